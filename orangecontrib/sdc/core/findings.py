@@ -1,0 +1,74 @@
+"""Things about a table's columns that its owner should hear of, and the words for them."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .columns import Gaps, varies
+
+GAP_WORDS = frozenset(
+    {"", "?", "-", "--", "–", "—", ".", "~", "na", "n/a", "n.a.", "#n/a", "nan", "null"}
+)
+_NUMBER_LIKE = re.compile(r"[<>≤≥~$€£]?=?\s*[-+−]?[\d.,'\s]*\d[.,]?([eE][-+]?\d+)?\s*[%$€£]?")
+_NAMES_SHOWN = 5
+
+
+def listed(names: Sequence[str]) -> str:
+    """The first few names, and a count of the rest."""
+    shown = ", ".join(names[:_NAMES_SHOWN])
+    rest = len(names) - _NAMES_SHOWN
+    return f"{shown} and {rest:,} more" if rest > 0 else shown
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def misread_number(texts: Iterable[str]) -> str | None:
+    """If these distinct texts are really a numeric column, one that kept it from being read so."""
+    values = [text.strip() for text in texts]
+    numbers = [text for text in values if _NUMBER_LIKE.fullmatch(text)]
+    words = [text for text in values if text.lower() not in GAP_WORDS]
+    if len(numbers) < max(3, 0.7 * len(words)):
+        return None
+    for text in values:
+        try:
+            float(text or 0)
+        except ValueError:
+            if text != "?":
+                return text
+    return None
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Sentences; each is empty if there is nothing to say."""
+
+    unusable: str = ""
+    infinite: str = ""
+    codes: str = ""
+
+    @classmethod
+    def of(cls, X: np.ndarray, names: Sequence[str], gaps: Gaps) -> "Findings":
+        unusable, infinite, codes = [], [], []
+        for name, column, its_codes in zip(names, X.T, gaps.codes, strict=True):
+            if not varies(column[np.isfinite(column)]):
+                unusable.append(name)
+            if np.isinf(column).any():
+                infinite.append(name)
+            codes += [f"{code:g} in {name}" for code in its_codes]
+        return cls(
+            _sentence("Not used, being empty or always the same: {}.", unusable),
+            _sentence("Infinite values count as missing in {}.", infinite),
+            _sentence(
+                "Taken for a missing-value code, and counted as missing: {}. "
+                "If it is a real value, change it slightly.",
+                codes,
+            ),
+        )
+
+
+def _sentence(template: str, names: Sequence[str]) -> str:
+    return template.format(listed(names)) if names else ""
