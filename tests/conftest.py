@@ -1,5 +1,8 @@
 import os
+import sys
+from tempfile import TemporaryDirectory
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -13,3 +16,20 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Keep Orange's settings, which closing widgets write, out of the user's own folders."""
+    home = TemporaryDirectory(prefix="sdc-tests-")
+    config.add_cleanup(home.cleanup)
+    for kind in ("CONFIG", "DATA", "CACHE"):
+        os.environ[f"XDG_{kind}_HOME"] = os.path.join(home.name, kind.lower())
+
+
+@pytest.fixture(autouse=True)
+def errors_in_slots_fail_the_test(monkeypatch):
+    caught = []
+    monkeypatch.setattr(sys, "excepthook", lambda _type, error, _traceback: caught.append(error))
+    yield
+    if caught:
+        raise caught[0]

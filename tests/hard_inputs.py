@@ -85,8 +85,12 @@ CASES = {
     "70% of the cells missing": _mostly_gaps,
     "noise columns": _noise_columns,
     "gaussian": lambda: _one_cloud(lambda r: r.normal(size=(500, 3))),
-    "correlated": lambda: _one_cloud(lambda r: r.normal(size=(500, 5)) + 2 * r.normal(size=(500, 1))),
-    "rounded": lambda: _one_cloud(lambda r: (r.normal(size=(500, 3)) + r.normal(size=(500, 1))).round()),
+    "correlated": lambda: _one_cloud(
+        lambda r: r.normal(size=(500, 5)) + 2 * r.normal(size=(500, 1))
+    ),
+    "rounded": lambda: _one_cloud(
+        lambda r: (r.normal(size=(500, 3)) + r.normal(size=(500, 1))).round()
+    ),
     "uniform": lambda: _one_cloud(lambda r: r.uniform(size=(500, 2))),
     "rating and age": lambda: _one_cloud(
         lambda r: np.column_stack([r.binomial(4, 0.5, 500) + 1, r.normal(40, 9, 500).round()])
@@ -103,4 +107,4 @@ CASES = {
     "five rows": lambda: Case(blobs((5,))[0], np.zeros(5, dtype=int)),
     "120 clusters": lambda: Case(*grid(12, 10, 40, apart=12)),
     "5,000 columns": _wide,
-}  # fmt: skip
+}

@@ -13,12 +13,14 @@ def one_cell_per_row(known: np.ndarray, share: float, seed: int) -> np.ndarray:
     return chosen
 
 
-def cells_to_blank(known: np.ndarray, share: float, seed: int, spare: bool = True) -> np.ndarray:
-    """Mark `share` of the cells, among the known ones. With `spare`, each row keeps a value."""
+def cells_to_blank(
+    known: np.ndarray, share: float, seed: int, spared: np.ndarray | bool = True
+) -> np.ndarray:
+    """Mark `share` of the cells, among the known ones. Each `spared` row keeps a value."""
     random = np.random.RandomState(seed)
     eligible = known.copy()
-    if spare and known.size:
-        eligible[np.arange(len(known)), _one_known_cell(known, random)] = False
+    if known.size:
+        eligible[np.arange(len(known)), _one_known_cell(known, random)] &= np.logical_not(spared)
     chosen = np.zeros(known.size, dtype=bool)
     chosen[random.permutation(np.flatnonzero(eligible))[: round(share * known.size)]] = True
     return chosen.reshape(known.shape)

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from sklearn.metrics.cluster import contingency_matrix
 
 from .columns import Gaps, Presence
 from .fusion import Fusion
@@ -48,15 +50,15 @@ class Clustering:
     def n_clusters(self) -> int:
         return int(self.labels.max(initial=-1)) + 1
 
-    @property
+    @cached_property
     def n_moved(self) -> int:
-        """The rows that did not go where most of their cell went."""
+        """The rows that changed company. Splitting a cell, or joining cells, moves none."""
         known = (self.cells >= 0) & (self.labels >= 0)
-        width = max(self.n_clusters, 1)
-        pairs, sizes = np.unique(self.cells[known] * width + self.labels[known], return_counts=True)
-        stayed = np.zeros(self.n_cells, dtype=np.intp)
-        np.maximum.at(stayed, pairs // width, sizes)
-        return int(known.sum() - stayed.sum())
+        counts = contingency_matrix(self.cells[known], self.labels[known], sparse=True)
+        cell, label = counts.nonzero()
+        main_label, main_cell = (np.ravel(counts.argmax(axis=axis)) for axis in (1, 0))
+        strayed = (label != main_label[cell]) & (cell != main_cell[label])
+        return int(np.ravel(counts[cell, label])[strayed].sum())
 
 
 def cluster(

@@ -13,10 +13,14 @@ _NINES = re.compile(r"-?9{2,}(\.9+)?|-9")
 _TAIL_SHARE = 0.05
 
 
+class UnusableData(ValueError):
+    """Its message names the cause and the cure."""
+
+
 def check_size(n_rows: int, n_columns: int) -> None:
     """Refuse a table that would not fit in memory, before anything is allocated for it."""
     if n_rows > MAX_ROWS or n_columns > MAX_COLUMNS or n_rows * n_columns > MAX_CELLS:
-        raise ValueError(
+        raise UnusableData(
             f"The table is too large ({n_rows:,} rows × {n_columns:,} columns). The limits are "
             f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells: "
             "take a sample of the rows, or select fewer columns."
@@ -165,3 +169,12 @@ def rounding_step(values: np.ndarray) -> float:
     popular = max(int(np.searchsorted(np.cumsum(falling), 0.8 * len(values))), 2)
     steps = np.diff(distinct[counts >= falling[min(popular, len(falling) - 1)]])
     return float(np.quantile(steps, 0.5, method="lower"))
+
+
+def roundest(low: float, high: float) -> float:
+    """The number with the fewest digits from `low` to `high`."""
+    if low <= 0 <= high:
+        return 0.0
+    middle = float(low / 2 + high / 2)
+    rounded = (float(f"{middle:.{digits}g}") for digits in range(1, 18))
+    return next((value for value in rounded if low <= value <= high), middle)

@@ -42,8 +42,7 @@ class FrameReader:
     """Remembers which columns are categorical, and their values."""
 
     def __init__(self, table: pd.DataFrame | np.ndarray, categorical_features: Any) -> None:
-        is_frame = isinstance(table, pd.DataFrame)
-        self.labels = list(table.columns) if is_frame else list(range(table.shape[1]))
+        self.labels = list(getattr(table, "columns", range(table.shape[1])))
         self.is_categorical = np.zeros(len(self.labels), dtype=bool)
         asked = [] if categorical_features is None else list(categorical_features)
         if asked and all(isinstance(mark, bool | np.bool_) for mark in asked):
@@ -55,7 +54,7 @@ class FrameReader:
                 self.is_categorical[
                     column_position(column, self.labels, "categorical_features")
                 ] = True
-        if is_frame:
+        if isinstance(table, pd.DataFrame):
             self.is_categorical |= [
                 asked or self._is_text(table.iloc[:, j], self.labels[j])
                 for j, asked in enumerate(self.is_categorical)

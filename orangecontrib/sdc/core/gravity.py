@@ -101,10 +101,11 @@ class Field:
 
     def act_on(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Moves and low-density marks for any complete rows; the field's own get theirs back."""
-        both = distinct_rows(np.vstack([self.points, rows]))
+        similar = np.flatnonzero(np.isin(self.points[:, 0], rows[:, 0]))
+        both = distinct_rows(np.vstack([self.points[similar], rows]))
         own = np.full(len(both.first), -1)
-        own[both.inverse[: len(self.points)]] = np.arange(len(self.points))
-        own = own[both.inverse[len(self.points) :]]
+        own[both.inverse[: len(similar)]] = similar
+        own = own[both.inverse[len(similar) :]]
         moves, is_low = self.moves[own], self.is_low[own]
         new = np.flatnonzero(own < 0)
         if len(new):
@@ -213,6 +214,13 @@ class Gravity:
         points = self._points(values[complete][:, self.columns])
         return self._moved(X, complete, *self.field.act_on(points))
 
+    def units(self) -> dict[int, float]:
+        """The columns that the field spans, in its order, with its unit in each."""
+        if self.field is None:
+            return {}
+        units = self.scaler.unit if self.scale else np.full(len(self.columns), self.magnitude)
+        return {int(self.columns[j]): float(units[j]) for j in self.order}
+
     def _complete(self, values: np.ndarray) -> np.ndarray:
         return ~np.isnan(values)[:, self.columns].any(axis=1) & (len(self.columns) > 0)
 
@@ -223,12 +231,11 @@ class Gravity:
     def _moved(
         self, X: np.ndarray, complete: np.ndarray, moves: np.ndarray, low: np.ndarray
     ) -> Moved:
-        moved, is_low = X.copy(), complete.copy()
+        moved, is_low = X.copy(order="F"), complete.copy()
         is_low[complete] = low
-        units = self.scaler.unit if self.scale else np.full(len(self.columns), self.magnitude)
-        for j, move in zip(self.order, moves.T, strict=True):
-            before = X[complete, self.columns[j]]
+        for (j, unit), move in zip(self.units().items(), moves.T, strict=True):
+            before = X[complete, j]
             with np.errstate(over="ignore"):
-                after = before + move * units[j]
-            moved[complete, self.columns[j]] = np.where(np.isfinite(after), after, before)
+                after = before + move * unit
+            moved[complete, j] = np.where(np.isfinite(after), after, before)
         return Moved(moved, complete, is_low)

@@ -39,7 +39,8 @@ class Structure(Enum):
 
 
 class Refinement:
-    """After `fit_predict`: `structure`, the `columns` that place a row, and the `noise` columns."""
+    """After `fit_predict`: `structure`, the `columns` that place a row, and the `noise` columns
+    that were tried and told nothing."""
 
     def __init__(
         self,
@@ -134,7 +135,10 @@ class Refinement:
         search_rows = sample(size, int(searched.sum()))
         evidence = everything.take(search_rows).with_columns(searched)
         grouping = self._search(
-            evidence, _cells(partitions[search_rows]), relevant.any(), stage(progress, 0.1, 0.9)
+            evidence,
+            _cells(partitions[search_rows]),
+            bool(relevant.any()),
+            stage(progress, 0.1, 0.9),
         )
         if grouping is None and not sides.shape[1]:
             return None

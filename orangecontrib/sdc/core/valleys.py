@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.signal import find_peaks
 
-from .columns import power_of_two_near, rounding_step, shrink, varies
+from .columns import power_of_two_near, roundest, rounding_step, shrink, varies
 from .ordering import distinct_rows
 
 _LADDER_RATIO = 1.5
@@ -194,9 +194,11 @@ class _Axis:
         return np.clip(values, -limit, limit) * self.magnitude
 
     def cut_at(self, place: float) -> float:
-        """Halfway between two values, so that no row sits on the cut."""
+        """A round number well between two values, so that no row sits on the cut."""
         right = np.clip(np.searchsorted(self.places, place + 1e-3), 1, len(self.places) - 1)
-        return float(self.knots[right - 1 : right + 1].mean() * self.magnitude)
+        low, high = self.knots[right - 1 : right + 1]
+        margin = (high - low) / 3
+        return roundest((low + margin) * self.magnitude, (high - margin) * self.magnitude)
 
 
 class _Dip(NamedTuple):

@@ -1,0 +1,1 @@
+"""Orange tables in and out of the method; nothing here imports Qt."""

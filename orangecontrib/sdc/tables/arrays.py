@@ -1,0 +1,117 @@
+"""Between tables and arrays."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+
+import numpy as np
+from Orange.data import Domain, Table, Variable
+from Orange.data.util import get_unique_names
+from Orange.preprocess.transformation import Identity
+from scipy import sparse
+
+from ..core.columns import check_size
+
+Column = tuple[Variable, np.ndarray]
+
+
+def matrix(data: Table, variables: Sequence[Variable]) -> np.ndarray:
+    """A dense copy of the columns. Those that the table lacks are computed, or else unknown."""
+    check_size(len(data), len(variables))
+    if not variables:
+        return np.empty((len(data), 0))
+    same = tuple(variables) == data.domain.attributes
+    X = data.X if same else data.transform(Domain(variables)).X
+    return np.array(_dense(X), dtype=float, order="F")
+
+
+def codes(values: np.ndarray) -> np.ndarray:
+    """Categorical values as integers, with -1 for unknown."""
+    return np.where(np.isnan(values), -1, values).astype(np.intp)
+
+
+def values_of(labels: np.ndarray) -> np.ndarray:
+    return np.where(labels < 0, np.nan, labels)
+
+
+def numeric_features(domain: Domain) -> list[Variable]:
+    return [var for var in domain.attributes if var.is_continuous]
+
+
+def all_variables(domain: Domain) -> tuple[Variable, ...]:
+    return domain.variables + domain.metas
+
+
+def before_renaming(variable: Variable) -> Variable:
+    while isinstance(variable.compute_value, Identity):
+        variable = variable.compute_value.variable
+    return variable
+
+
+def unique_name(domain: Domain, name: str, taken: Sequence[Variable] = ()) -> str:
+    return get_unique_names([var.name for var in (*all_variables(domain), *taken)], name)
+
+
+def fingerprint(*parts: object) -> str:
+    """Equal for equal inputs, so that variables computed the same way compare equal."""
+    digest = hashlib.sha256()
+    for part in parts:
+        is_array = isinstance(part, np.ndarray)
+        digest.update(np.ravel(part, order="F").data if is_array else repr(part).encode())  # type: ignore[call-overload]
+    return digest.hexdigest()
+
+
+def edited(
+    data: Table,
+    replace: Mapping[Variable, Column] | None = None,
+    drop_metas: Sequence[Variable] = (),
+    add_metas: Sequence[Column] = (),
+    target: Column | None = None,
+) -> Table:
+    """The same rows, ids and weights with some columns changed. The input is left as it is.
+
+    A new `target` turns the old targets into metas. `Table.transform` would recompute the
+    columns, and `Table.from_numpy` would overwrite infinite values.
+    """
+    domain, n_rows = data.domain, len(data)
+
+    def replaced(variables: Sequence[Variable], block: np.ndarray) -> tuple[list, np.ndarray]:
+        variables = list(variables)
+        changes = (
+            [(j, replace[var]) for j, var in enumerate(variables) if var in replace]
+            if replace
+            else []
+        )
+        if changes:
+            block = np.array(_dense(block), order="F").reshape(n_rows, len(variables), order="F")
+        for j, (variable, values) in changes:
+            variables[j], block[:, j] = variable, values
+        return variables, block
+
+    attributes, X = replaced(domain.attributes, data.X)
+    class_vars, Y = replaced(domain.class_vars, data.Y)
+    metas, M = replaced(domain.metas, data.metas)
+    if target:
+        old = _dense(Y).reshape(n_rows, len(class_vars)).T
+        add_metas = [*zip(class_vars, old, strict=True), *add_metas]
+        class_vars, Y = [target[0]], target[1]
+    if drop_metas or add_metas:
+        kept = [j for j, var in enumerate(domain.metas) if var not in drop_metas]
+        metas = [metas[j] for j in kept] + [variable for variable, _ in add_metas]
+        columns = [*(_dense(M[:, j]).ravel() for j in kept), *(values for _, values in add_metas)]
+        M = np.empty(
+            (n_rows, len(metas)), float if all(v.is_primitive() for v in metas) else object
+        )
+        for j, values in enumerate(columns):
+            M[:, j] = values
+
+    result = Table()
+    result.domain = Domain(attributes, class_vars, metas)
+    with result.unlocked_reference():
+        result.X, result.Y, result.metas, result.W = X, Y, M, data.W
+    result.ids, result.name, result.attributes = data.ids, data.name, deepcopy(data.attributes)
+    return result
+
+
+def _dense(block: np.ndarray) -> np.ndarray:
+    return block.toarray() if sparse.issparse(block) else block  # type: ignore[attr-defined]

@@ -1,0 +1,101 @@
+"""A user's edits to the cuts, kept as plain literals, with undo and redo."""
+
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+
+import numpy as np
+
+Span = Sequence[float]
+_State = tuple[dict[str, list[float]], list[str]]
+
+
+class CutBook:
+    """Edits the containers that it is given, which are a widget's settings, in place.
+
+    Cuts are filed under a feature's name, with the span of its values in `spans`. When a
+    table brings quite different values under that name, they wait on the `shelf`.
+    """
+
+    def __init__(
+        self,
+        hand_cuts: dict[str, list[float]],
+        switched_off: list[str],
+        spans: dict[str, list[float]],
+        shelf: list[list],
+    ) -> None:
+        self.hand_cuts, self.switched_off = hand_cuts, switched_off
+        self._spans, self._shelf = spans, shelf
+        self._present: Mapping[str, Span] = {}
+        self._undo: list[_State] = []
+        self._redo: list[_State] = []
+
+    def copy(self) -> "CutBook":
+        """The edits as they stand, without their history."""
+        return CutBook(*deepcopy((self.hand_cuts, self.switched_off, self._spans, self._shelf)))
+
+    def open(self, present: Mapping[str, Span]) -> list[str]:
+        """Turn to a table with these features. Returns those whose cuts do not fit it."""
+        self._present, self._undo, self._redo = present, [], []
+        for name in [name for name in self.hand_cuts if name in present]:
+            if not _alike(self._spans.setdefault(name, list(present[name])), present[name]):
+                self._shelf.append([name, self._spans.pop(name), self.hand_cuts.pop(name)])
+        for entry in self._shelf[::-1]:
+            name, span, cuts = entry
+            if name in present and name not in self.hand_cuts and _alike(span, present[name]):
+                self._shelf.remove(entry)
+                self.hand_cuts[name], self._spans[name] = cuts, span
+        waiting = {name for name, _, _ in self._shelf}
+        return [name for name in present if name in waiting and name not in self.hand_cuts]
+
+    def set_cuts(self, name: str, cuts: Sequence[float]) -> None:
+        self._remember()
+        self.hand_cuts[name] = np.unique(cuts).astype(float).tolist()
+        self._spans[name] = list(self._present[name])
+
+    def make_automatic(self, names: Sequence[str]) -> None:
+        self._remember()
+        for name in names:
+            self.hand_cuts.pop(name, None)
+
+    def switch(self, name: str, on: bool) -> None:
+        self._remember()
+        self.switched_off[:] = [off for off in self.switched_off if off != name] + [name] * (not on)
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._undo)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._redo)
+
+    def undo(self) -> str | None:
+        """Returns the name of a feature that changed."""
+        return self._step(self._undo, self._redo)
+
+    def redo(self) -> str | None:
+        return self._step(self._redo, self._undo)
+
+    def _state(self) -> _State:
+        return deepcopy((self.hand_cuts, self.switched_off))
+
+    def _remember(self) -> None:
+        self._undo.append(self._state())
+        self._redo.clear()
+
+    def _step(self, source: list[_State], target: list[_State]) -> str | None:
+        if not source:
+            return None
+        old_cuts, old_off = self._state()
+        target.append((old_cuts, old_off))
+        cuts, self.switched_off[:] = source.pop()
+        self.hand_cuts.clear()
+        self.hand_cuts.update(cuts)
+        changed = [name for name in cuts | old_cuts if cuts.get(name) != old_cuts.get(name)]
+        return next(iter(changed or set(old_off) ^ set(self.switched_off)), None)
+
+
+def _alike(one: Span, other: Span) -> bool:
+    """Whether two spans could be the same feature, in the same units, on other rows."""
+    shared = min(one[1], other[1]) / 2 - max(one[0], other[0]) / 2
+    return shared >= 0.1 * max(one[1] / 2 - one[0] / 2, other[1] / 2 - other[0] / 2)

@@ -1,0 +1,101 @@
+"""Labelling new rows: the Cluster variable's `compute_value`, and the model."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from Orange.base import Model
+from Orange.data import Domain, Table, Variable
+from Orange.data.util import SharedComputeValue
+from scipy import sparse
+
+from ..core.clustering import Clustering
+from .arrays import codes, matrix, values_of
+from .gravity import originals
+
+
+class Labeller:
+    """Labels any table's rows as the fitted ones were labelled.
+
+    It reads `features`, and as published also `partitions`.
+    """
+
+    def __init__(
+        self,
+        features: Sequence[Variable],
+        partitions: Sequence[Variable],
+        clustering: Clustering,
+        identity: str,
+    ) -> None:
+        self._fusion, self._refinement = clustering.fusion, clustering.refinement
+        self._features = tuple(features)
+        self._partitions = () if self._refinement else tuple(partitions)
+        self.variables = tuple(dict.fromkeys(self._features + self._partitions))
+        self.n_clusters, self.identity = clustering.n_clusters, identity
+
+    def __call__(self, data: Table) -> tuple[np.ndarray, np.ndarray]:
+        return self.label(matrix(originals(data), self.variables))
+
+    def label(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Values of Cluster and of Confidence, from the values of `variables`."""
+        if self._refinement:
+            labels, confidence = self._refinement.predict(X)
+            return values_of(labels), confidence
+        groups = codes(X[:, [self.variables.index(var) for var in self._partitions]])
+        labels = self._fusion.predict(X[:, : len(self._features)], groups)
+        return values_of(labels), np.full(len(X), np.nan)
+
+    def probabilities(self, X: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        if self._refinement:
+            return self._refinement.predict_proba(X).astype(float)
+        certain = labels[:, None] == np.arange(self.n_clusters)
+        return np.where(np.isnan(labels)[:, None], 1 / self.n_clusters, certain)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Labeller) and self.identity == other.identity
+
+    def __hash__(self) -> int:
+        return hash(self.identity)
+
+
+class ClusterValue(SharedComputeValue):
+    def compute(self, _data: Table, shared_data: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+        return shared_data[0]
+
+    InheritEq = True
+
+
+class ConfidenceValue(SharedComputeValue):
+    def compute(self, _data: Table, shared_data: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+        return shared_data[1]
+
+    InheritEq = True
+
+
+class SDCModel(Model):
+    """Predicts the Cluster variable; unknown for a row with no value."""
+
+    name = "SDC"
+
+    def __init__(self, labeller: Labeller, cluster: Variable) -> None:
+        super().__init__(Domain(labeller.variables, cluster))
+        self.labeller = labeller
+
+    def __call__(self, data: Any, ret: int = Model.Value) -> Any:
+        result = super().__call__(data, ret)
+        if ret == Model.ValueProbs:
+            # Predictions fails on an unknown value, so it gets the largest cluster.
+            return np.nan_to_num(result[0]), result[1]
+        return result
+
+    def predict(self, X: Any) -> tuple[np.ndarray, np.ndarray]:
+        X = X.toarray() if sparse.issparse(X) else np.asarray(X, dtype=float)
+        labels, _ = self.labeller.label(X)
+        return labels, self.labeller.probabilities(X, labels)
+
+    def data_to_model_domain(self, data: Table, *args: Any, **kwargs: Any) -> Table:
+        return super().data_to_model_domain(originals(data), *args, **kwargs)
+
+    def get_backmappers(self, data: Table) -> tuple[None, list]:
+        # Whatever target the data has, it is not these clusters.
+        return None, []

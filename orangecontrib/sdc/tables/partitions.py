@@ -1,0 +1,130 @@
+"""Partition columns: what the graph adds to a table, and Partition Fusion reads from it."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from Orange.data import DiscreteVariable, Table, Variable
+
+from ..core.columns import Gaps
+from ..core.cuts import Survey, partition
+from ..core.findings import Findings
+from ..core.progress import Progress, silent
+from .arrays import (
+    Column,
+    all_variables,
+    before_renaming,
+    edited,
+    matrix,
+    numeric_features,
+    unique_name,
+    values_of,
+)
+from .gravity import originals, own_variable
+from .text import interval_names
+
+NOTE = "SDC graph"
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A partition column's `compute_value`. Hand cuts read the feature's values before gravity.
+
+    A column that Fusion has passed on is `spent`: a later run does not take it for its own.
+    """
+
+    variable: Variable
+    cuts: tuple[float, ...]
+    by_hand: bool
+    gap_codes: tuple[float, ...]
+    spent: bool = False
+
+    def __call__(self, data: Table) -> np.ndarray:
+        own = matrix(originals(data), [own_variable(self.variable)])
+        own = Gaps((self.gap_codes,)).blank(own)[:, 0]
+        values = own if self.by_hand else matrix(data, [self.variable])[:, 0]
+        return values_of(partition(np.where(np.isnan(own), np.nan, values), self.cuts))
+
+
+def interval_of(variable: Variable) -> Interval | None:
+    """How a partition column was made, if it is one that has not been fused yet."""
+    how = before_renaming(variable).compute_value
+    return how if isinstance(how, Interval) and not how.spent else None
+
+
+def graph_partitions(data: Table) -> list[Variable]:
+    return [var for var in all_variables(data.domain) if interval_of(var)]
+
+
+def as_spent(variable: Variable) -> Variable:
+    interval = interval_of(variable)
+    return variable.copy(compute_value=replace(interval, spent=True)) if interval else variable
+
+
+@dataclass(frozen=True)
+class GraphNote:
+    """What the graph says that no column can carry. It travels in the table's attributes."""
+
+    switched_off: tuple[str, ...] = ()
+    has_cuts: bool = False
+
+    @classmethod
+    def on(cls, data: Table) -> "GraphNote | None":
+        try:
+            note = json.loads(data.attributes[NOTE])
+            return cls(tuple(note["switched_off"]), bool(note["has_cuts"]))
+        except (KeyError, TypeError, ValueError):
+            return None
+
+
+class TableSurvey:
+    """The valleys of a table's numeric features, with their values after and before gravity."""
+
+    def __init__(self, data: Table, progress: Progress = silent) -> None:
+        earlier = [var for var in data.domain.metas if interval_of(var)]
+        self.data = edited(data, drop_metas=earlier) if earlier else data
+        self.variables = numeric_features(data.domain)
+        self.moved = matrix(data, self.variables)
+        own_variables = [own_variable(var) for var in self.variables]
+        self.has_gravity = own_variables != self.variables
+        own = matrix(originals(data), own_variables) if self.has_gravity else self.moved
+        progress(0.05)
+        self._gaps = Gaps.find(own)
+        self.findings = Findings.of(own, [var.name for var in self.variables], self._gaps)
+        self.own = self._gaps.blank(own)
+        self.moved[np.isnan(self.own)] = np.nan
+        self.survey = Survey(self.moved, self.own, progress)
+
+    def propose(self, switched_off: Sequence[str] = ()) -> dict[int, list[float]]:
+        off = set(switched_off)
+        return self.survey.propose(
+            frozenset(j for j, v in enumerate(self.variables) if v.name in off)
+        )
+
+    def groups(self, j: int, cuts: Sequence[float], by_hand: bool) -> np.ndarray:
+        return partition((self.own if by_hand else self.moved)[:, j], cuts)
+
+    def columns(self, cuts: Mapping[int, Sequence[float]], by_hand: frozenset[int]) -> list[Column]:
+        """A partition column for each feature that has cuts."""
+        columns: list[Column] = []
+        for j in sorted(j for j in cuts if len(cuts[j])):
+            feature, hand = self.variables[j], j in by_hand
+            variable = DiscreteVariable(
+                unique_name(self.data.domain, f"{feature.name} part", [var for var, _ in columns]),
+                interval_names(feature, cuts[j]),
+                compute_value=Interval(feature, tuple(cuts[j]), hand, self._gaps.codes[j]),
+            )
+            columns.append((variable, values_of(self.groups(j, cuts[j], hand))))
+        return columns
+
+    def table(
+        self,
+        cuts: Mapping[int, Sequence[float]],
+        by_hand: frozenset[int] = frozenset(),
+        switched_off: Sequence[str] = (),
+    ) -> Table:
+        columns = self.columns(cuts, by_hand)
+        table = edited(self.data, add_metas=columns)
+        table.attributes[NOTE] = json.dumps(vars(GraphNote(tuple(switched_off), bool(columns))))
+        return table

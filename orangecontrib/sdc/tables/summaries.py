@@ -1,0 +1,110 @@
+"""A row for each cluster: its size, and a description that Select Rows can repeat."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from Orange.data import ContinuousVariable, Domain, StringVariable, Table, Variable
+
+from ..core.findings import counted
+from ..core.progress import Progress, silent
+from ..core.rules import Condition, Rule, RuleFinder
+from .fusion import Fused
+from .text import format_value, time_step
+
+MOST_DESCRIBED = 300
+
+_COUNTS = ("Rows", "Incomplete rows", "Rows matching description", "Of them in cluster")
+
+
+@dataclass(frozen=True)
+class ClusterSummary:
+    name: str
+    size: int
+    incomplete: int
+    description: str
+    rule: Rule | None
+
+    @property
+    def fit(self) -> float:
+        """The description's F1 score."""
+        return 2 * self.rule.hits / (self.size + self.rule.matched) if self.rule else np.nan
+
+    @property
+    def fit_in_words(self) -> str:
+        if not self.rule:
+            return ""
+        return (
+            f"{self.rule.matched:,} rows match the description; {self.rule.hits:,} of them are "
+            f"among the {self.size:,} in {self.name}. A row with a gap in a named column "
+            "does not match."
+        )
+
+
+def summarise(fused: Fused, progress: Progress = silent) -> list[ClusterSummary]:
+    labels, count = fused.clustering.labels, fused.clustering.n_clusters
+    known = np.isfinite(fused.X)
+    has_gap = ~known[:, known.any(axis=0)].all(axis=1)
+    sizes = np.bincount(labels[labels >= 0], minlength=count)
+    incomplete = np.bincount(labels[(labels >= 0) & has_gap], minlength=count)
+
+    # Only the user's own columns, and none that refinement found to be noise.
+    columns = np.arange(len(fused.source.features))
+    if refinement := fused.clustering.refinement:
+        columns = np.intersect1d(columns, refinement.columns)
+    variables = [fused.features[j] for j in columns]
+    finder = RuleFinder(
+        fused.X if len(columns) == len(fused.features) else fused.X[:, columns],
+        np.array([var.is_discrete for var in variables], dtype=bool),
+        np.array([time_step(var) for var in variables]),
+        labels,
+    )
+    summaries = []
+    for label, name in enumerate(fused.cluster_names):
+        progress(label / count)
+        rule = finder.rule_for(label) if label < MOST_DESCRIBED else None
+        text = ""
+        if rule and (rule.conditions or count == 1):
+            words = (_in_words(variables[c.column], c) for c in rule.conditions)
+            text = " and ".join(words) or "all rows"
+        summaries.append(
+            ClusterSummary(
+                name, int(sizes[label]), int(incomplete[label]), text, rule if text else None
+            )
+        )
+    return summaries
+
+
+def summary_lines(table: Table) -> list[str]:
+    """A `summary_table` as text."""
+    return [
+        f"{row['Cluster']}: {counted(int(row['Rows']), 'row')}; {row['Description'].value}"
+        for row in table
+    ]
+
+
+def summary_table(summaries: list[ClusterSummary]) -> Table:
+    counts = [ContinuousVariable(name, number_of_decimals=0) for name in _COUNTS]
+    domain = Domain(
+        [*counts, ContinuousVariable("Fit", number_of_decimals=3)],
+        metas=[StringVariable("Cluster"), StringVariable("Description")],
+    )
+    numbers = [
+        [s.size, s.incomplete, *((s.rule.matched, s.rule.hits) if s.rule else [np.nan] * 2), s.fit]
+        for s in summaries
+    ]
+    texts = np.array([[s.name, s.description] for s in summaries], dtype=object)
+    table = Table.from_numpy(domain, np.array(numbers, dtype=float), metas=texts)
+    table.name = "Clusters"
+    return table
+
+
+def _in_words(variable: Variable, condition: Condition) -> str:
+    if condition.values:
+        values = [variable.values[code] for code in condition.values]
+        return f"{variable.name} is {'one of ' * (len(values) > 1)}{', '.join(values)}"
+    bounds = ((">", condition.low), ("≤", condition.high))
+    return " and ".join(
+        f"{variable.name} {sign} {format_value(variable, bound)}"
+        for sign, bound in bounds
+        if bound is not None
+    )

@@ -1,0 +1,98 @@
+"""Values as people read and type them."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta, tzinfo
+from itertools import pairwise
+
+import numpy as np
+from Orange.data import Table, Variable
+
+from ..core.findings import listed, misread_number
+
+DAY = 86_400
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_INSPECTED_ROWS = 5_000
+
+
+def time_step(variable: Variable) -> int:
+    """The seconds between the values that a time variable can show; 0 for plain numbers."""
+    if not variable.is_time or not (variable.have_date or variable.have_time):
+        return 0
+    return 1 if variable.have_time else DAY
+
+
+def format_value(variable: Variable, value: float) -> str:
+    if step := time_step(variable):
+        try:
+            moment = (_EPOCH + timedelta(seconds=value // step * step)).astimezone(_zone(variable))
+        except (OverflowError, ValueError):
+            return f"{value:.15g}"
+        day, time = moment.date().isoformat(), moment.time().isoformat()
+        return " ".join([day] * bool(variable.have_date) + [time] * bool(variable.have_time))
+    return f"{value:.15g}"
+
+
+def parse_values(variable: Variable, text: str) -> list[float]:
+    """Ascending values from a list such as "1.5; 2,5" or "2024-01-31; 2024-06-30"."""
+    values = set()
+    for item in filter(None, (part.strip() for part in re.split(r";|,\s", text))):
+        try:
+            value = (
+                _parse_time(variable, item)
+                if time_step(variable)
+                else float(item.replace(",", "."))
+            )
+        except ValueError:
+            value = np.nan
+        if not np.isfinite(value):
+            example = format_value(variable, 1_700_000_000 if time_step(variable) else 2.5)
+            raise ValueError(
+                f"“{item}” is not a value. Type values like {example}, with ; between them."
+            )
+        values.add(value)
+    return sorted(values)
+
+
+def interval_names(variable: Variable, cuts: Sequence[float]) -> list[str]:
+    edges = [format_value(variable, cut) for cut in cuts]
+    if len(set(edges)) < len(edges):
+        edges = [repr(float(cut)) for cut in cuts]
+    if not edges:
+        return ["all"]
+    return [
+        f"≤ {edges[0]}",
+        *(f"{low} – {high}" for low, high in pairwise(edges)),
+        f"> {edges[-1]}",
+    ]
+
+
+def misread_columns(data: Table) -> str:
+    """A sentence on the columns that hold numbers but were read as something else, if any do."""
+    found = []
+    for var in data.domain.attributes + data.domain.metas:
+        texts = (
+            var.values[:_INSPECTED_ROWS] if var.is_discrete and var.compute_value is None else ()
+        )
+        if var.is_string:
+            column = data.metas[:_INSPECTED_ROWS, -1 - data.domain.index(var)]
+            texts = dict.fromkeys(value for value in column if isinstance(value, str))
+        if culprit := misread_number(texts):
+            found.append(f"{var.name} (“{culprit}”)")
+    if not found:
+        return ""
+    return (
+        f"Read as text or categories, not as numbers: {listed(found)}.\n"
+        "Mend those cells in the file (leave a gap empty), or load it with CSV File Import, "
+        "setting the decimal mark and the column's type to Numeric."
+    )
+
+
+def _zone(variable: Variable) -> tzinfo:
+    return variable.timezone if variable.have_date and variable.have_time else UTC
+
+
+def _parse_time(variable: Variable, text: str) -> float:
+    moment = datetime.fromisoformat(text if variable.have_date else f"1970-01-01 {text}")
+    return (moment.replace(tzinfo=moment.tzinfo or _zone(variable)) - _EPOCH).total_seconds()
