@@ -1,0 +1,276 @@
+"""The Cluster Agreement widget."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from AnyQt.QtCore import QItemSelection, QItemSelectionModel, Qt
+from AnyQt.QtGui import QColor
+from Orange.data import Domain, Table, Variable
+from Orange.evaluation import Results
+from Orange.widgets import gui
+from Orange.widgets.settings import Setting
+from Orange.widgets.utils.sql import check_sql_input
+from Orange.widgets.widget import Input, Msg, Output
+
+from ..core.findings import counted, listed
+from ..core.progress import Progress
+from ..tables.agreement import PARTS, Comparison, Evaluation
+from ..tables.arrays import all_variables, before_renaming
+from ..tables.model import ClusterValue
+from .parts.base import SdcWidget, say
+from .parts.controls import CheckList, VariableCombo, add_label, grid_view
+
+MEASURES = {
+    "Clustering": "",
+    "Scored on": "Incomplete rows have a gap in some feature.",
+    "Rows": "Rows whose cluster and group are both known.",
+    "Clusters": "The clusters that these rows are in.",
+    "ARI": "Adjusted Rand index: 1 is perfect agreement, 0 is chance.",
+    "NMI": "Normalized mutual information, from 0 to 1.",
+    "Purity": "The share of rows that are in their cluster's commonest group.",
+}
+
+
+@dataclass(frozen=True)
+class Result:
+    evaluation: Evaluation
+    results: Results | None
+
+
+def evaluate(
+    data: Table, reference: Variable, columns: list[Variable], progress: Progress
+) -> Result:
+    evaluation = Evaluation.of(data, reference, columns, progress)
+    return Result(evaluation, evaluation.results())
+
+
+def looks_like_clusters(variable: Variable) -> bool:
+    is_ours = isinstance(before_renaming(variable).compute_value, ClusterValue)
+    return variable.is_discrete and (is_ours or "cluster" in variable.name.casefold())
+
+
+def label_columns(domain: Domain) -> list[Variable]:
+    """Targets first, then metas, then features; categorical before text."""
+    ordered = domain.class_vars + domain.metas + domain.attributes
+    return [v for v in ordered if v.is_discrete] + [v for v in all_variables(domain) if v.is_string]
+
+
+class OWClusterAgreement(SdcWidget):
+    name = "Cluster Agreement"
+    description = "Score clusterings against known groups."
+    icon = "icons/ClusterAgreement.svg"
+    priority = 40
+    keywords = "cluster agreement, ari, rand, nmi, purity, evaluate, contingency, sdc"
+
+    class Inputs:
+        data = Input("Data", Table)
+
+    class Outputs:
+        scores = Output("Scores", Table, default=True, dynamic=False)
+        results = Output("Evaluation Results", Results, dynamic=False)
+        selected_data = Output("Selected Data", Table, dynamic=False)
+
+    settings_version = 1
+    reference_name: str = Setting("", schema_only=True)
+    column_ticks: dict[str, bool] = Setting({}, schema_only=True)
+    shown_name: str = Setting("", schema_only=True)
+    selection: list[list[int]] = Setting([], schema_only=True)
+    auto_commit: bool = Setting(True)
+
+    class Warning(SdcWidget.Warning):
+        too_few = Msg(
+            "This needs two categorical columns: the clusters, and the known groups. "
+            "Put it after a clustering widget, on data that has a class."
+        )
+        none_ticked = Msg("Tick the cluster columns to score.")
+        unknown = Msg("Left out of the scores, as their cluster or group is unknown: {}.")
+        no_results = Msg("The reference has too many values for Evaluation Results.")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.result: Result | None = None
+        self._candidates: list[Variable] = []
+        self._is_current = False
+        box = gui.vBox(self.controlArea, "Known groups")
+        self.reference_combo = VariableCombo(box, "The column to compare the clusters with")
+        self.reference_combo.chosen.connect(self._on_reference_chosen)
+        box = gui.vBox(self.controlArea, "Clusterings to score")
+        self.column_list = CheckList(box, "Columns of clusters, from any widget")
+        self.column_list.toggled.connect(self._on_ticked)
+        self.add_apply_buttons()
+
+        self.scores_view = grid_view("Scores", whole_rows=True)
+        self.scores_view.setSelectionMode(self.scores_view.SingleSelection)
+        self.scores_view.selectionModel().selectionChanged.connect(self._on_score_picked)
+        self.counts_view = grid_view("Clusters by groups", whole_rows=False)
+        self.counts_view.selectionModel().selectionChanged.connect(self._on_cells_selected)
+        self.mainArea.layout().addWidget(self.scores_view, 2)
+        self.caption = add_label(self.mainArea)
+        self.mainArea.layout().addWidget(self.counts_view, 3)
+
+    @Inputs.data
+    @check_sql_input
+    def set_data(self, data: Table | None) -> None:
+        if self.result:
+            self.selection = []
+        self.take(data, needs_features=False)
+        self._candidates = label_columns(self.data.domain) if self.data is not None else []
+        others = [i for i, var in enumerate(self._candidates) if not looks_like_clusters(var)]
+        self.reference_combo.offer(self._candidates, self.reference_name, (others or [0])[0])
+        self._offer_columns()
+        self.result, self._is_current = None, False
+        self._show()
+        self.commit.now()
+
+    def _columns(self) -> list[Variable]:
+        """Where no column looks like clusters, the last categorical meta is taken."""
+        offered = self._offered()
+        metas = [v for v in offered if v.is_discrete and self.data and v in self.data.domain.metas]
+        usual = list(filter(looks_like_clusters, offered)) or metas[-1:]
+        return [var for var in offered if self.column_ticks.get(var.name, var in usual)]
+
+    def _offered(self) -> list[Variable]:
+        return [var for var in self._candidates if var.name != self.reference_combo.name]
+
+    def _offer_columns(self) -> None:
+        self.column_list.offer(self._offered(), [var.name for var in self._columns()])
+
+    def _on_reference_chosen(self, name: str) -> None:
+        self.reference_name = name
+        self._offer_columns()
+        self._rescore()
+
+    def _on_ticked(self, name: str, ticked: bool) -> None:
+        self.column_ticks = self.column_ticks | {name: ticked}
+        self._rescore()
+
+    def _rescore(self) -> None:
+        self._is_current = False
+        self.counts_view.clearSelection()
+        self.commit.deferred()
+
+    def _on_score_picked(self) -> None:
+        rows = self.scores_view.selectionModel().selectedRows()
+        if self.result and rows:
+            picked = self.result.evaluation.comparisons[rows[0].row() // len(PARTS)]
+            if picked is not self._shown(self.result):
+                self.counts_view.clearSelection()
+                self.shown_name = picked.clusters.variable.name
+                self._show_counts(self.result)
+
+    def _on_cells_selected(self) -> None:
+        cells = sorted(
+            [index.row(), index.column()] for index in self.counts_view.selectedIndexes()
+        )
+        if cells != self.selection:
+            self.selection = cells
+            self.commit.deferred()
+
+    @gui.deferred
+    def commit(self) -> None:
+        columns = self._columns()
+        self.Warning.too_few(shown=self.data is not None and len(self._candidates) < 2)
+        self.Warning.none_ticked(shown=len(self._candidates) >= 2 and not columns)
+        if self.data is None or not columns:
+            self.cancel()
+            self.clear_results()
+        elif self.result and self._is_current:
+            self._send_selection(self.result)
+        else:
+            self.run(evaluate, self.data, self.data.domain[self.reference_combo.name], columns)
+
+    def on_done(self, result: Result) -> None:
+        self.result, self._is_current = result, True
+        left_out = [
+            f"{counted(c.n_unknown, 'row')} for {c.clusters.variable.name}"
+            for c in result.evaluation.comparisons
+            if c.n_unknown
+        ]
+        say(self.Warning.unknown, listed(left_out))
+        self.Warning.no_results(shown=result.results is None)
+        self._show()
+        self.Outputs.scores.send(result.evaluation.scores_table())
+        self.Outputs.results.send(result.results)
+        self._send_selection(result)
+
+    def clear_results(self) -> None:
+        self.result = None
+        self.Warning.unknown.clear()
+        self._show()
+        super().clear_results()
+
+    def _send_selection(self, result: Result) -> None:
+        rows = result.evaluation.rows_in(self._shown(result), self.selection)
+        self.Outputs.selected_data.send(result.evaluation.data[rows] if len(rows) else None)
+
+    def _shown(self, result: Result) -> Comparison:
+        comparisons = result.evaluation.comparisons
+        named = (c for c in comparisons if c.clusters.variable.name == self.shown_name)
+        return next(named, comparisons[0])
+
+    def _show(self) -> None:
+        if self.result is None:
+            self.caption.setText("")
+            self.scores_view.model().clear()
+            self.counts_view.model().clear()
+            return
+        rows = [
+            [c.clusters.variable.name if part == "all" else "", f"{part} rows"]
+            + [f"{score.n_rows:,}", f"{score.n_clusters:,}"]
+            + [f"{v:.3f}" if score.n_rows else "–" for v in (score.ari, score.nmi, score.purity)]
+            for c in self.result.evaluation.comparisons
+            for part, score in zip(PARTS, c.scores, strict=True)
+        ]
+        bold = self.scores_view.font()
+        bold.setBold(True)
+
+        def cell(row: int, column: int, role: int) -> Any:
+            return {
+                Qt.DisplayRole: rows[row][column],
+                Qt.ToolTipRole: list(MEASURES.values())[column],
+                Qt.FontRole: None if row % len(PARTS) else bold,
+                Qt.TextAlignmentRole: Qt.AlignCenter if column > 1 else None,
+            }.get(role)
+
+        self.scores_view.model().show([""] * len(rows), list(MEASURES), cell)
+        self.scores_view.resizeColumnsToContents()
+        for column in range(2, len(MEASURES)):
+            self.scores_view.setColumnWidth(column, max(self.scores_view.columnWidth(column), 72))
+        self._show_counts(self.result)
+
+    def _show_counts(self, result: Result) -> None:
+        shown, reference = self._shown(result), result.evaluation.reference
+        counts, model = shown.counts, self.counts_view.model()
+        totals = np.maximum(counts.sum(axis=1), 1)
+
+        def cell(row: int, column: int, role: int) -> Any:
+            return {
+                Qt.DisplayRole: f"{counts[row, column]:,}",
+                Qt.TextAlignmentRole: Qt.AlignCenter,
+                Qt.BackgroundRole: QColor(
+                    70, 160, 230, int(150 * counts[row, column] / totals[row])
+                ),
+            }.get(role)
+
+        self.caption.setText(
+            f"{shown.clusters.variable.name} (rows) by {reference.variable.name} (columns). "
+            "Select cells to send their rows."
+            + " Click a score above for its table."
+            * (len(result.evaluation.comparisons) > 1)
+        )
+        model.show(shown.clusters.with_unknown().names, reference.with_unknown().names, cell)
+        self.selection = [[r, c] for r, c in self.selection if model.hasIndex(r, c)]
+        cells = QItemSelection()
+        for row, column in self.selection:
+            cells.select(model.index(row, column), model.index(row, column))
+        self.counts_view.selectionModel().select(cells, QItemSelectionModel.ClearAndSelect)
+
+    def send_report(self) -> None:
+        if self.result is None:
+            return
+        self.report_facts("", [("Known groups", self.result.evaluation.reference.variable.name)])
+        self.report_rows("Scores", self.scores_view.model().as_rows())
+        name = self._shown(self.result).clusters.variable.name
+        self.report_rows("Clusters by groups", self.counts_view.model().as_rows(name))
+        self.report_messages()

@@ -1,0 +1,326 @@
+"""The Density Decision Graph widget."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from typing import Any
+
+from AnyQt.QtCore import Qt
+from AnyQt.QtGui import QKeySequence
+from AnyQt.QtWidgets import QAction, QLineEdit, QToolButton, QWidget
+from Orange.data import Table
+from Orange.widgets import gui
+from Orange.widgets.settings import Setting
+from Orange.widgets.utils.sql import check_sql_input
+from Orange.widgets.widget import Input, Msg, Output
+from orangewidget.utils.visual_settings_dlg import VisualSettingsDialog
+
+from ..core.findings import listed
+from ..tables.arrays import all_variables, codes
+from ..tables.cutbook import CutBook
+from ..tables.text import format_value, parse_values
+from .parts.base import SdcWidget, say
+from .parts.controls import VariableCombo
+from .parts.density_plot import Colouring, DensityPlot
+from .parts.feature_list import Cuts, Feature, FeatureList, facts
+from .parts.graph_work import Analysis, GraphOutput, Partitioning, graph_output
+from .parts.plotting import FontsAndTitle
+
+
+class OWDensityDecisionGraph(SdcWidget):
+    name = "Density Decision Graph"
+    description = "Cut each feature at the valleys between its density mountains."
+    icon = "icons/DensityDecisionGraph.svg"
+    priority = 20
+    keywords = "density decision graph, sdc, cut, threshold, valley, clustering, missing"
+    graph_name = "plot.plotItem"
+
+    class Inputs:
+        data = Input("Data", Table)
+
+    class Outputs:
+        data = Output("Data", Table, default=True, dynamic=False)
+        selected_data = Output("Selected Data", Table, dynamic=False)
+
+    settings_version = 1
+    hand_cuts: dict[str, list[float]] = Setting({}, schema_only=True)
+    switched_off: list[str] = Setting([], schema_only=True)
+    cut_spans: dict[str, list[float]] = Setting({}, schema_only=True)
+    shelved_cuts: list[list] = Setting([], schema_only=True)
+    feature_name: str = Setting("", schema_only=True)
+    selection: list[int] = Setting([], schema_only=True)
+    colour_name: str = Setting("", schema_only=True)
+    show_before: bool = Setting(False)
+    visual_settings: dict = Setting({}, schema_only=True)
+    auto_commit: bool = Setting(True)
+
+    class Warning(SdcWidget.Warning):
+        not_a_value = Msg("{}")
+
+    class Information(SdcWidget.Information):
+        no_cuts = Msg("No feature has a clear valley. Partition Fusion can still find clusters.")
+        shelved = Msg("Hand cuts are set aside, as they were made for other values of {}.")
+
+    def __init__(self) -> None:
+        super().__init__()
+        for name in ("hand_cuts", "switched_off", "cut_spans", "shelved_cuts"):
+            setattr(self, name, deepcopy(getattr(self, name)))  # the book edits them in place
+        self.book = CutBook(self.hand_cuts, self.switched_off, self.cut_spans, self.shelved_cuts)
+        self.analysis: Analysis | None = None
+        self.feature: Feature | None = None
+        self._partitioning = Partitioning({}, frozenset(), ())
+        self._sent: GraphOutput | None = None
+        self._add_controls()
+        self._add_graph()
+        self.add_apply_buttons()
+        self._plot_style = FontsAndTitle(self.plot)
+        VisualSettingsDialog(self, self._plot_style.initial_settings)
+        self._show(None)
+
+    def _add_controls(self) -> None:
+        box = gui.vBox(self.controlArea, "Features, most clearly split first")
+        self.search = QLineEdit(placeholderText="Search…", clearButtonEnabled=True)
+        self.feature_list = FeatureList(self._cuts_of)
+        self.search.textChanged.connect(self.feature_list.search)
+        self.search.textChanged.connect(lambda: self.feature_list.go_to(self.feature_name))
+        self.feature_list.picked.connect(self._on_feature_picked)
+        self.feature_list.model().switched.connect(self._on_switched)
+        box.layout().addWidget(self.search)
+        box.layout().addWidget(self.feature_list)
+
+        box = gui.vBox(self.controlArea, "Display")
+        row = gui.hBox(box)
+        gui.widgetLabel(row, "Color:")
+        self.colour_combo = VariableCombo(row, "Color the points by a column", "(Mountains)")
+        self.colour_combo.chosen.connect(self._on_colour_chosen)
+        gui.checkBox(
+            box, self, "show_before", "Show the curve before gravity", callback=self._refresh,
+            tooltip="Needs Gravity Enhance before this widget.",
+        )  # fmt: skip
+
+    def _add_graph(self) -> None:
+        self.plot = DensityPlot()
+        # Queued, as an edit redraws the plot and so deletes the line that is being handled.
+        self.plot.cuts_edited.connect(self.set_cuts, Qt.QueuedConnection)
+        self.plot.selection_changed.connect(self._on_selected)
+        self.mainArea.layout().addWidget(self.plot)
+
+        row = gui.hBox(self.mainArea)
+        self.cuts_edit = QLineEdit(placeholderText="Type exact values, with ; between them")
+        self.cuts_edit.editingFinished.connect(self._on_typed)
+        self.cuts_label = gui.widgetLabel(row, "Cuts:")
+        self.cuts_label.setBuddy(self.cuts_edit)
+        row.layout().addWidget(self.cuts_edit)
+        add = self._add_action
+        add(row, "Reset Zoom", "Show the whole feature", "Ctrl+0", self.plot.reset_zoom)
+
+        row = gui.hBox(self.mainArea)
+        self.undo_action = add(
+            row, "Undo", "Take back the last edit", QKeySequence.Undo, self._undo
+        )
+        self.redo_action = add(row, "Redo", "Repeat the edit", QKeySequence.Redo, self._redo)
+        self.accept_action = add(
+            row, "Use Suggested", "Turn the dotted lines into cuts", "Alt+S", self._use_suggested
+        )
+        self.automatic_action = add(
+            row, "Automatic", "Drop your cuts on this feature", "Alt+A",
+            lambda: self._make_automatic([self.feature_name]),
+        )  # fmt: skip
+        self.all_automatic_action = add(
+            row, "All Automatic", "Drop your cuts on every feature", "Alt+Shift+A",
+            lambda: self._make_automatic(self._edited_names()),
+        )  # fmt: skip
+        gui.rubber(row)
+
+    def _add_action(
+        self, row: QWidget, text: str, tip: str, keys: Any, act: Callable[[], None]
+    ) -> QAction:
+        action = QAction(text, self, shortcut=QKeySequence(keys))
+        action.setToolTip(f"{tip} ({action.shortcut().toString(QKeySequence.NativeText)})")
+        action.triggered.connect(lambda: act())
+        self.addAction(action)
+        button = QToolButton()
+        button.setDefaultAction(action)
+        row.layout().addWidget(button)
+        return action
+
+    @Inputs.data
+    @check_sql_input
+    def set_data(self, data: Table | None) -> None:
+        if self.analysis:
+            self.selection = []
+        self.take(data)
+        self.analysis = self._sent = None
+        self.book.open({})
+        self.feature_list.offer([])
+        self.colour_combo.offer([], "")
+        self._show(None)
+        self.commit.now()
+
+    def set_cuts(self, cuts: list[float]) -> None:
+        """Make these the current feature's hand cuts."""
+        if self.feature and self.feature.profile:
+            if len(cuts) != len(self.plot.cuts.values):
+                self.selection = []
+            self.book.set_cuts(self.feature_name, cuts)
+            self._after_edit()
+
+    def _on_typed(self) -> None:
+        if not (self.feature and self.cuts_edit.isModified()):
+            return
+        self.cuts_edit.setModified(False)
+        try:
+            self.set_cuts(parse_values(self.feature.variable, self.cuts_edit.text()))
+        except ValueError as error:
+            self.Warning.not_a_value(error)
+
+    def _use_suggested(self) -> None:
+        self.set_cuts([line.cut for line in self.plot.lines + self.plot.suggested])
+
+    def _make_automatic(self, names: list[str]) -> None:
+        self.book.make_automatic(names)
+        self.selection = []
+        self._after_edit()
+
+    def _on_switched(self, name: str, on: bool) -> None:
+        self.book.switch(name, on)
+        self.selection = []
+        self._after_edit()
+
+    def _undo(self) -> None:
+        self._after_step(self.book.undo())
+
+    def _redo(self) -> None:
+        self._after_step(self.book.redo())
+
+    def _after_step(self, changed: str | None) -> None:
+        self.selection = []
+        self._after_edit()
+        self.feature_list.go_to(changed or self.feature_name)
+
+    def _after_edit(self) -> None:
+        self._refresh()
+        self.commit.deferred()
+
+    def _on_selected(self, mountains: list[int]) -> None:
+        self.selection = mountains
+        self._after_edit()
+
+    def _on_feature_picked(self, feature: Feature) -> None:
+        if feature is self.feature:
+            return
+        had_selection, self.selection = bool(self.selection), []
+        self._show(feature)
+        if had_selection:
+            self.commit.deferred()
+
+    def _on_colour_chosen(self, name: str) -> None:
+        self.colour_name = name
+        self._load_colouring()
+        self._refresh()
+
+    def _load_colouring(self) -> None:
+        self.plot.colouring = None
+        if self.data is not None and (name := self.colour_combo.name):
+            values = self.data.get_column(name).astype(float)
+            self.plot.colouring = Colouring(self.data.domain[name], codes(values))
+
+    def _edited_names(self) -> list[str]:
+        return [name for name in self.hand_cuts if self.analysis and name in self.analysis.spans]
+
+    def _cuts_of(self, feature: Feature) -> Cuts:
+        parts, j = self._partitioning, feature.column
+        is_on = feature.variable.name not in self.switched_off
+        return Cuts(parts.cuts.get(j, []), j in parts.by_hand, is_on)
+
+    def _show(self, feature: Feature | None) -> None:
+        self.feature = feature
+        if feature:
+            self.feature_name = feature.variable.name
+            self.plot.show_feature(feature.variable, feature.profile)
+        else:
+            self.plot.show_feature(None, None)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        """Bring the plot and the controls in line with the settings."""
+        feature, analysis = self.feature, self.analysis
+        if analysis:
+            self._partitioning = Partitioning.of(analysis, self.book)
+        has_gravity = bool(analysis and analysis.survey.has_gravity)
+        cuts = self._cuts_of(feature) if feature else Cuts([])
+        self.plot.cuts, self.plot.selection = cuts, self.selection
+        self.plot.shows_before = self.show_before and has_gravity
+        self.plot.redraw()
+        self.feature_list.viewport().update()
+
+        texts = [format_value(feature.variable, cut) for cut in cuts.values] if feature else []
+        self.cuts_edit.setText("; ".join(texts))
+        self.cuts_edit.setEnabled(bool(feature and feature.profile and cuts.is_on))
+        self.cuts_label.setText("Your &cuts:" if cuts.by_hand else "Automatic &cuts:")
+        self.controls.show_before.setEnabled(has_gravity)
+        self.undo_action.setEnabled(self.book.can_undo)
+        self.redo_action.setEnabled(self.book.can_redo)
+        self.accept_action.setEnabled(bool(self.plot.suggested))
+        self.automatic_action.setEnabled(cuts.by_hand)
+        self.all_automatic_action.setEnabled(bool(self._edited_names()))
+        self.Warning.not_a_value.clear()
+        self.Information.no_cuts(shown=bool(analysis) and not any(self._partitioning.cuts.values()))
+
+    @gui.deferred
+    def commit(self) -> None:
+        if self.data is None:
+            self.clear_results()
+            return
+        selection = self.feature_name, self.selection
+        self.run(graph_output, self.data, self.analysis, self._sent, self.book.copy(), selection)
+
+    def on_done(self, result: GraphOutput) -> None:
+        if self.analysis is None:
+            self._open(result.analysis)
+        if self._sent is None or self._sent.table is not result.table:
+            self.Outputs.data.send(result.table)
+        self.Outputs.selected_data.send(result.selected)
+        self._sent = result
+
+    def clear_results(self) -> None:
+        self._sent = None
+        super().clear_results()
+
+    def _open(self, analysis: Analysis) -> None:
+        self.analysis, features = analysis, analysis.features
+        say(self.Information.shelved, listed(self.book.open(analysis.spans)))
+        self.show_findings(analysis.survey.findings)
+        domain = analysis.survey.data.domain
+        self.colour_combo.offer(
+            [v for v in all_variables(domain) if v.is_discrete], self.colour_name
+        )
+        self._load_colouring()
+        saved = [feature for feature in features if feature.variable.name == self.feature_name]
+        if not saved:
+            self.selection = []
+        self._show((saved or features)[0])
+        self.feature_list.offer(features)
+        self.feature_list.go_to(self.feature_name)
+
+    def set_visual_settings(self, key: tuple[str, ...], value: Any) -> None:
+        self._plot_style.set_parameter(key, value)
+        self.visual_settings[key] = value
+
+    def send_report(self) -> None:
+        if self.analysis is None:
+            return
+        self.report_plot()
+        rows = [["Feature", "State", "Cuts", "Rows in each part"]]
+        for feature in self.analysis.features:
+            cuts = self._cuts_of(feature)
+            counts = feature.profile.counts(cuts.values, cuts.by_hand) if feature.profile else []
+            rows.append(
+                [
+                    feature.variable.name,
+                    facts(feature, cuts),
+                    "; ".join(format_value(feature.variable, cut) for cut in cuts.values),
+                    "; ".join(f"{count:,}" for count in counts),
+                ]
+            )
+        self.report_rows("Cuts", rows)
+        self.report_messages()

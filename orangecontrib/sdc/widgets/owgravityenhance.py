@@ -1,0 +1,180 @@
+"""The Gravity Enhance widget."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from Orange.data import Table
+from Orange.widgets import gui
+from Orange.widgets.settings import Setting
+from Orange.widgets.utils.sql import check_sql_input
+from Orange.widgets.widget import Input, Msg, Output
+
+from ..core.findings import Findings, counted
+from ..core.gravity import EXACT_ROWS, MIN_COMPLETE_ROWS
+from ..core.ordering import seeded_sample
+from ..core.progress import Progress
+from ..tables.arrays import numeric_features
+from ..tables.gravity import Enhancement
+from .parts.base import SdcWidget
+from .parts.controls import VariableCombo, add_label
+from .parts.gravity_plot import GravityPlot, Shift
+
+_SHOWN_ROWS = 20_000
+
+
+@dataclass(frozen=True)
+class Result:
+    enhancement: Enhancement
+    table: Table
+    findings: Findings
+    shown_rows: np.ndarray
+
+
+def enhance_table(
+    data: Table, done: Enhancement | None, scale: bool, with_displacement: bool, progress: Progress
+) -> Result:
+    if done is None or done.step.gravity.scale != scale:
+        done = Enhancement.of(data, scale, progress)
+    names = [var.name for var in done.step.variables]
+    findings = Findings.of(done.before, names, done.step.gravity.gaps)
+    progress(1)
+    return Result(
+        done, done.table(with_displacement), findings, seeded_sample(len(data), _SHOWN_ROWS)
+    )
+
+
+class OWGravityEnhance(SdcWidget):
+    name = "Gravity Enhance"
+    description = "Pull rows in sparse areas toward their neighbours, so that groups stand apart."
+    icon = "icons/GravityEnhance.svg"
+    priority = 10
+    keywords = "gravity enhance, sdc, contract, sharpen, clustering, missing"
+    graph_name = "plot.figure"
+
+    class Inputs:
+        data = Input("Data", Table)
+
+    class Outputs:
+        data = Output("Data", Table, dynamic=False)
+
+    settings_version = 1
+    scale: bool = Setting(True)
+    add_displacement: bool = Setting(False)
+    x_name: str = Setting("", schema_only=True)
+    y_name: str = Setting("", schema_only=True)
+    auto_commit: bool = Setting(True)
+
+    class Information(SdcWidget.Information):
+        no_numbers = Msg("Nothing moved, as no numeric feature varies. Clustering can go on.")
+        few_complete = Msg(
+            f"Nothing moved: gravity needs {MIN_COMPLETE_ROWS} complete rows, and there are "
+            "{}. Clustering can go on."
+        )
+        estimated = Msg(
+            f"With over {EXACT_ROWS:,} complete rows, neighbours and densities are estimated."
+        )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.result: Result | None = None
+        self.summary = add_label(gui.vBox(self.controlArea, "What gravity did"))
+        box = gui.vBox(self.controlArea, "Gravity")
+        gui.checkBox(
+            box, self, "scale", "Give all features equal weight", callback=self.commit.deferred,
+            tooltip="Scale the features while distances are measured.\n"
+            "The output is in your own units either way.",
+        )  # fmt: skip
+        gui.checkBox(
+            box, self, "add_displacement", "Add a Displacement column",
+            callback=self.commit.deferred, tooltip="How far each row moved.",
+        )  # fmt: skip
+        box = gui.vBox(self.controlArea, "Show")
+        self.combos = []
+        for axis in "xy":
+            row = gui.hBox(box)
+            gui.widgetLabel(row, f"Axis {axis}:")
+            self.combos.append(VariableCombo(row, f"The feature on the {axis} axis"))
+            self.combos[-1].chosen.connect(self._on_axis_chosen)
+        gui.rubber(self.controlArea)
+        self.add_apply_buttons()
+        self.plot = GravityPlot()
+        self.mainArea.layout().addWidget(self.plot)
+        self._draw()
+
+    @Inputs.data
+    @check_sql_input
+    def set_data(self, data: Table | None) -> None:
+        self.take(data)
+        self.result = None
+        variables = numeric_features(self.data.domain) if self.data is not None else []
+        for i, name in enumerate((self.x_name, self.y_name)):
+            self.combos[i].offer(variables, name, fallback=i)
+        self._draw()
+        self.commit.now()
+
+    def _on_axis_chosen(self) -> None:
+        self.x_name, self.y_name = (combo.name for combo in self.combos)
+        self._draw()
+
+    @gui.deferred
+    def commit(self) -> None:
+        if self.data is None:
+            self.clear_results()
+            return
+        done = self.result.enhancement if self.result else None
+        self.run(enhance_table, self.data, done, self.scale, self.add_displacement)
+
+    def on_done(self, result: Result) -> None:
+        self.result = result
+        gravity = result.enhancement.step.gravity
+        n_complete = int(result.enhancement.moved.is_complete.sum())
+        has_numbers = len(gravity.columns) > 0
+        self.show_findings(result.findings)
+        self.Information.no_numbers(shown=not has_numbers)
+        self.Information.few_complete(n_complete or "none", shown=has_numbers and not gravity.field)
+        self.Information.estimated(shown=bool(gravity.field and gravity.field.estimated))
+        self._draw()
+        self.Outputs.data.send(result.table)
+
+    def clear_results(self) -> None:
+        self.result = None
+        self._draw()
+        super().clear_results()
+
+    def _draw(self) -> None:
+        self.summary.setText("\n".join(self._summary()) or "No result yet.")
+        if self.result is None or not self.combos[0].name:
+            self.plot.show_moves([], np.empty(0), np.empty(0))
+            return
+        done, rows = self.result.enhancement, self.result.shown_rows
+        shifts = []
+        for j in (combo.currentIndex() for combo in self.combos):
+            before, after = done.before[rows, j], done.moved.values[rows, j]
+            is_gap = ~np.isfinite(before) | np.isin(before, done.step.gravity.gaps.codes[j])
+            before[is_gap] = after[is_gap] = np.nan
+            shifts.append(Shift(done.step.variables[j], before, after))
+        self.plot.show_moves(shifts, done.moved.is_low[rows], done.moved.is_complete[rows])
+
+    def _summary(self) -> list[str]:
+        if self.result is None:
+            return []
+        done = self.result.enhancement
+        if not len(done.step.gravity.columns):
+            return ["No rows moved."]
+        n_moved = int(np.count_nonzero(done.displacement))
+        n_complete = int(done.moved.is_complete.sum())
+        return [
+            f"{counted(n_moved, 'row')} moved.",
+            f"{counted(n_complete - n_moved, 'complete row')} stayed.",
+            f"{counted(len(done.before) - n_complete, 'incomplete row')} left alone.",
+        ]
+
+    def send_report(self) -> None:
+        if self.result is None:
+            return
+        weights = "equal" if self.result.enhancement.step.gravity.scale else "by their own units"
+        self.report_facts(
+            "", [("Features' weights", weights), ("Result", " ".join(self._summary()))]
+        )
+        self.report_plot()
+        self.report_messages()

@@ -1,0 +1,158 @@
+"""The Remove Values widget."""
+
+from AnyQt.QtCore import Qt
+from Orange.data import Table, Variable
+from Orange.widgets import gui
+from Orange.widgets.settings import Setting
+from Orange.widgets.utils.sql import check_sql_input
+from Orange.widgets.widget import Input, Msg, Output
+
+from ..core.findings import counted, listed
+from ..core.progress import Progress
+from ..tables.removal import Removal
+from .parts.base import SdcWidget
+from .parts.controls import CheckList, add_label
+from .parts.gap_pattern import GapPattern
+
+UNITS = ("of the rows lose one value each", "of the cells are blanked")
+
+
+def remove(
+    data: Table, columns: list[Variable], by_rows: bool, share: float, seed: int, _: Progress
+) -> Removal:
+    return Removal.of(data, columns, by_rows, share, seed)
+
+
+class OWRemoveValues(SdcWidget):
+    name = "Remove Values"
+    description = "Blank some values at random, to see how a method copes with gaps."
+    icon = "icons/RemoveValues.svg"
+    priority = 50
+    keywords = "remove values, missing, gaps, blank, ampute, delete, sdc"
+    graph_name = "plot.plotItem"
+
+    class Inputs:
+        data = Input("Data", Table)
+
+    class Outputs:
+        data = Output("Data", Table, dynamic=False)
+
+    settings_version = 1
+    percent: int = Setting(30)
+    by_cells: bool = Setting(False)
+    seed: int = Setting(0)
+    untouched: list[str] = Setting([], schema_only=True)
+    auto_commit: bool = Setting(True)
+
+    class Warning(SdcWidget.Warning):
+        no_columns = Msg("Nothing is removed. Tick the columns that should lose values.")
+        fewer = Msg("Only {:,} of {:,} values could go: the rest are missing, or a row's last.")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.removal: Removal | None = None
+        box = gui.vBox(self.controlArea, "How many")
+        spin = gui.spin(
+            box,
+            self,
+            "percent",
+            0,
+            100,
+            5,
+            label="Share:",
+            callback=self.commit.deferred,
+            alignment=Qt.AlignRight,
+        )
+        spin.setSuffix(" %")
+        gui.radioButtons(box, self, "by_cells", UNITS, callback=self.commit.deferred)
+        gui.spin(
+            box, self, "seed", 0, 9999, label="Random seed:", callback=self.commit.deferred,
+            alignment=Qt.AlignRight, tooltip="The same seed gives the same gaps.",
+        )  # fmt: skip
+        box = gui.vBox(self.controlArea, "From columns")
+        self.column_list = CheckList(box, "Only ticked features lose values")
+        self.column_list.toggled.connect(self._on_ticked)
+        row = gui.hBox(box)
+        for text, ticked in (("All", True), ("None", False)):
+            gui.button(row, self, text, lambda *_, t=ticked: self._tick_all(t), autoDefault=False)
+        self.add_apply_buttons()
+        self.summary = add_label(self.mainArea)
+        self.plot = GapPattern()
+        self.mainArea.layout().addWidget(self.plot, 1)
+
+    @Inputs.data
+    @check_sql_input
+    def set_data(self, data: Table | None) -> None:
+        self.take(data)
+        self._offer_columns()
+        self._show(None)
+        self.commit.now()
+
+    def _features(self) -> tuple[Variable, ...]:
+        return self.data.domain.attributes if self.data is not None else ()
+
+    def _columns(self) -> list[Variable]:
+        untouched = set(self.untouched)
+        return [var for var in self._features() if var.name not in untouched]
+
+    def _offer_columns(self) -> None:
+        self.column_list.offer(self._features(), {var.name for var in self._columns()})
+
+    def _on_ticked(self, name: str, ticked: bool) -> None:
+        self.untouched = [other for other in self.untouched if other != name] + [name] * (
+            not ticked
+        )
+        self.commit.deferred()
+
+    def _tick_all(self, ticked: bool) -> None:
+        self.untouched = [] if ticked else [var.name for var in self._features()]
+        self._offer_columns()
+        self.commit.deferred()
+
+    @gui.deferred
+    def commit(self) -> None:
+        if self.data is None:
+            self.clear_results()
+            return
+        self.run(
+            remove, self.data, self._columns(), not self.by_cells, self.percent / 100, self.seed
+        )
+
+    def on_done(self, removal: Removal) -> None:
+        n_removed, has_columns = int(removal.removed.sum()), bool(self._columns())
+        self.Warning.no_columns(shown=not has_columns)
+        self.Warning.fewer(
+            n_removed, removal.n_wanted, shown=has_columns and n_removed < removal.n_wanted
+        )
+        self._show(removal)
+        self.Outputs.data.send(removal.table)
+
+    def clear_results(self) -> None:
+        self._show(None)
+        super().clear_results()
+
+    def _show(self, removal: Removal | None) -> None:
+        self.removal = removal
+        self.plot.show_removal(removal)
+        self.summary.setText("")
+        if removal:
+            n_complete = int((removal.known & ~removal.removed).all(axis=1).sum())
+            self.summary.setText(
+                f"{counted(int(removal.removed.sum()), 'value')} removed. "
+                f"{n_complete:,} of {counted(len(removal.known), 'row')} are still complete."
+            )
+
+    def send_report(self) -> None:
+        if self.removal is None:
+            return
+        self.report_facts(
+            "",
+            [
+                ("Share", f"{self.percent}% {UNITS[self.by_cells]}"),
+                ("Columns", listed([var.name for var in self._columns()]) or "none"),
+                ("Random seed", self.seed),
+                ("Result", self.summary.text()),
+            ],
+        )
+        self.report_plot()
+        self.report_messages()

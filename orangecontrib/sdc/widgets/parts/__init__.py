@@ -1,0 +1,1 @@
+"""Plots, item models and helpers of the widgets."""

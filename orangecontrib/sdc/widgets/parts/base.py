@@ -1,0 +1,180 @@
+"""What all the widgets share: background work, literal text, and checks on the input."""
+
+from collections.abc import Callable, Iterable, Sequence
+from html import escape, unescape
+from typing import Any
+
+from AnyQt.QtCore import QTimer
+from Orange.data import Table
+from Orange.widgets import gui
+from Orange.widgets.utils.concurrent import ConcurrentWidgetMixin, TaskState
+from Orange.widgets.widget import Msg, OWWidget
+from orangewidget.utils.messages import _BoundMsg
+
+from ...core.columns import UnusableData, check_size
+from ...core.findings import Findings
+from ...tables.text import misread_columns
+
+
+class Cancelled(Exception):
+    """Unwinds a task whose result nobody waits for."""
+
+
+class LiteralMessage(_BoundMsg):
+    """The canvas shows `formatted` as HTML, and the widget shows `str()` as plain text."""
+
+    def format(self, *args: Any, **kwargs: Any) -> str:
+        text = super().format(*args, **kwargs)
+        self._is_escaped = "<" in text
+        return escape(text, quote=False) if self._is_escaped else text
+
+    def __str__(self) -> str:
+        return unescape(self.formatted) if self.formatted and self._is_escaped else self.formatted
+
+
+class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignore[call-arg]
+    """Subclasses define a deferred `commit` that calls `run`, and `on_done` for the result."""
+
+    class Error(OWWidget.Error):
+        cannot_use = Msg("{}")
+        no_features = Msg("The table has no features. Move columns to Features in Select Columns.")
+        no_memory = Msg("Not enough memory. Take a sample of the rows, or select fewer columns.")
+        failed = Msg("This table could not be processed ({}). Please report it to the authors.")
+
+    class Warning(OWWidget.Warning):
+        no_rows = Msg("The table has no rows. Check the filters before this widget.")
+        stopped = Msg("Stopped, so nothing is sent. Press Resume to go on.")
+        misread = Msg("{}")
+        infinite = Msg("{}")
+        codes = Msg("{}")
+
+    class Information(OWWidget.Information):
+        unusable = Msg("{}")
+
+    def __init__(self) -> None:
+        OWWidget.__init__(self)
+        ConcurrentWidgetMixin.__init__(self)
+        for group in self.message_groups:
+            for name, message in list(vars(group).items()):
+                if isinstance(message, _BoundMsg):
+                    template = str.__str__(message)
+                    setattr(group, name, LiteralMessage(template, group, message.owner_class))
+        self.data: Table | None = None
+        # Shown late, so that it does not flicker at each quick update.
+        self._stop_timer = QTimer(self, singleShot=True, interval=400, timeout=self._offer_stop)
+        self.resize(940, 620)  # fits a projector; Qt would cap a size hint at two thirds of it
+
+    def add_apply_buttons(self) -> None:
+        self.stop_button = gui.button(
+            self.buttonsArea, self, "Stop", callback=self._stop_or_resume, autoDefault=False
+        )
+        self.stop_button.hide()
+        gui.auto_apply(self.buttonsArea, self, "auto_commit")
+
+    def take(self, data: Table | None, needs_features: bool = True) -> None:
+        """Drop the work on the old table, and keep the new one in `data` if it can be used."""
+        self.cancel()
+        self.clear_messages()
+        self.data = None
+        if data is None:
+            return
+        if not len(data):
+            self.Warning.no_rows()
+            return
+        try:
+            check_size(len(data), len(data.domain.attributes))
+        except UnusableData as error:
+            self.Error.cannot_use(error)
+            return
+        if needs_features:
+            say(self.Warning.misread, misread_columns(data))
+            if not data.domain.attributes:
+                self.Error.no_features()
+                return
+        self.data = data
+
+    def run(self, work: Callable[..., Any], *args: Any) -> None:
+        """Call `work(*args, progress)` in the background, in place of any work under way."""
+
+        def task(state: TaskState) -> Any:
+            def progress(done: float) -> None:
+                if state.is_interruption_requested():
+                    raise Cancelled
+                state.set_progress_value(100 * done)
+
+            return work(*args, progress)
+
+        self.Error.clear()
+        self.Warning.stopped.clear()
+        self.stop_button.hide()
+        self.start(task)
+        self._stop_timer.start()
+
+    def cancel(self) -> None:
+        super().cancel()
+        self.stop_button.hide()
+
+    def on_partial_result(self, result: Any) -> None:
+        """No task sends any."""
+
+    def on_exception(self, ex: Exception) -> None:
+        if isinstance(ex, MemoryError):
+            self.Error.no_memory()
+        elif isinstance(ex, UnusableData):
+            self.Error.cannot_use(ex)
+        else:
+            self.Error.failed(f"{type(ex).__name__}: {ex}", exc_info=ex)
+        self.clear_results()
+
+    def clear_results(self) -> None:
+        """Send None on every output. Subclasses also clear what they show."""
+        for output in vars(self.Outputs).values():
+            output.send(None)
+
+    def progressBarFinished(self) -> None:
+        super().progressBarFinished()
+        self.stop_button.hide()
+
+    def show_findings(self, findings: Findings) -> None:
+        say(self.Information.unusable, findings.unusable)
+        say(self.Warning.infinite, findings.infinite)
+        say(self.Warning.codes, findings.codes)
+
+    def report_facts(self, title: str, facts: Iterable[tuple[str, object]]) -> None:
+        self.report_items(title, [(escape(k), escape(str(v))) for k, v in facts if v != ""])
+
+    def report_rows(self, title: str, rows: Sequence[Sequence[object]]) -> None:
+        """The first row is the header."""
+        cells = [[escape(str(cell)) for cell in row] for row in rows]
+        self.report_table(escape(title), cells, header_rows=1)
+
+    def report_messages(self) -> None:
+        for group in self.message_groups:
+            for message in group.active:
+                self.report_paragraph(escape(str(message)))
+
+    def onDeleteWidget(self) -> None:
+        self._stop_timer.stop()
+        self.cancel()
+        self.shutdown()
+        super().onDeleteWidget()
+
+    def _offer_stop(self) -> None:
+        if self.task is not None:
+            self.stop_button.setText("Stop")
+            self.stop_button.show()
+
+    def _stop_or_resume(self) -> None:
+        if self.task is None:
+            self.commit.now()
+            return
+        self.cancel()
+        self.clear_results()
+        self.Warning.stopped()
+        self.stop_button.setText("Resume")
+        self.stop_button.show()
+
+
+def say(message: Msg, text: str) -> None:
+    """Show the message with this text, or clear it if there is none."""
+    message(text, shown=bool(text))

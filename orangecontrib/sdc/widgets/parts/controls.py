@@ -1,0 +1,140 @@
+"""Small controls whose state is names, so that saved workflows hold plain literals."""
+
+from collections.abc import Callable, Collection, Sequence
+from html import escape
+from typing import Any
+
+from AnyQt.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
+from AnyQt.QtGui import QColor
+from AnyQt.QtWidgets import (
+    QComboBox,
+    QLabel,
+    QListWidget,
+    QListWidgetItem,
+    QSizePolicy,
+    QTableView,
+    QWidget,
+)
+from Orange.data import DiscreteVariable, Variable
+from Orange.widgets import gui
+
+ROOT = QModelIndex()
+
+
+def tooltip(text: str) -> str:
+    """Qt takes any tooltip that looks like HTML for HTML."""
+    return f"<qt>{escape(text)}</qt>"
+
+
+def colours(count: int) -> list[QColor]:
+    """The colours that Orange's plots give to a variable with this many values."""
+    palette = DiscreteVariable("_", [str(i) for i in range(count)]).colors if count else []
+    return [QColor(*map(int, rgb)) for rgb in palette]
+
+
+def add_label(box: QWidget, text: str = "") -> QLabel:
+    label = QLabel(text, wordWrap=True, textFormat=Qt.PlainText)
+    label.setMinimumWidth(1)  # a long name must not widen the window
+    box.layout().addWidget(label)
+    return label
+
+
+class VariableCombo(QComboBox):
+    """Emits the name that the user chose; "" stands for the `nothing` entry."""
+
+    chosen = Signal(str)
+
+    def __init__(self, box: QWidget, tip: str, nothing: str = "") -> None:
+        super().__init__(toolTip=tip, accessibleName=tip, minimumContentsLength=12)
+        self.setSizeAdjustPolicy(QComboBox.AdjustToMinimumContentsLengthWithIcon)
+        self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Fixed)
+        self._nothing = nothing
+        self.activated.connect(lambda _index: self.chosen.emit(self.name))
+        box.layout().addWidget(self)
+
+    @property
+    def name(self) -> str:
+        return self.currentData() or ""
+
+    def offer(self, variables: Sequence[Variable], preferred: str, fallback: int = 0) -> None:
+        self.clear()
+        if self._nothing:
+            self.addItem(self._nothing, "")
+        for variable in variables:
+            self.addItem(gui.attributeIconDict[variable], variable.name, variable.name)
+        index = self.findData(preferred)
+        self.setCurrentIndex(index if index >= 0 else min(fallback, self.count() - 1))
+
+
+class CheckList(QListWidget):
+    toggled = Signal(str, bool)
+
+    def __init__(self, box: QWidget, tip: str) -> None:
+        super().__init__(toolTip=tip, accessibleName=tip, uniformItemSizes=True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
+        self.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Expanding)
+        self.itemChanged.connect(
+            lambda item: self.toggled.emit(item.text(), item.checkState() == Qt.Checked)
+        )
+        box.layout().addWidget(self)
+
+    def offer(self, variables: Sequence[Variable], checked: Collection[str]) -> None:
+        self.clear()
+        for variable in variables:
+            item = QListWidgetItem(gui.attributeIconDict[variable], variable.name)
+            item.setCheckState(Qt.Checked if variable.name in checked else Qt.Unchecked)
+            self.addItem(item)
+
+
+class GridModel(QAbstractTableModel):
+    """A read-only table whose cells come from a function of row, column and role."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.show([], [], lambda *_: None)
+
+    def show(
+        self, rows: Sequence[str], columns: Sequence[str], cell: Callable[[int, int, int], Any]
+    ) -> None:
+        self.beginResetModel()
+        self._headers, self._cell = {Qt.Vertical: rows, Qt.Horizontal: columns}, cell
+        self.endResetModel()
+
+    def clear(self) -> None:
+        self.show([], [], self._cell)
+
+    def rowCount(self, parent: QModelIndex = ROOT) -> int:
+        return 0 if parent.isValid() else len(self._headers[Qt.Vertical])
+
+    def columnCount(self, parent: QModelIndex = ROOT) -> int:
+        return 0 if parent.isValid() else len(self._headers[Qt.Horizontal])
+
+    def data(self, index: QModelIndex, role: int = Qt.DisplayRole) -> Any:
+        return self._cell(index.row(), index.column(), role)
+
+    def headerData(self, section: int, orientation: Any, role: int = Qt.DisplayRole) -> Any:
+        names = self._headers[orientation]
+        return names[section] if role == Qt.DisplayRole and section < len(names) else None
+
+    def as_rows(self, corner: str | None = None) -> list[list[str]]:
+        """For reports: the header, then the rows, with their own headers under `corner`."""
+        rows = [[corner or "", *self._headers[Qt.Horizontal]]]
+        for row, name in enumerate(self._headers[Qt.Vertical]):
+            cells = (
+                self._cell(row, column, Qt.DisplayRole) for column in range(self.columnCount())
+            )
+            rows.append([name, *cells])
+        return [row[corner is None :] for row in rows]
+
+
+def grid_view(name: str, whole_rows: bool) -> QTableView:
+    view = QTableView(accessibleName=name, tabKeyNavigation=False, wordWrap=False)
+    view.setModel(GridModel(view))
+    view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 8)
+    view.horizontalHeader().setHighlightSections(False)
+    view.horizontalHeader().setResizeContentsPrecision(30)
+    if whole_rows:
+        view.setSelectionBehavior(QTableView.SelectRows)
+        view.setShowGrid(False)
+        view.verticalHeader().hide()
+    return view

@@ -1,0 +1,177 @@
+"""The decision graph's list of features: a switch, a small curve, and a line of facts for each."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from AnyQt.QtCore import QAbstractListModel, QModelIndex, QPointF, QRect, QSize, Qt, Signal
+from AnyQt.QtGui import QPainter, QPalette, QPen, QPolygonF
+from AnyQt.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
+from Orange.data import Variable
+
+from ...core.findings import counted
+from ...tables.profiles import Profile
+from .controls import ROOT, tooltip
+from .plotting import Frame, faded
+
+_CURVE_WIDTH = 60
+
+
+@dataclass(frozen=True)
+class Feature:
+    """`column` counts the numeric features; a categorical one has neither that nor a profile."""
+
+    variable: Variable
+    gap_share: float
+    column: int = -1
+    profile: Profile | None = None
+
+
+@dataclass(frozen=True)
+class Cuts:
+    values: list[float]
+    by_hand: bool = False
+    is_on: bool = True
+
+
+def facts(feature: Feature, cuts: Cuts) -> str:
+    if not cuts.is_on:
+        state = "off"
+    elif feature.profile is None:
+        state = "categorical"
+    else:
+        kind = "hand cut" if cuts.by_hand else "cut"
+        state = counted(len(cuts.values), kind) if cuts.values else "no cuts"
+    share = feature.gap_share
+    gaps = "no" if share == 0 else "<1%" if share < 0.005 else f"{share:.0%}"
+    return f"{state} · {gaps} gaps"
+
+
+class FeatureModel(QAbstractListModel):
+    switched = Signal(str, bool)
+
+    def __init__(self, cuts_of: Callable[[Feature], Cuts]) -> None:
+        super().__init__()
+        self.cuts_of = cuts_of
+        self.features: list[Feature] = []
+
+    def show(self, features: list[Feature]) -> None:
+        self.beginResetModel()
+        self.features = features
+        self.endResetModel()
+
+    def rowCount(self, parent: QModelIndex = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.features)
+
+    def flags(self, index: QModelIndex) -> Any:
+        return super().flags(index) | Qt.ItemIsUserCheckable
+
+    def data(self, index: QModelIndex, role: int = Qt.DisplayRole) -> Any:
+        feature = self.features[index.row()]
+        if role == Qt.DisplayRole:
+            return feature.variable.name
+        if role == Qt.CheckStateRole:
+            return Qt.Checked if self.cuts_of(feature).is_on else Qt.Unchecked
+        if role == Qt.ToolTipRole:
+            state = facts(feature, self.cuts_of(feature))
+            return tooltip(f"{feature.variable.name}: {state}. Untick it to cluster without it.")
+        return None
+
+    def setData(self, index: QModelIndex, value: Any, role: int = Qt.EditRole) -> bool:
+        if role != Qt.CheckStateRole:
+            return False
+        name = self.features[index.row()].variable.name
+        self.switched.emit(name, Qt.CheckState(value) == Qt.Checked)
+        return True
+
+
+class FeatureDelegate(QStyledItemDelegate):
+    def sizeHint(self, option: QStyleOptionViewItem, _index: QModelIndex) -> QSize:
+        return QSize(200, 2 * option.fontMetrics.height() + 8)
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex) -> None:
+        feature = index.model().features[index.row()]
+        cuts = index.model().cuts_of(feature)
+        option = QStyleOptionViewItem(option)
+        self.initStyleOption(option, index)
+        style = option.widget.style()
+        area = style.subElementRect(QStyle.SE_ItemViewItemText, option, option.widget)
+        option.text = ""
+        style.drawControl(QStyle.CE_ItemViewItem, option, painter, option.widget)
+
+        selected = option.state & QStyle.State_Selected
+        colour = option.palette.color(QPalette.HighlightedText if selected else QPalette.Text)
+        colour = faded(colour, 255 if cuts.is_on else 130)
+        left, top, height = area.left() + 2, option.rect.top() + 4, option.fontMetrics.height()
+        width = option.rect.right() - left - _CURVE_WIDTH - 8
+        painter.save()
+        for line, text in enumerate((feature.variable.name, facts(feature, cuts))):
+            painter.setPen(faded(colour, colour.alpha() * 2 // 3) if line else colour)
+            text = option.fontMetrics.elidedText(text, Qt.ElideRight, width)
+            painter.drawText(QRect(left, top + line * height, width, height), Qt.AlignLeft, text)
+        if feature.profile and len(feature.profile.curve[0]):
+            painter.setPen(colour)
+            box = QRect(left + width + 4, top, _CURVE_WIDTH, 2 * height - 2)
+            _paint_curve(painter, box, feature.profile, cuts)
+        painter.restore()
+
+
+def _paint_curve(painter: QPainter, box: QRect, profile: Profile, cuts: Cuts) -> None:
+    frame = Frame.around(profile.moved[profile.points[0]])
+    steps = np.linspace(0, 1, 2 * box.width())
+    x, height = profile.curve
+    height = np.interp(frame.low + steps * (frame.high - frame.low), frame.place(x), height)
+    outline = zip(
+        box.left() + steps * box.width(),
+        box.bottom() - height / max(height.max(), 1e-9) * box.height(),
+        strict=True,
+    )
+    points = [
+        QPointF(box.bottomLeft()),
+        *(QPointF(*xy) for xy in outline),
+        QPointF(box.bottomRight()),
+    ]
+    colour = painter.pen().color()
+    painter.setRenderHint(QPainter.Antialiasing)
+    painter.setPen(Qt.NoPen)
+    painter.setBrush(faded(colour, colour.alpha() // 3))
+    painter.drawPolygon(QPolygonF(points))
+    painter.setPen(QPen(colour, 1 if len(cuts.values) < 12 else 0.2))
+    for share in (frame.place(cuts.values) - frame.low) / (frame.high - frame.low):
+        at = box.left() + float(np.clip(share, 0, 1)) * box.width()
+        painter.drawLine(QPointF(at, box.top()), QPointF(at, box.bottom()))
+
+
+class FeatureList(QListView):
+    """Shows the features that match a search, and emits the one that becomes current."""
+
+    picked = Signal(object)
+
+    def __init__(self, cuts_of: Callable[[Feature], Cuts]) -> None:
+        super().__init__(uniformItemSizes=True, accessibleName="Features", minimumWidth=270)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
+        self._model = FeatureModel(cuts_of)
+        self.setModel(self._model)
+        self.setItemDelegate(FeatureDelegate(self))
+        self._all: list[Feature] = []
+        self._search = ""
+
+    def offer(self, features: list[Feature]) -> None:
+        self._all = features
+        self.search(self._search)
+
+    def search(self, text: str) -> None:
+        self._search = text
+        wanted = text.casefold()
+        self._model.show([f for f in self._all if wanted in f.variable.name.casefold()])
+
+    def go_to(self, name: str) -> None:
+        names = [feature.variable.name for feature in self._model.features]
+        if name in names:
+            self.setCurrentIndex(self._model.index(names.index(name)))
+
+    def currentChanged(self, current: QModelIndex, previous: QModelIndex) -> None:
+        super().currentChanged(current, previous)
+        if current.isValid():
+            self.picked.emit(self._model.features[current.row()])

@@ -1,0 +1,129 @@
+"""What the pyqtgraph plots share: axes for any values, theme colours, visual settings."""
+
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from AnyQt.QtCore import QEvent
+from AnyQt.QtGui import QColor, QPalette
+from AnyQt.QtWidgets import QWidget
+from Orange.data import Variable
+from Orange.widgets.visualize.owscatterplotgraph import AxisItem
+from Orange.widgets.visualize.utils.customizableplot import CommonParameterSetter
+from Orange.widgets.visualize.utils.plotutils import PlotWidget
+
+from ...tables.text import time_step
+
+MOST_POINTS = 3_000
+
+
+def ink(widget: QWidget, alpha: int = 255) -> QColor:
+    """The theme's text colour."""
+    return faded(widget.palette().color(QPalette.Text), alpha)
+
+
+def faded(colour: QColor, alpha: int) -> QColor:
+    colour = QColor(colour)
+    colour.setAlpha(alpha)
+    return colour
+
+
+@dataclass(frozen=True)
+class Frame:
+    """How a feature goes on an axis. `low`..`high`, in plot units, leaves out far outliers."""
+
+    unit: float = 1.0
+    low: float = 0.0
+    high: float = 1.0
+
+    @classmethod
+    def around(cls, values: np.ndarray) -> "Frame":
+        values = values[np.isfinite(values)]
+        if not len(values):
+            return cls()
+        low, high = np.quantile(values, [0.02, 0.98], method="nearest")
+        if low == high:
+            low, high = values.min(), values.max()
+        size = max(abs(low), abs(high))
+        # Qt cannot draw at the ends of the floating-point range.
+        unit = 1.0 if 1e-9 < size < 1e15 or size < 1e-300 else 10.0 ** np.floor(np.log10(size))
+        low, high = low / unit, high / unit
+        reach = max(3 * (high - low), 1e-12 * size / unit) if size >= 1e-300 else 1
+        with np.errstate(over="ignore"):
+            near = values[np.abs(values / unit - low / 2 - high / 2) <= reach] / unit
+        low, high = near.min(initial=low), near.max(initial=high)
+        margin = 0.5 * max(abs(low), 1) if high - low <= max(1e-12 * abs(low), 1e-300) else 0
+        return cls(float(unit), float(low - margin), float(high + margin))
+
+    def place(self, values: Any) -> np.ndarray:
+        reach = 1000 * (self.high - self.low)
+        with np.errstate(over="ignore"):
+            return np.clip(np.divide(values, self.unit), self.low - reach, self.high + reach)
+
+
+class ValueAxis(AxisItem):
+    """Reads dates as dates, and keeps the digits that tell large, close values apart."""
+
+    def show_variable(self, variable: Variable | None, frame: Frame) -> None:
+        self.use_time(
+            bool(variable and time_step(variable) and abs(frame.low) + abs(frame.high) < 1e11)
+        )
+        self.enableAutoSIPrefix(False)
+        self.autoSIPrefixScale = 1.0
+        scale = f" (× {frame.unit:g})" if frame.unit != 1 else ""
+        self.setLabel(escape(variable.name) + scale if variable else "")
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.is_time():
+            return super().tickStrings(values, scale, spacing)
+        decimals = max(0, int(np.ceil(-np.log10(spacing) - 1e-9)) + (f"{spacing:e}"[2] != "0"))
+        return [f"{value:.{decimals}f}" for value in values]
+
+
+class ThemedPlot(PlotWidget):
+    """Subclasses draw everything in `redraw`, which is repeated when the theme changes."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        axes = {side: ValueAxis(side) for side in ("left", "bottom")}
+        super().__init__(axisItems=axes, enableMenu=False, **kwargs)
+        self.setAntialiasing(True)
+        self.hideButtons()
+        self.getPlotItem().setContentsMargins(6, 6, 10, 4)
+        self.getAxis("left").enableAutoSIPrefix(False)
+        self._can_draw = True
+
+    def redraw(self) -> None:
+        raise NotImplementedError
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.PaletteChange and self.__dict__.get("_can_draw"):
+            self.redraw()
+
+
+class FontsAndTitle(CommonParameterSetter):
+    """The entries of a plot's visual settings dialog."""
+
+    def __init__(self, plot: pg.PlotWidget) -> None:
+        self._plot = plot
+        super().__init__()
+
+    def update_setters(self) -> None:
+        fonts = (self.TITLE_LABEL, self.AXIS_TITLE_LABEL, self.AXIS_TICKS_LABEL)
+        self.initial_settings = {
+            self.LABELS_BOX: {
+                self.FONT_FAMILY_LABEL: self.FONT_FAMILY_SETTING,
+                **dict.fromkeys(fonts, self.FONT_SETTING),
+            },
+            self.ANNOT_BOX: {self.TITLE_LABEL: {self.TITLE_LABEL: ("", "")}},
+        }
+
+    @property
+    def title_item(self) -> pg.LabelItem:
+        return self._plot.getPlotItem().titleLabel
+
+    @property
+    def axis_items(self) -> list[pg.AxisItem]:
+        return [self._plot.getAxis(side) for side in ("left", "bottom")]

@@ -1,0 +1,129 @@
+"""What must hold for all five widgets."""
+
+import threading
+from html import escape
+from unittest.mock import patch
+
+import numpy as np
+from AnyQt.QtCore import Qt
+from AnyQt.QtTest import QTest
+from hypothesis import given, settings
+from numpy.testing import assert_array_equal
+from Orange.data import DiscreteVariable, Domain
+from Orange.widgets.tests.base import WidgetTest, datasets
+
+from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
+from orangecontrib.sdc.widgets.owremovevalues import OWRemoveValues
+from tests.samples import blobs, seeds
+from tests.widgets.driving import CHAIN, SdcTest, blob_table, messages, table_of, untidy_table
+
+ALL = (OWRemoveValues, *CHAIN, OWClusterAgreement)
+MARKUP = "<b>x</b> & µ"
+
+
+class TestEveryWidget(SdcTest):
+    def setUp(self):
+        self.all = [self.make(widget_class) for widget_class in ALL]
+        self.scorable = blob_table().add_column(
+            DiscreteVariable("Cluster", list("ab")), np.arange(300) % 2, to_metas=True
+        )
+
+    def outputs(self, widget):
+        return [self.output(widget, name) for name in vars(widget.Outputs)]
+
+    def send(self, widget, data):
+        self.send_signal(widget.Inputs.data, data, widget=widget)
+
+    def pass_along(self, data):
+        """Alone and in a row, with the input unchanged, a picture, and a report."""
+        before, passed = data.copy(), data
+        for widget in self.all:
+            self.send(widget, data)
+            self.outputs(widget)
+            self.send(widget, passed)
+            passed = self.outputs(widget)[0]
+            assert not widget.grab().isNull()
+            widget.create_report_html()
+            if widget is not self.all[-1] and passed is not None:
+                assert_array_equal(passed.ids, data.ids)
+        assert_array_equal(data.X, before.X)
+        assert repr(data.metas) == repr(before.metas)
+
+    def test_oranges_awkward_tables(self):
+        for data in datasets.datasets():
+            self.pass_along(data)
+
+    def test_random_tables(self):
+        @settings(max_examples=settings().max_examples // 2)
+        @given(seeds)
+        def check(seed):
+            self.pass_along(untidy_table(seed))
+
+        check()
+
+    def test_no_stale_output(self):
+        only_metas = self.scorable.transform(Domain([], None, ["ID"], self.scorable.domain))
+        for widget in self.all:
+            for unusable in (None, self.scorable[:0], only_metas):
+                self.send(widget, self.scorable)
+                assert self.outputs(widget)[0] is not None
+                self.send(widget, unusable)
+                assert all(output is None for output in self.outputs(widget))
+                assert bool(messages(widget)) == (unusable is not None)
+
+    def test_swapping_unlinking_and_deleting_mid_run(self):
+        big = table_of(*blobs((4000, 3000, 2000)))
+        for widget in self.all[:-1]:
+            self.send(widget, big)
+            assert len(self.feed(widget, self.scorable)) == 300
+            self.send(widget, big)
+            assert self.feed(widget, None) is None
+            self.send(widget, big)
+            widget.onDeleteWidget()
+            QTest.qWait(20)
+            assert self.output(widget) is None
+
+    def test_stop_and_resume(self):
+        widget, gate = self.make(CHAIN[0], shown=True), threading.Event()
+        with patch(
+            "orangecontrib.sdc.widgets.owgravityenhance.enhance_table", lambda *_: gate.wait(30)
+        ):
+            self.send(widget, self.scorable)
+            self.process_events(widget.stop_button.isVisible)
+            QTest.mouseClick(widget.stop_button, Qt.LeftButton)
+            gate.set()
+        assert self.output(widget) is None
+        assert "Stopped" in messages(widget)
+        QTest.mouseClick(widget.stop_button, Qt.LeftButton)
+        assert len(self.output(widget)) == 300
+        assert not widget.stop_button.isVisible()
+
+    def test_names_stay_text(self):
+        X, classes = blobs()
+        X[0, 0] = np.inf
+        data = table_of(X[:, :2], classes, [MARKUP, "=1+1"])
+        data.domain = Domain(
+            data.domain.attributes,
+            DiscreteVariable("<i>k</i>", [MARKUP, "b", "c"]),
+            data.domain.metas,
+        )
+        for widget in self.all:
+            self.send(widget, data)
+            data = self.outputs(widget)[0]
+            widget.create_report_html()
+            assert escape(MARKUP) in widget.report_html
+            assert "<b>x</b>" not in widget.report_html
+        for widget in self.all[1:4]:
+            assert MARKUP in str(widget.Warning.infinite)
+            assert escape(MARKUP) in widget.Warning.infinite.formatted  # the canvas's tooltip
+
+    def test_oranges_own_checks_and_literal_settings(self):
+        for widget in self.all:
+            self.send(widget, self.scorable)
+            self.outputs(widget)
+            self.widget = widget
+            WidgetTest.test_minimum_size(self)
+            WidgetTest.test_image_export(self)
+            WidgetTest.test_msg_base_class(self)
+            assert widget.width() < 1024 and widget.height() < 700
+            assert self.reopened(widget).auto_commit

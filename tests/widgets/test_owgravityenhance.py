@@ -1,0 +1,58 @@
+import pickle
+
+import numpy as np
+from AnyQt.QtCore import Qt
+from AnyQt.QtTest import QTest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from orangecontrib.sdc import enhance
+from orangecontrib.sdc.widgets.owgravityenhance import OWGravityEnhance
+from tests.widgets.driving import SdcTest, blob_table, messages, table_of
+
+
+class TestGravityEnhance(SdcTest):
+    def setUp(self):
+        self.widget, self.data = self.make(OWGravityEnhance), blob_table()
+
+    def test_unscaled_it_is_the_published_step_and_counts_the_rows(self):
+        self.feed(self.widget, self.data)
+        self.widget.controls.scale.click()
+        output = self.output(self.widget)
+        assert_allclose(output.X, enhance(self.data.X))
+        n_moved = (np.abs(output.X - self.data.X) > 0).any(axis=1).sum()
+        assert f"{n_moved} rows moved" in self.widget.summary.text()
+        assert "90 incomplete rows left alone" in self.widget.summary.text()
+
+    def test_scaled_the_units_do_not_matter(self):
+        units = [1000, 1, 0.001, 1]
+        moved = self.feed(self.widget, self.data).X
+        assert_allclose(self.feed(self.widget, table_of(self.data.X * units)).X / units, moved)
+
+    def test_displacement_column(self):
+        self.feed(self.widget, self.data)
+        self.widget.controls.add_displacement.click()
+        output = self.output(self.widget)
+        moved = (np.abs(output.X - self.data.X) > 0).any(axis=1)
+        assert_array_equal(output.get_column("Displacement") > 0, moved)
+
+    def test_no_complete_rows(self):
+        data = blob_table(rate=1)
+        assert_array_equal(self.feed(self.widget, data).X, data.X)
+        assert "complete rows, and there are none" in messages(self.widget)
+
+    def test_apply_domain(self):
+        output = self.feed(self.widget, self.data)
+        domain = pickle.loads(pickle.dumps(output.domain))
+        assert domain == output.domain
+        assert_array_equal(self.data.transform(domain).X, output.X)
+        new = table_of(np.array([[3.0, 3, 3, 3], [3, 3, 3, np.nan]]))
+        moved = new.transform(domain).X
+        assert np.linalg.norm(moved[0]) < 6
+        assert_array_equal(moved, [new[:1].transform(domain).X[0], new.X[1]])
+
+    def test_the_chosen_features_are_drawn_and_saved(self):
+        self.feed(self.widget, self.data)
+        QTest.keyClick(self.widget.combos[1], Qt.Key_Down)
+        again = self.reopened(self.widget)
+        self.feed(again, self.data)
+        assert again.plot.getAxis("left").labelText == "x2"

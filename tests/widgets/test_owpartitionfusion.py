@@ -1,0 +1,171 @@
+import pickle
+import re
+
+import numpy as np
+from AnyQt.QtCore import Qt
+from AnyQt.QtTest import QTest
+from numpy.testing import assert_array_equal
+from Orange.data import DiscreteVariable, Domain, Table, TimeVariable
+from Orange.data import filter as filters
+from Orange.widgets.data.owtransform import OWTransform
+from Orange.widgets.evaluate.owpredictions import OWPredictions
+
+from orangecontrib.sdc import fuse
+from orangecontrib.sdc.widgets.owpartitionfusion import OWPartitionFusion
+from tests.samples import blobs, grid, same_partition, with_gaps
+from tests.widgets import driving
+from tests.widgets.driving import SdcTest, blob_table, labels_of, messages, table_of
+from tests.widgets.test_chain import gappy_iris
+
+
+def select_rows(data, description):
+    """What Select Rows sends when the description is typed into it."""
+    conditions = []
+    for condition in description.split(" and "):
+        name, sign, text = re.fullmatch(r"(.+?) (>|≤|is one of|is) (.+)", condition).groups()
+        variable = data.domain[name]
+        if variable.is_discrete:
+            values = text.split(", ") if sign == "is one of" else [text]
+            conditions.append(filters.FilterDiscrete(variable, values))
+        else:
+            kind = filters.FilterContinuous
+            value = variable.parse(text) if variable.is_time else float(text)
+            conditions.append(
+                kind(variable, kind.Greater if sign == ">" else kind.LessEqual, value)
+            )
+    return filters.Values(conditions)(data)
+
+
+class TestPartitionFusion(SdcTest):
+    def setUp(self):
+        self.widget, self.data = self.make(OWPartitionFusion, shown=True), blob_table()
+
+    def choose_published(self):
+        self.widget.controls.as_published.buttons[1].click()
+
+    def test_alone_it_proposes_cuts_and_says_so(self):
+        output = self.feed(self.widget, self.data)
+        assert_array_equal(labels_of(output), self.data.Y)
+        assert output.domain["Cluster"].values == ("C1", "C2", "C3")
+        assert "proposed here" in messages(self.widget)
+        assert re.fullmatch(
+            r"\d cells became 3 clusters; \d+ rows? moved\.", self.widget.headline.text()
+        )
+        self.through([self.make(driving.CHAIN[1]), self.widget], self.data)
+        assert messages(self.widget) == ""
+
+    def test_as_published_fuses_the_ticked_columns(self):
+        halves = np.arange(len(self.data)) % 2
+        data = self.data.add_column(DiscreteVariable("half", list("ab")), halves, to_metas=True)
+        self.feed(self.widget, data)
+        self.choose_published()
+        self.widget.controls.keep_partitions.click()
+        last = self.widget.partition_list.count() - 1
+        assert self.widget.partition_list.item(last).text() == "half"
+        driving.toggle_row(self.widget.partition_list, last)
+        output = self.output(self.widget)
+        names = [var.name for var in output.domain.metas if var.name.endswith("part")] + ["half"]
+        assert same_partition(
+            labels_of(output), fuse(np.transpose([labels_of(output, n) for n in names]))
+        )
+        for row in range(last):
+            driving.toggle_row(self.widget.partition_list, row)
+        assert same_partition(labels_of(self.feed(self.reopened(self.widget), data)), halves)
+
+    def test_as_published_without_partitions_says_what_to_do(self):
+        self.choose_published()
+        assert labels_of(self.feed(self.widget, Table("zoo"))).max() == 0
+        assert "choose Refined" in messages(self.widget)
+
+    def test_number_of_clusters(self):
+        self.feed(self.widget, self.data)
+        self.widget.controls.fix_count.click()
+        QTest.keyClick(self.widget.controls.n_clusters, Qt.Key_Down)
+        assert labels_of(self.output(self.widget)).max() == 1
+        graph = self.make(driving.CHAIN[1], hand_cuts={"x0": [5.0, 15.0]})
+        self.through([graph, self.widget], self.data)
+        assert "There are 3 clusters, not 2: your cuts need more" in messages(self.widget)
+
+    def test_output_options(self):
+        self.feed(self.widget, self.data)
+        fused = self.widget.result.fused
+        self.widget.controls.add_confidence.click()
+        self.widget.controls.as_target.click()
+        driving.type_into(self.widget.controls.column_name, "Type")
+        output = self.output(self.widget)
+        assert output.domain.class_var.name == "Type"
+        assert [var.name for var in output.domain.metas] == ["ID", "kind", "Confidence"]
+        assert_array_equal(output.get_column("kind"), self.data.Y)
+        assert output.get_column("Confidence").min() > 0.9
+        assert self.widget.result.fused is fused
+
+    def test_weak_separation_is_called_weak(self):
+        noise = np.random.RandomState(0).normal(size=(1500, 4))
+        self.feed(self.widget, table_of(noise + 1.4 * (np.arange(1500) % 2)[:, None]))
+        assert "weakly separated" in messages(self.widget)
+
+    def test_descriptions_return_the_rows_that_they_claim(self):
+        days = (np.round(blobs(spread=2)[0][:, :1] * 9) + 19_000) * 86_400
+        dated = Table.from_numpy(Domain([TimeVariable("day", have_date=1)]), days)
+        tiles = table_of(with_gaps(grid(4, 3, 40)[0]))
+        for data in (gappy_iris(), Table("heart_disease"), Table("zoo"), dated, tiles):
+            output = self.feed(self.widget, data)
+            clusters, labels = self.output(self.widget, "clusters"), labels_of(output)
+            assert len(clusters) > 1
+            for label, row in enumerate(clusters):
+                matched = labels_of(select_rows(output, row["Description"].value))
+                assert len(matched) == row["Rows matching description"]
+                assert (matched == label).sum() == row["Of them in cluster"]
+                assert (labels == label).sum() == row["Rows"]
+                assert np.isnan(data.X[labels == label]).any(axis=1).sum() == row["Incomplete rows"]
+                assert row["Fit"] > 0.5
+
+    def test_selecting_in_the_table_and_in_the_picture(self):
+        sent = self.feed(self.widget, self.data)
+        table, picture = self.widget.table, self.widget.picture
+        driving.click(table, driving.cell_centre(table, 1, 1))
+        assert set(labels_of(self.output(self.widget, "selected_data"))) == {1}
+        centre = picture.mapFromScene(picture.cluster_items[2].rect().center())
+        driving.click(picture, centre, Qt.ControlModifier)
+        assert len(self.output(self.widget, "selected_data")) == 180
+        assert self.output(self.widget) is sent
+        assert len(self.feed(self.reopened(self.widget), self.data, "selected_data")) == 180
+        assert self.feed(self.widget, blob_table(seed=1), "selected_data") is None
+
+    def test_new_rows_in_both_modes(self):
+        data = gappy_iris()
+        for refine in (True, False):
+            chain = self.make_chain(as_published=not refine)
+            output = self.through(chain, data)
+            domain, model = pickle.loads(
+                pickle.dumps((output.domain, self.output(chain[2], "model")))
+            )
+            assert domain == output.domain
+            for same_rows in (data, self.output(chain[1])):
+                assert_array_equal(labels_of(same_rows.transform(domain)), labels_of(output))
+                assert_array_equal(model(same_rows), labels_of(output))
+
+            features = data.domain.attributes[:0:-1]
+            X = np.vstack(
+                [data.X[::15, :0:-1] + 0.02, [[99, -99, np.nan]], np.full((1, 3), np.nan)]
+            )
+            new = Table.from_numpy(Domain(features), X)
+            labels = labels_of(new.transform(domain))
+            assert labels[:-1].min() >= 0 > labels[-1]
+            assert [
+                labels_of(new[i : i + 1].transform(domain))[0] for i in range(len(new))
+            ] == list(labels)
+
+            predictions = self.create_widget(OWPredictions)
+            self.send_signal(predictions.Inputs.data, new, widget=predictions)
+            self.send_signal(predictions.Inputs.predictors, model, 1, widget=predictions)
+            predicted = self.get_output(
+                predictions.Outputs.selected_predictions, widget=predictions
+            )
+            assert_array_equal(labels_of(predicted, "SDC"), labels.clip(0))
+
+            apply_domain = self.create_widget(OWTransform)
+            self.send_signal(apply_domain.Inputs.template_data, output, widget=apply_domain)
+            self.send_signal(apply_domain.Inputs.data, new, widget=apply_domain)
+            applied = self.get_output(apply_domain.Outputs.transformed_data, widget=apply_domain)
+            assert_array_equal(labels_of(applied), labels)

@@ -1,0 +1,47 @@
+import numpy as np
+from numpy.testing import assert_array_equal
+from Orange.data import Table
+
+from orangecontrib.sdc.widgets.owremovevalues import OWRemoveValues
+from tests.widgets.driving import SdcTest, messages, toggle_row
+
+
+class TestRemoveValues(SdcTest):
+    def setUp(self):
+        self.widget, self.data = self.make(OWRemoveValues), Table("iris")
+        self.feed(self.widget, self.data)
+
+    def gaps(self):
+        return np.isnan(self.output(self.widget).X)
+
+    def test_rows_lose_one_value_each(self):
+        output, gaps = self.output(self.widget), self.gaps()
+        assert np.bincount(gaps.sum(axis=1)).tolist() == [105, 45]
+        assert_array_equal(output.X[~gaps], self.data.X[~gaps])
+        assert output.domain == self.data.domain
+        assert "105 of 150 rows are still complete" in self.widget.summary.text()
+
+    def test_gaps_repeat_grow_with_the_share_and_change_with_the_seed(self):
+        gaps = self.gaps()
+        assert_array_equal(np.isnan(self.feed(self.reopened(self.widget), self.data).X), gaps)
+        self.widget.controls.percent.setValue(60)
+        more = self.gaps()
+        assert more[gaps].all() and more.sum() == 90
+        self.widget.controls.seed.setValue(1)
+        assert not np.array_equal(self.gaps(), more)
+
+    def test_cells_but_never_a_whole_row(self):
+        self.widget.controls.by_cells.buttons[1].click()
+        assert self.gaps().sum() == 180
+        self.widget.controls.percent.setValue(100)
+        assert (self.gaps().sum(axis=1) == 3).all()
+        assert "Only 450 of 600" in messages(self.widget)
+
+    def test_only_ticked_columns(self):
+        self.widget.controls.by_cells.buttons[1].click()
+        for row in range(3):
+            toggle_row(self.widget.column_list, row)
+        assert self.gaps().sum(axis=0).tolist() == [0, 0, 0, 45]
+        toggle_row(self.widget.column_list, 3)
+        assert not self.gaps().any()
+        assert "Tick" in messages(self.widget)
