@@ -1,0 +1,116 @@
+"""The example workflows, through Orange's real registry."""
+
+import os
+import shutil
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from orangecanvas.application.examples import workflows
+from sklearn.metrics import adjusted_rand_score
+
+from orangecontrib.sdc.tutorials import WORKFLOWS
+from orangecontrib.sdc.tutorials.headless import running, widget_registry
+from tests.widgets.driving import click, labels_of, point_at, type_into
+
+
+def ari(table, reference, name="Cluster"):
+    return adjusted_rand_score(table.get_column(reference), labels_of(table, name))
+
+
+def assert_no_errors(workflow):
+    assert [str(m) for widget in workflow.widgets.values() for m in widget.Error.active] == []
+
+
+def assert_opens_without_prompt(path):
+    formats = {part.get("format") for part in ElementTree.parse(path).iter("properties")}
+    assert formats == {"literal"}
+
+
+def test_orange_lists_the_examples():
+    widget_registry()
+    assert len(WORKFLOWS) == 4
+    assert {path.name for path in WORKFLOWS} <= {example.resource for example in workflows()}
+
+
+@pytest.mark.parametrize("path", WORKFLOWS, ids=lambda path: path.stem)
+def test_annotated_and_free_of_pickles(path):
+    assert_opens_without_prompt(path)
+    assert len(list(ElementTree.parse(path).iter("text"))) >= 4
+
+
+def test_first_clusters():
+    with running(WORKFLOWS[0]) as workflow:
+        assert_no_errors(workflow)
+        output = workflow.output("Partition Fusion")
+        assert (len(output), (labels_of(output) < 0).sum()) == (344, 2)
+        assert np.isnan(output.X).any(axis=1).sum() == 14
+        assert ari(output, "species") > 0.95
+        assert workflow.widgets["Scatter Plot"].attr_color.name == "Cluster"
+        assert workflow.widgets["Box Plot"].group_var.name == "Cluster"
+
+
+def test_reading_the_graph():
+    with running(WORKFLOWS[1]) as workflow:
+        assert_no_errors(workflow)
+        assert len(workflow.widgets["Density Decision Graph"].plot.lines) == 1
+        assert workflow.output("Cluster Agreement", "Scores")[0]["ARI"] > 0.85
+        before = workflow.output("Agreement As Published", "Scores")[0]["ARI"]
+        graph = workflow.widgets["Graph Without Gravity"]
+        graph.show()
+        workflow.wait()
+        click(graph.plot, point_at(graph.plot, graph.plot.suggested[0].cut))
+        workflow.wait()
+        assert workflow.output("Agreement As Published", "Scores")[0]["ARI"] > before + 0.1
+
+
+def test_against_imputation():
+    with running(WORKFLOWS[2]) as workflow:
+        for percent in (30, 50):
+            workflow.widgets["Remove Values"].controls.percent.setValue(percent)
+            workflow.wait()
+            assert_no_errors(workflow)
+            ours, theirs = workflow.output("Cluster Agreement", "Scores")
+            assert (ours["Clustering"], theirs["Clustering"]) == ("SDC", "Cluster")
+            assert ours["ARI"] > theirs["ARI"] > 0.3
+            assert ours["Rows (incomplete)"] > 200
+        assert len(workflow.widgets["Confusion Matrix"].data) == 344
+        assert workflow.widgets["Silhouette Plot"].cluster_var.name == "SDC"
+
+
+def test_new_rows():
+    with running(WORKFLOWS[3]) as workflow:
+        assert_no_errors(workflow)
+        applied = workflow.output("Apply Domain", "Transformed Data")
+        predicted = workflow.output("Predictions", "Selected Predictions")
+        assert ari(applied, "species") > 0.75
+        assert labels_of(predicted, "SDC").tolist() == labels_of(applied).tolist()
+
+
+def test_hand_cuts_survive_saving_reopening_and_reloading(tmp_path):
+    with running(WORKFLOWS[0]) as workflow:
+        type_into(workflow.widgets["Density Decision Graph"].cuts_edit, "190; 205")
+        workflow.wait()
+        labels = labels_of(workflow.output("Partition Fusion"))
+        for node in workflow.scheme.nodes:
+            if node.title.endswith("Plot"):  # Orange's plots pickle their settings
+                workflow.scheme.remove_node(node)
+        with open(tmp_path / "edited.ows", "wb") as stream:
+            workflow.scheme.save_to(stream, pickle_fallback=True)
+    assert_opens_without_prompt(tmp_path / "edited.ows")
+    shutil.copy(WORKFLOWS[0].with_name("penguins.csv"), tmp_path)
+    with running(tmp_path / "edited.ows") as workflow:
+        workflow.widgets["Penguins"].load_button.click()
+        workflow.wait()
+        assert workflow.widgets["Density Decision Graph"].plot.cuts.values == [190, 205]
+        assert labels_of(workflow.output("Partition Fusion")).tolist() == labels.tolist()
+        assert labels.max() > 2
+
+
+def test_with_no_display_the_example_prints_its_clusters():
+    command = [sys.executable, "-m", "orangecontrib.sdc.tutorials"]
+    printed = subprocess.check_output(command, env=os.environ | {"PYTHONUTF8": "1"}).decode()
+    assert "became 3 clusters" in printed
+    assert "C3: " in printed
