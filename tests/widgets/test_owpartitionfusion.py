@@ -3,7 +3,6 @@ import re
 
 import numpy as np
 from AnyQt.QtCore import Qt
-from AnyQt.QtTest import QTest
 from numpy.testing import assert_array_equal
 from Orange.data import DiscreteVariable, Domain, Table, TimeVariable
 from Orange.data import filter as filters
@@ -80,7 +79,7 @@ class TestPartitionFusion(SdcTest):
     def test_number_of_clusters(self):
         self.feed(self.widget, self.data)
         self.widget.controls.fix_count.click()
-        QTest.keyClick(self.widget.controls.n_clusters, Qt.Key_Down)
+        driving.type_into(self.widget.controls.n_clusters, "2")
         assert labels_of(self.output(self.widget)).max() == 1
         graph = self.make(driving.CHAIN[1], hand_cuts={"x0": [5.0, 15.0]})
         self.through([graph, self.widget], self.data)

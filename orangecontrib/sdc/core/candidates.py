@@ -21,7 +21,7 @@ def affordable_forms(evidence: Evidence, k: int) -> list[Form]:
     n, d = evidence.scores.shape
     forms = [Form.AXES]
     if 1 < d < n / 2:
-        inverses = sum(len(g.gaps) * (g.gaps.shape[1] + 4) ** 3 for g in evidence.gap_groups)
+        inverses = sum(2 * len(g.gaps) * (g.gaps.shape[1] + 4) ** 3 for g in evidence.gap_groups)
         products = 4 * k * n * d * (1 + d / 30)
         if inverses + products < _AFFORDABLE:
             forms.append(Form.SHARED)

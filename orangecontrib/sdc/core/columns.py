@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .progress import cancellable
+
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 20_000
 MAX_CELLS = 100_000_000
@@ -29,21 +31,18 @@ def check_size(n_rows: int, n_columns: int) -> None:
 
 def varies(column: np.ndarray) -> bool:
     """Whether the column has two different values, beyond rounding error."""
-    if np.isnan(column).all():
-        return False
-    low, high = np.nanmin(column) / 2, np.nanmax(column) / 2
+    low, high = (extreme.reduce(column, initial=np.nan) / 2 for extreme in (np.fmin, np.fmax))
     return bool(high - low > 4 * np.spacing(max(abs(low), abs(high))))
 
 
 def missing_value_codes(column: np.ndarray) -> tuple[float, ...]:
     """Extremes such as -999 or 9999 that lie far from all the other values."""
-    values = column[np.isfinite(column)]
-    if not len(values):
-        return ()
-    nines = {float(v) for v in (values.min(), values.max()) if _NINES.fullmatch(f"{v:.15g}")}
+    values = column[np.isfinite(column)] if np.isinf(column).any() else column
+    extremes = (extreme.reduce(values, initial=np.nan) for extreme in (np.fmin, np.fmax))
+    nines = {float(value) for value in extremes if _NINES.fullmatch(f"{value:.15g}")}
     if not nines:
         return ()
-    rest = values[~np.isin(values, list(nines))]
+    rest = values[~np.isin(values, list(nines)) & ~np.isnan(values)]
     if len(rest) < 3 or not varies(rest):
         return ()
     low, high = rest.min() / 2, rest.max() / 2
@@ -62,14 +61,16 @@ class Gaps:
 
     @classmethod
     def find(cls, X: np.ndarray, is_categorical: np.ndarray | bool = False) -> "Gaps":
-        pairs = zip(X.T, np.broadcast_to(is_categorical, X.shape[1]), strict=True)
+        pairs = zip(cancellable(X.T), np.broadcast_to(is_categorical, X.shape[1]), strict=True)
         return cls(tuple(() if skip else missing_value_codes(column) for column, skip in pairs))
 
     def blank(self, X: np.ndarray) -> np.ndarray:
         """A copy of `X` with NaN in their place."""
         X = np.array(X, dtype=float, order="F")
-        for column, codes in zip(X.T, self.codes, strict=True):
-            column[np.isinf(column) | np.isin(column, codes)] = np.nan
+        for column, codes in zip(cancellable(X.T), self.codes, strict=True):
+            column[np.isinf(column)] = np.nan
+            for code in codes:
+                column[column == code] = np.nan
         return X
 
 
@@ -81,7 +82,7 @@ class Presence:
 
     @classmethod
     def find(cls, X: np.ndarray) -> "Presence":
-        varying = np.array([varies(column) for column in X.T], dtype=bool)
+        varying = np.array([varies(column) for column in cancellable(X.T)], dtype=bool)
         return cls(varying | ~varying.any())
 
     def of(self, X: np.ndarray) -> np.ndarray:
@@ -105,7 +106,7 @@ class Scaler:
     @classmethod
     def fit(cls, X: np.ndarray) -> "Scaler":
         """Every column must vary."""
-        fitted = np.array([_fit_column(column[~np.isnan(column)]) for column in X.T])
+        fitted = np.array([_fit_column(column[~np.isnan(column)]) for column in cancellable(X.T)])
         return cls(*fitted.reshape(-1, 5).T)
 
     def take(self, columns: np.ndarray) -> "Scaler":
@@ -118,7 +119,7 @@ class Scaler:
 
     def transform(self, X: np.ndarray) -> np.ndarray:
         scaled = np.empty(X.shape, order="F")
-        for j, column in enumerate(X.T):
+        for j, column in enumerate(cancellable(X.T)):
             drawn_in = _draw_in(shrink(column, self.magnitude[j]), self.low[j], self.high[j])
             scaled[:, j] = (drawn_in - self.mean[j]) / self.deviation[j]
         return scaled

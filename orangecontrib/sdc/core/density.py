@@ -50,9 +50,9 @@ def density(X: ArrayLike) -> np.ndarray:
         raise ValueError("density needs finite values: leave out the rows with NaN or inf.")
     if not points.size:
         return np.full(len(points), len(points))
-    points = points / safe_magnitude(points)
     if points.shape[1] == 1:
-        return _density_on_line(points[:, 0])
+        return density_on_line(np.sort(points[:, 0]), points[:, 0])
+    points = points / safe_magnitude(points)
     rows = distinct_rows(points)
     distinct = points[rows.first]
     radius = RADIUS_IN_SPACINGS * nearest(distinct, distinct, 2)[0][:, -1].mean()
@@ -140,12 +140,12 @@ def count_in_rings(
     return counts
 
 
-def _density_on_line(values: np.ndarray) -> np.ndarray:
-    distinct, inverse, counts = np.unique(values, return_inverse=True, return_counts=True)
-    if len(distinct) == 1:
-        return counts[inverse]
-    steps = np.diff(distinct, prepend=-np.inf, append=np.inf)
+def density_on_line(ascending: np.ndarray, at: np.ndarray) -> np.ndarray:
+    """`density` of one feature's sorted values, for those of them that are asked for."""
+    magnitude = safe_magnitude(ascending)
+    ascending, at = ascending / magnitude, at / magnitude
+    steps = np.diff(ascending, prepend=-np.inf, append=np.inf)
+    steps = steps[steps > 0]
     radius = RADIUS_IN_SPACINGS * np.minimum(steps[:-1], steps[1:]).mean()
-    before = np.append(0, np.cumsum(counts))
-    last = np.searchsorted(distinct, distinct + radius, side="right")
-    return (before[last] - before[np.searchsorted(distinct, distinct - radius)])[inverse]
+    last = np.searchsorted(ascending, at + radius, side="right")
+    return last - np.searchsorted(ascending, at - radius)

@@ -5,6 +5,7 @@ import numpy as np
 from .columns import Scaler, rounding_step, varies
 from .evidence import Evidence
 from .ordering import column_order
+from .progress import cancellable
 
 MOST_LEVELS = 30
 
@@ -18,7 +19,7 @@ class Encoder:
 
     def __init__(self, X: np.ndarray, is_categorical: np.ndarray) -> None:
         numeric, categorical = [], []
-        for j in range(X.shape[1]):
+        for j in cancellable(range(X.shape[1])):
             if is_categorical[j] or _is_binary(X[:, j]):
                 categorical.append(j)
             elif varies(X[:, j]):
@@ -29,7 +30,9 @@ class Encoder:
         order = column_order(scores)
         self.numeric, self._scaler = self.numeric[order], scaler.take(order)
         # A cluster may not be narrower than the rounding, or each value would be one.
-        steps = np.array([rounding_step(column[~np.isnan(column)]) for column in scores.T])
+        steps = np.array(
+            [rounding_step(column[~np.isnan(column)]) for column in cancellable(scores.T)]
+        )
         self._floor = (steps[order] / 2) ** 2 + 1e-6
 
         self._values = _ordered_values(X, categorical, scores)

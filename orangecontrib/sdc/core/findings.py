@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .columns import Gaps, varies
+from .progress import cancellable
 
 GAP_WORDS = frozenset(
     {"", "?", "-", "--", "–", "—", ".", "~", "na", "n/a", "n.a.", "#n/a", "nan", "null"}
@@ -53,11 +54,12 @@ class Findings:
     @classmethod
     def of(cls, X: np.ndarray, names: Sequence[str], gaps: Gaps) -> "Findings":
         unusable, infinite, codes = [], [], []
-        for name, column, its_codes in zip(names, X.T, gaps.codes, strict=True):
-            if not varies(column[np.isfinite(column)]):
-                unusable.append(name)
+        for name, column, its_codes in zip(names, cancellable(X.T), gaps.codes, strict=True):
             if np.isinf(column).any():
                 infinite.append(name)
+                column = column[np.isfinite(column)]
+            if not varies(column):
+                unusable.append(name)
             codes += [f"{code:g} in {name}" for code in its_codes]
         return cls(
             _sentence("Not used, being empty or always the same: {}.", unusable),

@@ -10,7 +10,7 @@ from .density import RADIUS_IN_SPACINGS, as_matrix, count_within, safe_magnitude
 from .neighbours import TREE_DIMENSIONS, nearest, nearest_estimated
 from .ordering import column_order, distinct_rows, seeded_sample
 from .parallel import blocks, map_parallel
-from .progress import Progress, silent, stage
+from .progress import Progress, cancellable, silent, stage
 
 NEIGHBOURS = 5
 MIN_COMPLETE_ROWS = NEIGHBOURS + 1
@@ -233,7 +233,7 @@ class Gravity:
     ) -> Moved:
         moved, is_low = X.copy(order="F"), complete.copy()
         is_low[complete] = low
-        for (j, unit), move in zip(self.units().items(), moves.T, strict=True):
+        for (j, unit), move in zip(self.units().items(), cancellable(moves.T), strict=True):
             before = X[complete, j]
             with np.errstate(over="ignore"):
                 after = before + move * unit

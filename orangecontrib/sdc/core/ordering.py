@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .progress import cancellable
+
 
 class DistinctRows(NamedTuple):
     """`X[first]` are the distinct rows, sorted; row i equals the `inverse[i]`-th of them."""
@@ -19,7 +21,7 @@ def distinct_rows(X: np.ndarray) -> DistinctRows:
     order = np.arange(n_rows)
     starts = np.zeros(n_rows, dtype=bool)
     starts[:1] = True
-    for column in X.T:
+    for column in cancellable(X.T):
         tied = np.flatnonzero(~(starts & np.append(starts[1:], True)))
         if not len(tied):
             break
@@ -36,12 +38,12 @@ def distinct_rows(X: np.ndarray) -> DistinctRows:
 def column_order(scaled: np.ndarray) -> np.ndarray:
     """Sort unit-free columns by their shape, then by how they go with the rest of the row."""
     length = np.zeros(len(scaled))
-    for column in scaled.T:
-        length += np.nan_to_num(column) ** 2
+    for column in cancellable(scaled.T):
+        length += np.where(np.isnan(column), 0, column) ** 2
     length = np.sqrt(length)
     keys = np.empty((2, scaled.shape[1]))
-    for j, column in enumerate(scaled.T):
-        bent = np.tanh(np.nan_to_num(column) + 0.5)
+    for j, column in enumerate(cancellable(scaled.T)):
+        bent = np.tanh(np.where(np.isnan(column), 0, column) + 0.5)
         keys[:, j] = (bent * length).mean(), bent.mean()
     return np.lexsort(keys.round(5))
 

@@ -16,6 +16,8 @@ Result = TypeVar("Result")
 
 WORKERS = min(os.cpu_count() or 1, 4)
 
+_MOST_BATCHES = 200  # thousands of futures would set off a long garbage collection
+
 
 @cache
 def _libraries() -> ThreadpoolController:
@@ -39,12 +41,13 @@ def map_parallel(
     """Apply `work` to each item, keeping their order. A raising `progress` drops the rest."""
     if len(items) < 2:
         return [work(item) for item in items]
-    results = []
+    results: list[Result] = []
     with single_threaded_blas():
         pool = ThreadPoolExecutor(WORKERS)
         try:
-            for result in pool.map(work, items):
-                results.append(result)
+            batches = blocks(len(items), len(items) // _MOST_BATCHES + 1)
+            for batch in pool.map(lambda part: [work(item) for item in items[part]], batches):
+                results += batch
                 progress(len(results) / len(items))
         finally:
             pool.shutdown(cancel_futures=True)

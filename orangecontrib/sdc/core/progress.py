@@ -1,12 +1,26 @@
 """Progress callbacks. A callback cancels the work by raising."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextvars import ContextVar
+from typing import TypeVar
 
+Item = TypeVar("Item")
 Progress = Callable[[float], None]
+
+# A background task sets this for its thread, to be cancellable between reports of progress.
+cancel_check: ContextVar[Callable[[], None]] = ContextVar("cancel_check", default=lambda: None)
 
 
 def silent(_done: float) -> None:
     """The callback of a caller who does not watch."""
+
+
+def cancellable(items: Iterable[Item]) -> Iterator[Item]:
+    """For loops over columns, which are slow in a long table."""
+    check = cancel_check.get()
+    for item in items:
+        check()
+        yield item
 
 
 def stage(progress: Progress, start: float, end: float) -> Progress:

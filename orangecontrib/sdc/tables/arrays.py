@@ -11,6 +11,7 @@ from Orange.preprocess.transformation import Identity
 from scipy import sparse
 
 from ..core.columns import check_size
+from ..core.progress import cancellable
 
 Column = tuple[Variable, np.ndarray]
 
@@ -20,9 +21,12 @@ def matrix(data: Table, variables: Sequence[Variable]) -> np.ndarray:
     check_size(len(data), len(variables))
     if not variables:
         return np.empty((len(data), 0))
-    same = tuple(variables) == data.domain.attributes
-    X = data.X if same else data.transform(Domain(variables)).X
-    return np.array(_dense(X), dtype=float, order="F")
+    if data.is_sparse() or not all(var in data.domain for var in variables):
+        return np.array(_dense(data.transform(Domain(variables)).X), dtype=float, order="F")
+    X = np.empty((len(data), len(variables)), order="F")
+    for j, variable in enumerate(cancellable(variables)):
+        X[:, j] = data.get_column(variable)
+    return X
 
 
 def codes(values: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from Orange.data import ContinuousVariable, Table, Variable
 from Orange.data.util import SharedComputeValue
 
 from ..core.gravity import Gravity, Moved
-from ..core.progress import Progress, silent
+from ..core.progress import Progress, cancellable, silent
 from .arrays import (
     all_variables,
     before_renaming,
@@ -39,7 +39,7 @@ class GravityStep:
     def displacement(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
         """How far each row moved, in the units that gravity worked in."""
         lengths = np.zeros(len(before))
-        for j, unit in self.gravity.units().items():
+        for j, unit in cancellable(self.gravity.units().items()):
             rows = np.isfinite(before[:, j]) & (before[:, j] != after[:, j])
             step = (after[rows, j] - before[rows, j]) / (unit if self.gravity.scale else 1)
             lengths[rows] = np.hypot(lengths[rows], step)
@@ -133,7 +133,7 @@ def originals(data: Table) -> Table:
     if not moved:
         return data
     columns = {}
-    for var, values in zip(moved, matrix(data, moved).T, strict=True):
+    for var, values in zip(cancellable(moved), matrix(data, moved).T, strict=True):
         how = before_renaming(var).compute_value
         columns[var] = _source(var), how.compute_shared.put_back(how.column, values, data.ids)
     return originals(edited(data, replace=columns))

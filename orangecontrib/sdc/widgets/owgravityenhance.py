@@ -19,7 +19,7 @@ from .parts.base import SdcWidget
 from .parts.controls import VariableCombo, add_label
 from .parts.gravity_plot import GravityPlot, Shift
 
-_SHOWN_ROWS = 20_000
+_SHOWN_ROWS = 4_000
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from AnyQt.QtCore import QItemSelection, QItemSelectionModel, Qt
+from AnyQt.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer
 from AnyQt.QtGui import QColor
 from AnyQt.QtWidgets import QSplitter
 from Orange.base import Model
@@ -125,7 +125,8 @@ class OWPartitionFusion(SdcWidget):
         self.table.setWordWrap(True)
         self.table.horizontalHeader().setStretchLastSection(True)
         self.table.horizontalHeader().setDefaultAlignment(Qt.AlignLeft)
-        self.table.horizontalHeader().sectionResized.connect(self._fit_rows)
+        self._row_fitter = QTimer(self, singleShot=True, interval=0, timeout=self._fit_rows)
+        self.table.horizontalHeader().sectionResized.connect(lambda: self._row_fitter.start())
         self.table.selectionModel().selectionChanged.connect(self._on_selected)
         splitter = QSplitter(Qt.Vertical, childrenCollapsible=False)
         splitter.addWidget(self.picture)
@@ -248,7 +249,7 @@ class OWPartitionFusion(SdcWidget):
         )
         for column in range(len(HEADERS) - 1):
             self.table.resizeColumnToContents(column)
-        self._fit_rows()
+        self._row_fitter.start()
         self._select(self.selection)
 
     def _fit_rows(self) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from html import escape, unescape
+from time import monotonic
 from typing import Any
 
 from AnyQt.QtCore import QTimer
@@ -13,7 +14,10 @@ from orangewidget.utils.messages import _BoundMsg
 
 from ...core.columns import UnusableData, check_size
 from ...core.findings import Findings
+from ...core.progress import cancel_check
 from ...tables.text import misread_columns
+
+_PROGRESS_SECONDS = 0.1  # each report repaints the widget and the canvas
 
 
 class Cancelled(Exception):
@@ -97,11 +101,19 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         """Call `work(*args, progress)` in the background, in place of any work under way."""
 
         def task(state: TaskState) -> Any:
-            def progress(done: float) -> None:
+            def check() -> None:
                 if state.is_interruption_requested():
                     raise Cancelled
-                state.set_progress_value(100 * done)
 
+            def progress(done: float) -> None:
+                nonlocal reported_at
+                check()
+                if monotonic() - reported_at > _PROGRESS_SECONDS:
+                    reported_at = monotonic()
+                    state.set_progress_value(100 * done)
+
+            reported_at = monotonic()
+            cancel_check.set(check)
             return work(*args, progress)
 
         self.Error.clear()

@@ -105,7 +105,7 @@ class DensityPlot(ThemedPlot):
         """Set the axes for a feature. Follow with `redraw`."""
         self._click.stop()
         self.variable, self.profile = variable, profile
-        self.frame = Frame.around(profile.moved[profile.points[0]]) if profile else Frame()
+        self.frame = Frame.around(profile.moved[profile.drawn_rows]) if profile else Frame()
         self.getAxis("bottom").show_variable(variable if profile else None, self.frame)
         self.getAxis("left").setLabel("Density (rows nearby)")
         for side in ("left", "bottom"):
@@ -127,8 +127,8 @@ class DensityPlot(ThemedPlot):
         self._legend.setText("")
         if self.profile is None or not self.profile.n_known:
             return
-        rows, densities = self.profile.points
-        curves = [self.profile.curve] + [self.profile.curve_before] * self.shows_before
+        rows, densities = self.profile.drawn_rows, self.profile.densities
+        curves = [self.profile.curve, *([self.profile.curve_before] if self.shows_before else [])]
         self._top = max(densities.max(), *(height.max(initial=0) for _, height in curves))
         self.setYRange(0, _HEADROOM * self._top, padding=0)
         self._add_mountains()

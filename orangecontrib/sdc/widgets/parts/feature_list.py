@@ -118,7 +118,7 @@ class FeatureDelegate(QStyledItemDelegate):
 
 
 def _paint_curve(painter: QPainter, box: QRect, profile: Profile, cuts: Cuts) -> None:
-    frame = Frame.around(profile.moved[profile.points[0]])
+    frame = Frame.around(profile.moved[profile.drawn_rows])
     steps = np.linspace(0, 1, 2 * box.width())
     x, height = profile.curve
     height = np.interp(frame.low + steps * (frame.high - frame.low), frame.place(x), height)

@@ -12,7 +12,7 @@ from ...tables.partitions import TableSurvey
 from ...tables.profiles import Profile
 from .feature_list import Feature
 
-_PREPARED_FROM_ROWS = 10_000
+_PREPARED_FROM_ROWS = 30_000
 
 
 class Analysis:

@@ -9,7 +9,7 @@ from AnyQt.QtGui import QColor
 from Orange.data import Variable
 
 from ...core.valleys import smooth_curve, survey
-from .plotting import MOST_POINTS, Frame, ThemedPlot, ValueAxis, faded, ink
+from .plotting import Frame, ThemedPlot, ValueAxis, faded, ink
 
 MOVED_COLOUR = QColor(230, 120, 0)
 STAYED_COLOUR = QColor(70, 160, 230)
@@ -81,7 +81,6 @@ class GravityPlot(ThemedPlot):
         before = np.array([frame.place(shift.before) for shift, frame in pairs])
         after = np.array([frame.place(shift.after) for shift, frame in pairs])
         drawn = ~np.isnan(before).any(axis=0)
-        drawn &= np.arange(len(drawn)) % (len(drawn) // MOST_POINTS + 1) == 0
         low, size = drawn & self._is_low, 7 if drawn.sum() < 1000 else 4
         faint = faded(MOVED_COLOUR, 150)
         ends = np.stack([before[:, low], after[:, low]], axis=2).reshape(2, -1)

@@ -16,8 +16,6 @@ from Orange.widgets.visualize.utils.plotutils import PlotWidget
 
 from ...tables.text import time_step
 
-MOST_POINTS = 3_000
-
 
 def ink(widget: QWidget, alpha: int = 255) -> QColor:
     """The theme's text colour."""

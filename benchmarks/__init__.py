@@ -1,0 +1,1 @@
+"""Accuracy and speed measurements; see doc/accuracy.md and doc/speed.md."""

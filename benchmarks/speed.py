@@ -1,0 +1,174 @@
+"""Speed and memory, each as a ratio to a baseline measured in the same run."""
+
+import argparse
+import resource
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
+from sklearn.metrics import adjusted_rand_score
+
+from orangecontrib.sdc import SDC, density
+from orangecontrib.sdc.core import gravity
+
+from .datasets import Dataset, from_folder
+from .families import round_blobs
+from .methods import kmeans_by_silhouette, mean_filled
+from .tables import print_table
+
+Rows = Iterator[dict[str, object]]
+EXTRAPOLATED_FROM = 2_000
+LARGE_ROWS = 15_000
+
+
+def seconds(work: Callable[..., object], *args: object, repeats: int = 1) -> float:
+    """The best of `repeats`."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work(*args)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def blobs(n: int, d: int, gaps: str = "rows", k: int = 5) -> Dataset:
+    data = Dataset(f"{n:,} × {d}", *round_blobs(np.random.RandomState(0), k, d, 7, n))
+    return data.with_gaps(gaps, 0)
+
+
+def against_kmeans(tables: list[Dataset]) -> Rows:
+    from .canvas import chain_seconds
+
+    for data in tables:
+        ours = seconds(SDC().fit, data.X, repeats=3)
+        theirs = seconds(kmeans_by_silhouette, mean_filled(data), repeats=2)
+        widgets = min(chain_seconds(data.X) for _ in range(3))
+        yield {
+            "Table": data.name,
+            "SDC (s)": ours,
+            "k-means (s)": theirs,
+            "SDC / k-means": ours / theirs,
+            "Widgets / SDC": widgets / ours,
+        }
+
+
+def plain_tree_seconds(X: np.ndarray, k: int, queries: int) -> float:
+    """Neighbours and counts on both cores, extrapolated from `queries` rows."""
+    start = time.perf_counter()
+    tree, built = cKDTree(X), time.perf_counter()
+    radius = 5 * tree.query(X[:queries], k, workers=-1)[0][:, 1].mean()
+    tree.query_ball_point(X[:queries], radius, return_length=True, workers=-1)
+    return built - start + (time.perf_counter() - built) * len(X) / queries
+
+
+def exact_density() -> Rows:
+    X = blobs(100_000, 2, "as-is").X
+
+    def all_pairs() -> None:
+        for rows in np.array_split(X[:EXTRAPOLATED_FROM], 20):
+            radius = 5 * np.partition(cdist(rows, X), 1)[:, 1].mean()
+            (cdist(rows, X) <= radius).sum(axis=1)
+
+    ours = seconds(density, X, repeats=5)
+    yield {
+        "Table": "100,000 × 2",
+        "density (s)": ours,
+        "All pairs / density": seconds(all_pairs) * len(X) / EXTRAPOLATED_FROM / ours,
+        "cKDTree / density": min(plain_tree_seconds(X, 2, len(X)) for _ in range(5)) / ours,
+    }
+
+
+def gravity_step() -> Rows:
+    for data in (blobs(100_000, 8, "as-is"), blobs(20_000, 30, "as-is")):
+        # Uneven spread, or in 30 columns R would cover every row and none would move.
+        data.X[:] *= np.random.RandomState(0).lognormal(0, 0.6, size=(len(data.X), 1))
+        ours = seconds(gravity.Gravity().fit_move, data.X, repeats=2)
+        estimated, labels = gravity.Gravity().fit_move(data.X), SDC().fit_predict(data.X)
+        with patch.object(gravity, "EXACT_ROWS", len(data.X)):
+            exact, exact_labels = gravity.Gravity().fit_move(data.X), SDC().fit_predict(data.X)
+        error = np.linalg.norm(estimated.values - exact.values, axis=1).mean()
+        yield {
+            "Table": data.name,
+            "Gravity (s)": ours,
+            "cKDTree / gravity": plain_tree_seconds(data.X, 6, EXTRAPOLATED_FROM) / ours,
+            "Same low-density verdict": (estimated.is_low == exact.is_low).mean(),
+            "Error / exact move": error / np.linalg.norm(exact.values - data.X, axis=1).mean(),
+            "ARI with exact": adjusted_rand_score(labels, exact_labels),
+        }
+
+
+def fit_in_this_process(n: int) -> tuple[float, float]:
+    taken = seconds(SDC().fit, blobs(n, 10).X)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return taken, peak / (2**30 if sys.platform == "darwin" else 2**20)
+
+
+def scaling() -> Rows:
+    smallest = 0.0
+    for n in (100_000, 1_000_000):
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            taken, peak = process.submit(fit_in_this_process, n).result()
+        smallest = smallest or taken
+        yield {
+            "Table": f"{n:,} × 10",
+            "SDC (s)": taken,
+            "Ratio": taken / smallest,
+            "Peak (GB)": peak,
+        }
+
+
+def classroom() -> Rows:
+    from .canvas import chain_seconds
+
+    for n, d, gaps in (
+        (150, 4, "rows"),
+        (1000, 30, "rows"),
+        (1000, 30, "cells"),
+        (100, 5000, "rows"),
+    ):
+        data = blobs(n, d, gaps)
+        taken = min(chain_seconds(data.X) for _ in range(3 if d < 100 else 1))
+        yield {"Table": f"{data.name}, gaps in 30% of {gaps}", "Three widgets (s)": taken}
+
+
+def interaction() -> Rows:
+    from .canvas import measure_interaction
+
+    for name, value in measure_interaction(blobs(1_000_000, 10).X).items():
+        yield {"At 1,000,000 × 10": name, "Measured": value}
+
+
+def main() -> None:
+    parts: dict[str, Callable[[], Rows]] = {
+        "scaling": scaling,  # first: a child process inherits its parent's peak memory
+        "k-means": lambda: against_kmeans(tables),
+        "density": exact_density,
+        "gravity": gravity_step,
+        "classroom": classroom,
+        "interaction": interaction,
+    }
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.speed", description=__doc__)
+    parser.add_argument(
+        "folder", nargs="?", type=Path, help="its large CSVs replace generated ones"
+    )
+    parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
+    options = parser.parse_args()
+    tables = [blobs(100_000, 2, k=30), blobs(20_000, 8)]
+    if options.folder:
+        large = (data for data in from_folder(options.folder) if len(data.X) > LARGE_ROWS)
+        tables = [data.with_gaps("rows", 0) for data in large]
+    for name in options.parts:
+        frame = pd.DataFrame(parts[name]())
+        print_table(frame.set_index(frame.columns[0]))
+
+
+if __name__ == "__main__":
+    main()
