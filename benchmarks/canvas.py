@@ -19,13 +19,13 @@ CHAIN = ("Gravity Enhance", "Density Decision Graph", "Partition Fusion")
 
 
 @contextmanager
-def chain() -> Iterator[Workflow]:
+def chain(shown: bool = True) -> Iterator[Workflow]:
     with running(WORKFLOWS[0]) as workflow:
         for node in workflow.scheme.nodes:
             if node.title not in CHAIN:
                 workflow.scheme.remove_node(node)
         for title in CHAIN:
-            workflow.widgets[title].show()
+            workflow.widgets[title].setVisible(shown)
         workflow.wait()
         yield workflow
 
@@ -51,9 +51,9 @@ def send(workflow: Workflow, X: np.ndarray) -> None:
     QTimer.singleShot(0, lambda: workflow.widgets[CHAIN[0]].set_data(data))
 
 
-def chain_seconds(X: np.ndarray) -> float:
+def chain_seconds(X: np.ndarray, shown: bool = True) -> float:
     """Work and drawing, without the pause that the canvas makes at every link."""
-    with chain() as workflow:
+    with chain(shown) as workflow:
         workflow.scheme.signal_manager.pause()
         data, start = Table.from_numpy(None, X), time.perf_counter()
         for title in CHAIN:

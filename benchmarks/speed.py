@@ -50,13 +50,14 @@ def against_kmeans(tables: list[Dataset]) -> Rows:
     for data in tables:
         ours = seconds(SDC().fit, data.X, repeats=3)
         theirs = seconds(kmeans_by_silhouette, mean_filled(data), repeats=2)
-        widgets = min(chain_seconds(data.X) for _ in range(3))
+        closed, shown = (min(chain_seconds(data.X, s) for _ in range(3)) for s in (False, True))
         yield {
             "Table": data.name,
             "SDC (s)": ours,
             "k-means (s)": theirs,
             "SDC / k-means": ours / theirs,
-            "Widgets / SDC": widgets / ours,
+            "Widgets / SDC": closed / ours,
+            "With all three windows open": shown / ours,
         }
 
 

@@ -81,7 +81,7 @@ def cluster_file(options: argparse.Namespace) -> None:
         )
     for line in notes:
         note(line)
-    print(fused.sentence, fused.columns_sentence)
+    print(fused.sentence, fused.columns_sentence())
     print(*summary_lines(summary_table(summarise(fused))), sep="\n")
 
 

@@ -62,7 +62,8 @@ class Evidence:
     def is_anchor(self) -> np.ndarray:
         """Rows with enough values to stand at a place, not merely somewhere along a line."""
         n_known = self.n_seen + (self.codes >= 0).sum(axis=1)
-        return n_known >= min(3, self.width, np.quantile(n_known, 0.8, method="lower"))
+        enough_rows = min(max(len(self) // 10, 15), len(self))
+        return n_known >= min(3, self.width, np.sort(n_known)[-enough_rows])
 
     @cached_property
     def terms(self) -> np.ndarray:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from os.path import commonprefix
 
 import numpy as np
 
@@ -12,15 +13,16 @@ from .progress import cancellable
 GAP_WORDS = frozenset(
     {"", "?", "-", "--", "–", "—", ".", "~", "na", "n/a", "n.a.", "#n/a", "nan", "null"}
 )
-_NUMBER_LIKE = re.compile(r"[<>≤≥~$€£]?=?\s*[-+−]?[\d.,'\s]*\d[.,]?([eE][-+]?\d+)?\s*[%$€£]?")
-_NAMES_SHOWN = 5
+_DIGITS = r"(\d{1,3}([.,'\s]\d{3})+|\d*)([.,]\d+|(?<=\d))([eE][-+]?\d+)?"
+_NUMBER_LIKE = re.compile(rf"[<>≤≥~$€£(]?=?\s*[-+−]?{_DIGITS}\s*[-%$€£)]?")
+_MANY_NUMBERS = 8
 
 
-def listed(names: Sequence[str]) -> str:
-    """The first few names, and a count of the rest."""
-    shown = ", ".join(names[:_NAMES_SHOWN])
-    rest = len(names) - _NAMES_SHOWN
-    return f"{shown} and {rest:,} more" if rest > 0 else shown
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """The names; if there are too many, the first few and a count of the rest."""
+    if len(names) <= most:
+        return ", ".join(names)
+    return f"{', '.join(names[: most - 2])} and {len(names) - most + 2:,} more"
 
 
 def counted(count: int, noun: str) -> str:
@@ -30,9 +32,12 @@ def counted(count: int, noun: str) -> str:
 def misread_number(texts: Iterable[str]) -> str | None:
     """If these distinct texts are really a numeric column, one that kept it from being read so."""
     values = [text.strip() for text in texts]
-    numbers = [text for text in values if _NUMBER_LIKE.fullmatch(text)]
     words = [text for text in values if text.lower() not in GAP_WORDS]
-    if len(numbers) < max(3, 0.7 * len(words)):
+    unit = commonprefix([word[::-1] for word in words])[::-1].lstrip("0123456789.,")
+    n_numbers = sum(bool(_NUMBER_LIKE.fullmatch(word.removesuffix(unit))) for word in words)
+    # A few numbers among words, or with a unit, are more likely categories: "2, 3, 4, more".
+    least = 3 if n_numbers == len(words) and not unit else _MANY_NUMBERS
+    if n_numbers < max(least, 0.7 * len(words)):
         return None
     for text in values:
         try:

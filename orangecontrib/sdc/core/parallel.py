@@ -3,8 +3,8 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
-from functools import cache
+from functools import cached_property
+from threading import Lock
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -19,14 +19,33 @@ WORKERS = min(os.cpu_count() or 1, 4)
 _MOST_BATCHES = 200  # thousands of futures would set off a long garbage collection
 
 
-@cache
-def _libraries() -> ThreadpoolController:
-    return ThreadpoolController()
+class _SingleThreadedBlas:
+    """Our products are small: BLAS threads would only wait for one another.
+
+    The limit is process-wide and widgets work side by side, so the last one out lifts it.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._users = Lock(), 0
+
+    @cached_property
+    def _libraries(self) -> ThreadpoolController:
+        return ThreadpoolController()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._limit = self._libraries.limit(limits=1, user_api="blas")
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.restore_original_limits()
 
 
-def single_threaded_blas() -> AbstractContextManager[object]:
-    """Our products are small: BLAS threads would only wait for one another."""
-    return _libraries().limit(limits=1, user_api="blas")
+single_threaded_blas = _SingleThreadedBlas()
 
 
 def blocks(count: int, size: int) -> list[slice]:
@@ -42,7 +61,7 @@ def map_parallel(
     if len(items) < 2:
         return [work(item) for item in items]
     results: list[Result] = []
-    with single_threaded_blas():
+    with single_threaded_blas:
         pool = ThreadPoolExecutor(WORKERS)
         try:
             batches = blocks(len(items), len(items) // _MOST_BATCHES + 1)

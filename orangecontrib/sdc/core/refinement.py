@@ -64,16 +64,17 @@ class Refinement:
         progress(0.06)
         self._cut_columns = [int(j) for j in self._encoder.columns if j in self.hand_cuts]
         has_value = self._presence.of(X)
-        everything, sides = self._encoder.encode(X[has_value]), self._sides(X[has_value])
+        X = X if has_value.all() else X[has_value]
+        everything, sides = self._encoder.encode(X), self._sides(X)
         self.structure, self._assigner = Structure.NONE, None
         self._kept = np.zeros(everything.width, dtype=bool)
         labels, confidence = np.zeros(len(everything), dtype=np.intp), np.ones(len(everything))
         if everything.width:
             progress(0.08)
             rows = independent_rows(np.hstack([everything.scores, everything.codes]))
-            with single_threaded_blas():
+            with single_threaded_blas:
                 self._assigner = self._fit(
-                    everything, rows, partitions[has_value], sides, stage(progress, 0.1, 0.85)
+                    X, everything, rows, partitions[has_value], sides, stage(progress, 0.1, 0.85)
                 )
         if self._assigner:
             evidence = everything.with_columns(self._kept)
@@ -114,6 +115,7 @@ class Refinement:
 
     def _fit(
         self,
+        X: np.ndarray,
         everything: Evidence,
         rows: np.ndarray,
         partitions: np.ndarray,
@@ -129,7 +131,9 @@ class Refinement:
         fitted_rows = sample(FITTED_ROWS, everything.width)
         fitted = everything.take(fitted_rows)
         relevant = dependence(everything.take(sample(SEARCHED_ROWS, everything.width))) > 1
-        relevant |= _with_valleys(fitted, ~relevant, stage(progress, 0, 0.1))
+        # Own values, not scores: drawing a long tail in piles it up into a false mountain.
+        values = X[fitted_rows][:, self._encoder.numeric]
+        relevant |= _with_valleys(values, ~relevant, stage(progress, 0, 0.1))
         searched = relevant | ~relevant.any()
         size = SEARCHED_ROWS if searched.sum() > FEW_COLUMNS else SEARCHED_ROWS_IN_FEW_COLUMNS
         search_rows = sample(size, int(searched.sum()))
@@ -199,11 +203,11 @@ class Refinement:
         return Assigner(grouping.fit.mixture, grouping.clusters, boxes)
 
 
-def _with_valleys(evidence: Evidence, asked: np.ndarray, progress: Progress) -> np.ndarray:
-    found, least = np.zeros_like(asked), least_strength_among(evidence.width)
-    for j in np.flatnonzero(asked[: evidence.scores.shape[1]]):
+def _with_valleys(values: np.ndarray, asked: np.ndarray, progress: Progress) -> np.ndarray:
+    found, least = np.zeros_like(asked), least_strength_among(len(asked))
+    for j in np.flatnonzero(asked[: values.shape[1]]):
         progress(j / len(asked))
-        found[j] = any(v.strength >= least for v in survey(evidence.scores[:, j]).valleys)
+        found[j] = any(v.strength >= least for v in survey(values[:, j]).valleys)
     return found
 
 

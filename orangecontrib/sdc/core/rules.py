@@ -44,14 +44,20 @@ class RuleFinder:
     """Greedily adds the condition that most raises the F1 score.
 
     `steps` gives, for each numeric column, the unit that thresholds must be multiples of, or 0.
+    Conditions are chosen on the rows whose label `is_sure`, and counted on all.
     """
 
     def __init__(
-        self, X: np.ndarray, is_categorical: np.ndarray, steps: np.ndarray, labels: np.ndarray
+        self,
+        X: np.ndarray,
+        is_categorical: np.ndarray,
+        steps: np.ndarray,
+        labels: np.ndarray,
+        is_sure: np.ndarray,
     ) -> None:
         self._X, self._is_categorical, self._steps, self._labels = X, is_categorical, steps, labels
         size = np.clip(_SAMPLED_CELLS // max(X.shape[1], 1), 500, _SAMPLE)
-        rows = seeded_sample(len(X), size)
+        rows = np.flatnonzero(is_sure)[seeded_sample(int(is_sure.sum()), size)]
         self._sample, self._sample_labels = X[rows], labels[rows]
         self._tops = []  # each bin's largest value
         self._bins = np.zeros(self._sample.shape, dtype=np.intp)

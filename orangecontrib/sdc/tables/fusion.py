@@ -112,8 +112,7 @@ class Fused:
         cells, moved = counted(result.n_cells, "cell"), counted(result.n_moved, "row")
         return f"{cells} became {clusters}; {moved} moved."
 
-    @property
-    def columns_sentence(self) -> str:
+    def columns_sentence(self, most_names: int = 8) -> str:
         """Which columns the clusters rest on."""
         refinement = self.clustering.refinement
         if refinement is None:
@@ -126,7 +125,9 @@ class Fused:
             "No usable values in": idle,
         }
         sentences = [
-            f"{label}: {listed(list(names[js]))}." for label, js in parts.items() if len(js)
+            f"{label}: {listed(list(names[js]), most_names)}."
+            for label, js in parts.items()
+            if len(js)
         ]
         return " ".join(sentences + ["No cluster crosses a hand cut."] * self.has_hand_cuts)
 

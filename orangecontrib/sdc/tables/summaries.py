@@ -51,12 +51,17 @@ def summarise(fused: Fused, progress: Progress = silent) -> list[ClusterSummary]
     columns = np.arange(len(fused.source.features))
     if refinement := fused.clustering.refinement:
         columns = np.intersect1d(columns, refinement.columns)
+    confidence = fused.clustering.confidence
+    is_sure = (
+        labels >= 0 if confidence is None else confidence >= min(0.5, np.nanmedian(confidence))
+    )
     variables = [fused.features[j] for j in columns]
     finder = RuleFinder(
         fused.X if len(columns) == len(fused.features) else fused.X[:, columns],
         np.array([var.is_discrete for var in variables], dtype=bool),
         np.array([time_step(var) for var in variables]),
         labels,
+        is_sure,
     )
     summaries = []
     for label, name in enumerate(fused.cluster_names):

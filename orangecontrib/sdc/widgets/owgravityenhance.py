@@ -167,7 +167,7 @@ class OWGravityEnhance(SdcWidget):
             f"{counted(n_moved, 'row')} moved.",
             f"{counted(n_complete - n_moved, 'complete row')} stayed.",
             f"{counted(len(done.before) - n_complete, 'incomplete row')} left alone.",
-        ]
+        ] + [f"The plot shows {_SHOWN_ROWS:,} rows."] * (len(done.before) > _SHOWN_ROWS)
 
     def send_report(self) -> None:
         if self.result is None:

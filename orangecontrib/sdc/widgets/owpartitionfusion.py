@@ -242,7 +242,7 @@ class OWPartitionFusion(SdcWidget):
         self._colours = colours(len(summaries))
         self.selection = [cluster for cluster in self.selection if cluster < len(summaries)]
         self.headline.setText(self.result.sentence)
-        self.details.setText(self.result.fused.columns_sentence)
+        self.details.setText(self.result.fused.columns_sentence())
         self.picture.show_flow(self.result.flow, self._colours, self.selection)
         model.show(
             [""] * len(summaries), HEADERS, lambda r, c, role: self._cell(summaries[r], r, c, role)
@@ -276,8 +276,8 @@ class OWPartitionFusion(SdcWidget):
             [
                 ("Method", "refined" if method.refine else "as published"),
                 ("Number of clusters", f"set to {method.n_clusters}" if method.n_clusters else ""),
-                ("Partitions", listed([var.name for var in fused.partitions]) or "none"),
-                ("Result", f"{self.result.sentence} {fused.columns_sentence}"),
+                ("Partitions", listed([var.name for var in fused.partitions], 200) or "none"),
+                ("Result", f"{self.result.sentence} {fused.columns_sentence(200)}"),
             ],
         )
         self.report_plot()

@@ -44,6 +44,7 @@ class Flow:
         known = fused.clustering.labels >= 0
         labels = fused.clustering.labels[known]
         cells = np.zeros(len(labels), dtype=np.intp)
+        has_gap = np.zeros(1, dtype=bool)  # for each cell
         titles: list[str] = []
         columns: list[list[Block]] = []
         for variable, groups in zip(
@@ -57,6 +58,7 @@ class Flow:
                 break
             cells = (np.cumsum(sizes > 0) - 1)[finer]
             group_of_cell = np.where(used % len(names) == len(names) - 1, -1, used % len(names))
+            has_gap = has_gap[used // len(names)] | (group_of_cell < 0)
             columns.append(_stack(sizes[used], group_of_cell, names))
             titles.append(variable.name)
         if not columns:
@@ -67,9 +69,9 @@ class Flow:
         k = fused.clustering.n_clusters
         pairs, counts = np.unique(cells * k + labels, return_counts=True)
         cell, cluster = np.divmod(pairs, k)
-        # Each cluster stands level with the cell that gives it most rows, so few ribbons cross.
+        # Each cluster stands level with its main gapless cell, so that few ribbons cross.
         main_cell = np.zeros(k)
-        by_size = np.argsort(counts, kind="stable")
+        by_size = np.lexsort((counts, ~has_gap[cell]))
         main_cell[cluster[by_size]] = cell[by_size]
         order = np.argsort(main_cell, kind="stable")
         level = np.argsort(order)[cluster]
