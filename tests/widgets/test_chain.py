@@ -6,6 +6,7 @@ import numpy as np
 from hypothesis import given
 from numpy.testing import assert_array_equal
 from Orange.data import ContinuousVariable, DiscreteVariable, Domain, StringVariable, Table
+from Orange.preprocess import Remove
 from scipy import sparse
 
 from orangecontrib.sdc import SDC
@@ -99,6 +100,15 @@ class TestChain(SdcTest):
             assert_array_equal(output.W, expected.W)
             assert_array_equal(output.ids, expected.ids)
             assert same_partition(labels_of(output), expected.Y)
+
+    def test_hand_cuts_survive_select_rows_removing_unused_values(self):
+        graph = self.make(type(self.graph), hand_cuts={"x0": [5.0, 10.0]})
+        table = self.through([self.gravity, graph], blob_table())
+        table = Remove(meta_flags=Remove.RemoveUnusedValues)(table[table.X[:, 0] > 6])
+        output = self.feed(self.fusion, table)
+        assert [var.name for var in output.domain.metas] == ["ID", "Cluster"]
+        labels = labels_of(output)
+        assert not set(labels[output.X[:, 0] < 10]) & set(labels[output.X[:, 0] > 10])
 
     def test_values_come_back_after_pickling_renumbering_and_renaming(self):
         data = blob_table()

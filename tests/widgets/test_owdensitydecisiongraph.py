@@ -139,7 +139,7 @@ class TestDensityDecisionGraph(SdcTest):
         day = TimeVariable("day", have_date=1)
         X = (np.round(self.data.X[:, 1:] * 10) + 19_723) * 86_400
         self.feed(self.widget, Table.from_numpy(Domain([day]), X))
-        assert self.plot.getAxis("bottom").is_time()
+        assert self.plot.getAxis("bottom").shows_dates
         assert self.widget.cuts_edit.text().startswith("2024-0")
         type_into(self.widget.cuts_edit, "2024-04-10")
         assert self.output(self.widget).domain["day part"].values[0] == "≤ 2024-04-10"

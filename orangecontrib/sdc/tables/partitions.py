@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from Orange.data import DiscreteVariable, Table, Variable
+from Orange.preprocess.transformation import Identity, Lookup, Transformation
 
 from ..core.columns import Gaps
 from ..core.cuts import Survey, partition
@@ -14,7 +15,6 @@ from ..core.progress import Progress, silent
 from .arrays import (
     Column,
     all_variables,
-    before_renaming,
     edited,
     matrix,
     numeric_features,
@@ -29,16 +29,12 @@ NOTE = "SDC graph"
 
 @dataclass(frozen=True)
 class Interval:
-    """A partition column's `compute_value`. Hand cuts read the feature's values before gravity.
-
-    A column that Fusion has passed on is `spent`: a later run does not take it for its own.
-    """
+    """A partition column's `compute_value`. Hand cuts read the values before gravity."""
 
     variable: Variable
     cuts: tuple[float, ...]
     by_hand: bool
     gap_codes: tuple[float, ...]
-    spent: bool = False
 
     def __call__(self, data: Table) -> np.ndarray:
         own = matrix(originals(data), [own_variable(self.variable)])
@@ -47,10 +43,21 @@ class Interval:
         return values_of(partition(np.where(np.isnan(own), np.nan, values), self.cuts))
 
 
+class Spent(Transformation):
+    """A partition that Fusion has passed on, which a later run must not take for its own."""
+
+    InheritEq = True
+
+    def transform(self, c: np.ndarray) -> np.ndarray:
+        return c
+
+
 def interval_of(variable: Variable) -> Interval | None:
-    """How a partition column was made, if it is one that has not been fused yet."""
-    how = before_renaming(variable).compute_value
-    return how if isinstance(how, Interval) and not how.spent else None
+    """How a partition column was made, even if it was renamed or lost unused values since."""
+    how = variable.compute_value
+    while isinstance(how, Identity | Lookup):
+        how = how.variable.compute_value
+    return how if isinstance(how, Interval) else None
 
 
 def graph_partitions(data: Table) -> list[Variable]:
@@ -58,8 +65,7 @@ def graph_partitions(data: Table) -> list[Variable]:
 
 
 def as_spent(variable: Variable) -> Variable:
-    interval = interval_of(variable)
-    return variable.copy(compute_value=replace(interval, spent=True)) if interval else variable
+    return variable.copy(compute_value=Spent(variable))
 
 
 @dataclass(frozen=True)

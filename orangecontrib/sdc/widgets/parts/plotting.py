@@ -64,17 +64,19 @@ class Frame:
 class ValueAxis(AxisItem):
     """Reads dates as dates, and keeps the digits that tell large, close values apart."""
 
+    shows_dates = False
+
     def show_variable(self, variable: Variable | None, frame: Frame) -> None:
-        self.use_time(
-            bool(variable and time_step(variable) and abs(frame.low) + abs(frame.high) < 1e11)
-        )
+        in_calendar = abs(frame.low) + abs(frame.high) < 1e11
+        self.shows_dates = bool(variable and time_step(variable) and in_calendar)
+        self.use_time(self.shows_dates)
         self.enableAutoSIPrefix(False)
         self.autoSIPrefixScale = 1.0
         scale = f" (× {frame.unit:g})" if frame.unit != 1 else ""
         self.setLabel(escape(variable.name) + scale if variable else "")
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        if self.is_time():
+        if self.shows_dates:
             return super().tickStrings(values, scale, spacing)
         decimals = max(0, int(np.ceil(-np.log10(spacing) - 1e-9)) + (f"{spacing:e}"[2] != "0"))
         return [f"{value:.{decimals}f}" for value in values]
