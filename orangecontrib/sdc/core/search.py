@@ -54,6 +54,7 @@ class Search:
             return by_valleys
         flat = join_touching(n_parts, bridges, *_FLAT)
         no_doubt = found > 1 and flat.max() == by_valleys.clusters.max() < n_parts - 1
+        no_doubt &= np.bincount(by_valleys.labels).max() < 0.95 * len(evidence)  # not mere strays
         # More clusters, or long ones in a plane, may cost compactness; nothing else should.
         allowance = 0.6 if found > expected or evidence.width <= FEW_COLUMNS else 0.85
         compact = self.silhouette(by_valleys.labels) >= allowance * self.silhouette(coarse.labels)
@@ -91,7 +92,7 @@ class Search:
         def try_counts(counts: list[int]) -> tuple[int, int]:
             for k, fit in zip(counts, self._candidates.along_axes(counts), strict=True):
                 gain = (fit.bic - single.bic) / len(evidence) / evidence.width
-                scores[k] = -np.expm1(-2 * max(gain, -9)) * max(self.silhouette(fit.labels), 0.01)
+                scores[k] = -np.expm1(-max(gain, -9)) * max(self.silhouette(fit.labels), 0.01)
                 bics[k] = fit.bic
             return max(scores, key=scores.__getitem__), max(bics, key=bics.__getitem__)
 
