@@ -17,6 +17,7 @@ from orangecontrib.sdc.core.ordering import seeded_sample
 from .datasets import Dataset
 
 SLOW_PEER_ROWS = 3_000
+STEPMIX_ROWS = 1_000
 
 Method = Callable[[Dataset], np.ndarray]
 
@@ -98,8 +99,8 @@ def stepmix(data: Dataset) -> np.ndarray:
     from stepmix import StepMix
 
     X = scores(data)
-    sample = X[seeded_sample(len(X), SLOW_PEER_ROWS)]
-    options = {"measurement": "continuous_nan", "max_iter": 100, "abs_tol": 1e-4, "progress_bar": 0}
+    sample = X[seeded_sample(len(X), STEPMIX_ROWS)]
+    options = {"measurement": "continuous_nan", "progress_bar": 0}
     fits = [StepMix(k, random_state=0, **options).fit(sample) for k in range(1, 13)]
     return min(fits, key=lambda fit: np.nan_to_num(fit.bic(sample), nan=np.inf)).predict(X)
 

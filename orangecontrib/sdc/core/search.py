@@ -19,7 +19,7 @@ FEW_COLUMNS = 3
 
 # A bridge's height against the lower summit, and its drop in standard errors.
 _FLAT = (0.85, 0.0)
-_NO_VALLEY = (0.7, 1.5)
+_NO_VALLEY = (0.85, 1.5)
 _NO_STRONG_VALLEY = (0.7, 4.5)
 
 _RUNGS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 31, 40, 52, 68, 88, 114, 150, 200, 260)
