@@ -68,6 +68,12 @@ def _outliers():
     return Case(X, classes, least_ari=0.95)
 
 
+def _mostly_zeros():
+    X, classes = blobs(rate=0)
+    X[classes == 0] = 0
+    return Case(X, classes)
+
+
 def _wide():
     random = np.random.RandomState(0)
     classes = np.arange(100) % 2
@@ -96,6 +102,7 @@ CASES = {
         lambda r: np.column_stack([r.binomial(4, 0.5, 500) + 1, r.normal(40, 9, 500).round()])
     ),
     "every row three times": lambda: Case(*(np.repeat(part, 3, axis=0) for part in blobs())),
+    "many rows of zeros": _mostly_zeros,
     "other units": _rescaled,
     "far outliers": _outliers,
     "missing-value code": lambda: _with_cells(slice(0, 40), -999, "-999 in"),

@@ -108,6 +108,12 @@ def test_hand_cuts_bind(refine, seed, k):
     assert_array_equal(model.predict(X), model.labels_)
 
 
+def test_rows_that_lack_the_cut_feature_make_no_cluster_of_their_own():
+    X, classes = blobs(rate=0)
+    labels = SDC(cuts={0: [5, 15]}).fit_predict(with_blank_cells(X, 0.5))
+    assert_array_equal(labels, classes)
+
+
 def test_a_hand_cut_near_a_border_moves_it_and_one_through_a_group_splits_it():
     X, _ = blobs()
     assert SDC(cuts={0: [8.3]}).fit(X).n_clusters_ == 3

@@ -8,6 +8,7 @@ from .grouping import Grouping
 from .mixture import fit_mixture
 
 _SLIVER = 0.15
+_SHARING_ROUNDS = 15
 
 
 def hand_cells(sides: np.ndarray) -> np.ndarray:
@@ -40,10 +41,12 @@ def bind(
     A sliver that a cut takes off a cluster is dropped, so its rows go to a cluster on their
     own side. Every box keeps a cluster, even if that makes more than `n_clusters`.
     """
-    inside = (crossings(boxes, sides) == 0).astype(float)
-    inside *= (inside / inside.sum(axis=0)).sum(axis=1, keepdims=True) + 1e-9
-    inside /= inside.sum(axis=0)
-    sizes = grouping.shares @ inside.T
+    inside, shares = (crossings(boxes, sides) == 0).astype(float), grouping.shares
+    # A row that lacks a cut feature is shared out as the rest of its cluster is.
+    sizes = np.ones((len(shares), len(boxes)))
+    for _ in range(_SHARING_ROUNDS):
+        sizes *= shares / (sizes @ inside + 1e-12) @ inside.T
+    room = sizes @ inside + 1e-12
     needed = np.arange(len(sizes))[:, None] == sizes.argmax(axis=0)
     wanted = sizes >= np.minimum(_SLIVER * sizes.sum(axis=1), sizes.max(axis=1))[:, None]
     kept = needed | (wanted & (sizes > 0))
@@ -53,7 +56,8 @@ def bind(
 
     starts, clusters, owners = [], [], []
     for piece, (cluster, box) in enumerate(np.argwhere(kept)):
-        parts = grouping.fit.shares[grouping.clusters == cluster] * inside[box]
+        in_box = inside[box] * sizes[cluster, box] / room[cluster]
+        parts = grouping.fit.shares[grouping.clusters == cluster] * in_box
         masses = parts.sum(axis=1)
         for part in parts[masses >= min(masses.max(), 2)]:
             starts.append(part)

@@ -12,6 +12,7 @@ from .columns import power_of_two_near, roundest, rounding_step, shrink, varies
 from .ordering import distinct_rows
 
 _LADDER_RATIO = 1.5
+_MOST_COPIES = 10
 _LEAST_DEPTH = 0.12
 _LEAST_MOUNTAIN = 4.2  # rows
 _HINT_SHORTFALL = 0.7
@@ -81,13 +82,15 @@ def independent_rows(X: np.ndarray) -> np.ndarray:
     """Indices of the rows, sorted by value, without copies that are no new evidence.
 
     Equal rows are copies if the whole table is repeated, or if some column is too fine for
-    rows to agree by chance. Among ratings or categories they are separate observations.
+    rows to agree by chance. Among ratings or categories they are separate observations, and
+    so are very many of one row, such as all zeros.
     """
     first, _, counts = distinct_rows(X)
     if len(first) == len(X) or len(first) < 20:
         return np.repeat(first, counts)
     if X.shape[1] > 1 and any(len(np.unique(column[first])) > 0.9 * len(first) for column in X.T):
-        return first
+        usual = int(np.median(counts))
+        return np.repeat(first, np.where(counts > _MOST_COPIES * usual, counts // usual, 1))
     return np.repeat(first, counts // np.gcd.reduce(counts))
 
 
