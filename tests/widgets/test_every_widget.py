@@ -10,7 +10,7 @@ from AnyQt.QtTest import QTest
 from hypothesis import given, settings
 from numpy.testing import assert_array_equal
 from Orange.data import DiscreteVariable, Domain
-from Orange.widgets.tests.base import WidgetTest, datasets
+from Orange.widgets.tests import base
 
 from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
 from orangecontrib.sdc.widgets.owremovevalues import OWRemoveValues
@@ -50,7 +50,7 @@ class TestEveryWidget(SdcTest):
         assert repr(data.metas) == repr(before.metas)
 
     def test_oranges_awkward_tables(self):
-        for data in datasets.datasets():
+        for data in base.datasets.datasets():
             self.pass_along(data)
 
     def test_random_tables(self):
@@ -122,8 +122,8 @@ class TestEveryWidget(SdcTest):
             self.send(widget, self.scorable)
             self.outputs(widget)
             self.widget = widget
-            WidgetTest.test_minimum_size(self)
-            WidgetTest.test_image_export(self)
-            WidgetTest.test_msg_base_class(self)
+            base.WidgetTest.test_minimum_size(self)
+            base.WidgetTest.test_image_export(self)
+            base.WidgetTest.test_msg_base_class(self)
             assert widget.width() < 1024 and widget.height() < 700
             assert self.reopened(widget).auto_commit

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from os.path import commonprefix
+from itertools import takewhile
 
 import numpy as np
 
@@ -33,7 +33,8 @@ def misread_number(texts: Iterable[str]) -> str | None:
     """If these distinct texts are really a numeric column, one that kept it from being read so."""
     values = [text.strip() for text in texts]
     words = [text for text in values if text.lower() not in GAP_WORDS]
-    unit = commonprefix([word[::-1] for word in words])[::-1].lstrip("0123456789.,")
+    shared = takewhile(lambda same: len(set(same)) == 1, zip(*map(reversed, words), strict=False))
+    unit = "".join(same[0] for same in shared)[::-1].lstrip("0123456789.,")
     n_numbers = sum(bool(_NUMBER_LIKE.fullmatch(word.removesuffix(unit))) for word in words)
     # A few numbers among words, or with a unit, are more likely categories: "2, 3, 4, more".
     least = 3 if n_numbers == len(words) and not unit else _MANY_NUMBERS

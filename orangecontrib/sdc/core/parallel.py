@@ -60,12 +60,16 @@ def map_parallel(
     """Apply `work` to each item, keeping their order. A raising `progress` drops the rest."""
     if len(items) < 2:
         return [work(item) for item in items]
+
+    def work_on(part: slice) -> list[Result]:
+        return [work(item) for item in items[part]]
+
     results: list[Result] = []
     with single_threaded_blas:
         pool = ThreadPoolExecutor(WORKERS)
         try:
             batches = blocks(len(items), len(items) // _MOST_BATCHES + 1)
-            for batch in pool.map(lambda part: [work(item) for item in items[part]], batches):
+            for batch in pool.map(work_on, batches):
                 results += batch
                 progress(len(results) / len(items))
         finally:

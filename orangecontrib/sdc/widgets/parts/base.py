@@ -101,6 +101,8 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         """Call `work(*args, progress)` in the background, in place of any work under way."""
 
         def task(state: TaskState) -> Any:
+            reported_at = monotonic()
+
             def check() -> None:
                 if state.is_interruption_requested():
                     raise Cancelled
@@ -112,7 +114,6 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
                     reported_at = monotonic()
                     state.set_progress_value(100 * done)
 
-            reported_at = monotonic()
             cancel_check.set(check)
             return work(*args, progress)
 
