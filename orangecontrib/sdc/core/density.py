@@ -22,6 +22,8 @@ from .progress import Progress, silent
 RADIUS_IN_SPACINGS = 5 * (1 + 1e-11)
 
 _QUERY_BLOCK = 128
+_LISTED_PAIRS = 3_000_000
+_PROBE_STEP = 64
 
 
 def density(X: ArrayLike) -> np.ndarray:
@@ -79,6 +81,13 @@ def count_within(
     if points.shape[1] > TREE_DIMENSIONS and radius > 0:
         return count_in_rings(queries, points, radius, progress)
     tree = build_tree(points)
+    if len(points) < _LISTED_PAIRS // 10 and np.array_equal(queries, points):
+        # Listing pairs measures each once. Probes in the tree's order miss no large clump.
+        probes = points[tree.indices[::_PROBE_STEP]]
+        probed = tree.query_ball_point(probes, radius, return_length=True).sum()
+        if probed * _PROBE_STEP / 2 < _LISTED_PAIRS:
+            pairs = tree.query_pairs(radius, output_type="ndarray")
+            return 1 + np.bincount(pairs.ravel(), minlength=len(points))
 
     def count(rows: slice) -> np.ndarray:
         return tree.query_ball_point(queries[rows], radius, return_length=True)
