@@ -15,7 +15,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from orangecontrib.sdc import SDC, fuse
 from orangecontrib.sdc.core.cuts import partition
-from tests.samples import blobs, same_partition, seeds, untidy, with_blank_cells, with_gaps
+from tests.samples import blobs, grid, same_partition, seeds, untidy, with_blank_cells, with_gaps
 
 both_modes = pytest.mark.parametrize("refine", [True, False])
 
@@ -58,6 +58,22 @@ def test_groups_that_no_single_feature_separates():
     model = SDC().fit(with_gaps(X))
     assert not any(model.cuts_.values())
     assert adjusted_rand_score(classes, model.labels_) > 0.95
+
+
+@pytest.mark.parametrize("n_rows", [600, 30_000])
+@pytest.mark.parametrize("n_columns", [2, 3])
+@pytest.mark.parametrize("cuts", [None, {0: [], 1: []}])
+def test_a_group_that_always_lacks_one_column(n_rows, n_columns, cuts):
+    classes = np.arange(n_rows) % 3
+    X = np.array([[0, 0, 0], [8, 8, 8], [16, 0, 8]])[classes]
+    X = X + np.random.RandomState(0).normal(size=X.shape)
+    X[classes == 2, 1] = np.nan
+    assert adjusted_rand_score(classes, SDC(cuts=cuts).fit_predict(X[:, :n_columns])) > 0.99
+
+
+def test_many_close_groups_in_a_large_table_of_mostly_incomplete_rows():
+    X, _ = grid(10, 10, each=600, apart=4.5)
+    assert SDC().fit(with_gaps(X, 0.7)).n_clusters_ == 100
 
 
 def test_curved_groups():

@@ -1,6 +1,6 @@
 """Rows as the mixture sees them: observed scores, observed categories, and nothing else."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,19 +22,22 @@ class Evidence:
     """`scores` has NaN for a gap, and `codes` -1.
 
     `levels` counts each categorical column's values, and `floor` is the least variance
-    that a cluster may claim in each numeric column.
+    that a cluster may claim in each numeric column. `promoted` marks rows that are anchors
+    however few values they have.
     """
 
     scores: np.ndarray
     codes: np.ndarray
     levels: np.ndarray
     floor: np.ndarray
+    promoted: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.scores)
 
     def take(self, rows: np.ndarray | slice) -> "Evidence":
-        return Evidence(self.scores[rows], self.codes[rows], self.levels, self.floor)
+        promoted = None if self.promoted is None else self.promoted[rows]
+        return replace(self, scores=self.scores[rows], codes=self.codes[rows], promoted=promoted)
 
     @property
     def width(self) -> int:
@@ -48,6 +51,7 @@ class Evidence:
             self.codes[:, categorical],
             self.levels[categorical],
             self.floor[numeric],
+            self.promoted,
         )
 
     @cached_property
@@ -63,7 +67,8 @@ class Evidence:
         """Rows with enough values to stand at a place, not merely somewhere along a line."""
         n_known = self.n_seen + (self.codes >= 0).sum(axis=1)
         enough_rows = min(max(len(self) // 10, 15), len(self))
-        return n_known >= min(3, self.width, np.sort(n_known)[-enough_rows])
+        is_anchor = n_known >= min(3, self.width, np.sort(n_known)[-enough_rows])
+        return is_anchor if self.promoted is None else is_anchor | (self.promoted & (n_known > 0))
 
     @cached_property
     def terms(self) -> np.ndarray:

@@ -12,7 +12,6 @@ from .columns import Gaps, Presence
 from .cuts import partition
 from .encoding import Encoder
 from .evidence import Evidence
-from .fusion import Fusion
 from .grouping import Grouping, least_size
 from .mixture import Form, fit_mixture, normalised
 from .ordering import rank_by_size, seeded_sample
@@ -20,6 +19,7 @@ from .parallel import single_threaded_blas
 from .progress import Progress, silent, stage
 from .relevance import dependence, separation
 from .search import FEW_COLUMNS, Search, beats_one_ellipsoid, has_valley
+from .search_sample import search_sample
 from .valleys import independent_rows, least_strength_among, survey
 
 SEARCHED_ROWS = 3_000
@@ -27,6 +27,7 @@ SEARCHED_ROWS_IN_FEW_COLUMNS = 8_000
 FITTED_ROWS = 20_000
 
 _SAMPLED_CELLS = 2_000_000
+_POOLED_SAMPLES = 3
 _OBVIOUS_SILHOUETTE = 0.7
 _FAIR_SILHOUETTE = 0.25
 _FAIR_CONFIDENCE = 0.88
@@ -124,9 +125,11 @@ class Refinement:
     ) -> Assigner | None:
         """None stands for one cluster."""
 
+        def affordable(size: int, width: int) -> int:
+            return max(min(size, _SAMPLED_CELLS // width), 500, 5 * (self.n_clusters or 0))
+
         def sample(size: int, width: int) -> np.ndarray:
-            size = max(min(size, _SAMPLED_CELLS // width), 500, 5 * (self.n_clusters or 0))
-            return rows[seeded_sample(len(rows), size)]
+            return rows[seeded_sample(len(rows), affordable(size, width))]
 
         fitted_rows = sample(FITTED_ROWS, everything.width)
         fitted = everything.take(fitted_rows)
@@ -136,14 +139,12 @@ class Refinement:
         relevant |= _with_valleys(values, ~relevant, stage(progress, 0, 0.1))
         searched = relevant | ~relevant.any()
         size = SEARCHED_ROWS if searched.sum() > FEW_COLUMNS else SEARCHED_ROWS_IN_FEW_COLUMNS
-        search_rows = sample(size, int(searched.sum()))
-        evidence = everything.take(search_rows).with_columns(searched)
-        grouping = self._search(
-            evidence,
-            _cells(partitions[search_rows]),
-            bool(relevant.any()),
-            stage(progress, 0.1, 0.9),
+        size = affordable(size, int(searched.sum()))
+        pool = rows[seeded_sample(len(rows), _POOLED_SAMPLES * size)]
+        evidence, cells = search_sample(
+            everything.take(pool).with_columns(searched), partitions[pool], size
         )
+        grouping = self._search(evidence, cells, bool(relevant.any()), stage(progress, 0.1, 0.9))
         if grouping is None and not sides.shape[1]:
             return None
 
@@ -209,17 +210,6 @@ def _with_valleys(values: np.ndarray, asked: np.ndarray, progress: Progress) -> 
         progress(j / len(asked))
         found[j] = any(v.strength >= least for v in survey(values[:, j]).valleys)
     return found
-
-
-def _cells(partitions: np.ndarray) -> np.ndarray:
-    """The fused cells, in a way that the order of the partitions and their groups cannot affect."""
-    columns = []
-    for groups in partitions.T:
-        _, first, inverse = np.unique(groups, return_index=True, return_inverse=True)
-        columns.append(np.where(groups < 0, -1, np.argsort(np.argsort(first))[inverse]).tolist())
-    everyone = [0] * len(partitions)
-    cells = Fusion().fit_predict(np.transpose([*sorted(columns), everyone]))
-    return np.minimum(cells, int(3 * np.sqrt(len(cells))))
 
 
 def _spread(values: np.ndarray, where: np.ndarray, elsewhere: float) -> np.ndarray:
