@@ -101,7 +101,7 @@ def main() -> None:
     results = pd.DataFrame(Parallel(n_jobs=-1)(jobs))
     if options.sweep:
         ari = results.pivot_table("ari", "Method", "rate", sort=False)
-        print_table(ari)
+        print_table(ari.rename(columns="{:.0%}".format))
         save_sweep(ari, options.gaps, options.sweep)
         return
     means = results.groupby("Method", sort=False)[list(MEASURES)].mean()
