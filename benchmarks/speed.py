@@ -27,6 +27,7 @@ from .tables import print_table
 Rows = Iterator[dict[str, object]]
 EXTRAPOLATED_FROM = 2_000
 LARGE_ROWS = 15_000
+ROUNDS = 7
 
 
 def seconds(work: Callable[..., object], *args: object, repeats: int = 1) -> float:
@@ -48,9 +49,17 @@ def against_kmeans(tables: list[Dataset]) -> Rows:
     from .canvas import chain_seconds
 
     for data in tables:
-        ours = seconds(SDC().fit, data.X, repeats=3)
-        theirs = seconds(kmeans_by_silhouette, mean_filled(data), repeats=2)
-        closed, shown = (min(chain_seconds(data.X, s) for _ in range(3)) for s in (False, True))
+        # The sides take turns, so that a slow spell of the machine hits them all.
+        rounds = [
+            (
+                seconds(SDC().fit, data.X),
+                seconds(kmeans_by_silhouette, mean_filled(data)),
+                chain_seconds(data.X, shown=False),
+                chain_seconds(data.X, shown=True),
+            )
+            for _ in range(ROUNDS)
+        ]
+        ours, theirs, closed, shown = np.median(rounds, axis=0)
         yield {
             "Table": data.name,
             "SDC (s)": ours,
