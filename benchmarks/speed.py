@@ -49,11 +49,12 @@ def against_kmeans(tables: list[Dataset]) -> Rows:
     from .canvas import chain_seconds
 
     for data in tables:
+        filled = mean_filled(data)
         # The sides take turns, so that a slow spell of the machine hits them all.
         rounds = [
             (
                 seconds(SDC().fit, data.X),
-                seconds(kmeans_by_silhouette, mean_filled(data)),
+                seconds(kmeans_by_silhouette, filled),
                 chain_seconds(data.X, shown=False),
                 chain_seconds(data.X, shown=True),
             )
