@@ -15,7 +15,7 @@ PYTEST = ["-m", "pytest", "-n", "2", "--dist", "loadfile"]
 INSTALLER_STACK = [
     "Orange3", "PyQt5", "scikit-learn==1.5.*", "pyqtgraph==0.13.*", "numpy==2.1.*", "pandas==2.2.*",
 ]  # fmt: skip
-TEST_TOOLS = ["pytest", "pytest-xdist", "hypothesis"]
+TEST_TOOLS = ["pytest", "pytest-xdist", "hypothesis", "polars"]
 
 
 def run(*command: object) -> None:

@@ -6,18 +6,25 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from multiprocessing import get_context
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+from Orange.data import DiscreteVariable
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc import SDC, density
 from orangecontrib.sdc.core import gravity
+from orangecontrib.sdc.core.columns import UnusableData
+from orangecontrib.sdc.files.columns import Column
+from orangecontrib.sdc.files.reading import Reading, read_file
+from orangecontrib.sdc.files.writing import write_file
 
 from .datasets import Dataset, from_folder
 from .families import round_blobs
@@ -117,9 +124,7 @@ def gravity_step() -> Rows:
 
 
 def fit_in_this_process(n: int) -> tuple[float, float]:
-    taken = seconds(SDC().fit, blobs(n, 10).X)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return taken, peak / (2**30 if sys.platform == "darwin" else 2**20)
+    return seconds(SDC().fit, blobs(n, 10).X), peak_gigabytes()
 
 
 def scaling() -> Rows:
@@ -134,6 +139,42 @@ def scaling() -> Rows:
             "Ratio": taken / smallest,
             "Peak (GB)": peak,
         }
+
+
+def peak_gigabytes() -> float:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (2**30 if sys.platform == "darwin" else 2**20)
+
+
+def refuse_in_this_process(path: Path) -> tuple[float, float]:
+    start = time.perf_counter()
+    with suppress(UnusableData):
+        read_file(path, Reading(), print)
+    return time.perf_counter() - start, peak_gigabytes()
+
+
+def files() -> Rows:
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "table.csv"
+        path.write_text("a,b,c,d\n" + "1.234,5.678,9.012,3.456\n" * 6_000_000)
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            refusal, peak = process.submit(refuse_in_this_process, path).result()
+        X = blobs(1_000_000, 4).X.round(5)
+        pd.DataFrame(X, columns=list("abcd")).to_csv(path, index=False)
+
+        def read_and_write() -> None:
+            source = read_file(path, Reading(), print)
+            added = Column.of(DiscreteVariable("Cluster", ["C1"]), np.zeros(len(X)), "meta")
+            write_file(source, [added], path.with_name("out.csv"))
+
+        both, fit = seconds(read_and_write, repeats=2), seconds(SDC().fit, X, repeats=2)
+    yield {
+        "Table": "1,000,000 × 4",
+        "Reading and writing (s)": both,
+        "Reading and writing / SDC": both / fit,
+        "Refusing 6,000,000 × 4 (s)": refusal,
+        "Its peak (GB)": peak,
+    }
 
 
 def classroom() -> Rows:
@@ -160,6 +201,7 @@ def interaction() -> Rows:
 def main() -> None:
     parts: dict[str, Callable[[], Rows]] = {
         "scaling": scaling,  # first: a child process inherits its parent's peak memory
+        "files": files,
         "k-means": lambda: against_kmeans(tables),
         "density": exact_density,
         "gravity": gravity_step,

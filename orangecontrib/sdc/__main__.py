@@ -7,14 +7,20 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from .core.columns import UnusableData
 from .core.findings import counted, listed
+from .core.progress import Progress, stage
 from .core.refinement import Structure
-from .files.reading import read_table
-from .files.writing import write_table, writer_for
+from .files.columns import Column
+from .files.reading import Reading, Source, read_file
+from .files.terminal import note, progress_line
+from .files.writing import write_file, writer_for
 from .tables.fusion import Fused, FusionInput
 from .tables.gravity import Enhancement
 from .tables.summaries import summarise, summary_lines, summary_table
+from .tables.text import misspelled_categories
 
 
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
@@ -29,16 +35,13 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--no-gravity", action="store_true", help="look for cuts in the values as they are")
     add("--encoding", help="the text's encoding, such as cp1250")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--sheet", metavar="NAME", help="the workbook's sheet that holds the table")
     options = parser.parse_args(arguments)
     if options.clusters is not None and options.clusters < 1:
         parser.error("--clusters must be at least 1")
     if options.as_published and (options.clusters or options.confidence):
         parser.error("--as-published goes with neither --clusters nor --confidence")
     return options
-
-
-def note(text: str) -> None:
-    print("note:", text, file=sys.stderr)
 
 
 def check_output(source: Path, output: Path) -> None:
@@ -53,36 +56,64 @@ def cluster_file(options: argparse.Namespace) -> None:
     if options.output:
         check_output(options.input, options.output)
     notes: list[str] = []
-    data, order = read_table(
-        options.input, options.ignore, options.encoding, options.decimal, notes.append
-    )
+    how = Reading(options.ignore, options.encoding, options.decimal, options.sheet)
+    with progress_line("Reading") as progress:
+        source = read_file(options.input, how, notes.append, progress)
+    with progress_line("Clustering") as progress:
+        fused = cluster_rows(source, options, notes, stage(progress, 0, 0.9))
+        summaries = summarise(fused, stage(progress, 0.9, 1))
+    if options.output:
+        with progress_line("Writing") as progress:
+            added = new_columns(source, fused, options.confidence)
+            write_file(source, added, options.output, progress)
+    for line in filter(None, notes + notes_on(fused, options.clusters)):
+        note(line)
+    print(fused.sentence, fused.columns_sentence())
+    print(*summary_lines(summary_table(summaries)), sep="\n")
+
+
+def cluster_rows(
+    source: Source, options: argparse.Namespace, notes: list[str], progress: Progress
+) -> Fused:
+    data = source.table[: source.n_rows] if source.n_rows < len(source.table) else source.table
     if not data.domain.attributes:
         raise UnusableData("No column holds numbers or categories. Check the separator and header.")
     if text := [v.name for v in data.domain.metas if v.name not in options.ignore]:
         notes.append(f"not used, being text or metas: {listed(text)}.")
+    notes.append(misspelled_categories(data))
     if not options.no_gravity:
-        enhancement = Enhancement.of(data)
+        enhancement = Enhancement.of(data, progress=stage(progress, 0, 0.5))
         data, field = enhancement.table(), enhancement.step.gravity.field
         notes += ["gravity was estimated, as the table is large."] * bool(field and field.estimated)
-    fused = Fused.of(FusionInput.of(data), None, not options.as_published, options.clusters)
-    if options.output:
-        table, _ = fused.outputs(with_confidence=options.confidence)
-        added = [var.name for var in table.domain.metas if var.name not in order]
-        write_table(table, order + added, options.output)
+    given = FusionInput.of(data, stage(progress, 0.5, 0.6))
+    refine = not options.as_published
+    return Fused.of(given, None, refine, options.clusters, stage(progress, 0.6, 1))
 
-    result = fused.clustering
-    notes += filter(None, vars(fused.findings).values())
+
+def new_columns(source: Source, fused: Fused, with_confidence: bool) -> list[Column]:
+    """The clustering's columns, empty in any rows of totals."""
+    table, _ = fused.outputs(with_confidence=with_confidence)
+    totals = np.full(len(source.table) - source.n_rows, np.nan)
+    return [
+        Column.of(variable, np.append(table.get_column(variable), totals), "meta")
+        for variable in table.domain.metas
+        if variable.name not in source.table.domain
+    ]
+
+
+def notes_on(fused: Fused, n_wanted: int | None) -> list[str]:
+    result, notes = fused.clustering, list(vars(fused.findings).values())
     if n_empty := int((result.labels < 0).sum()):
         notes.append(f"no cluster for {counted(n_empty, 'row')} with no value.")
+    if n_wanted not in (None, result.n_clusters):
+        found = counted(result.n_clusters, "cluster")
+        notes.append(f"--clusters {n_wanted} cannot be met: the rows allow only {found}.")
     if result.refinement and result.refinement.structure is not Structure.CLEAR:
         is_weak = result.refinement.structure is Structure.WEAK
         notes.append(
             "the clusters are weakly separated." if is_weak else "the rows show no groups."
         )
-    for line in notes:
-        note(line)
-    print(fused.sentence, fused.columns_sentence())
-    print(*summary_lines(summary_table(summarise(fused))), sep="\n")
+    return notes
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

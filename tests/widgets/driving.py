@@ -59,8 +59,12 @@ def labels_of(table, name="Cluster"):
     return np.nan_to_num(table.get_column(name).astype(float), nan=-1).astype(int)
 
 
+def message_list(*widgets):
+    return [str(m) for w in widgets for group in w.message_groups for m in group.active]
+
+
 def messages(*widgets):
-    return " ".join(str(m) for w in widgets for group in w.message_groups for m in group.active)
+    return " ".join(message_list(*widgets))
 
 
 def mouse(view, kind, point, button=Qt.NoButton, held=Qt.NoButton, modifiers=Qt.NoModifier):

@@ -16,6 +16,7 @@ from tests.widgets.driving import (
     SdcTest,
     blob_table,
     labels_of,
+    message_list,
     messages,
     table_of,
     toggle_row,
@@ -52,7 +53,12 @@ class TestChain(SdcTest):
                 output = self.through(self.chain, data)
                 case.check(labels_of(output))
                 assert_is_own(output, data)
-                assert case.says in messages(self.fusion)
+                said = [
+                    text
+                    for text in message_list(self.fusion)
+                    if "one cluster" not in text and "No cluster for" not in text
+                ]
+                assert [case.says in text for text in said] == [True] * bool(case.says), said
                 assert ("one cluster" in messages(self.fusion)) == (case.classes.max() == 0)
                 assert ("No cluster for 6 rows" in messages(self.fusion)) == (name == "empty rows")
                 assert len(output.domain["Cluster"].values) == self.fusion.table.model().rowCount()

@@ -2,7 +2,7 @@
 
 import threading
 from html import escape
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import numpy as np
 from AnyQt.QtCore import Qt
@@ -12,8 +12,10 @@ from numpy.testing import assert_array_equal
 from Orange.data import DiscreteVariable, Domain
 from Orange.widgets.tests import base
 
+from orangecontrib.sdc.core.progress import cancellable
 from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
 from orangecontrib.sdc.widgets.owremovevalues import OWRemoveValues
+from orangecontrib.sdc.widgets.parts.base import Cancelled
 from tests.samples import blobs, seeds
 from tests.widgets.driving import CHAIN, SdcTest, blob_table, messages, table_of, untidy_table
 
@@ -97,6 +99,44 @@ class TestEveryWidget(SdcTest):
         QTest.mouseClick(widget.stop_button, Qt.LeftButton)
         assert len(self.output(widget)) == 300
         assert not widget.stop_button.isVisible()
+
+    def test_cancelled_work_ends_at_its_next_report_or_column(self):
+        widget = self.make(CHAIN[0])
+        for step in (lambda progress: progress(0), lambda _: list(cancellable([1]))):
+            started, cancelled = threading.Event(), threading.Event()
+
+            def work(progress, step=step, started=started, cancelled=cancelled):
+                started.set()
+                cancelled.wait(30)
+                step(progress)
+
+            widget.run(work)
+            future = widget.task.future
+            assert started.wait(30)
+            widget.cancel()
+            cancelled.set()
+            assert isinstance(future.exception(30), Cancelled)
+
+    def test_any_failure_is_said_and_clears_the_outputs(self):
+        for widget in self.all:
+            for error, words in (
+                (KeyError("odd"), "could not be processed (KeyError: 'odd')"),
+                (MemoryError(), "Not enough memory"),
+            ):
+                self.send(widget, self.scorable)
+                assert self.outputs(widget)[0] is not None
+                widget.run(Mock(side_effect=error))
+                self.process_events(lambda widget=widget: widget.task is None)
+                assert words in messages(widget)
+                for output in vars(widget.Outputs).values():
+                    assert self.get_output(output, widget=widget) is None
+
+    def test_rival_spellings_are_named(self):
+        sex = DiscreteVariable("sex", ["Male", "male.", "Female", "caf\u00e9", "cafe\u0301"])
+        data = self.scorable.add_column(sex, np.arange(300) % 5)
+        for widget in self.all[1:4]:
+            self.feed(widget, data)
+            assert "“Male” / “male.” in sex, “caf\u00e9” / “cafe\u0301” in sex" in messages(widget)
 
     def test_names_stay_text(self):
         X, classes = blobs()

@@ -7,6 +7,7 @@ from Orange.data import DiscreteVariable
 from Orange.widgets.evaluate.owconfusionmatrix import OWConfusionMatrix
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
+from orangecontrib.sdc.tables.agreement import Labels
 from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
 from tests.widgets import driving
 from tests.widgets.driving import SdcTest, blob_table, messages
@@ -84,6 +85,26 @@ class TestClusterAgreement(SdcTest):
         QTest.keyClick(self.widget.reference_combo, Qt.Key_End)
         assert self.output(self.widget, "scores").get_column("ARI")[0] == 0
         assert len(self.output(self.widget, "results").data.domain.class_var.values) == 301
+
+    def test_a_change_in_mid_run_is_not_answered_with_the_old_scores(self):
+        self.widget.controls.auto_commit.click()
+        self.send_signal(self.widget.Inputs.data, self.data.copy(), widget=self.widget)
+        QTest.keyClick(self.widget.reference_combo, Qt.Key_End)
+        self.output(self.widget, "scores")
+        self.widget.commit.now()
+        assert self.output(self.widget, "scores").get_column("ARI")[0] == 0
+
+    def test_a_single_row_has_no_score(self):
+        (scores,) = self.feed(self.widget, self.data[10:11], "scores")
+        assert scores["Rows"] == 1
+        assert np.isnan([scores[name] for name in ("ARI", "NMI", "Purity")]).all()
+        assert self.widget.scores_view.model().as_rows()[1][-1] == "–"
+
+    def test_empty_text_is_an_unknown_group(self):
+        with self.data.unlocked(self.data.metas):
+            self.data.metas[:, 0] = ["b", "", None, np.nan, "a", "a"] * 50
+        labels = Labels.of(self.data, self.data.domain["ID"])
+        assert (labels.names, labels.codes[:6].tolist()) == (("a", "b"), [1, -1, -1, -1, 0, 0])
 
     def test_nothing_ticked(self):
         driving.toggle_row(self.widget.column_list, 0)

@@ -34,6 +34,16 @@ class TestGravityEnhance(SdcTest):
         output = self.output(self.widget)
         moved = (np.abs(output.X - self.data.X) > 0).any(axis=1)
         assert_array_equal(output.get_column("Displacement") > 0, moved)
+        steps = np.nan_to_num(output.X - self.data.X)
+        in_deviations = np.linalg.norm(steps / np.nanstd(self.data.X, axis=0), axis=1)
+        assert_allclose(output.get_column("Displacement"), in_deviations)
+        assert_allclose(
+            self.data.transform(output.domain).get_column("Displacement"), in_deviations
+        )
+        self.widget.controls.scale.click()
+        output = self.output(self.widget)
+        steps = np.nan_to_num(output.X - self.data.X)
+        assert_allclose(output.get_column("Displacement"), np.linalg.norm(steps, axis=1))
 
     def test_no_complete_rows(self):
         data = blob_table(rate=1)

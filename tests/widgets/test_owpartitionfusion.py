@@ -3,7 +3,7 @@ import re
 
 import numpy as np
 from AnyQt.QtCore import Qt
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 from Orange.data import DiscreteVariable, Domain, Table, TimeVariable
 from Orange.data import filter as filters
 from Orange.widgets.data.owtransform import OWTransform
@@ -129,7 +129,28 @@ class TestPartitionFusion(SdcTest):
         assert len(self.output(self.widget, "selected_data")) == 180
         assert self.output(self.widget) is sent
         assert len(self.feed(self.reopened(self.widget), self.data, "selected_data")) == 180
+        self.feed(self.widget, None)
+        assert len(self.feed(self.widget, blob_table(), "selected_data")) == 180
         assert self.feed(self.widget, blob_table(seed=1), "selected_data") is None
+
+    def test_the_models_probabilities_are_its_confidence(self):
+        self.widget.controls.add_confidence.click()
+        data = gappy_iris()
+        output = self.feed(self.widget, data)
+        model = self.output(self.widget, "model")
+        probabilities = model(data, model.Probs)
+        assert_array_equal(probabilities.argmax(axis=1), labels_of(output))
+        for table in (output, data.transform(output.domain)):
+            assert_allclose(probabilities.max(axis=1), table.get_column("Confidence"), 1e-5)
+
+    def test_only_equal_clusterings_make_equal_variables(self):
+        def cluster_variable(data, **settings):
+            return self.feed(self.make(OWPartitionFusion, **settings), data).domain["Cluster"]
+
+        first = cluster_variable(self.data)
+        assert first == cluster_variable(blob_table())
+        assert first != cluster_variable(blob_table(seed=1))
+        assert first != cluster_variable(self.data, fix_count=True, n_clusters=2)
 
     def test_new_rows_in_both_modes(self):
         data = gappy_iris()

@@ -9,7 +9,7 @@ from sklearn.metrics.cluster import contingency_matrix
 
 @dataclass(frozen=True)
 class Agreement:
-    """Scores over `n_rows`; NaN if there are none."""
+    """Scores over `n_rows`; NaN with fewer than two, since agreement is about pairs."""
 
     ari: float
     nmi: float
@@ -19,8 +19,8 @@ class Agreement:
 
     @classmethod
     def of(cls, groups: np.ndarray, clusters: np.ndarray) -> "Agreement":
-        if not len(groups):
-            return cls(np.nan, np.nan, np.nan, 0, 0)
+        if len(groups) < 2:
+            return cls(np.nan, np.nan, np.nan, len(groups), len(groups))
         counts = contingency_matrix(groups, clusters, sparse=True)
         return cls(
             float(adjusted_rand_score(groups, clusters)),

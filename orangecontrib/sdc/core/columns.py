@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .progress import cancellable
 
@@ -19,14 +20,30 @@ class UnusableData(ValueError):
     """Its message names the cause and the cure."""
 
 
-def check_size(n_rows: int, n_columns: int) -> None:
-    """Refuse a table that would not fit in memory, before anything is allocated for it."""
-    if n_rows > MAX_ROWS or n_columns > MAX_COLUMNS or n_rows * n_columns > MAX_CELLS:
-        raise UnusableData(
-            f"The table is too large ({n_rows:,} rows × {n_columns:,} columns). The limits are "
-            f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells: "
-            "take a sample of the rows, or select fewer columns."
-        )
+def most_rows(n_columns: int) -> int:
+    return min(MAX_ROWS, MAX_CELLS // max(n_columns, 1))
+
+
+def check_size(n_rows: int, n_columns: int, is_whole: bool = True) -> None:
+    """Refuse a table that would not fit in memory, before anything is allocated for it.
+
+    Unless `is_whole`, `n_rows` counts only the rows seen so far.
+    """
+    if n_rows <= most_rows(n_columns) and n_columns <= MAX_COLUMNS:
+        return
+    rows = f"{n_rows:,} rows × " if is_whole else f"over {most_rows(n_columns):,} rows × "
+    raise UnusableData(
+        f"The table is too large ({rows * (n_rows > 0)}{n_columns:,} columns). The limits are "
+        f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells: "
+        "take a sample of the rows, or select fewer columns."
+    )
+
+
+def as_floats(values: ArrayLike) -> np.ndarray:
+    """A masked cell is a gap, whatever lies under the mask."""
+    if isinstance(values, np.ma.MaskedArray):
+        return np.ma.filled(values.astype(float), np.nan)
+    return np.asarray(values, dtype=float)
 
 
 def varies(column: np.ndarray) -> bool:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .columns import power_of_two_near
+from .columns import as_floats, power_of_two_near
 from .neighbours import (
     BLOCK_CELLS,
     TREE_BLOCK,
@@ -63,7 +63,7 @@ def density(X: ArrayLike) -> np.ndarray:
 
 def as_matrix(X: ArrayLike) -> np.ndarray:
     """`X` as floats, with one row per point."""
-    values = np.asarray(X, dtype=float)
+    values = as_floats(X)
     if values.ndim not in (1, 2):
         raise ValueError(f"Expected values of shape (n,) or (n, d), not {values.shape}.")
     return values[:, None] if values.ndim == 1 else values

@@ -13,7 +13,7 @@ from .clustering import cluster
 from .columns import Gaps
 from .cuts import Survey, partitions_of
 from .findings import Findings
-from .frames import FrameReader, as_table, column_position
+from .frames import FrameReader, as_numbers, as_table, column_position, in_fitted_order
 from .gravity import Gravity
 
 
@@ -115,7 +115,7 @@ class SDC(ClusterMixin, BaseEstimator):
     def predict(self, X: Any) -> np.ndarray:
         """Label rows, each by itself. The rows that were fitted get their own labels back."""
         validation.check_is_fitted(self)
-        table = as_table(X)
+        table = in_fitted_order(as_table(X), self._reader.labels)
         self._check_features(table, reset=False)
         X = self._reader.read(table)
         if self._refinement:
@@ -137,7 +137,7 @@ class SDC(ClusterMixin, BaseEstimator):
             j = column_position(column, self._reader.labels, "cuts")
             if self._reader.is_categorical[j]:
                 raise ValueError(f"Column {column!r} is categorical, so it cannot have cuts.")
-            cuts = np.unique(np.asarray(thresholds, dtype=float))
+            cuts = np.unique(as_numbers(thresholds, column))
             if not np.isfinite(cuts).all():
                 raise ValueError(f"The cuts of column {column!r} must be finite numbers.")
             hand_cuts[j] = cuts.tolist()

@@ -1,7 +1,8 @@
 """Things about a table's columns that its owner should hear of, and the words for them."""
 
 import re
-from collections.abc import Iterable, Sequence
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -47,6 +48,23 @@ def misread_number(texts: Iterable[str]) -> str | None:
             if text != "?":
                 return text
     return None
+
+
+def rival_spellings(categories: Mapping[str, Iterable[object]]) -> str:
+    """A sentence on the columns whose categories differ only in case, spacing, a full stop or
+    the way that an accent is stored."""
+    found = []
+    for name, values in categories.items():
+        alike: dict[str, list[str]] = {}
+        for value in map(str, values):
+            key = " ".join(unicodedata.normalize("NFKC", value).casefold().split())
+            alike.setdefault(key.rstrip(".,;") or key, []).append(f"“{value}”")
+        found += [f"{' / '.join(same)} in {name}" for same in alike.values() if len(same) > 1]
+    return _sentence(
+        "These spellings count as different categories: {}. If they mean the same, spell them "
+        "alike in the file, or merge them in Edit Domain.",
+        found,
+    )
 
 
 @dataclass(frozen=True)

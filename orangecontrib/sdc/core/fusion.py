@@ -29,7 +29,7 @@ def fuse(partitions: ArrayLike) -> np.ndarray:
     >>> fuse([[0, 0], [0, 0], [1, 1], [0, 1], [1, 1], [0, 1], [1, 1], [-1, 1]]).tolist()
     [1, 1, 0, 2, 0, 2, 0, 0]
     """
-    groups = np.asarray(partitions)
+    groups = np.ma.filled(partitions, -1)
     if groups.ndim != 2:
         raise ValueError(f"fuse needs one column per partition, not the shape {groups.shape}.")
     if groups.dtype.kind == "f" and not (np.isfinite(groups) & (groups == groups.round())).all():

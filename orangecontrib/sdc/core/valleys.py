@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.signal import find_peaks
 
-from .columns import power_of_two_near, roundest, rounding_step, shrink, varies
+from .columns import as_floats, power_of_two_near, roundest, rounding_step, shrink, varies
 from .ordering import distinct_rows
 
 _LADDER_RATIO = 1.5
@@ -65,7 +65,7 @@ def find_cuts(values: ArrayLike) -> np.ndarray:
     >>> len(find_cuts(noise)), len(find_cuts(np.append(noise, noise + 8)))
     (0, 1)
     """
-    column = np.asarray(values, dtype=float)
+    column = as_floats(values)
     if column.ndim != 1 and column.shape[1:] != (1,):
         raise ValueError(f"find_cuts takes one feature, of shape (n,), not {column.shape}.")
     column = column[np.isfinite(column)]

@@ -1,72 +1,104 @@
-"""Gaps and numbers, however they are spelled, into the spelling that Orange reads."""
+"""Numbers however they are spelled. They are respelled as text, so that no digit changes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
 
 from ..core.columns import UnusableData
-from ..core.findings import GAP_WORDS, misread_number
+from .sheet import Notify
 
 _OTHER_GROUPING = re.compile(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}(\D|$))")
-_SPELLINGS = {
-    mark: re.compile(
-        rf"[-+]?(([1-9]\d{{0,2}}(\{group}\d{{3}})+|\d+)(\{mark}\d*)?|\{mark}\d+)([eE][-+]?\d+)?"
-        r"|[-+]?(?i:inf(inity)?)"
-    )
+_NUMBER = {
+    mark: rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:\{group}\d{{3}})+|\d+)(?:\{mark}\d*)?|\{mark}\d+)"
+    r"(?:[eE][-+]?\d+)?|[-+]?(?i:inf(?:inity)?)"
     for mark, group in (".,", ",.")
 }
-_CODE = re.compile(r"0\d+|\d{16,}")
+# A column is tested and respelled as one text, a cell to a line, which is several times faster.
+_ALL_NUMBERS = {
+    mark: re.compile(rf"(?:(?:{number})?\n)*+", re.ASCII) for mark, number in _NUMBER.items()
+}
+_CODE = re.compile(r"\n(0\d+|\d{16,})\n")
+_MOST_CHOICES = 20
 
 
-def with_empty_gaps(cells: Sequence[str]) -> list[str]:
-    gaps = GAP_WORDS - {"-"} if "+" in cells else GAP_WORDS
-    return ["" if cell.lower() in gaps else cell for cell in cells]
+@dataclass(frozen=True)
+class Numbers:
+    """A column's cells, a line each, and the decimal marks with which all of them are numbers."""
+
+    text: str
+    marks: str
+
+    @classmethod
+    def among(cls, cells: Sequence[str]) -> "Numbers | None":
+        """`cells` are empty for a gap."""
+        text = "\n".join(cells) + "\n"
+        if text.count("\n") != len(cells) or not any(cells):
+            return None
+        if not text.isascii() or " " in text or "'" in text:
+            text = _OTHER_GROUPING.sub("", text.replace("−", "-"))
+        marks = "".join(mark for mark, form in _ALL_NUMBERS.items() if form.fullmatch(text))
+        return cls(text, marks) if marks else None
+
+    @property
+    def may_be_choices(self) -> bool:
+        """Whether "1,2" could be two ticked answers."""
+        if self.marks != "," or "." in self.text:
+            return False
+        options = set(map(str, range(1, _MOST_CHOICES + 1)))
+        answers = (cell.split(",") for cell in self.text.split())
+        return all(len(options.intersection(answer)) == len(answer) for answer in answers)
+
+    def respelled(self, mark: str) -> list[str]:
+        """With a decimal point and no grouping."""
+        grouping = "," if mark == "." else "."
+        return self.text.replace(grouping, "").replace(mark, ".").split("\n")[:-1]
+
+
+def as_floats(respelled: Sequence[str]) -> np.ndarray:
+    return np.array([float(cell) if cell else np.nan for cell in respelled])
 
 
 def is_code(cells: Sequence[str]) -> bool:
-    """Digits that would not survive as a number, such as 007."""
-    return all(cell.isdigit() or not cell for cell in cells) and any(map(_CODE.fullmatch, cells))
+    """Whether some cells are digits that would not survive as a number, such as 007."""
+    text = "\n" + "\n".join(cells) + "\n"
+    return "." not in text and "," not in text and bool(_CODE.search(text))
 
 
-def respelled(
-    columns: dict[int, list[str]], names: Sequence[str], decimal: str | None
-) -> dict[int, list[str]]:
-    """The numeric ones among the columns, with a decimal point and no grouping."""
-    plain = {j: {c: _plain(c) for c in dict.fromkeys(cells) if c} for j, cells in columns.items()}
-    marks = {
-        j: [mark for mark, form in _SPELLINGS.items() if all(map(form.fullmatch, cells.values()))]
-        for j, cells in plain.items()
-    }
-    # A column that can be read in only one way settles it for the others.
-    shown = {fitting[0] for fitting in marks.values() if len(fitting) == 1}
-    decimal = decimal or (shown.pop() if len(shown) == 1 else None)
+class DecimalMarks:
+    """Each column's decimal mark: its own where it shows one, or else the file's."""
 
-    numbers = {}
-    for j, cells in plain.items():
-        if not marks[j]:
-            _refuse_if_numbers(names[j], columns[j])
-            continue
-        with_comma = next((cell for cell in cells if "," in cell), None)
-        if len(marks[j]) > 1 and decimal is None and with_comma:
+    def __init__(self, columns: Collection[Numbers], delimiter: str, given: str | None) -> None:
+        shown = {c.marks for c in columns if len(c.marks) == 1 and not c.may_be_choices}
+        self._given, self._delimiter = given, delimiter
+        self._has_points = given == "." or any("." in c.text for c in columns)
+        self._usual = given or (shown.pop() if len(shown) == 1 else None)
+
+    def of(self, name: str, column: Numbers, notify: Notify) -> str | None:
+        """None if the column is better left as text."""
+        has_commas = self._usual == "," or (self._delimiter == ";" and not self._has_points)
+        if column.may_be_choices and not has_commas:
+            notify(
+                f"{name} is read as categories, as its commas may list choices. "
+                "If they mark decimals, pass --decimal ,"
+            )
+            return None
+        example = re.search(r".*[.,].*", column.text) if len(column.marks) > 1 else None
+        if example is None:
+            return column.marks[0]
+        if self._given:
+            return self._given
+        if "," in example[0] and self._usual is None:
             raise UnusableData(
-                f"In column {names[j]}, the comma in “{with_comma}” could mark decimals or "
+                f"In column {name}, the comma in “{example[0]}” could mark decimals or "
                 "thousands. Give the decimal mark with --decimal , or --decimal ."
             )
-        mark = decimal if decimal in marks[j] else marks[j][0]
-        marks_as_point = str.maketrans({",": None, ".": None, mark: "."})
-        numbers[j] = [cell and cells[cell].translate(marks_as_point) for cell in columns[j]]
-    return numbers
-
-
-def _plain(cell: str) -> str:
-    return _OTHER_GROUPING.sub("", cell.replace("−", "-"))
-
-
-def _refuse_if_numbers(name: str, cells: list[str]) -> None:
-    distinct = [cell for cell in dict.fromkeys(cells) if cell]
-    if culprit := misread_number(distinct):
-        odd = (c for c in distinct if not any(f.fullmatch(_plain(c)) for f in _SPELLINGS.values()))
-        culprit = next(odd, culprit)
-        raise UnusableData(
-            f"Column {name} holds numbers, but data row {cells.index(culprit) + 1} has "
-            f"“{culprit}”. Make it a plain number or a gap, or --ignore the column."
-        )
+        # Where commas part the cells, a point is a decimal point whatever other columns hold.
+        mark = "." if "." in example[0] and self._delimiter == "," else self._usual or "."
+        if mark not in example[0]:
+            notify(
+                f"in {name}, “{example[0]}” is read as thousands, as other columns have "
+                f"“{mark}” for decimals. Overrule that with --decimal."
+            )
+        return mark

@@ -1,25 +1,33 @@
-"""Writing a table: whole or not at all, with every digit, and with text as text."""
+"""Writing the cells that were read, with columns added: whole, or not at all."""
 
+import csv
 import os
 from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 import xlsxwriter
-from Orange.data import ContinuousVariable, Domain, Table, Variable
 from Orange.data.io import CSVReader, ExcelReader, FileFormat, TabReader
+from Orange.data.io_base import Flags
 
 from ..core.columns import UnusableData
-from ..tables.arrays import all_variables, edited
+from ..core.parallel import blocks
+from ..core.progress import Progress, silent
+from ..tables.arrays import edited
+from .columns import Column
+from .reading import Source
 
-
-class _AllDigits(ContinuousVariable):
-    """Orange's writers round to a variable's number of decimals."""
-
-    def repr_val(self, val: float) -> str:
-        return repr(float(val)).removesuffix(".0")
+_BLOCK_ROWS = 20_000
+_DATE_FORMATS = {
+    datetime: "yyyy-mm-dd hh:mm:ss",
+    date: "yyyy-mm-dd",
+    time: "hh:mm:ss",
+    timedelta: "[h]:mm:ss",
+}
 
 
 def writer_for(path: Path) -> Any:
@@ -29,47 +37,84 @@ def writer_for(path: Path) -> Any:
     raise UnusableData(f"Cannot write {path.name}: end its name with .csv, .tab, .xlsx or .pkl.")
 
 
-def write_table(table: Table, order: Sequence[str], path: Path) -> None:
-    """CSV and Excel get one header row, and the columns in `order`; .tab keeps their roles."""
+def write_file(
+    source: Source, added: Sequence[Column], path: Path, progress: Progress = silent
+) -> None:
+    """CSV and Excel get one header row; .tab and .pkl also keep the columns' roles."""
     writer = writer_for(path)
-    if writer in (CSVReader, ExcelReader):
-        table = table.transform(Domain([], metas=[table.domain[name] for name in order]))
-    table.attributes = {}
     with TemporaryDirectory(dir=path.parent, prefix=".sdc-") as folder:
         draft = str(Path(folder) / path.name.lower())
         if writer is ExcelReader:
-            _write_workbook(table, draft)
+            _write_workbook([*source.columns, *added], draft, progress)
         elif writer in (CSVReader, TabReader):
-            numbers = [var for var in all_variables(table.domain) if _is_number(var)]
-            exact = {var: (_exact(var), table.get_column(var)) for var in numbers}
-            writer.write(draft, edited(table, exact), with_annotations=writer is TabReader)
+            _write_text([*source.columns, *added], draft, writer is TabReader, progress)
         else:
+            table = edited(source.table, add_metas=[(c.variable, c.values) for c in added])
+            table.attributes = {}
             writer.write(draft, table)
         os.replace(draft, path)
 
 
-def _is_number(variable: Variable) -> bool:
-    return variable.is_continuous and not variable.is_time
+def _write_text(columns: list[Column], filename: str, is_tab: bool, progress: Progress) -> None:
+    with CSVReader.open(filename, mode="wt", newline="", encoding="utf-8") as stream:
+        writer = csv.writer(stream, delimiter="\t" if is_tab else ",")
+        if is_tab:
+            writer.writerows(zip(*map(_annotated, columns), strict=True))
+        else:
+            writer.writerow(column.typed_name for column in columns)
+        rows, n_rows = (
+            zip(*(column.cells for column in columns), strict=True),
+            len(columns[0].cells),
+        )
+        for part in blocks(n_rows, _BLOCK_ROWS):
+            progress(part.start / n_rows)
+            writer.writerows(islice(rows, _BLOCK_ROWS))
 
 
-def _exact(variable: Variable) -> Variable:
-    exact = _AllDigits(variable.name)
-    exact.attributes = variable.attributes
-    return exact
+def _annotated(column: Column) -> tuple[str, str, str]:
+    """A column's part of Orange's three header rows."""
+    variable, role = column.variable, column.role
+    kind = variable.TYPE_HEADERS[0]
+    if variable.is_discrete and len(variable.values) > 1 and not column.is_number:
+        kind = Flags.join(variable.values)
+    elif variable.is_continuous and column.cells[-1] and np.isnan(float(column.values[-1])):
+        kind, role = "string", "meta"  # it holds the label of a row of totals
+    notes = (f"{key}={value}" for key, value in sorted(variable.attributes.items()))
+    return variable.name, kind, Flags.join([role], *notes)
 
 
-def _write_workbook(table: Table, filename: str) -> None:
-    """Orange's writer would turn "=1+1" into a formula, and numbers into text."""
+def _write_workbook(columns: list[Column], filename: str, progress: Progress) -> None:
+    """Orange's writer would turn "=1+1" into a formula, and numbers and dates into text."""
     with xlsxwriter.Workbook(filename) as workbook:
         sheet = workbook.add_worksheet()
-        for j, variable in enumerate(table.domain.metas):
-            as_text = ExcelReader.formatter(_exact(variable) if _is_number(variable) else variable)
-            is_number = _is_number(variable)
-            failed = sheet.write_string(0, j, variable.name)
-            for i, value in enumerate(table.metas[:, j], 1):
-                if is_number and np.isfinite(value):
-                    failed |= sheet.write_number(i, j, value)
-                elif text := as_text(value):
-                    failed |= sheet.write_string(i, j, text)
+        styles = {kind: workbook.add_format({"num_format": f}) for kind, f in _DATE_FORMATS.items()}
+        for j, column in enumerate(columns):
+            progress(j / len(columns))
+            failed = sheet.write_string(0, j, column.typed_name)
+            if column.variable.is_time:
+                sheet.set_column(j, j, 19)  # or Excel shows ####
+            for i, cell in enumerate(column.cells):
+                value = _native(column, i) if cell else None
+                if isinstance(value, str):
+                    failed |= sheet.write_string(i + 1, j, value)
+                elif value is not None:
+                    failed |= sheet.write(i + 1, j, value, styles.get(type(value)))
             if failed:
-                raise UnusableData(f"Column {variable.name} does not fit a workbook. Write a CSV.")
+                raise UnusableData(
+                    f"Column {column.variable.name} does not fit a workbook. Write a CSV."
+                )
+
+
+def _native(column: Column, row: int) -> Any:
+    """A cell as the number or date that it stands for, if a workbook can hold that exactly."""
+    cell = column.cells[row]
+    value = cell if column.natives is None else column.natives[row]
+    try:
+        if isinstance(value, str) and column.is_number and np.isfinite(float(cell)):
+            return float(cell)
+        if isinstance(value, str) and column.variable.is_time and len(cell) >= len("2024-01-31"):
+            moment = datetime.fromisoformat(cell)
+            value = cell if moment.tzinfo or moment.year < 1900 else moment
+    except ValueError:
+        return cell
+    return value.date() if isinstance(value, datetime) and value.time() == time() else value

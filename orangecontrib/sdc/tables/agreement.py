@@ -37,11 +37,10 @@ class Labels:
     def of(cls, data: Table, variable: Variable) -> "Labels":
         if variable.is_discrete:
             return cls(variable, tuple(variable.values), codes(matrix(data, [variable])[:, 0]))
-        texts = pd.Series(data.get_column(variable))
-        found, names = pd.factorize(
-            texts.where(texts != "").map(str, na_action="ignore"), sort=True
-        )
-        return cls(variable, tuple(names), found)
+        cells = data.get_column(variable)
+        texts = np.array([*map(str, np.where(pd.isna(cells), "", cells)), ""], dtype=object)
+        found, names = pd.factorize(texts, sort=True)  # "" comes first
+        return cls(variable, tuple(names[1:]), found[:-1] - 1)
 
     def with_unknown(self, always: bool = False) -> "Labels":
         """Unknown as one more value, if any row has it."""

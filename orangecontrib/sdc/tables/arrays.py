@@ -7,13 +7,14 @@ from copy import deepcopy
 import numpy as np
 from Orange.data import Domain, Table, Variable
 from Orange.data.util import get_unique_names
-from Orange.preprocess.transformation import Identity
 from scipy import sparse
 
 from ..core.columns import check_size
 from ..core.progress import cancellable
 
 Column = tuple[Variable, np.ndarray]
+
+_GLANCED_CELLS = 200_000
 
 
 def matrix(data: Table, variables: Sequence[Variable]) -> np.ndarray:
@@ -46,12 +47,6 @@ def all_variables(domain: Domain) -> tuple[Variable, ...]:
     return domain.variables + domain.metas
 
 
-def before_renaming(variable: Variable) -> Variable:
-    while isinstance(variable.compute_value, Identity):
-        variable = variable.compute_value.variable
-    return variable
-
-
 def unique_name(domain: Domain, name: str, taken: Sequence[Variable] = ()) -> str:
     return get_unique_names([var.name for var in (*all_variables(domain), *taken)], name)
 
@@ -63,6 +58,16 @@ def fingerprint(*parts: object) -> str:
         is_array = isinstance(part, np.ndarray)
         digest.update(np.ravel(part, order="F").data if is_array else repr(part).encode())  # type: ignore[call-overload]
     return digest.hexdigest()
+
+
+def glance(data: Table) -> str:
+    """A quick `fingerprint` of a table, from evenly spaced rows."""
+    variables = all_variables(data.domain)
+    rows = slice(None, None, len(data) * len(variables) // _GLANCED_CELLS + 1)
+    numbers = [j for j, var in enumerate(data.domain.metas) if var.is_primitive()]
+    parts = (data.X[rows], data.Y[rows], data.metas[rows][:, numbers])
+    values = (np.nan_to_num(_dense(part).astype(float), nan=np.pi) for part in parts)
+    return fingerprint([var.name for var in variables], len(data), *values)
 
 
 def edited(
@@ -103,11 +108,7 @@ def edited(
         kept = [j for j, var in enumerate(domain.metas) if var not in drop_metas]
         metas = [metas[j] for j in kept] + [variable for variable, _ in add_metas]
         columns = [*(_dense(M[:, j]).ravel() for j in kept), *(values for _, values in add_metas)]
-        M = np.empty(
-            (n_rows, len(metas)), float if all(v.is_primitive() for v in metas) else object
-        )
-        for j, values in enumerate(columns):
-            M[:, j] = values
+        M = _block(list(zip(metas, columns, strict=True)), n_rows)
 
     result = Table()
     result.domain = Domain(attributes, class_vars, metas)
@@ -115,6 +116,31 @@ def edited(
         result.X, result.Y, result.metas, result.W = X, Y, M, data.W
     result.ids, result.name, result.attributes = data.ids, data.name, deepcopy(data.attributes)
     return result
+
+
+def assembled(
+    attributes: Sequence[Column],
+    class_vars: Sequence[Column] = (),
+    metas: Sequence[Column] = (),
+    weights: np.ndarray | None = None,
+) -> Table:
+    """A new table. Unlike Orange's constructors, this keeps infinite values."""
+    parts = attributes, class_vars, metas
+    n_rows = max((len(values) for part in parts for _, values in part), default=0)
+    X, Y, M = (_block(part, n_rows) for part in parts)
+    domain = Domain(*([variable for variable, _ in part] for part in parts))
+    table = Table.from_numpy(domain, np.zeros_like(X), np.zeros_like(Y), M.copy(), weights)
+    with table.unlocked_reference():
+        table.X, table.Y, table.metas = X, Y, M
+    return table
+
+
+def _block(columns: Sequence[Column], n_rows: int) -> np.ndarray:
+    kind = float if all(variable.is_primitive() for variable, _ in columns) else object
+    block = np.empty((n_rows, len(columns)), kind)
+    for j, (_, values) in enumerate(columns):
+        block[:, j] = values
+    return block
 
 
 def _dense(block: np.ndarray) -> np.ndarray:

@@ -10,23 +10,26 @@ from ..core.clustering import Clustering, cluster
 from ..core.columns import Gaps, UnusableData
 from ..core.findings import Findings, counted, listed
 from ..core.progress import Progress, silent, stage
-from .arrays import before_renaming, codes, edited, fingerprint, matrix, unique_name, values_of
-from .gravity import originals, own_variable
+from .arrays import codes, edited, fingerprint, matrix, unique_name, values_of
+from .lineage import ancestors, before_renaming
 from .model import ClusterValue, ConfidenceValue, Labeller, SDCModel
 from .partitions import NOTE, GraphNote, TableSurvey, as_spent, graph_partitions, interval_of
+from .restoration import Restored, without_gravity
 
 
 @dataclass(frozen=True)
 class FusionInput:
     """The user's own table, with the graph's partitions among its columns.
 
-    `proposed` says that they were made here, since the table came with none.
+    `proposed` says that they were made here, since the table came with none. `not_own` warns
+    of columns from which gravity could not be undone.
     """
 
     table: Table
     features: tuple[Variable, ...]
     partitions: tuple[Variable, ...]
     proposed: bool
+    not_own: str = ""
 
     @classmethod
     def of(cls, data: Table, progress: Progress = silent) -> "FusionInput":
@@ -36,13 +39,16 @@ class FusionInput:
         if proposed:
             survey = TableSurvey(data, progress)
             data = survey.table(survey.propose(switched_off))
-        table, off = originals(data), set(switched_off)
+        restored, off = Restored.of(data), set(switched_off)
+        table = restored.table
         features = [
             var
             for var, given in zip(table.domain.attributes, data.domain.attributes, strict=True)
-            if not interval_of(var) and not {var.name, before_renaming(given).name} & off
+            if not interval_of(var) and off.isdisjoint(v.name for v in ancestors(given))
         ]
-        return cls(table, tuple(features), tuple(graph_partitions(table)), proposed)
+        return cls(
+            table, tuple(features), tuple(graph_partitions(table)), proposed, restored.warning
+        )
 
     @property
     def other_categorical(self) -> list[Variable]:
@@ -171,7 +177,7 @@ def _evidence(
     features, hand_cuts = list(source.features), {}
     for var in partitions:
         interval = interval_of(var)
-        feature = interval and before_renaming(own_variable(interval.variable))
+        feature = interval and before_renaming(without_gravity(interval.variable))
         sources = [before_renaming(candidate) for candidate in features]
         if interval and feature in sources:
             if interval.by_hand:

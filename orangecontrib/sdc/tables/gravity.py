@@ -2,39 +2,86 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from threading import Lock
+from weakref import WeakValueDictionary
 
 import numpy as np
 from Orange.data import ContinuousVariable, Table, Variable
 from Orange.data.util import SharedComputeValue
 
 from ..core.gravity import Gravity, Moved
+from ..core.ordering import seeded_sample
 from ..core.progress import Progress, cancellable, silent
-from .arrays import (
-    all_variables,
-    before_renaming,
-    edited,
-    fingerprint,
-    matrix,
-    numeric_features,
-    unique_name,
-)
+from .arrays import all_variables, edited, fingerprint, matrix, numeric_features, unique_name
+from .lineage import before_renaming
+from .moves import Moves
+
+# A label on each moved variable. Unlike a compute_value, it survives Save Data.
+MARK = "moved_by"
+
+_SAMPLED_MOVES = 200
+_lock = Lock()
+_living: "WeakValueDictionary[int, GravityStep]" = WeakValueDictionary()
 
 
 class GravityStep:
-    """A fitted gravity. It keeps the rows that it moved, so that their values can be put back
-    whatever happens to the table on its way to Partition Fusion."""
+    """A fitted gravity. It keeps every row that it moves, also in Apply Domain, so that their
+    values can be put back whatever happens to the table on its way to Partition Fusion."""
 
-    def __init__(self, variables: Sequence[Variable], gravity: Gravity, identity: str) -> None:
+    _positions, _n_rows = np.empty(0, dtype=int), 0
+
+    def __init__(
+        self, variables: Sequence[Variable], gravity: Gravity, identity: str, moves: Moves
+    ) -> None:
         self.variables, self.gravity, self.identity = tuple(variables), gravity, identity
+        self.moves = moves
 
-    def remember(self, ids: np.ndarray, before: np.ndarray, moved: Moved) -> None:
+    def __setstate__(self, state: dict) -> None:
+        if "_ids" in state:
+            ids, before, after = (state.pop(name) for name in ("_ids", "_before", "_after"))
+            state["moves"] = Moves.of(ids, before, after, np.arange(len(ids)))
+        vars(self).update(state)
+
+    @staticmethod
+    def living() -> list["GravityStep"]:
+        """The steps that were fitted in this process, and are still in use."""
+        with _lock:
+            return list(_living.values())
+
+    def announce(self, before: np.ndarray, moved: Moved) -> None:
+        """Join the `living`, with a few moves by position, since a file keeps no ids."""
         rows = np.flatnonzero(moved.is_low)
-        rows = rows[np.argsort(ids[rows], kind="stable")]
-        self._ids, self._before, self._after = ids[rows], before[rows], moved.values[rows]
+        self._positions, self._n_rows = rows[seeded_sample(len(rows), _SAMPLED_MOVES)], len(before)
+        self._sampled = before[self._positions], moved.values[self._positions]
+        with _lock:
+            _living[id(self)] = self
+
+    @property
+    def places_by_name(self) -> dict[str, int]:
+        return {variable.name: j for j, variable in enumerate(self.variables)}
+
+    def resembles(self, column: int, values: np.ndarray) -> bool:
+        """Whether these are the column's moved values, rounded as they are in a saved file."""
+        if len(values) != self._n_rows or not len(self._positions):
+            return False
+        before, after = (part[:, column] / 2 for part in self._sampled)
+        is_near = np.abs(values[self._positions] / 2 - after) < np.abs(before - after) / 10
+        return bool(is_near.sum() > (before != after).sum() / 2)
+
+    def move(self, data: Table) -> tuple[np.ndarray, Moved]:
+        """The rows' values before and after. Another gravity's moves are undone first."""
+        has_all = all(variable in data.domain for variable in self.variables)
+        before = matrix(data if has_all else originals(data), self.variables)
+        return before, self.gravity.move(before)
 
     def __call__(self, data: Table) -> tuple[np.ndarray, np.ndarray]:
-        before = matrix(data, self.variables)
-        return before, self.gravity.move(before).values
+        before, moved = self.move(data)
+        moves = Moves.of(
+            np.atleast_1d(data.ids), before, moved.values, np.flatnonzero(moved.is_low)
+        )
+        with _lock:
+            self.moves = self.moves.joined(moves)
+        return before, moved.values
 
     def displacement(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
         """How far each row moved, in the units that gravity worked in."""
@@ -44,24 +91,6 @@ class GravityStep:
             step = (after[rows, j] - before[rows, j]) / (unit if self.gravity.scale else 1)
             lengths[rows] = np.hypot(lengths[rows], step)
         return lengths
-
-    def put_back(self, column: int, values: np.ndarray, ids: np.ndarray) -> np.ndarray:
-        if not len(self._ids):
-            return values
-        before, after = self._before[:, column], self._after[:, column]
-        place = np.searchsorted(self._ids, ids).clip(max=len(self._ids) - 1)
-        found = (self._ids[place] == ids) & (after[place] == values)
-        if found.sum() < len(self._ids):
-            # Some widgets renumber rows, but a moved value still tells which it was.
-            shifted = np.flatnonzero(before != after)
-            order = shifted[np.argsort(after[shifted])]
-            lost = np.flatnonzero(~found & ~np.isin(values, before))
-            if len(order):
-                place[lost] = order[
-                    np.searchsorted(after[order], values[lost]).clip(max=len(order) - 1)
-                ]
-                found[lost] = after[place[lost]] == values[lost]
-        return np.where(found, before[place], values)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, GravityStep) and self.identity == other.identity
@@ -103,8 +132,9 @@ class Enhancement:
         variables = numeric_features(data.domain)
         before, gravity = matrix(data, variables), Gravity(scale)
         moved = gravity.fit_move(before, progress)
-        step = GravityStep(variables, gravity, fingerprint(variables, scale, before))
-        step.remember(data.ids, before, moved)
+        moves = Moves.of(data.ids, before, moved.values, np.flatnonzero(moved.is_low))
+        step = GravityStep(variables, gravity, fingerprint(variables, scale, before), moves)
+        step.announce(before, moved)
         return cls(data, step, before, moved, step.displacement(before, moved.values))
 
     def table(self, with_displacement: bool = False) -> Table:
@@ -113,6 +143,8 @@ class Enhancement:
             var: (var.copy(compute_value=MovedValue(step, j)), self.moved.values[:, j])
             for j, var in enumerate(step.variables)
         }
+        for j in step.gravity.units():
+            columns[step.variables[j]][0].attributes[MARK] = "gravity"
         if with_displacement:
             name = unique_name(self.data.domain, "Displacement")
             variable = ContinuousVariable(name, compute_value=Displacement(step))
@@ -135,7 +167,8 @@ def originals(data: Table) -> Table:
     columns = {}
     for var, values in zip(cancellable(moved), matrix(data, moved).T, strict=True):
         how = before_renaming(var).compute_value
-        columns[var] = _source(var), how.compute_shared.put_back(how.column, values, data.ids)
+        own = how.compute_shared.moves.put_back(how.column, values, data.ids)
+        columns[var] = _source(var), own
     return originals(edited(data, replace=columns))
 
 

@@ -6,12 +6,16 @@ from typing import Any
 import numpy as np
 from Orange.base import Model
 from Orange.data import Domain, Table, Variable
+from Orange.data.table import DomainTransformationError
 from Orange.data.util import SharedComputeValue
 from scipy import sparse
 
 from ..core.clustering import Clustering
-from .arrays import codes, matrix, values_of
-from .gravity import originals
+from ..core.findings import listed
+from .arrays import all_variables, codes, edited, matrix, values_of
+from .lineage import ancestors, before_imputing
+from .partitions import interval_of, on_own_values
+from .restoration import Restored
 
 
 class Labeller:
@@ -28,13 +32,38 @@ class Labeller:
         identity: str,
     ) -> None:
         self._fusion, self._refinement = clustering.fusion, clustering.refinement
-        self._features = tuple(features)
+        self._features = tuple(map(on_own_values, features))
         self._partitions = () if self._refinement else tuple(partitions)
         self.variables = tuple(dict.fromkeys(self._features + self._partitions))
         self.n_clusters, self.identity = clustering.n_clusters, identity
 
     def __call__(self, data: Table) -> tuple[np.ndarray, np.ndarray]:
-        return self.label(matrix(originals(data), self.variables))
+        return self.label(matrix(self.readable(data), self.variables))
+
+    def readable(self, data: Table) -> Table:
+        """The table with the user's own values, and imputed columns standing for their sources."""
+        data = Restored.of(data).table
+        domain, stand_ins, changed = data.domain, {}, []
+        namesakes = {var.name: var for var in all_variables(domain) if var.compute_value}
+        for variable in self.variables:
+            given = namesakes.get(variable.name)
+            is_there = any(var in domain for var in ancestors(variable))
+            if given is None or is_there or interval_of(given):
+                continue
+            if before_imputing(given) in ancestors(variable):
+                stand_ins[given] = before_imputing(given), matrix(data, [given])[:, 0]
+            else:
+                changed.append(variable.name)
+        if changed:
+            raise DomainTransformationError(
+                f"These columns are not the ones that were clustered, as a widget such as "
+                f"Normalize has changed their values: {listed(changed)}. "
+                "Connect the data from before that widget."
+            )
+        for given in all_variables(domain):
+            if (own := on_own_values(given)) is not given and own in self.variables:
+                stand_ins[given] = own, matrix(data, [given])[:, 0]
+        return edited(data, replace=stand_ins) if stand_ins else data
 
     def label(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Values of Cluster and of Confidence, from the values of `variables`."""
@@ -94,7 +123,7 @@ class SDCModel(Model):
         return labels, self.labeller.probabilities(X, labels)
 
     def data_to_model_domain(self, data: Table, *args: Any, **kwargs: Any) -> Table:
-        return super().data_to_model_domain(originals(data), *args, **kwargs)
+        return super().data_to_model_domain(self.labeller.readable(data), *args, **kwargs)
 
     def get_backmappers(self, data: Table) -> tuple[None, list]:
         # Whatever target the data has, it is not these clusters.

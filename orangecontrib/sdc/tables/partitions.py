@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from Orange.data import DiscreteVariable, Table, Variable
@@ -21,7 +21,8 @@ from .arrays import (
     unique_name,
     values_of,
 )
-from .gravity import originals, own_variable
+from .gravity import MovedValue
+from .restoration import Restored, without_gravity
 from .text import interval_names
 
 NOTE = "SDC graph"
@@ -37,10 +38,17 @@ class Interval:
     gap_codes: tuple[float, ...]
 
     def __call__(self, data: Table) -> np.ndarray:
-        own = matrix(originals(data), [own_variable(self.variable)])
+        own = matrix(Restored.of(data).table, [without_gravity(self.variable)])
         own = Gaps((self.gap_codes,)).blank(own)[:, 0]
-        values = own if self.by_hand else matrix(data, [self.variable])[:, 0]
+        values = own if self.by_hand else self._moved(data)
         return values_of(partition(np.where(np.isnan(own), np.nan, values), self.cuts))
+
+    def _moved(self, data: Table) -> np.ndarray:
+        how = self.variable.compute_value
+        if isinstance(how, MovedValue) and self.variable not in data.domain:
+            # No table gets these values, so gravity need not keep them.
+            return how.compute_shared.move(data)[1].values[:, how.column]
+        return matrix(data, [self.variable])[:, 0]
 
 
 class Spent(Transformation):
@@ -62,6 +70,14 @@ def interval_of(variable: Variable) -> Interval | None:
 
 def graph_partitions(data: Table) -> list[Variable]:
     return [var for var in all_variables(data.domain) if interval_of(var)]
+
+
+def on_own_values(variable: Variable) -> Variable:
+    """A hand cut's partition without its tie to gravity, which holds the training rows."""
+    how = variable.compute_value
+    if not (isinstance(how, Interval) and how.by_hand):
+        return variable
+    return variable.copy(compute_value=replace(how, variable=without_gravity(how.variable)))
 
 
 def as_spent(variable: Variable) -> Variable:
@@ -92,9 +108,9 @@ class TableSurvey:
         self.data = edited(data, drop_metas=earlier) if earlier else data
         self.variables = numeric_features(data.domain)
         self.moved = matrix(data, self.variables)
-        own_variables = [own_variable(var) for var in self.variables]
-        self.has_gravity = own_variables != self.variables
-        own = matrix(originals(data), own_variables) if self.has_gravity else self.moved
+        own_table = Restored.of(data).table
+        self.has_gravity = own_table is not data
+        own = matrix(own_table, numeric_features(own_table.domain))
         progress(0.05)
         self._gaps = Gaps.find(own)
         self.findings = Findings.of(own, [var.name for var in self.variables], self._gaps)

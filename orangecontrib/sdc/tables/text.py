@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from Orange.data import Table, Variable
 
-from ..core.findings import listed, misread_number
+from ..core.findings import listed, misread_number, rival_spellings
 
 DAY = 86_400
 
@@ -87,6 +87,11 @@ def misread_columns(data: Table) -> str:
         "Mend those cells in the file (leave a gap empty), or load it with CSV File Import, "
         "setting the decimal mark and the column's type to Numeric."
     )
+
+
+def misspelled_categories(data: Table) -> str:
+    features = (var for var in data.domain.attributes if var.is_discrete)
+    return rival_spellings({var.name: var.values[:_INSPECTED_ROWS] for var in features})
 
 
 def _zone(variable: Variable) -> tzinfo:

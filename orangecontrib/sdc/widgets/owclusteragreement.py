@@ -16,7 +16,8 @@ from Orange.widgets.widget import Input, Msg, Output
 from ..core.findings import counted, listed
 from ..core.progress import Progress
 from ..tables.agreement import PARTS, Comparison, Evaluation
-from ..tables.arrays import all_variables, before_renaming
+from ..tables.arrays import all_variables
+from ..tables.lineage import before_renaming
 from ..tables.model import ClusterValue
 from .parts.base import SdcWidget, say
 from .parts.controls import CheckList, VariableCombo, add_label, grid_view
@@ -112,7 +113,7 @@ class OWClusterAgreement(SdcWidget):
     @Inputs.data
     @check_sql_input
     def set_data(self, data: Table | None) -> None:
-        if self.result:
+        if self.is_another(data):
             self.selection = []
         self.take(data, needs_features=False)
         self._candidates = label_columns(self.data.domain) if self.data is not None else []
@@ -146,6 +147,7 @@ class OWClusterAgreement(SdcWidget):
         self._rescore()
 
     def _rescore(self) -> None:
+        self.cancel()  # its scores would be for the old choice
         self._is_current = False
         self.counts_view.clearSelection()
         self.commit.deferred()
@@ -218,7 +220,7 @@ class OWClusterAgreement(SdcWidget):
         rows = [
             [c.clusters.variable.name if part == "all" else "", f"{part} rows"]
             + [f"{score.n_rows:,}", f"{score.n_clusters:,}"]
-            + [f"{v:.3f}" if score.n_rows else "–" for v in (score.ari, score.nmi, score.purity)]
+            + [f"{v:.3f}" if v == v else "–" for v in (score.ari, score.nmi, score.purity)]
             for c in self.result.evaluation.comparisons
             for part, score in zip(PARTS, c.scores, strict=True)
         ]

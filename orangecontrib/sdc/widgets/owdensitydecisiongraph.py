@@ -146,7 +146,7 @@ class OWDensityDecisionGraph(SdcWidget):
     @Inputs.data
     @check_sql_input
     def set_data(self, data: Table | None) -> None:
-        if self.analysis:
+        if self.is_another(data):
             self.selection = []
         self.take(data)
         self.analysis = self._sent = None
@@ -279,7 +279,8 @@ class OWDensityDecisionGraph(SdcWidget):
             self._open(result.analysis)
         if self._sent is None or self._sent.table is not result.table:
             self.Outputs.data.send(result.table)
-        self.Outputs.selected_data.send(result.selected)
+        say(self.Warning.not_own, result.selected.warning if result.selected else "")
+        self.Outputs.selected_data.send(result.selected and result.selected.table)
         self._sent = result
 
     def clear_results(self) -> None:

@@ -15,7 +15,7 @@ from Orange.widgets.widget import Input, Msg, Output
 from ..core.findings import counted, listed
 from ..core.refinement import Structure
 from ..tables.summaries import ClusterSummary, summary_table
-from .parts.base import SdcWidget
+from .parts.base import SdcWidget, say
 from .parts.controls import CheckList, add_label, colours, grid_view, tooltip
 from .parts.fusion_picture import FusionPicture
 from .parts.fusion_work import Columns, FusionOutput, Method, fusion_output
@@ -137,7 +137,7 @@ class OWPartitionFusion(SdcWidget):
     @Inputs.data
     @check_sql_input
     def set_data(self, data: Table | None) -> None:
-        if self.result:
+        if self.is_another(data):
             self.selection = []
         self.take(data)
         self.result = None
@@ -213,6 +213,7 @@ class OWPartitionFusion(SdcWidget):
         structure = clustering.refinement.structure if clustering.refinement else None
         n_empty = int((clustering.labels < 0).sum())
         self.show_findings(fused.findings)
+        say(self.Warning.not_own, fused.source.not_own)
         self.Warning.empty_rows(counted(n_empty, "row"), shown=n_empty > 0)
         self.Warning.no_partitions(shown=structure is None and not fused.partitions)
         why = "your cuts need more" if found > (wanted or 0) else "the rows allow no more"

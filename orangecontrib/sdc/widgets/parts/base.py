@@ -15,7 +15,8 @@ from orangewidget.utils.messages import _BoundMsg
 from ...core.columns import UnusableData, check_size
 from ...core.findings import Findings
 from ...core.progress import cancel_check
-from ...tables.text import misread_columns
+from ...tables.arrays import glance
+from ...tables.text import misread_columns, misspelled_categories
 
 _PROGRESS_SECONDS = 0.1  # each report repaints the widget and the canvas
 
@@ -49,6 +50,8 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         no_rows = Msg("The table has no rows. Check the filters before this widget.")
         stopped = Msg("Stopped, so nothing is sent. Press Resume to go on.")
         misread = Msg("{}")
+        spellings = Msg("{}")
+        not_own = Msg("{}")
         infinite = Msg("{}")
         codes = Msg("{}")
 
@@ -64,6 +67,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
                     template = str.__str__(message)
                     setattr(group, name, LiteralMessage(template, group, message.owner_class))
         self.data: Table | None = None
+        self._last_glance = ""
         # Shown late, so that it does not flicker at each quick update.
         self._stop_timer = QTimer(self, singleShot=True, interval=400, timeout=self._offer_stop)
         self.resize(940, 620)  # fits a projector; Qt would cap a size hint at two thirds of it
@@ -74,6 +78,13 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         )
         self.stop_button.hide()
         gui.auto_apply(self.buttonsArea, self, "auto_commit")
+
+    def is_another(self, data: Table | None) -> bool:
+        """Whether it differs from the last table. A reloaded file does not, even after a None."""
+        if data is None:
+            return False
+        before, self._last_glance = self._last_glance, glance(data)
+        return before not in ("", self._last_glance)
 
     def take(self, data: Table | None, needs_features: bool = True) -> None:
         """Drop the work on the old table, and keep the new one in `data` if it can be used."""
@@ -92,6 +103,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
             return
         if needs_features:
             say(self.Warning.misread, misread_columns(data))
+            say(self.Warning.spellings, misspelled_categories(data))
             if not data.domain.attributes:
                 self.Error.no_features()
                 return

@@ -10,6 +10,7 @@ from ...tables.arrays import matrix
 from ...tables.cutbook import CutBook
 from ...tables.partitions import TableSurvey
 from ...tables.profiles import Profile
+from ...tables.restoration import Restored
 from .feature_list import Feature
 
 _PREPARED_FROM_ROWS = 30_000
@@ -69,7 +70,7 @@ class GraphOutput:
     analysis: Analysis
     partitioning: Partitioning
     table: Table
-    selected: Table | None
+    selected: Restored | None
 
 
 def graph_output(
@@ -95,4 +96,5 @@ def graph_output(
         j = list(analysis.spans).index(name)
         groups = survey.groups(j, parts.cuts.get(j, []), j in parts.by_hand)
         rows = np.flatnonzero(np.isin(groups, mountains))
-    return GraphOutput(analysis, parts, table, table[rows] if len(rows) else None)
+    selected = Restored.of(table[rows]) if len(rows) else None
+    return GraphOutput(analysis, parts, table, selected)

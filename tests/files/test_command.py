@@ -11,7 +11,6 @@ import pandas as pd
 import pytest
 from Orange.data import Table
 
-from orangecontrib.sdc.__main__ import main
 from tests.samples import blobs
 
 X, CLASSES = blobs((40, 30, 20))
@@ -51,16 +50,6 @@ FORMS = {
     "book.xlsx": workbook(),
     "titled book.xlsx": workbook(startrow=2, startcol=1, na_rep="n/a"),
 }
-
-
-@pytest.fixture
-def run(tmp_path):
-    def run(name, content, *options, output="out.csv"):
-        if content is not None:
-            (tmp_path / name).write_bytes(content)
-        return main([str(tmp_path / name), "-o", str(tmp_path / output), *options])
-
-    return run
 
 
 @pytest.mark.parametrize("name", FORMS)
@@ -116,7 +105,7 @@ def test_the_input_is_never_overwritten(run, tmp_path):
 
 def test_a_failed_write_leaves_the_old_output(run, tmp_path, capsys):
     (tmp_path / "out.csv").write_text("old")
-    with patch("Orange.data.io.CSVReader.write_data", side_effect=OSError(28, "No space left")):
+    with patch("orangecontrib.sdc.files.writing.islice", side_effect=OSError(28, "No space left")):
         assert run("a.csv", csv().encode()) == 1
     assert "No space left" in capsys.readouterr().err
     assert {path.name: path.stat().st_size for path in tmp_path.glob("[!a]*")} == {"out.csv": 3}
