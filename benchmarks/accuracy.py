@@ -10,7 +10,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from orangecontrib.sdc import SDC
-from orangecontrib.sdc.core.agreement import Agreement
+from orangecontrib.sdc.core.teaching.agreement import Agreement
 
 from .datasets import Dataset, from_folder, shipped
 from .families import generated

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from orangecontrib.sdc.core.blanking import cells_to_blank, one_cell_per_row
+from orangecontrib.sdc.core.teaching.blanking import cells_to_blank, one_cell_per_row
 
 DEFAULT_RATE = 0.3
 PAPER_RATES = {

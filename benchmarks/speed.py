@@ -20,8 +20,10 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc import SDC, density
-from orangecontrib.sdc.core import gravity
-from orangecontrib.sdc.core.columns import UnusableData
+from orangecontrib.sdc.core.columns.prepared import Prepared
+from orangecontrib.sdc.core.cuts.sharpening import Gravity, Moved
+from orangecontrib.sdc.core.paper import gravity
+from orangecontrib.sdc.core.support.limits import UnusableData
 from orangecontrib.sdc.files.columns import Column
 from orangecontrib.sdc.files.reading import Reading, read_file
 from orangecontrib.sdc.files.writing import write_file
@@ -104,14 +106,18 @@ def exact_density() -> Rows:
     }
 
 
+def moved(X: np.ndarray) -> Moved:
+    return Gravity.fit_move(Prepared.of(X))[1]
+
+
 def gravity_step() -> Rows:
     for data in (blobs(100_000, 8, "as-is"), blobs(20_000, 30, "as-is")):
         # Uneven spread, or in 30 columns R would cover every row and none would move.
         data.X[:] *= np.random.RandomState(0).lognormal(0, 0.6, size=(len(data.X), 1))
-        ours = seconds(gravity.Gravity().fit_move, data.X, repeats=2)
-        estimated, labels = gravity.Gravity().fit_move(data.X), SDC().fit_predict(data.X)
+        ours = seconds(moved, data.X, repeats=2)
+        estimated, labels = moved(data.X), SDC().fit_predict(data.X)
         with patch.object(gravity, "EXACT_ROWS", len(data.X)):
-            exact, exact_labels = gravity.Gravity().fit_move(data.X), SDC().fit_predict(data.X)
+            exact, exact_labels = moved(data.X), SDC().fit_predict(data.X)
         error = np.linalg.norm(estimated.values - exact.values, axis=1).mean()
         yield {
             "Table": data.name,

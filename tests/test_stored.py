@@ -1,15 +1,22 @@
 """What users saved with each format still opens. Never regenerate the files in `stored`."""
 
+import io
 import pickle
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
 
+from orangecontrib.sdc import enhance
+from orangecontrib.sdc.stored import FORMAT, load
 from orangecontrib.sdc.tables.gravity import originals
 from orangecontrib.sdc.tutorials import WORKFLOWS
 from orangecontrib.sdc.tutorials.headless import running
+from tests.samples import blobs
 from tests.widgets.driving import labels_of
 
 each_format = pytest.mark.parametrize(
@@ -38,3 +45,49 @@ def test_saved_workflow(folder, tmp_path):
         metas = [var.name for var in workflow.output("Partition Fusion").domain.metas]
         assert metas[-3:] == ["Displacement", "Confidence", "SDC"]
         assert workflow.output("Cluster Agreement", "Scores")[0]["ARI"] > 0.6
+
+
+@each_format
+def test_corner_cases_label_and_move_new_rows_as_they_did(folder):
+    stored = pickle.loads((folder / "corner-cases.pkl").read_bytes())
+    for _ in range(2):  # and once more, saved in today's format
+        for estimator, rows, labels in stored["estimators"]:
+            assert_array_equal(estimator.predict(rows), labels)
+            assert clone(estimator).get_params() == estimator.get_params()
+        for domain, rows, moved in stored["moved"]:
+            assert_allclose(rows.transform(domain).X, moved, rtol=1e-12)
+        assert stored["unfitted"].fit(blobs()[0]).n_clusters_ == 2
+        assert stored["function"] is enhance
+        stored = pickle.loads(pickle.dumps(stored))
+
+
+@each_format
+def test_saving_again_names_no_class_but_the_stable_ones(folder):
+    names = set()
+
+    class Watcher(pickle.Unpickler):
+        def find_class(self, module, name):
+            names.add(f"{module}.{name}")
+            return super().find_class(module, name)
+
+    saved = pickle.dumps(pickle.loads((folder / "objects.pkl").read_bytes()))
+    stored = Watcher(io.BytesIO(saved)).load()
+    assert {name for name in names if not name.startswith(("numpy", "Orange."))} == {
+        "orangecontrib.sdc.stored.load",
+        "orangecontrib.sdc.core.estimator.SDC",
+        "orangecontrib.sdc.tables.model.SDCModel",
+    }
+    for mode in ("refined", "published"):
+        table = stored[mode]["table"]
+        assert_array_equal(labels_of(stored["data"].transform(table.domain)), labels_of(table))
+
+
+@each_format
+def test_a_new_process_needs_no_import_to_open_them(folder):
+    script = "import pickle, sys; pickle.load(open(sys.argv[1], 'rb'))"
+    subprocess.run([sys.executable, "-c", script, folder / "objects.pkl"], check=True)
+
+
+def test_a_newer_format_says_what_to_do():
+    with pytest.raises(ValueError, match="Update the add-on"):
+        load("gaps", FORMAT + 1, {})

@@ -1,9 +1,12 @@
 """SDC: clustering for tables with missing values. Importing this needs neither Qt nor Orange."""
 
-from .core.density import density
+from .core.cuts.valleys import find_cuts
 from .core.estimator import SDC
-from .core.fusion import fuse
-from .core.gravity import enhance
-from .core.valleys import find_cuts
+from .core.paper.density import density
+from .core.paper.fusion import fuse
+from .core.paper.gravity import enhance
+from .stored import format1
+
+format1.install()
 
 __all__ = ["SDC", "density", "enhance", "find_cuts", "fuse"]

@@ -9,16 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
-from .core.columns import UnusableData
-from .core.findings import counted, listed
-from .core.progress import Progress, stage
-from .core.refinement import Structure
+from .core.refinement.stages import Structure
+from .core.steps import Options
+from .core.support.limits import UnusableData
+from .core.support.progress import Progress, stage
+from .core.support.wording import counted, listed
 from .files.columns import Column
 from .files.reading import Reading, Source, read_file
 from .files.terminal import note, progress_line
 from .files.writing import write_file, writer_for
-from .tables.fusion import Fused, FusionInput
-from .tables.gravity import Enhancement
+from .tables.fusion import Fused
 from .tables.summaries import summarise, summary_lines, summary_table
 from .tables.text import misspelled_categories
 
@@ -81,13 +81,8 @@ def cluster_rows(
     if text := [v.name for v in data.domain.metas if v.name not in options.ignore]:
         notes.append(f"not used, being text or metas: {listed(text)}.")
     notes.append(misspelled_categories(data))
-    if not options.no_gravity:
-        enhancement = Enhancement.of(data, progress=stage(progress, 0, 0.5))
-        data, field = enhancement.table(), enhancement.step.gravity.field
-        notes += ["gravity was estimated, as the table is large."] * bool(field and field.estimated)
-    given = FusionInput.of(data, stage(progress, 0.5, 0.6))
-    refine = not options.as_published
-    return Fused.of(given, None, refine, options.clusters, stage(progress, 0.6, 1))
+    steps = Options(not options.no_gravity, not options.as_published, n_clusters=options.clusters)
+    return Fused.in_one_run(data, steps, progress)
 
 
 def new_columns(source: Source, fused: Fused, with_confidence: bool) -> list[Column]:
@@ -102,7 +97,9 @@ def new_columns(source: Source, fused: Fused, with_confidence: bool) -> list[Col
 
 
 def notes_on(fused: Fused, n_wanted: int | None) -> list[str]:
-    result, notes = fused.clustering, list(vars(fused.findings).values())
+    result, notes = fused.clustering, list(vars(fused.prepared.findings).values())
+    if fused.source.is_estimated:
+        notes.append("gravity was estimated, as the table is large.")
     if n_empty := int((result.labels < 0).sum()):
         notes.append(f"no cluster for {counted(n_empty, 'row')} with no value.")
     if n_wanted not in (None, result.n_clusters):

@@ -14,7 +14,7 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from orangecontrib.sdc import SDC, fuse
-from orangecontrib.sdc.core.cuts import partition
+from orangecontrib.sdc.core.cuts.choice import partition
 from tests.samples import blobs, grid, same_partition, seeds, untidy, with_blank_cells, with_gaps
 
 both_modes = pytest.mark.parametrize("refine", [True, False])

@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given
 from Orange.data import Table
 
-from orangecontrib.sdc.core import columns as limits
+from orangecontrib.sdc.core.support import limits
 from tests.samples import seeds
 
 N = 12
@@ -237,3 +237,30 @@ def test_progress_shows_on_a_terminal_only(is_terminal, back, capsys):
     assert [f"\r{step}: " in said for step in ("Reading", "Clustering", "Writing")] == [
         is_terminal
     ] * 3
+
+
+def test_rs_row_names_have_no_header(run, tmp_path):
+    assert run("r.txt", b'"a" "b"\n"x" 1.5 2.5\n"y" 3.5 4.5\n"z" 5.5 6.5\n') == 0
+    assert (tmp_path / "out.csv").read_text().split()[:2] == [",a,b,Cluster", "x,1.5,2.5,C1"]
+
+
+def test_text_after_a_closing_quote_loses_no_row(run, tmp_path, capsys):
+    assert run("q.csv", b'a,b\n1.5,"Hi" she said\n2.5,no\n3.5,no\n') == 0
+    assert len((tmp_path / "out.csv").read_text().splitlines()) == 4
+    assert "in line 2, text follows a closing quotation mark" in capsys.readouterr().err
+
+
+def test_oranges_formats_get_the_values_roles_and_order_of_categories(run, tmp_path):
+    header = "sex\tsize\tx\tnote\n\tsmall big\tc\tc\n\t\t\tignore\n"
+    rows = "".join(f"{1 + i % 2}\tbig\t−{x}\t{x}\n" for i, x in enumerate(NUMBERS))
+    for output in ("out.pkl", "out.tab"):
+        assert run("in.tab", (header + rows).encode(), output=output) == 0
+        table = Table(str(tmp_path / output))
+        assert [str(row["sex"]) for row in table[:2]] == ["1", "2"]
+        assert table.domain["size"].values == ("small", "big")
+        assert table[1]["x"] == -9.1
+        assert [var.name for var in table.domain.metas] == ["note", "Cluster"]
+
+
+def test_a_last_row_of_zeros_under_zeros_is_no_total(back):
+    assert back([["a", "b", "x"], *(["0", "0", x] for x in NUMBERS)])[-1][-1].startswith("C")

@@ -12,7 +12,7 @@ from numpy.testing import assert_array_equal
 from Orange.data import DiscreteVariable, Domain
 from Orange.widgets.tests import base
 
-from orangecontrib.sdc.core.progress import cancellable
+from orangecontrib.sdc.core.support.progress import cancellable
 from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
 from orangecontrib.sdc.widgets.owremovevalues import OWRemoveValues
 from orangecontrib.sdc.widgets.parts.base import Cancelled

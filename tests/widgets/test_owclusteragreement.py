@@ -58,6 +58,7 @@ class TestClusterAgreement(SdcTest):
         driving.toggle_row(self.widget.column_list, 1)
         results = self.output(self.widget, "results")
         assert results.learner_names == ["Cluster", "copy"]
+        assert_array_equal(results.predicted[1, :297], results.actual[:297])
         assert_array_equal(results.probabilities.argmax(axis=2), results.predicted)
         matrix = self.create_widget(OWConfusionMatrix)
         self.send_signal(matrix.Inputs.evaluation_results, results, widget=matrix)

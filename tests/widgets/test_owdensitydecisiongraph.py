@@ -45,6 +45,14 @@ class TestDensityDecisionGraph(SdcTest):
         assert_array_equal(labels_of(output, "size part"), expected)
         assert self.counts_shown() == self.counts_sent()
 
+    def test_a_code_is_in_no_part_also_for_new_rows(self):
+        X = self.data.X.copy()
+        X[:9, 1] = -999
+        data = table_of(X, names=["noise", "size"])
+        output = self.feed(self.widget, data)
+        for table in (output, data.transform(output.domain)):
+            assert (labels_of(table, "size part")[:9] == -1).all()
+
     def test_the_list_is_ranked_and_searchable(self):
         model = self.widget.feature_list.model()
         assert [feature.variable.name for feature in model.features] == ["size", "noise"]
@@ -80,6 +88,9 @@ class TestDensityDecisionGraph(SdcTest):
         self.widget.redo_action.trigger()
         assert len(self.counts_sent()) == 4
         assert self.output(self.widget, "selected_data") is None
+        self.widget.undo_action.trigger()
+        type_into(self.widget.cuts_edit, "3")
+        assert not self.widget.redo_action.isEnabled()
 
     def test_delete_removes_the_clicked_cut(self):
         driving.click(self.plot, point_at(self.plot, self.automatic[0]))

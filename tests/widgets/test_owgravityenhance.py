@@ -21,6 +21,7 @@ class TestGravityEnhance(SdcTest):
         assert_allclose(output.X, enhance(self.data.X))
         n_moved = (np.abs(output.X - self.data.X) > 0).any(axis=1).sum()
         assert f"{n_moved} rows moved" in self.widget.summary.text()
+        assert f"{210 - n_moved} complete rows stayed" in self.widget.summary.text()
         assert "90 incomplete rows left alone" in self.widget.summary.text()
 
     def test_scaled_the_units_do_not_matter(self):

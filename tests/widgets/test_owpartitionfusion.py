@@ -97,6 +97,16 @@ class TestPartitionFusion(SdcTest):
         assert_array_equal(output.get_column("kind"), self.data.Y)
         assert output.get_column("Confidence").min() > 0.9
         assert self.widget.result.fused is fused
+        driving.type_into(self.widget.controls.column_name, " ")
+        assert self.output(self.widget).domain.class_var.name == "Cluster"
+
+    def test_as_published_a_set_number_is_idle_and_an_empty_row_could_be_anywhere(self):
+        widget = self.make(OWPartitionFusion, as_published=True, fix_count=True, n_clusters=9)
+        self.feed(widget, self.data)
+        assert "not 9" not in messages(widget)
+        model = self.output(widget, "model")
+        empty = np.full((1, len(model.domain.attributes)), np.nan)
+        assert_allclose(model(empty, model.Probs), 1 / len(model.domain.class_var.values))
 
     def test_weak_separation_is_called_weak(self):
         noise = np.random.RandomState(0).normal(size=(1500, 4))

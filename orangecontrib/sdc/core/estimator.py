@@ -9,12 +9,11 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import validation
 
-from .clustering import cluster
-from .columns import Gaps
-from .cuts import Survey, partitions_of
-from .findings import Findings
-from .frames import FrameReader, as_numbers, as_table, column_position, in_fitted_order
-from .gravity import Gravity
+from ..stored import FORMAT, upgraded
+from .columns.frames import FrameReader, as_numbers, as_table, column_position, in_fitted_order
+from .columns.prepared import Prepared
+from .refinement.model import RefinedModel
+from .steps import Options, run
 
 
 class SDC(ClusterMixin, BaseEstimator):
@@ -81,53 +80,42 @@ class SDC(ClusterMixin, BaseEstimator):
         table = as_table(X)
         self._check_features(table, reset=True)
         self._check_n_clusters(len(table))
-        self._reader = FrameReader(table, self.categorical_features)
-        X, is_categorical = self._reader.read(table), self._reader.is_categorical
-        hand_cuts = self._hand_cuts()
-        self._gaps = Gaps.find(X, is_categorical)
-        findings = Findings.of(X, [f"column {label}" for label in self._reader.labels], self._gaps)
-        for sentence in filter(None, vars(findings).values()):
+        self._reader = reader = FrameReader.fit(table, self.categorical_features)
+        names = [f"column {label}" for label in reader.labels]
+        prepared = Prepared.of(reader.read(table), reader.is_categorical, names)
+        for sentence in filter(None, vars(prepared.findings).values()):
             warnings.warn(sentence, stacklevel=2)
 
-        own = moved = self._numeric_part(X)
-        gravity = Gravity() if self.gravity else None
-        if gravity:
-            moved = gravity.fit_move(own).values
-        self.gravity_estimated_ = bool(gravity and gravity.field and gravity.field.estimated)
-        self._cuts = Survey(moved, own).propose() | hand_cuts
-        self._cuts = {j: cuts for j, cuts in self._cuts.items() if cuts}
-        self._by_hand = frozenset(hand_cuts)
-        partitions = partitions_of(moved, own, self._cuts, self._by_hand)
-        result = cluster(X, is_categorical, partitions, hand_cuts, self.refine, self.n_clusters)
-
-        self._fusion, self._refinement = result.fusion, result.refinement
-        self._gravity = None if self.refine else gravity
+        options = Options(self.gravity, self.refine, self._hand_cuts(), self.n_clusters)
+        outcome = run(prepared, options)
+        result = outcome.clustering
+        self._model, self._cutting = result.model, outcome.cutting
+        self._gravity = None if self.refine else outcome.gravity
+        self.gravity_estimated_ = bool(outcome.gravity and outcome.gravity.is_estimated)
         self.labels_, self.confidence_ = result.labels, result.confidence
         self.n_clusters_ = result.n_clusters
         self.structure_ = result.refinement.structure.value if result.refinement else None
         self.cuts_ = {
-            label: list(self._cuts.get(j, []))
-            for j, label in enumerate(self._reader.labels)
-            if not is_categorical[j]
+            label: list(outcome.cutting.cuts.get(j, []))
+            for j, label in enumerate(reader.labels)
+            if j not in reader.values
         }
         return self
 
     def predict(self, X: Any) -> np.ndarray:
         """Label rows, each by itself. The rows that were fitted get their own labels back."""
+        X = self._read(X)
+        if isinstance(self._model, RefinedModel):
+            return self._model.predict(X)[0]
+        own = self._model.gaps.blank(X)
+        moved = self._gravity.move(own).values if self._gravity else own
+        return self._model.predict(X, self._cutting.partitions(own, moved))
+
+    def _read(self, X: Any) -> np.ndarray:
         validation.check_is_fitted(self)
         table = in_fitted_order(as_table(X), self._reader.labels)
         self._check_features(table, reset=False)
-        X = self._reader.read(table)
-        if self._refinement:
-            return self._refinement.predict(X)[0]
-        own = self._numeric_part(X)
-        moved = self._gravity.move(own).values if self._gravity else own
-        return self._fusion.predict(X, partitions_of(moved, own, self._cuts, self._by_hand))
-
-    def _numeric_part(self, X: np.ndarray) -> np.ndarray:
-        values = self._gaps.blank(X)
-        values[:, self._reader.is_categorical] = np.nan
-        return values
+        return self._reader.read(table)
 
     def _hand_cuts(self) -> dict[int, list[float]]:
         if not isinstance(self.cuts, Mapping | None):
@@ -159,6 +147,12 @@ class SDC(ClusterMixin, BaseEstimator):
             validation.validate_data(self, table, reset=reset, skip_check_array=True)
         else:  # scikit-learn before 1.6
             self._validate_data(table, reset=reset, cast_to_ndarray=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "format": FORMAT}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(upgraded("estimator", state.pop("format", 1), state))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -18,9 +18,10 @@ from Orange.data.util import get_unique_names_duplicates
 from Orange.data.variable import DISCRETE_MAX_ALLOWED_VALUES
 from Orange.misc.collections import natural_sorted
 
-from ..core.columns import UnusableData
-from ..core.findings import GAP_WORDS, listed, misread_number
-from ..core.progress import Progress
+from ..core.columns.findings import GAP_WORDS, misread_number
+from ..core.support.limits import UnusableData
+from ..core.support.progress import Progress
+from ..core.support.wording import listed
 from .numbers import DecimalMarks, Numbers, as_floats, is_code
 from .sheet import Notify, Sheet
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.columns import UnusableData
+from ..core.support.limits import UnusableData
 from .sheet import Notify
 
 _OTHER_GROUPING = re.compile(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}(\D|$))")

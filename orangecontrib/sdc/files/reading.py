@@ -9,9 +9,9 @@ import numpy as np
 from Orange.data import Domain, Table
 from Orange.data.io import FileFormat
 
-from ..core.columns import UnusableData, check_size
-from ..core.findings import listed
-from ..core.progress import Progress, silent, stage
+from ..core.support.limits import UnusableData, check_size
+from ..core.support.progress import Progress, silent, stage
+from ..core.support.wording import listed
 from ..tables.arrays import all_variables, assembled
 from .columns import Column, headings, read_columns
 from .sheet import Notify, Sheet

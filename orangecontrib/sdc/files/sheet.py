@@ -10,7 +10,7 @@ import numpy as np
 from Orange.data.io import CSVReader
 from Orange.data.io_base import Flags
 
-from ..core.columns import UnusableData, check_size
+from ..core.support.limits import UnusableData, check_size
 
 Notify = Callable[[str], None]
 

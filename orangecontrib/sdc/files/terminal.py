@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from ..core.progress import Progress, silent
+from ..core.support.progress import Progress, silent
 
 QUIET_SECONDS = 0.3
 

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from Orange.data.io import CSVReader
 
-from ..core.columns import UnusableData, check_size, most_rows
-from ..core.progress import Progress, silent
+from ..core.support.limits import UnusableData, check_size, most_rows
+from ..core.support.progress import Progress, silent
 from .sheet import SNIFFED_ROWS, Notify, Sheet
 
 _DELIMITERS = "\t;,| "

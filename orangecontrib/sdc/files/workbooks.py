@@ -11,8 +11,8 @@ from typing import Any
 import openpyxl
 import xlrd
 
-from ..core.columns import UnusableData
-from ..core.findings import listed
+from ..core.support.limits import UnusableData
+from ..core.support.wording import listed
 from .sheet import SNIFFED_ROWS, Notify, Sheet
 
 Sheets = dict[str, Callable[[], Iterator[list]]]

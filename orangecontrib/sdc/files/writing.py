@@ -14,9 +14,9 @@ import xlsxwriter
 from Orange.data.io import CSVReader, ExcelReader, FileFormat, TabReader
 from Orange.data.io_base import Flags
 
-from ..core.columns import UnusableData
-from ..core.parallel import blocks
-from ..core.progress import Progress, silent
+from ..core.support.limits import UnusableData
+from ..core.support.parallel import blocks
+from ..core.support.progress import Progress, silent
 from ..tables.arrays import edited
 from .columns import Column
 from .reading import Source

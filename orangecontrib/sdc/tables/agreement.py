@@ -15,9 +15,9 @@ from Orange.data import (
 )
 from Orange.evaluation import Results
 
-from ..core.agreement import Agreement
-from ..core.columns import UnusableData
-from ..core.progress import Progress, silent
+from ..core.support.limits import UnusableData
+from ..core.support.progress import Progress, silent
+from ..core.teaching.agreement import Agreement
 from .arrays import codes, edited, matrix, unique_name
 
 UNKNOWN = "(unknown)"

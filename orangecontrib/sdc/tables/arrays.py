@@ -9,8 +9,8 @@ from Orange.data import Domain, Table, Variable
 from Orange.data.util import get_unique_names
 from scipy import sparse
 
-from ..core.columns import check_size
-from ..core.progress import cancellable
+from ..core.support.limits import check_size
+from ..core.support.progress import cancellable
 
 Column = tuple[Variable, np.ndarray]
 

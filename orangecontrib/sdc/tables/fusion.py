@@ -2,18 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from Orange.data import ContinuousVariable, DiscreteVariable, Table, Variable
 
-from ..core.clustering import Clustering, cluster
-from ..core.columns import Gaps, UnusableData
-from ..core.findings import Findings, counted, listed
-from ..core.progress import Progress, silent, stage
+from ..core.columns.prepared import Prepared
+from ..core.cuts.choice import Cutting
+from ..core.steps import Clustering, Options, cluster, run
+from ..core.support.limits import UnusableData
+from ..core.support.progress import Progress, silent
+from ..core.support.wording import counted, listed
 from .arrays import codes, edited, fingerprint, matrix, unique_name, values_of
+from .gravity import Enhancement, originals
 from .lineage import ancestors, before_renaming
 from .model import ClusterValue, ConfidenceValue, Labeller, SDCModel
-from .partitions import NOTE, GraphNote, TableSurvey, as_spent, graph_partitions, interval_of
+from .partitions import (
+    NOTE,
+    GraphNote,
+    TableSurvey,
+    as_spent,
+    graph_partitions,
+    interval_of,
+    with_partitions,
+)
+from .preparing import prepare
 from .restoration import Restored, without_gravity
 
 
@@ -22,7 +35,7 @@ class FusionInput:
     """The user's own table, with the graph's partitions among its columns.
 
     `proposed` says that they were made here, since the table came with none. `not_own` warns
-    of columns from which gravity could not be undone.
+    of columns from which gravity could not be undone, and `is_estimated` is about gravity.
     """
 
     table: Table
@@ -30,6 +43,7 @@ class FusionInput:
     partitions: tuple[Variable, ...]
     proposed: bool
     not_own: str = ""
+    is_estimated: bool = False
 
     @classmethod
     def of(cls, data: Table, progress: Progress = silent) -> "FusionInput":
@@ -38,7 +52,7 @@ class FusionInput:
         proposed = not graph_partitions(data) and (note is None or note.has_cuts)
         if proposed:
             survey = TableSurvey(data, progress)
-            data = survey.table(survey.propose(switched_off))
+            data = survey.table(Cutting(survey.propose(switched_off)))
         restored, off = Restored.of(data), set(switched_off)
         table = restored.table
         features = [
@@ -60,17 +74,15 @@ class FusionInput:
 
 @dataclass(frozen=True)
 class Fused:
-    """A clustering of `source`. `X` holds the values of `features`, `groups` of `partitions`."""
+    """A clustering of `source`. `prepared` holds the `features`, and `groups` the `partitions`."""
 
     source: FusionInput
     features: tuple[Variable, ...]
-    X: np.ndarray
+    prepared: Prepared
     partitions: tuple[Variable, ...]
     groups: np.ndarray
-    has_hand_cuts: bool
+    options: Options
     clustering: Clustering
-    labeller: Labeller
-    findings: Findings
 
     @classmethod
     def of(
@@ -88,20 +100,34 @@ class Fused:
                 "There are no features to cluster by. Switch one on in Density Decision Graph, "
                 "or move columns to Features with Select Columns."
             )
-        X, groups = matrix(source.table, features), codes(matrix(source.table, partitions))
-        is_categorical = np.array([var.is_discrete for var in features])
-        findings = Findings.of(X, [var.name for var in features], Gaps.find(X, is_categorical))
-        progress(0.05)
-        clustering = cluster(
-            X, is_categorical, groups, hand_cuts, refine, n_clusters, stage(progress, 0.05, 1)
-        )
-        if not clustering.n_clusters:
+        prepared, groups = prepare(source.table, features), codes(matrix(source.table, partitions))
+        options = Options(refine=refine, hand_cuts=hand_cuts, n_clusters=n_clusters)
+        clustering = cluster(prepared, groups, options, progress)
+        return cls(source, features, prepared, partitions, groups, options, clustering)
+
+    @classmethod
+    def in_one_run(cls, data: Table, options: Options, progress: Progress = silent) -> "Fused":
+        """What the three widgets would make of the table."""
+        prepared, cut = prepare(data), data
+        outcome = run(prepared, options, progress)
+        if outcome.gravity and outcome.moved and not options.refine:
+            # As published, new rows must be moved before they are cut.
+            cut = Enhancement.by(data, prepared, outcome.gravity, outcome.moved).table()
+        cut = with_partitions(cut, prepared, outcome.cutting, outcome.partitions)
+        features, partitions = data.domain.attributes, cut.domain.metas[len(data.domain.metas) :]
+        is_estimated = bool(outcome.gravity and outcome.gravity.is_estimated)
+        source = FusionInput(originals(cut), features, partitions, True, is_estimated=is_estimated)
+        groups, clustering = outcome.partitions, outcome.clustering
+        return cls(source, features, prepared, partitions, groups, options, clustering)
+
+    def __post_init__(self) -> None:
+        if not self.clustering.n_clusters:
             raise UnusableData("Every value is missing. Check how the file was read.")
-        identity = fingerprint(features, X, groups, hand_cuts, refine, n_clusters)
-        labeller = Labeller(features, partitions, clustering, identity)
-        return cls(
-            source, features, X, partitions, groups, bool(hand_cuts), clustering, labeller, findings
-        )
+
+    @cached_property
+    def labeller(self) -> Labeller:
+        identity = fingerprint(self.features, self.prepared.given, self.groups, self.options)
+        return Labeller.of(self.features, self.partitions, self.clustering, identity)
 
     @property
     def cluster_names(self) -> list[str]:
@@ -135,7 +161,9 @@ class Fused:
             for label, js in parts.items()
             if len(js)
         ]
-        return " ".join(sentences + ["No cluster crosses a hand cut."] * self.has_hand_cuts)
+        return " ".join(
+            sentences + ["No cluster crosses a hand cut."] * bool(self.options.hand_cuts)
+        )
 
     def outputs(
         self,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from threading import Lock
 from weakref import WeakValueDictionary
 
@@ -9,12 +10,15 @@ import numpy as np
 from Orange.data import ContinuousVariable, Table, Variable
 from Orange.data.util import SharedComputeValue
 
-from ..core.gravity import Gravity, Moved
-from ..core.ordering import seeded_sample
-from ..core.progress import Progress, cancellable, silent
-from .arrays import all_variables, edited, fingerprint, matrix, numeric_features, unique_name
-from .lineage import before_renaming
+from ..core.columns.prepared import Prepared
+from ..core.cuts.sharpening import Gravity, Moved
+from ..core.support.ordering import seeded_sample
+from ..core.support.progress import Progress, cancellable, silent
+from ..stored import State, Stored
+from .arrays import all_variables, edited, fingerprint, matrix, unique_name
+from .lineage import SharedValue, before_renaming
 from .moves import Moves
+from .preparing import prepare
 
 # A label on each moved variable. Unlike a compute_value, it survives Save Data.
 MARK = "moved_by"
@@ -24,7 +28,7 @@ _lock = Lock()
 _living: "WeakValueDictionary[int, GravityStep]" = WeakValueDictionary()
 
 
-class GravityStep:
+class GravityStep(Stored, kind="gravity step"):
     """A fitted gravity. It keeps every row that it moves, also in Apply Domain, so that their
     values can be put back whatever happens to the table on its way to Partition Fusion."""
 
@@ -36,11 +40,8 @@ class GravityStep:
         self.variables, self.gravity, self.identity = tuple(variables), gravity, identity
         self.moves = moves
 
-    def __setstate__(self, state: dict) -> None:
-        if "_ids" in state:
-            ids, before, after = (state.pop(name) for name in ("_ids", "_before", "_after"))
-            state["moves"] = Moves.of(ids, before, after, np.arange(len(ids)))
-        vars(self).update(state)
+    def state(self) -> State:
+        return {name: vars(self)[name] for name in ("variables", "gravity", "identity", "moves")}
 
     @staticmethod
     def living() -> list["GravityStep"]:
@@ -58,7 +59,9 @@ class GravityStep:
 
     @property
     def places_by_name(self) -> dict[str, int]:
-        return {variable.name: j for j, variable in enumerate(self.variables)}
+        return {
+            variable.name: j for j, variable in enumerate(self.variables) if variable.is_continuous
+        }
 
     def resembles(self, column: int, values: np.ndarray) -> bool:
         """Whether these are the column's moved values, rounded as they are in a saved file."""
@@ -70,7 +73,7 @@ class GravityStep:
 
     def move(self, data: Table) -> tuple[np.ndarray, Moved]:
         """The rows' values before and after. Another gravity's moves are undone first."""
-        has_all = all(variable in data.domain for variable in self.variables)
+        has_all = all(self.variables[j] in data.domain for j in self.gravity.columns)
         before = matrix(data if has_all else originals(data), self.variables)
         return before, self.gravity.move(before)
 
@@ -99,10 +102,13 @@ class GravityStep:
         return hash(self.identity)
 
 
-class MovedValue(SharedComputeValue):
+class MovedValue(Stored, SharedComputeValue, kind="moved value"):
     def __init__(self, step: GravityStep, column: int) -> None:
         super().__init__(step, step.variables[column])
         self.column = column
+
+    def state(self) -> State:
+        return {"step": self.compute_shared, "column": self.column}
 
     def compute(self, _data: Table, shared_data: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
         return shared_data[1][:, self.column]
@@ -110,7 +116,7 @@ class MovedValue(SharedComputeValue):
     InheritEq = True
 
 
-class Displacement(SharedComputeValue):
+class Displacement(SharedValue, kind="displacement"):
     def compute(self, _data: Table, shared_data: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
         return self.compute_shared.displacement(*shared_data)
 
@@ -119,29 +125,37 @@ class Displacement(SharedComputeValue):
 
 @dataclass(frozen=True)
 class Enhancement:
-    """Gravity's work on the numeric features of `data`."""
+    """Gravity's work on the features of `data`."""
 
     data: Table
+    prepared: Prepared
     step: GravityStep
-    before: np.ndarray
     moved: Moved
-    displacement: np.ndarray
 
     @classmethod
     def of(cls, data: Table, scale: bool = True, progress: Progress = silent) -> "Enhancement":
-        variables = numeric_features(data.domain)
-        before, gravity = matrix(data, variables), Gravity(scale)
-        moved = gravity.fit_move(before, progress)
+        prepared = prepare(data)
+        return cls.by(data, prepared, *Gravity.fit_move(prepared, scale, progress))
+
+    @classmethod
+    def by(cls, data: Table, prepared: Prepared, gravity: Gravity, moved: Moved) -> "Enhancement":
+        variables, before = data.domain.attributes, prepared.given
         moves = Moves.of(data.ids, before, moved.values, np.flatnonzero(moved.is_low))
-        step = GravityStep(variables, gravity, fingerprint(variables, scale, before), moves)
+        identity = fingerprint(variables, gravity.scale, gravity.columns, before)
+        step = GravityStep(variables, gravity, identity, moves)
         step.announce(before, moved)
-        return cls(data, step, before, moved, step.displacement(before, moved.values))
+        return cls(data, prepared, step, moved)
+
+    @cached_property
+    def displacement(self) -> np.ndarray:
+        return self.step.displacement(self.prepared.given, self.moved.values)
 
     def table(self, with_displacement: bool = False) -> Table:
         step, extra = self.step, []
         columns = {
             var: (var.copy(compute_value=MovedValue(step, j)), self.moved.values[:, j])
             for j, var in enumerate(step.variables)
+            if var.is_continuous
         }
         for j in step.gravity.units():
             columns[step.variables[j]][0].attributes[MARK] = "gravity"

@@ -4,8 +4,11 @@ from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
 
 from Orange.data import Domain, Variable
+from Orange.data.util import SharedComputeValue
 from Orange.preprocess.impute import ReplaceUnknowns, ReplaceUnknownsModel, ReplaceUnknownsRandom
 from Orange.preprocess.transformation import Identity
+
+from ..stored import State, Stored
 
 _IMPUTERS = (ReplaceUnknowns, ReplaceUnknownsModel, ReplaceUnknownsRandom)
 _DEEPEST = 4  # such as a projection's: compute_value, shared part, projector, domain
@@ -69,3 +72,12 @@ class Lineage:
 def rebased(variables: list[Variable], sources: Mapping[int, Variable]) -> list[Variable]:
     """Copies that are computed from other sources; these are given by the old ones' `id`."""
     return deepcopy(variables, dict(sources))
+
+
+class SharedValue(Stored, SharedComputeValue, kind="shared value"):
+    """One of several columns that come from one computation."""
+
+    InheritEq = True
+
+    def state(self) -> State:
+        return {"compute_shared": self.compute_shared}

@@ -1,41 +1,54 @@
 """Labelling new rows: the Cluster variable's `compute_value`, and the model."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from Orange.base import Model
 from Orange.data import Domain, Table, Variable
 from Orange.data.table import DomainTransformationError
-from Orange.data.util import SharedComputeValue
 from scipy import sparse
 
-from ..core.clustering import Clustering
-from ..core.findings import listed
+from ..core.cuts.cells import PublishedModel
+from ..core.refinement.model import RefinedModel
+from ..core.steps import Clustering
+from ..core.support.wording import listed
+from ..stored import Stored
 from .arrays import all_variables, codes, edited, matrix, values_of
-from .lineage import ancestors, before_imputing
+from .lineage import SharedValue, ancestors, before_imputing
 from .partitions import interval_of, on_own_values
 from .restoration import Restored
 
 
-class Labeller:
+@dataclass(frozen=True, eq=False)
+class Labeller(Stored, kind="labeller"):
     """Labels any table's rows as the fitted ones were labelled.
 
     It reads `features`, and as published also `partitions`.
     """
 
-    def __init__(
-        self,
+    features: tuple[Variable, ...]
+    partitions: tuple[Variable, ...]
+    model: RefinedModel | PublishedModel
+    n_clusters: int
+    identity: str
+
+    @classmethod
+    def of(
+        cls,
         features: Sequence[Variable],
         partitions: Sequence[Variable],
         clustering: Clustering,
         identity: str,
-    ) -> None:
-        self._fusion, self._refinement = clustering.fusion, clustering.refinement
-        self._features = tuple(map(on_own_values, features))
-        self._partitions = () if self._refinement else tuple(partitions)
-        self.variables = tuple(dict.fromkeys(self._features + self._partitions))
-        self.n_clusters, self.identity = clustering.n_clusters, identity
+    ) -> "Labeller":
+        read = () if clustering.refinement else tuple(partitions)
+        own = tuple(map(on_own_values, features))
+        return cls(own, read, clustering.model, clustering.n_clusters, identity)
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return tuple(dict.fromkeys(self.features + self.partitions))
 
     def __call__(self, data: Table) -> tuple[np.ndarray, np.ndarray]:
         return self.label(matrix(self.readable(data), self.variables))
@@ -61,22 +74,22 @@ class Labeller:
                 "Connect the data from before that widget."
             )
         for given in all_variables(domain):
-            if (own := on_own_values(given)) is not given and own in self.variables:
+            if (own := on_own_values(given)) is not given and own in self.features:
                 stand_ins[given] = own, matrix(data, [given])[:, 0]
         return edited(data, replace=stand_ins) if stand_ins else data
 
     def label(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Values of Cluster and of Confidence, from the values of `variables`."""
-        if self._refinement:
-            labels, confidence = self._refinement.predict(X)
+        if isinstance(self.model, RefinedModel):
+            labels, confidence = self.model.predict(X)
             return values_of(labels), confidence
-        groups = codes(X[:, [self.variables.index(var) for var in self._partitions]])
-        labels = self._fusion.predict(X[:, : len(self._features)], groups)
+        groups = codes(X[:, [self.variables.index(var) for var in self.partitions]])
+        labels = self.model.predict(X[:, : len(self.features)], groups)
         return values_of(labels), np.full(len(X), np.nan)
 
     def probabilities(self, X: np.ndarray, labels: np.ndarray) -> np.ndarray:
-        if self._refinement:
-            return self._refinement.predict_proba(X).astype(float)
+        if isinstance(self.model, RefinedModel):
+            return self.model.predict_proba(X).astype(float)
         certain = labels[:, None] == np.arange(self.n_clusters)
         return np.where(np.isnan(labels)[:, None], 1 / self.n_clusters, certain)
 
@@ -87,14 +100,14 @@ class Labeller:
         return hash(self.identity)
 
 
-class ClusterValue(SharedComputeValue):
+class ClusterValue(SharedValue, kind="cluster value"):
     def compute(self, _data: Table, shared_data: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
         return shared_data[0]
 
     InheritEq = True
 
 
-class ConfidenceValue(SharedComputeValue):
+class ConfidenceValue(SharedValue, kind="confidence value"):
     def compute(self, _data: Table, shared_data: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
         return shared_data[1]
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..core.progress import cancellable
+from ..core.support.progress import cancellable
+from ..stored import Stored
 
 
 @dataclass(frozen=True)
-class Moves:
+class Moves(Stored, kind="moves"):
     """Rows by ascending id. A value `is_telltale` if no row had it before gravity."""
 
     ids: np.ndarray

@@ -1,27 +1,28 @@
 """Partition columns: what the graph adds to a table, and Partition Fusion reads from it."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from Orange.data import DiscreteVariable, Table, Variable
 from Orange.preprocess.transformation import Identity, Lookup, Transformation
 
-from ..core.columns import Gaps
-from ..core.cuts import Survey, partition
-from ..core.findings import Findings
-from ..core.progress import Progress, silent
+from ..core.columns.gaps import Gaps
+from ..core.columns.prepared import Prepared
+from ..core.cuts.choice import Cutting, Survey, partition, with_gaps_of
+from ..core.support.progress import Progress, silent
+from ..stored import State, Stored
 from .arrays import (
     Column,
     all_variables,
     edited,
     matrix,
-    numeric_features,
     unique_name,
     values_of,
 )
 from .gravity import MovedValue
+from .preparing import prepare
 from .restoration import Restored, without_gravity
 from .text import interval_names
 
@@ -29,7 +30,7 @@ NOTE = "SDC graph"
 
 
 @dataclass(frozen=True)
-class Interval:
+class Interval(Stored, kind="interval"):
     """A partition column's `compute_value`. Hand cuts read the values before gravity."""
 
     variable: Variable
@@ -51,10 +52,13 @@ class Interval:
         return matrix(data, [self.variable])[:, 0]
 
 
-class Spent(Transformation):
+class Spent(Stored, Transformation, kind="spent"):
     """A partition that Fusion has passed on, which a later run must not take for its own."""
 
     InheritEq = True
+
+    def state(self) -> State:
+        return {"variable": self.variable}
 
     def transform(self, c: np.ndarray) -> np.ndarray:
         return c
@@ -101,22 +105,18 @@ class GraphNote:
 
 
 class TableSurvey:
-    """The valleys of a table's numeric features, with their values after and before gravity."""
+    """The valleys of a table's features, with their values before gravity and `moved`."""
 
     def __init__(self, data: Table, progress: Progress = silent) -> None:
         earlier = [var for var in data.domain.metas if interval_of(var)]
         self.data = edited(data, drop_metas=earlier) if earlier else data
-        self.variables = numeric_features(data.domain)
-        self.moved = matrix(data, self.variables)
-        own_table = Restored.of(data).table
-        self.has_gravity = own_table is not data
-        own = matrix(own_table, numeric_features(own_table.domain))
-        progress(0.05)
-        self._gaps = Gaps.find(own)
-        self.findings = Findings.of(own, [var.name for var in self.variables], self._gaps)
-        self.own = self._gaps.blank(own)
-        self.moved[np.isnan(self.own)] = np.nan
-        self.survey = Survey(self.moved, self.own, progress)
+        self.variables = data.domain.attributes
+        own = Restored.of(data).table
+        self.prepared, self.has_gravity = prepare(own), own is not data
+        self.moved = self.prepared.values
+        if self.has_gravity:
+            self.moved = with_gaps_of(self.prepared.values, matrix(data, self.variables))
+        self.survey = Survey(self.prepared, self.moved, progress)
 
     def propose(self, switched_off: Sequence[str] = ()) -> dict[int, list[float]]:
         off = set(switched_off)
@@ -124,29 +124,27 @@ class TableSurvey:
             frozenset(j for j, v in enumerate(self.variables) if v.name in off)
         )
 
-    def groups(self, j: int, cuts: Sequence[float], by_hand: bool) -> np.ndarray:
-        return partition((self.own if by_hand else self.moved)[:, j], cuts)
-
-    def columns(self, cuts: Mapping[int, Sequence[float]], by_hand: frozenset[int]) -> list[Column]:
-        """A partition column for each feature that has cuts."""
-        columns: list[Column] = []
-        for j in sorted(j for j in cuts if len(cuts[j])):
-            feature, hand = self.variables[j], j in by_hand
-            variable = DiscreteVariable(
-                unique_name(self.data.domain, f"{feature.name} part", [var for var, _ in columns]),
-                interval_names(feature, cuts[j]),
-                compute_value=Interval(feature, tuple(cuts[j]), hand, self._gaps.codes[j]),
-            )
-            columns.append((variable, values_of(self.groups(j, cuts[j], hand))))
-        return columns
-
-    def table(
-        self,
-        cuts: Mapping[int, Sequence[float]],
-        by_hand: frozenset[int] = frozenset(),
-        switched_off: Sequence[str] = (),
-    ) -> Table:
-        columns = self.columns(cuts, by_hand)
-        table = edited(self.data, add_metas=columns)
-        table.attributes[NOTE] = json.dumps(vars(GraphNote(tuple(switched_off), bool(columns))))
+    def table(self, cutting: Cutting, switched_off: Sequence[str] = ()) -> Table:
+        partitions = cutting.partitions(self.prepared.values, self.moved)
+        table = with_partitions(self.data, self.prepared, cutting, partitions)
+        note = GraphNote(tuple(switched_off), bool(cutting.cuts))
+        table.attributes[NOTE] = json.dumps(vars(note))
         return table
+
+
+def with_partitions(
+    data: Table, prepared: Prepared, cutting: Cutting, partitions: np.ndarray
+) -> Table:
+    """The table with a partition column for each feature that has cuts."""
+    columns: list[Column] = []
+    for (j, cuts), groups in zip(cutting.cuts.items(), partitions.T, strict=True):
+        feature = data.domain.attributes[j]
+        variable = DiscreteVariable(
+            unique_name(data.domain, f"{feature.name} part", [var for var, _ in columns]),
+            interval_names(feature, cuts),
+            compute_value=Interval(
+                feature, tuple(cuts), j in cutting.by_hand, prepared.gaps.codes[j]
+            ),
+        )
+        columns.append((variable, values_of(groups)))
+    return edited(data, add_metas=columns)

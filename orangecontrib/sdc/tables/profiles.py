@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.density import density_on_line
-from ..core.ordering import seeded_sample
-from ..core.valleys import Landscape, smooth_curve
+from ..core.cuts.valleys import Landscape, smooth_curve
+from ..core.paper.density import density_on_line
+from ..core.support.ordering import seeded_sample
 
 _DRAWN_ROWS = 3_000
 _SMOOTHED_ROWS = 6_000

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from Orange.data import Table, Variable
 
-from ..core.blanking import cells_to_blank, one_cell_per_row
+from ..core.teaching.blanking import cells_to_blank, one_cell_per_row
 from .arrays import edited, matrix
 
 

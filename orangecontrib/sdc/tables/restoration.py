@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from Orange.data import Table, Variable
 
-from ..core.findings import listed
+from ..core.support.wording import listed
 from .arrays import Column, all_variables, assembled, edited, matrix
 from .gravity import MARK, GravityStep, MovedValue, originals, own_variable
 from .lineage import Lineage, before_renaming, rebased

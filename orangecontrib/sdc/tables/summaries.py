@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from Orange.data import ContinuousVariable, Domain, StringVariable, Table, Variable
 
-from ..core.findings import counted
-from ..core.progress import Progress, silent
-from ..core.rules import Condition, Rule, RuleFinder
+from ..core.explanation.rules import Condition, Rule, RuleFinder
+from ..core.support.progress import Progress, silent
+from ..core.support.wording import counted
 from .fusion import Fused
 from .text import format_value, time_step
 
@@ -42,7 +42,7 @@ class ClusterSummary:
 
 def summarise(fused: Fused, progress: Progress = silent) -> list[ClusterSummary]:
     labels, count = fused.clustering.labels, fused.clustering.n_clusters
-    known = np.isfinite(fused.X)
+    known = np.isfinite(fused.prepared.given)
     has_gap = ~known[:, known.any(axis=0)].all(axis=1)
     sizes = np.bincount(labels[labels >= 0], minlength=count)
     incomplete = np.bincount(labels[(labels >= 0) & has_gap], minlength=count)
@@ -57,7 +57,9 @@ def summarise(fused: Fused, progress: Progress = silent) -> list[ClusterSummary]
     )
     variables = [fused.features[j] for j in columns]
     finder = RuleFinder(
-        fused.X if len(columns) == len(fused.features) else fused.X[:, columns],
+        fused.prepared.given
+        if len(columns) == len(fused.features)
+        else fused.prepared.given[:, columns],
         np.array([var.is_discrete for var in variables], dtype=bool),
         np.array([time_step(var) for var in variables]),
         labels,

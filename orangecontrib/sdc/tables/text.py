@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 from Orange.data import Table, Variable
 
-from ..core.findings import listed, misread_number, rival_spellings
+from ..core.columns.findings import misread_number, rival_spellings
+from ..core.support.wording import listed
 
 DAY = 86_400
 

@@ -13,8 +13,8 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, Output
 
-from ..core.findings import counted, listed
-from ..core.progress import Progress
+from ..core.support.progress import Progress
+from ..core.support.wording import counted, listed
 from ..tables.agreement import PARTS, Comparison, Evaluation
 from ..tables.arrays import all_variables
 from ..tables.lineage import before_renaming

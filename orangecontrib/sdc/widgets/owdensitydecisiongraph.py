@@ -14,7 +14,8 @@ from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, Output
 from orangewidget.utils.visual_settings_dlg import VisualSettingsDialog
 
-from ..core.findings import listed
+from ..core.cuts.choice import Cutting
+from ..core.support.wording import listed
 from ..tables.arrays import all_variables, codes
 from ..tables.cutbook import CutBook
 from ..tables.text import format_value, parse_values
@@ -67,7 +68,7 @@ class OWDensityDecisionGraph(SdcWidget):
         self.book = CutBook(self.hand_cuts, self.switched_off, self.cut_spans, self.shelved_cuts)
         self.analysis: Analysis | None = None
         self.feature: Feature | None = None
-        self._partitioning = Partitioning({}, frozenset(), ())
+        self._partitioning = Partitioning(Cutting({}), ())
         self._sent: GraphOutput | None = None
         self._add_controls()
         self._add_graph()
@@ -228,7 +229,7 @@ class OWDensityDecisionGraph(SdcWidget):
         return [name for name in self.hand_cuts if self.analysis and name in self.analysis.spans]
 
     def _cuts_of(self, feature: Feature) -> Cuts:
-        parts, j = self._partitioning, feature.column
+        parts, j = self._partitioning.cutting, feature.column
         is_on = feature.variable.name not in self.switched_off
         return Cuts(parts.cuts.get(j, []), j in parts.by_hand, is_on)
 
@@ -264,7 +265,7 @@ class OWDensityDecisionGraph(SdcWidget):
         self.automatic_action.setEnabled(cuts.by_hand)
         self.all_automatic_action.setEnabled(bool(self._edited_names()))
         self.Warning.not_a_value.clear()
-        self.Information.no_cuts(shown=bool(analysis) and not any(self._partitioning.cuts.values()))
+        self.Information.no_cuts(shown=bool(analysis) and not self._partitioning.cutting.cuts)
 
     @gui.deferred
     def commit(self) -> None:
@@ -290,7 +291,7 @@ class OWDensityDecisionGraph(SdcWidget):
     def _open(self, analysis: Analysis) -> None:
         self.analysis, features = analysis, analysis.features
         say(self.Information.shelved, listed(self.book.open(analysis.spans)))
-        self.show_findings(analysis.survey.findings)
+        self.show_findings(analysis.survey.prepared.findings)
         domain = analysis.survey.data.domain
         self.colour_combo.offer(
             [v for v in all_variables(domain) if v.is_discrete], self.colour_name

@@ -9,10 +9,11 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, Output
 
-from ..core.findings import Findings, counted
-from ..core.gravity import EXACT_ROWS, MIN_COMPLETE_ROWS
-from ..core.ordering import seeded_sample
-from ..core.progress import Progress
+from ..core.cuts.choice import with_gaps_of
+from ..core.paper.gravity import EXACT_ROWS, MIN_COMPLETE_ROWS
+from ..core.support.ordering import seeded_sample
+from ..core.support.progress import Progress
+from ..core.support.wording import counted
 from ..tables.arrays import numeric_features
 from ..tables.gravity import Enhancement
 from .parts.base import SdcWidget
@@ -26,7 +27,7 @@ _SHOWN_ROWS = 4_000
 class Result:
     enhancement: Enhancement
     table: Table
-    findings: Findings
+    n_moved: int
     shown_rows: np.ndarray
 
 
@@ -35,11 +36,10 @@ def enhance_table(
 ) -> Result:
     if done is None or done.step.gravity.scale != scale:
         done = Enhancement.of(data, scale, progress)
-    names = [var.name for var in done.step.variables]
-    findings = Findings.of(done.before, names, done.step.gravity.gaps)
+    n_moved = int(np.count_nonzero(done.displacement))
     progress(1)
     return Result(
-        done, done.table(with_displacement), findings, seeded_sample(len(data), _SHOWN_ROWS)
+        done, done.table(with_displacement), n_moved, seeded_sample(len(data), _SHOWN_ROWS)
     )
 
 
@@ -129,10 +129,10 @@ class OWGravityEnhance(SdcWidget):
         gravity = result.enhancement.step.gravity
         n_complete = int(result.enhancement.moved.is_complete.sum())
         has_numbers = len(gravity.columns) > 0
-        self.show_findings(result.findings)
+        self.show_findings(result.enhancement.prepared.findings)
         self.Information.no_numbers(shown=not has_numbers)
         self.Information.few_complete(n_complete or "none", shown=has_numbers and not gravity.field)
-        self.Information.estimated(shown=bool(gravity.field and gravity.field.estimated))
+        self.Information.estimated(shown=gravity.is_estimated)
         self._draw()
         self.Outputs.data.send(result.table)
 
@@ -148,10 +148,9 @@ class OWGravityEnhance(SdcWidget):
             return
         done, rows = self.result.enhancement, self.result.shown_rows
         shifts = []
-        for j in (combo.currentIndex() for combo in self.combos):
-            before, after = done.before[rows, j], done.moved.values[rows, j]
-            is_gap = ~np.isfinite(before) | np.isin(before, done.step.gravity.gaps.codes[j])
-            before[is_gap] = after[is_gap] = np.nan
+        for j in (done.prepared.names.index(combo.name) for combo in self.combos):
+            before = done.prepared.values[rows, j]
+            after = with_gaps_of(before, done.moved.values[rows, j])
             shifts.append(Shift(done.step.variables[j], before, after))
         self.plot.show_moves(shifts, done.moved.is_low[rows], done.moved.is_complete[rows])
 
@@ -161,13 +160,12 @@ class OWGravityEnhance(SdcWidget):
         done = self.result.enhancement
         if not len(done.step.gravity.columns):
             return ["No rows moved."]
-        n_moved = int(np.count_nonzero(done.displacement))
-        n_complete = int(done.moved.is_complete.sum())
+        n_moved, n_complete = self.result.n_moved, int(done.moved.is_complete.sum())
         return [
             f"{counted(n_moved, 'row')} moved.",
             f"{counted(n_complete - n_moved, 'complete row')} stayed.",
-            f"{counted(len(done.before) - n_complete, 'incomplete row')} left alone.",
-        ] + [f"The plot shows {_SHOWN_ROWS:,} rows."] * (len(done.before) > _SHOWN_ROWS)
+            f"{counted(len(done.data) - n_complete, 'incomplete row')} left alone.",
+        ] + [f"The plot shows {_SHOWN_ROWS:,} rows."] * (len(done.data) > _SHOWN_ROWS)
 
     def send_report(self) -> None:
         if self.result is None:

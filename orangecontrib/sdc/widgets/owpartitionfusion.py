@@ -12,8 +12,8 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, Output
 
-from ..core.findings import counted, listed
-from ..core.refinement import Structure
+from ..core.refinement.stages import Structure
+from ..core.support.wording import counted, listed
 from ..tables.summaries import ClusterSummary, summary_table
 from .parts.base import SdcWidget, say
 from .parts.controls import CheckList, add_label, colours, grid_view, tooltip
@@ -212,7 +212,7 @@ class OWPartitionFusion(SdcWidget):
         clustering, found = fused.clustering, fused.clustering.n_clusters
         structure = clustering.refinement.structure if clustering.refinement else None
         n_empty = int((clustering.labels < 0).sum())
-        self.show_findings(fused.findings)
+        self.show_findings(fused.prepared.findings)
         say(self.Warning.not_own, fused.source.not_own)
         self.Warning.empty_rows(counted(n_empty, "row"), shown=n_empty > 0)
         self.Warning.no_partitions(shown=structure is None and not fused.partitions)

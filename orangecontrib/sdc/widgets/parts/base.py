@@ -12,9 +12,9 @@ from Orange.widgets.utils.concurrent import ConcurrentWidgetMixin, TaskState
 from Orange.widgets.widget import Msg, OWWidget
 from orangewidget.utils.messages import _BoundMsg
 
-from ...core.columns import UnusableData, check_size
-from ...core.findings import Findings
-from ...core.progress import cancel_check
+from ...core.columns.findings import Findings
+from ...core.support.limits import UnusableData, check_size
+from ...core.support.progress import cancel_check
 from ...tables.arrays import glance
 from ...tables.text import misread_columns, misspelled_categories
 

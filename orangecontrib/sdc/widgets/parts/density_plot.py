@@ -12,7 +12,7 @@ from AnyQt.QtGui import QColor, QKeyEvent
 from AnyQt.QtWidgets import QApplication, QGraphicsPathItem
 from Orange.data import Variable
 
-from ...core.columns import roundest
+from ...core.support.numbers import roundest
 from ...tables.profiles import Profile
 from ...tables.text import format_value, time_step
 from .controls import colours, tooltip

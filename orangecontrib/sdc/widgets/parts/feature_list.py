@@ -10,7 +10,7 @@ from AnyQt.QtGui import QPainter, QPalette, QPen, QPolygonF
 from AnyQt.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 from Orange.data import Variable
 
-from ...core.findings import counted
+from ...core.support.wording import counted
 from ...tables.profiles import Profile
 from .controls import ROOT, tooltip
 from .plotting import Frame, faded

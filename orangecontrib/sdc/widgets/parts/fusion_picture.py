@@ -6,7 +6,7 @@ from AnyQt.QtCore import QEvent, QRectF, Qt, Signal
 from AnyQt.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPainterPath, QPalette, QPen
 from AnyQt.QtWidgets import QGraphicsScene, QGraphicsView
 
-from ...core.findings import counted
+from ...core.support.wording import counted
 from .controls import tooltip
 from .fusion_flow import Block, Flow, Ribbon
 from .plotting import faded, ink

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from Orange.data import Table
 
-from ...core.progress import Progress, stage
+from ...core.support.progress import Progress, stage
 from ...tables.fusion import Fused, FusionInput
 from ...tables.model import SDCModel
 from ...tables.summaries import ClusterSummary, summarise

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from Orange.data import Table
 
-from ...core.progress import Progress, stage
+from ...core.cuts.choice import Cutting
+from ...core.support.progress import Progress, stage
 from ...tables.arrays import matrix
 from ...tables.cutbook import CutBook
 from ...tables.partitions import TableSurvey
@@ -24,7 +25,10 @@ class Analysis:
         self.features, self.spans = [], {}
         for j, variable in enumerate(survey.variables):
             progress(0.5 + 0.5 * j / len(survey.variables))
-            profile = Profile(survey.moved[:, j], survey.own[:, j], survey.survey.landscapes[j])
+            if variable.is_discrete:
+                continue
+            own = survey.prepared.values[:, j]
+            profile = Profile(survey.moved[:, j], own, survey.survey.landscapes[j])
             if len(data) > _PREPARED_FROM_ROWS:
                 profile.prepare()
             self.features.append(Feature(variable, profile.gap_share, j, profile))
@@ -49,8 +53,7 @@ class Analysis:
 class Partitioning:
     """The cuts in force, by column."""
 
-    cuts: dict[int, list[float]]
-    by_hand: frozenset[int]
+    cutting: Cutting
     switched_off: tuple[str, ...]
 
     @classmethod
@@ -62,7 +65,7 @@ class Partitioning:
             for feature, name in zip(analysis.features, names, strict=True)
             if feature.profile and name in book.hand_cuts and name not in off
         }
-        return cls(analysis.proposal(off) | hand, frozenset(hand), tuple(off))
+        return cls(Cutting.of(analysis.proposal(off), hand), tuple(off))
 
 
 @dataclass(frozen=True)
@@ -88,13 +91,13 @@ def graph_output(
     if last and last.partitioning == parts:
         table = last.table
     else:
-        table = survey.table(parts.cuts, parts.by_hand, parts.switched_off)
+        table = survey.table(parts.cutting, parts.switched_off)
     progress(1)
     name, mountains = selection
     rows: np.ndarray = np.empty(0)
     if mountains and name in analysis.spans:
-        j = list(analysis.spans).index(name)
-        groups = survey.groups(j, parts.cuts.get(j, []), j in parts.by_hand)
+        j = survey.prepared.names.index(name)
+        groups = parts.cutting.intervals(j, survey.prepared.values, survey.moved)
         rows = np.flatnonzero(np.isin(groups, mountains))
     selected = Restored.of(table[rows]) if len(rows) else None
     return GraphOutput(analysis, parts, table, selected)

@@ -8,7 +8,7 @@ from AnyQt.QtCore import Qt
 from AnyQt.QtGui import QColor
 from Orange.data import Variable
 
-from ...core.valleys import smooth_curve, survey
+from ...core.cuts.valleys import smooth_curve, survey
 from .plotting import Frame, ThemedPlot, ValueAxis, faded, ink
 
 MOVED_COLOUR = QColor(230, 120, 0)

@@ -1,0 +1,1 @@
+"""Step 6: saying what the clusters are."""

@@ -1,0 +1,141 @@
+"""A short conjunction of conditions that picks out a cluster's rows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..support.numbers import roundest
+from ..support.ordering import seeded_sample
+
+_MOST_CONDITIONS = 3
+_LEAST_GAIN = 0.02
+_SAMPLE = 10_000
+_SAMPLED_CELLS = 1_000_000
+_BINS = 1024
+
+
+@dataclass(frozen=True)
+class Condition:
+    """`low < value <= high`, or for a categorical column `value in values`. A gap fails it."""
+
+    column: int
+    low: float | None = None
+    high: float | None = None
+    values: tuple[int, ...] = ()
+
+    def holds(self, X: np.ndarray) -> np.ndarray:
+        column = X[:, self.column]
+        if self.values:
+            return np.isin(column, self.values)
+        holds = column <= (np.inf if self.high is None else self.high)
+        return holds if self.low is None else holds & (column > self.low)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The conditions hold for `matched` rows, of which `hits` are in the cluster."""
+
+    conditions: tuple[Condition, ...]
+    matched: int
+    hits: int
+
+
+class RuleFinder:
+    """Greedily adds the condition that most raises the F1 score.
+
+    `steps` gives, for each numeric column, the unit that thresholds must be multiples of, or 0.
+    Conditions are chosen on the rows whose label `is_sure`, and counted on all.
+    """
+
+    def __init__(
+        self,
+        X: np.ndarray,
+        is_categorical: np.ndarray,
+        steps: np.ndarray,
+        labels: np.ndarray,
+        is_sure: np.ndarray,
+    ) -> None:
+        self._X, self._is_categorical, self._steps, self._labels = X, is_categorical, steps, labels
+        size = np.clip(_SAMPLED_CELLS // max(X.shape[1], 1), 500, _SAMPLE)
+        rows = np.flatnonzero(is_sure)[seeded_sample(int(is_sure.sum()), size)]
+        self._sample, self._sample_labels = X[rows], labels[rows]
+        self._tops = []  # each bin's largest value
+        self._bins = np.zeros(self._sample.shape, dtype=np.intp)
+        for column, bins in zip(self._sample.T, self._bins.T, strict=True):
+            distinct = np.unique(column[np.isfinite(column)])
+            tops = distinct[::-1][:: len(distinct) // _BINS + 1][::-1]
+            bins[:] = np.where(np.isfinite(column), np.searchsorted(tops, column) + 1, 0)
+            self._tops.append(tops)
+
+    def rule_for(self, label: int) -> Rule:
+        members = self._sample_labels == label
+        rows, size = np.arange(len(members)), members.sum()
+        conditions: list[Condition] = []
+        score = 2 * size / (size + len(rows))
+        while size and self._tops and len(conditions) < _MOST_CONDITIONS:
+            condition, better = self._best_condition(rows, members[rows], size, score)
+            if condition is None or better < score + _LEAST_GAIN * (1 if conditions else 0.01):
+                break
+            conditions.append(condition)
+            rows, score = rows[condition.holds(self._sample[rows])], better
+        matched = np.ones(len(self._X), dtype=bool)
+        for condition in conditions:
+            matched &= condition.holds(self._X)
+        hits = np.count_nonzero(self._labels[matched] == label)
+        return Rule(tuple(conditions), int(matched.sum()), int(hits))
+
+    def _best_condition(
+        self, rows: np.ndarray, members: np.ndarray, size: int, score: float
+    ) -> tuple[Condition | None, float]:
+        n_columns, width = len(self._tops), max(map(len, self._tops)) + 1
+        cells = self._bins[rows] + width * np.arange(n_columns)
+        everyone, hits = (
+            np.bincount(part.ravel(), minlength=n_columns * width).reshape(-1, width)
+            for part in (cells, cells[members])
+        )
+        everyone[:, 0] = hits[:, 0] = 0
+        best = None
+        # Dinkelbach's method: a selection beats F1 = score if its gains sum to enough.
+        for _ in range(8):
+            gains = 2 * hits - score * everyone
+            totals = np.cumsum(gains, axis=1)
+            runs = totals - np.minimum.accumulate(totals, axis=1)
+            merits = np.where(self._is_categorical, gains.clip(0).sum(axis=1), runs.max(axis=1))
+            j = int(merits.argmax())
+            chosen = gains[j] > 0
+            if not self._is_categorical[j]:
+                last = int(runs[j].argmax())
+                first = last - int(totals[j, last::-1].argmin())
+                chosen = (np.arange(width) > first) & (np.arange(width) <= last)
+            better = 2 * hits[j, chosen].sum() / (size + everyone[j, chosen].sum())
+            if better <= score:
+                break
+            best, score = (j, chosen), better
+        if best is None:
+            return None, score
+        j, chosen = best
+        return self._condition(j, chosen, self._sample[rows, j], size), score
+
+    def _condition(self, j: int, chosen: np.ndarray, values: np.ndarray, size: int) -> Condition:
+        tops, bins = self._tops[j], np.flatnonzero(chosen) - 1
+        if self._is_categorical[j]:
+            return Condition(j, values=tuple(int(code) for code in tops[bins]))
+        values = values[np.isfinite(values)]
+        below = values <= tops[bins[0] - 1] if bins[0] else np.zeros(len(values), dtype=bool)
+        above = values > tops[bins[-1]]
+        inside = values[~below & ~above]
+        # A bound that keeps out only a stray row or two is not worth reading.
+        few = min(_LEAST_GAIN * size, max(below.sum(), above.sum()) - 1)
+        low = high = None
+        if below.sum() > max(few, 0):
+            low = self._threshold(j, values[below].max(), inside.min())
+        if above.sum() > max(few, 0):
+            high = self._threshold(j, inside.max(), values[above].min())
+        if low is None and high is None:  # what tells is having a value at all
+            high = self._threshold(j, inside.max(), inside.max())
+        return Condition(j, low, high)
+
+    def _threshold(self, j: int, last_below: float, first_above: float) -> float:
+        if step := self._steps[j]:
+            return float(np.ceil(last_below / step) * step)
+        return roundest(last_below, 0.01 * last_below + 0.99 * first_above)

@@ -1,0 +1,1 @@
+"""Mixtures over observed values: the model that refinement fits."""

@@ -1,0 +1,1 @@
+"""The paper's three algorithms, as published: density, gravity and fusion."""

@@ -1,0 +1,1 @@
+"""Making gaps, and scoring clusters against known groups."""

@@ -1,0 +1,53 @@
+"""The saved format of models, derived variables and fitted estimators.
+
+A pickle names `load`, and no class but `SDC` and `SDCModel`. Each object is a kind, a format
+version, and a dict of arrays, numbers, text, Orange's variables and other such objects.
+"""
+
+from collections.abc import Callable
+from dataclasses import fields
+from importlib import import_module
+from typing import Any, ClassVar
+
+FORMAT = 2
+
+State = dict[str, Any]
+
+# For a format and a kind: from its state in that format to its state in the next.
+UPGRADES: dict[tuple[int, str], Callable[[State], State]] = {}
+
+_CLASSES: dict[str, type] = {}
+
+
+class Stored:
+    """Saved as the arguments of its constructor, under a `kind` that never changes."""
+
+    kind: ClassVar[str]
+
+    def __init_subclass__(cls, kind: str) -> None:
+        cls.kind, _CLASSES[kind] = kind, cls
+
+    def state(self) -> State:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+
+    def __reduce__(self) -> tuple:
+        return load, (self.kind, FORMAT, self.state())
+
+    def __setstate__(self, state: State) -> None:
+        """Only format 1, which named the classes, comes this way."""
+        vars(self).update(vars(load(self.kind, 1, state)))
+
+
+def load(kind: str, version: int, state: State) -> Any:
+    state = upgraded(kind, version, state)
+    if kind not in _CLASSES:  # those that need Orange are not imported until they are met
+        import_module("..tables.model", __name__)
+    return _CLASSES[kind](**state)
+
+
+def upgraded(kind: str, version: int, state: State) -> State:
+    if version > FORMAT:
+        raise ValueError("This was saved by a newer Orange3-SDC. Update the add-on to open it.")
+    for old in range(version, FORMAT):
+        state = UPGRADES.get((old, kind), dict)(state)
+    return state

@@ -1,0 +1,138 @@
+"""Format 1 pickled classes under their own names. All that is known of those names is here.
+
+Its classes from `core` load as bare `_Old` objects. The estimator, the labeller or the gravity
+step that holds them then turns them into today's.
+"""
+
+import sys
+from enum import Enum
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from ..core.columns.frames import FrameReader
+from ..core.columns.gaps import Gaps
+from ..core.columns.scaling import Scaler
+from ..core.cuts.cells import PublishedModel
+from ..core.cuts.choice import Cutting
+from ..core.cuts.sharpening import Gravity
+from ..core.cuts.valleys import find_cuts
+from ..core.mixtures.mixture import Mixture
+from ..core.paper.density import density
+from ..core.paper.fusion import Fusion, Intersection, fuse
+from ..core.paper.gravity import Field, enhance
+from ..core.refinement.assignment import Assigner
+from ..core.refinement.encoding import Encoder
+from ..core.refinement.model import RefinedModel
+from . import UPGRADES, State
+
+_CORE = "orangecontrib.sdc.core"
+
+
+class _Old:
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(name)
+
+
+class _Structure(Enum):
+    NONE = "none"
+    WEAK = "weak"
+    CLEAR = "clear"
+
+
+_NAMES: dict[str, dict[str, object]] = {
+    "assignment": {"Assigner": _Old},
+    "clustering": {"PublishedFusion": _Old},
+    "columns": {"Gaps": _Old, "Presence": _Old, "Scaler": _Old},
+    "density": {"density": density},
+    "encoding": {"Encoder": _Old},
+    "frames": {"FrameReader": _Old},
+    "fusion": {"Fusion": _Old, "_Intersection": _Old, "fuse": fuse},
+    "gravity": {"Field": _Old, "Gravity": _Old, "enhance": enhance},
+    "mixture": {"Mixture": _Old},
+    "refinement": {"Refinement": _Old, "Structure": _Structure},
+    "valleys": {"find_cuts": find_cuts},
+}
+
+
+def install() -> None:
+    """Make the old names importable, as pickle needs them to be."""
+    for name, members in _NAMES.items():
+        path = f"{_CORE}.{name}"
+        vars(sys.modules.setdefault(path, ModuleType(path))).update(members)
+    UPGRADES[1, "estimator"] = _estimator
+    UPGRADES[1, "labeller"] = _labeller
+    UPGRADES[1, "gravity step"] = _gravity_step
+    UPGRADES[1, "moved value"] = lambda s: {"step": s["compute_shared"], "column": s["column"]}
+    for kind in ("displacement", "cluster value", "confidence value"):
+        UPGRADES[1, kind] = lambda state: {"compute_shared": state["compute_shared"]}
+
+
+def _estimator(state: State) -> State:
+    old = {name: state.pop(name, None) for name in ("_gaps", "_cuts", "_by_hand", "_fusion")}
+    if old["_fusion"] is None:  # not fitted
+        return state
+    reader, refinement = state["_reader"], state.pop("_refinement")
+    values = {int(j): index.to_numpy(dtype=object) for j, index in reader._values.items()}
+    return state | {
+        "_reader": FrameReader(reader.labels, values, []),
+        "_model": _model(old["_fusion"], refinement),
+        "_cutting": Cutting(dict(sorted(old["_cuts"].items())), tuple(sorted(old["_by_hand"]))),
+        "_gravity": state["_gravity"] and _gravity(state["_gravity"]),
+    }
+
+
+def _labeller(state: State) -> State:
+    return {
+        "features": state["_features"],
+        "partitions": state["_partitions"],
+        "model": _model(state["_fusion"], state["_refinement"]),
+        "n_clusters": state["n_clusters"],
+        "identity": state["identity"],
+    }
+
+
+def _gravity_step(state: State) -> State:
+    from ..tables.moves import Moves  # Orange is there, or this would not be loading
+
+    ids = state["_ids"]
+    return {
+        "variables": state["variables"],
+        "gravity": _gravity(state["gravity"]),
+        "identity": state["identity"],
+        "moves": Moves.of(ids, state["_before"], state["_after"], np.arange(len(ids))),
+    }
+
+
+def _gravity(old: _Old) -> Gravity:
+    gaps = Gaps(old.gaps.codes)
+    if old.field is None:
+        no_scale = Scaler.fit(np.empty((0, len(old.columns))), np.empty(0))
+        return Gravity(gaps, old.columns, no_scale if old.scale else None, 1.0, None)
+    scaler = _scaler(old.scaler).take(old.order) if old.scale else None
+    return Gravity(gaps, old.columns[old.order], scaler, old.magnitude, Field(**vars(old.field)))
+
+
+def _scaler(old: _Old) -> Scaler:
+    return Scaler(old.magnitude, old.low, old.high, old.mean, old.deviation)
+
+
+def _model(fusion: _Old, refinement: _Old | None) -> RefinedModel | PublishedModel:
+    if refinement is None:
+        steps = [Intersection(**vars(step)) for step in fusion._fusion._steps]
+        fused = Fusion(steps, fusion._fusion._rank)
+        return PublishedModel(Gaps(fusion._gaps.codes), fusion._presence.columns, fused)
+    old, assigner = refinement._encoder, refinement._assigner
+    encoder = Encoder(
+        old.numeric, _scaler(old._scaler), old._floor, old.categorical, list(old._values.values())
+    )
+    if assigner:
+        assigner = Assigner(Mixture(**vars(assigner.mixture)), assigner.clusters, assigner.boxes)
+    return RefinedModel(
+        Gaps(refinement._gaps.codes),
+        refinement._presence.columns,
+        encoder.with_columns(refinement._kept),
+        {j: refinement.hand_cuts[j].tolist() for j in refinement._cut_columns},
+        assigner,
+    )
