@@ -7,9 +7,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from orangecontrib.sdc.core.teaching.blanking import cells_to_blank, one_cell_per_row
+from orangecontrib.sdc.core.teaching.blanking import (
+    cells_to_blank,
+    largest_to_blank,
+    one_cell_per_row,
+)
 
+PROTOCOLS = {
+    "rows": "one cell is blanked in a share of the rows",
+    "cells": "a share of all cells is blanked",
+    "as-is": "the table's own gaps",
+    "real": "as-is if a tenth of the rows have gaps, else rows",
+    "largest": "half that share of the numeric cells is blanked, mostly the largest",
+}
 DEFAULT_RATE = 0.3
+NATURAL_GAPS = 0.1
 PAPER_RATES = {
     "iris": 0.2, "breast": 0.2, "wine": 0.6, "banknote": 0.3, "htru": 0.6,
     "knowledge": 0.4, "birch1": 0.1, "birch2": 0.3, "worms": 0.7, "urbanland": 0.1,
@@ -27,13 +39,29 @@ class Dataset:
         return replace(self, X=np.delete(self.X, self.categorical, axis=1), categorical=())
 
     def with_gaps(self, protocol: str, seed: int, rate: float | None = None) -> "Dataset":
-        """`protocol` is "rows", "cells", or "as-is" for a table with gaps of its own."""
+        """See `PROTOCOLS`."""
+        is_gap = np.isnan(self.X)
+        if protocol == "real":
+            protocol = "as-is" if is_gap.any(axis=1).mean() >= NATURAL_GAPS else "rows"
         if protocol == "as-is":
             return self
         if rate is None:
             rate = PAPER_RATES.get(self.name, DEFAULT_RATE) if protocol == "rows" else DEFAULT_RATE
-        choose = one_cell_per_row if protocol == "rows" else cells_to_blank
-        return replace(self, X=np.where(choose(~np.isnan(self.X), rate, seed), np.nan, self.X))
+        if protocol == "largest":
+            blanked = largest_to_blank(self.X, self.is_numeric, rate / 2, seed)
+        else:
+            choose = one_cell_per_row if protocol == "rows" else cells_to_blank
+            blanked = choose(~is_gap, rate, seed)
+        return replace(self, X=np.where(blanked, np.nan, self.X))
+
+    @property
+    def is_numeric(self) -> np.ndarray:
+        return ~np.isin(range(self.X.shape[1]), self.categorical)
+
+
+def held_out(tables: list[Dataset]) -> list[Dataset]:
+    """Every third table by name, which tuning is not to look at."""
+    return sorted(tables, key=lambda data: data.name)[1::3]
 
 
 def from_folder(folder: Path) -> Iterator[Dataset]:

@@ -20,7 +20,7 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc import SDC, density
-from orangecontrib.sdc.core.columns.prepared import Prepared
+from orangecontrib.sdc.core.columns.inspection import prepare_arrays
 from orangecontrib.sdc.core.cuts.sharpening import Gravity, Moved
 from orangecontrib.sdc.core.paper import gravity
 from orangecontrib.sdc.core.support.limits import UnusableData
@@ -107,7 +107,7 @@ def exact_density() -> Rows:
 
 
 def moved(X: np.ndarray) -> Moved:
-    return Gravity.fit_move(Prepared.of(X))[1]
+    return Gravity.fit_move(prepare_arrays(X))[1]
 
 
 def gravity_step() -> Rows:

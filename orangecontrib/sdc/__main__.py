@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .core.refinement.stages import Structure
+from .core.search.exploration import Structure
 from .core.steps import Options
 from .core.support.limits import UnusableData
 from .core.support.progress import Progress, stage
@@ -19,6 +19,7 @@ from .files.reading import Reading, Source, read_file
 from .files.terminal import note, progress_line
 from .files.writing import write_file, writer_for
 from .tables.fusion import Fused
+from .tables.preparing import Wishes
 from .tables.summaries import summarise, summary_lines, summary_table
 from .tables.text import misspelled_categories
 
@@ -29,6 +30,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("input", type=Path, help="a CSV, Excel or other file that Orange reads")
     add("-o", "--output", type=Path, help="where to write the table with its Cluster column")
     add("--ignore", action="append", default=[], metavar="COLUMN", help="keep, but do not use")
+    add("--use", action="append", default=[], metavar="COLUMN", help="use, whatever it looks like")
     add("--clusters", type=int, metavar="K", help="the number of clusters, if you know it")
     add("--confidence", action="store_true", help="add a Confidence column")
     add("--as-published", action="store_true", help="the paper's steps, with no refinement")
@@ -78,11 +80,15 @@ def cluster_rows(
     data = source.table[: source.n_rows] if source.n_rows < len(source.table) else source.table
     if not data.domain.attributes:
         raise UnusableData("No column holds numbers or categories. Check the separator and header.")
+    if unknown := set(options.use) - {var.name for var in data.domain.attributes}:
+        raise UnusableData(
+            f"--use needs a column of numbers or categories, not {listed(sorted(unknown))}."
+        )
     if text := [v.name for v in data.domain.metas if v.name not in options.ignore]:
         notes.append(f"not used, being text or metas: {listed(text)}.")
     notes.append(misspelled_categories(data))
     steps = Options(not options.no_gravity, not options.as_published, n_clusters=options.clusters)
-    return Fused.in_one_run(data, steps, progress)
+    return Fused.in_one_run(data, Wishes(tuple(options.use)), steps, progress)
 
 
 def new_columns(source: Source, fused: Fused, with_confidence: bool) -> list[Column]:
@@ -97,7 +103,10 @@ def new_columns(source: Source, fused: Fused, with_confidence: bool) -> list[Col
 
 
 def notes_on(fused: Fused, n_wanted: int | None) -> list[str]:
-    result, notes = fused.clustering, list(vars(fused.prepared.findings).values())
+    result, notes = fused.clustering, []
+    for sentence in filter(None, vars(fused.findings).values()):
+        cure = " Overrule this with --use COLUMN." * (sentence in fused.findings.overrulable)
+        notes.append(sentence + cure)
     if fused.source.is_estimated:
         notes.append("gravity was estimated, as the table is large.")
     if n_empty := int((result.labels < 0).sum()):
@@ -105,8 +114,8 @@ def notes_on(fused: Fused, n_wanted: int | None) -> list[str]:
     if n_wanted not in (None, result.n_clusters):
         found = counted(result.n_clusters, "cluster")
         notes.append(f"--clusters {n_wanted} cannot be met: the rows allow only {found}.")
-    if result.refinement and result.refinement.structure is not Structure.CLEAR:
-        is_weak = result.refinement.structure is Structure.WEAK
+    if result.refinement and result.structure is not Structure.CLEAR:
+        is_weak = result.structure is Structure.WEAK
         notes.append(
             "the clusters are weakly separated." if is_weak else "the rows show no groups."
         )

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -10,10 +11,21 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import validation
 
 from ..stored import FORMAT, upgraded
-from .columns.frames import FrameReader, as_numbers, as_table, column_position, in_fitted_order
+from .columns.findings import Findings
+from .columns.frames import (
+    FrameReader,
+    as_numbers,
+    as_table,
+    column_position,
+    in_fitted_order,
+    positions,
+)
+from .columns.inspection import prepare_arrays
 from .columns.prepared import Prepared
+from .columns.remarks import Choices, Remarks
 from .refinement.model import RefinedModel
-from .steps import Options, run
+from .search.ranking import MOST_ALTERNATIVES
+from .steps import Options, run, stability
 
 
 class SDC(ClusterMixin, BaseEstimator):
@@ -34,6 +46,8 @@ class SDC(ClusterMixin, BaseEstimator):
     categorical_features : list of labels, positions or bools, optional
         Columns whose values are categories. A DataFrame's text, category and bool columns
         are categorical in any case.
+    always_use : list of labels, positions or bools, optional
+        Columns to use as they are, whatever they look like.
 
     Attributes
     ----------
@@ -44,8 +58,16 @@ class SDC(ClusterMixin, BaseEstimator):
     n_clusters_ : int
     cuts_ : dict
         The cuts applied to each numeric column, by label for a DataFrame, else by position.
+    set_aside_ : dict
+        The columns that were not used, such as IDs and totals, each with the reason in words.
+    reinterpreted_ : dict
+        Likewise those with a code for "no answer", on a log scale, or in a one-hot set.
     structure_ : {"clear", "weak", "none"} or None
-        How well the clusters that the data shows stand apart. None as published.
+        The verdict on the data, whatever `n_clusters` is. None as published.
+    alternatives_ : list of int
+        At most five counts worth a look, the chosen one first. `n_clusters` gives each.
+    outliers_ : ndarray of shape (n,)
+        Marks the rows that fit no cluster. They keep the label of the nearest.
     gravity_estimated_ : bool
         Whether the table was so large that gravity's neighbours and densities were estimated.
 
@@ -68,12 +90,14 @@ class SDC(ClusterMixin, BaseEstimator):
         cuts: Mapping[Any, Sequence[float]] | None = None,
         n_clusters: int | None = None,
         categorical_features: Sequence[Any] | None = None,
+        always_use: Sequence[Any] | None = None,
     ) -> None:
         self.gravity = gravity
         self.refine = refine
         self.cuts = cuts
         self.n_clusters = n_clusters
         self.categorical_features = categorical_features
+        self.always_use = always_use
 
     def fit(self, X: Any, y: Any = None) -> "SDC":
         """Cluster the rows of `X`, in which NaN is a gap. `y` is ignored."""
@@ -81,20 +105,19 @@ class SDC(ClusterMixin, BaseEstimator):
         self._check_features(table, reset=True)
         self._check_n_clusters(len(table))
         self._reader = reader = FrameReader.fit(table, self.categorical_features)
-        names = [f"column {label}" for label in reader.labels]
-        prepared = Prepared.of(reader.read(table), reader.is_categorical, names)
-        for sentence in filter(None, vars(prepared.findings).values()):
-            warnings.warn(sentence, stacklevel=2)
-
-        options = Options(self.gravity, self.refine, self._hand_cuts(), self.n_clusters)
-        outcome = run(prepared, options)
+        prepared = self._prepared(reader.read(table))
+        outcome = run(prepared, self._options())
         result = outcome.clustering
+        self._report(prepared, result.set_aside)
         self._model, self._cutting = result.model, outcome.cutting
         self._gravity = None if self.refine else outcome.gravity
         self.gravity_estimated_ = bool(outcome.gravity and outcome.gravity.is_estimated)
         self.labels_, self.confidence_ = result.labels, result.confidence
         self.n_clusters_ = result.n_clusters
-        self.structure_ = result.refinement.structure.value if result.refinement else None
+        self.outliers_ = result.is_outlier
+        self.structure_ = result.structure.value if result.structure else None
+        others = result.refinement.alternatives if result.refinement else []
+        self.alternatives_ = list(dict.fromkeys([self.n_clusters_, *others]))[:MOST_ALTERNATIVES]
         self.cuts_ = {
             label: list(outcome.cutting.cuts.get(j, []))
             for j, label in enumerate(reader.labels)
@@ -110,6 +133,48 @@ class SDC(ClusterMixin, BaseEstimator):
         own = self._model.gaps.blank(X)
         moved = self._gravity.move(own).values if self._gravity else own
         return self._model.predict(X, self._cutting.partitions(own, moved))
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """Each cluster's probability for each row. As published, it is 0 or 1.
+
+        A row with no value gets the clusters' shares, and an outlier nearly equal ones.
+        """
+        values = self._read(X)
+        if isinstance(self._model, RefinedModel):
+            return self._model.predict_proba(values)
+        labels, sizes = self.predict(X)[:, None], np.bincount(self.labels_[self.labels_ >= 0])
+        return np.where(labels < 0, sizes / sizes.sum(), labels == np.arange(len(sizes)))
+
+    def stability(self, X: Any) -> np.ndarray:
+        """For each cluster, from 0 to 1, how well it survives clustering 80% of the rows of `X`,
+        which are those that were fitted. It takes about as long as five fits.
+
+        From 0.85 a cluster is very firm, from 0.75 firm, and below 0.6 not to be trusted.
+        """
+        labels, found = self.predict(X), np.zeros(self.n_clusters_)
+        if labels.max(initial=-1) >= 0:
+            found[: labels.max() + 1] = stability(
+                self._prepared(self._read(X)), self._options(), labels
+            )
+        return found
+
+    def _prepared(self, values: np.ndarray) -> Prepared:
+        labels = self._reader.labels
+        names = [label if isinstance(label, str) else f"column {label}" for label in labels]
+        choices = Choices(frozenset(positions(self.always_use, labels, "always_use")))
+        return prepare_arrays(values, self._reader.is_categorical, names, choices)
+
+    def _options(self) -> Options:
+        return Options(self.gravity, self.refine, self._hand_cuts(), self.n_clusters)
+
+    def _report(self, table: Prepared, set_aside: Remarks) -> None:
+        labels, findings = self._reader.labels, Findings.of(table, set_aside)
+        self.set_aside_ = {labels[j]: remark.text for j, remark in set_aside.items()}
+        texts = table.remark_texts(set_aside)
+        self.reinterpreted_ = {labels[j]: texts[j] for j in texts if j not in set_aside}
+        for sentence in filter(None, vars(replace(findings, scales="")).values()):
+            cure = " List a column in always_use to overrule this."
+            warnings.warn(sentence + cure * (sentence in findings.overrulable), stacklevel=3)
 
     def _read(self, X: Any) -> np.ndarray:
         validation.check_is_fitted(self)

@@ -1,21 +1,26 @@
 """The way from a prepared table to its labels.
 
 The estimator and the command `run` all of it. On the canvas each widget takes one step:
-`Gravity.fit_move`, then `Survey`, then `cluster`.
+`Gravity.fit_move`, then `Survey`, then `Exploration` and `cluster`.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from sklearn.metrics.cluster import contingency_matrix
 
+from .columns.inspection import prepare_arrays
 from .columns.prepared import Prepared
+from .columns.remarks import Remarks
 from .cuts.cells import PublishedModel
 from .cuts.choice import CutsByColumn, Cutting, Survey, with_gaps_of
 from .cuts.sharpening import Gravity, Moved
+from .refinement.draft import Draft
 from .refinement.model import RefinedModel
 from .refinement.stages import Refinement, refine
+from .search.exploration import Exploration, Structure
+from .search.stability import Reruns, best_overlaps, mean_overlaps, resamples
 from .support.progress import Progress, silent, stages
 
 
@@ -34,18 +39,35 @@ class Clustering:
     cells: np.ndarray
     published: PublishedModel
     refinement: Refinement | None
+    set_aside: Remarks
+
+    @property
+    def draft(self) -> Draft | None:
+        return self.refinement.draft if self.refinement else None
+
+    def with_draft(self, draft: Draft) -> "Clustering":
+        assert self.refinement is not None
+        return replace(self, refinement=replace(self.refinement, draft=draft))
 
     @property
     def labels(self) -> np.ndarray:
-        return self.refinement.labels if self.refinement else self.cells
+        return self.draft.labels if self.draft else self.cells
 
     @property
     def confidence(self) -> np.ndarray | None:
-        return self.refinement.confidence if self.refinement else None
+        return self.draft.placement.confidence if self.draft else None
+
+    @property
+    def is_outlier(self) -> np.ndarray:
+        return self.draft.placement.is_outlier if self.draft else np.zeros(len(self.cells), bool)
+
+    @property
+    def structure(self) -> Structure | None:
+        return self.draft.structure if self.draft else None
 
     @property
     def model(self) -> RefinedModel | PublishedModel:
-        return self.refinement.model if self.refinement else self.published
+        return self.draft.model if self.draft else self.published
 
     @property
     def n_cells(self) -> int:
@@ -78,21 +100,55 @@ class Outcome:
 
 
 def run(table: Prepared, options: Options, progress: Progress = silent) -> Outcome:
-    moving, cutting_up, clustering = stages(progress, 4, 1, 5)
+    moving, cutting_up, exploring, clustering = stages(progress, 4, 1, 4, 1)
     gravity, moved = Gravity.fit_move(table, True, moving) if options.gravity else (None, None)
     values = with_gaps_of(table.values, moved.values) if moved else table.values
-    cutting = Cutting.of(Survey(table, values, cutting_up).propose(), options.hand_cuts)
+    proposed = Survey(table, values, cutting_up).propose()
+    cutting = Cutting.of(proposed, options.hand_cuts)
     partitions = cutting.partitions(table.values, values)
-    result = cluster(table, partitions, options, clustering)
+    exploration = None
+    if options.refine:
+        start = (
+            Cutting(proposed).partitions(table.values, values) if cutting.by_hand else partitions
+        )
+        exploration = Exploration.of(table, start, exploring)
+    result = cluster(table, partitions, exploration, proposed, options, clustering)
+    if result.draft:
+        result = result.with_draft(result.draft.by_size())
     return Outcome(gravity, moved, cutting, partitions, result)
 
 
 def cluster(
-    table: Prepared, partitions: np.ndarray, options: Options, progress: Progress = silent
+    table: Prepared,
+    partitions: np.ndarray,
+    exploration: Exploration | None,
+    proposed: CutsByColumn,
+    options: Options,
+    progress: Progress = silent,
 ) -> Clustering:
-    """Fuse the partitions, and refine the cells by the table's own values."""
+    """Fuse the partitions, and given an `exploration`, refine.
+
+    That starts from the `proposed` cuts' cells, so that a hand cut changes only what it must.
+    """
     published, cells = PublishedModel.fit(table, partitions)
-    if not options.refine:
-        return Clustering(cells, published, None)
-    refinement = refine(table, partitions, options.hand_cuts, options.n_clusters, progress)
-    return Clustering(cells, published, refinement)
+    refinement = None
+    if exploration:
+        refinement = refine(exploration, proposed, options.hand_cuts, options.n_clusters, progress)
+    return Clustering(cells, published, refinement, table.aside_despite(options.hand_cuts))
+
+
+def stability(table: Prepared, options: Options, labels: np.ndarray) -> np.ndarray:
+    """For each of the clusters that the table's rows are in, its mean overlap with its best match
+    in runs on part of the rows."""
+    if options.refine:
+        draft = run(table, options).clustering.draft
+        assert draft is not None
+        reruns = Reruns.of(draft.settled.exploration, [draft.settled.count])
+        return reruns.stability(labels, draft.settled.count, bool(options.hand_cuts))
+    overlaps = []
+    for rows in resamples(len(table)):
+        part = prepare_arrays(table.given[rows], table.is_categorical, table.names, table.choices)
+        overlaps.append(
+            best_overlaps(labels[rows], run(part, options).clustering.labels, labels.max() + 1)
+        )
+    return mean_overlaps(overlaps)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.columns.encoding import Encoder
 from ..core.columns.frames import FrameReader
 from ..core.columns.gaps import Gaps
 from ..core.columns.scaling import Scaler
@@ -23,7 +24,6 @@ from ..core.paper.density import density
 from ..core.paper.fusion import Fusion, Intersection, fuse
 from ..core.paper.gravity import Field, enhance
 from ..core.refinement.assignment import Assigner
-from ..core.refinement.encoding import Encoder
 from ..core.refinement.model import RefinedModel
 from . import UPGRADES, State
 
@@ -71,11 +71,16 @@ def install() -> None:
 
 def _estimator(state: State) -> State:
     old = {name: state.pop(name, None) for name in ("_gaps", "_cuts", "_by_hand", "_fusion")}
+    state["always_use"] = None
     if old["_fusion"] is None:  # not fitted
         return state
     reader, refinement = state["_reader"], state.pop("_refinement")
     values = {int(j): index.to_numpy(dtype=object) for j, index in reader._values.items()}
     return state | {
+        "set_aside_": {},
+        "alternatives_": [state["n_clusters_"]],
+        "outliers_": np.zeros(len(state["labels_"]), dtype=bool),
+        "reinterpreted_": {},
         "_reader": FrameReader(reader.labels, values, []),
         "_model": _model(old["_fusion"], refinement),
         "_cutting": Cutting(dict(sorted(old["_cuts"].items())), tuple(sorted(old["_by_hand"]))),
@@ -108,14 +113,16 @@ def _gravity_step(state: State) -> State:
 def _gravity(old: _Old) -> Gravity:
     gaps = Gaps(old.gaps.codes)
     if old.field is None:
-        no_scale = Scaler.fit(np.empty((0, len(old.columns))), np.empty(0))
+        no_scale = Scaler(*np.zeros((7, len(old.columns))))
         return Gravity(gaps, old.columns, no_scale if old.scale else None, 1.0, None)
     scaler = _scaler(old.scaler).take(old.order) if old.scale else None
     return Gravity(gaps, old.columns[old.order], scaler, old.magnitude, Field(**vars(old.field)))
 
 
 def _scaler(old: _Old) -> Scaler:
-    return Scaler(old.magnitude, old.low, old.high, old.mean, old.deviation)
+    return Scaler(
+        old.magnitude, old.low, old.high, old.mean, old.deviation, *np.zeros((2, len(old.low)))
+    )
 
 
 def _model(fusion: _Old, refinement: _Old | None) -> RefinedModel | PublishedModel:
@@ -125,10 +132,16 @@ def _model(fusion: _Old, refinement: _Old | None) -> RefinedModel | PublishedMod
         return PublishedModel(Gaps(fusion._gaps.codes), fusion._presence.columns, fused)
     old, assigner = refinement._encoder, refinement._assigner
     encoder = Encoder(
-        old.numeric, _scaler(old._scaler), old._floor, old.categorical, list(old._values.values())
+        old.numeric,
+        _scaler(old._scaler),
+        old._floor,
+        old.categorical,
+        list(old._values.values()),
+        {},
     )
     if assigner:
-        assigner = Assigner(Mixture(**vars(assigner.mixture)), assigner.clusters, assigner.boxes)
+        mixture = Mixture(**vars(assigner.mixture))
+        assigner = Assigner(mixture, assigner.clusters, assigner.boxes, owners=assigner.clusters)
     return RefinedModel(
         Gaps(refinement._gaps.codes),
         refinement._presence.columns,

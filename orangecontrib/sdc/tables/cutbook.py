@@ -5,8 +5,10 @@ from copy import deepcopy
 
 import numpy as np
 
+from .preparing import Wishes
+
 Span = Sequence[float]
-_State = tuple[dict[str, list[float]], list[str]]
+_State = tuple[dict[str, list[float]], list[str], list[str]]
 
 
 class CutBook:
@@ -22,20 +24,25 @@ class CutBook:
         switched_off: list[str],
         spans: dict[str, list[float]],
         shelf: list[list],
+        always_use: list[str],
     ) -> None:
         self.hand_cuts, self.switched_off = hand_cuts, switched_off
-        self._spans, self._shelf = spans, shelf
+        self._spans, self._shelf, self.always_use = spans, shelf, always_use
         self._present: Mapping[str, Span] = {}
         self._undo: list[_State] = []
         self._redo: list[_State] = []
 
     def copy(self) -> "CutBook":
         """The edits as they stand, without their history."""
-        return CutBook(*deepcopy((self.hand_cuts, self.switched_off, self._spans, self._shelf)))
+        return CutBook(
+            *deepcopy(
+                (self.hand_cuts, self.switched_off, self._spans, self._shelf, self.always_use)
+            )
+        )
 
     def open(self, present: Mapping[str, Span]) -> list[str]:
         """Turn to a table with these features. Returns those whose cuts do not fit it."""
-        self._present, self._undo, self._redo = present, [], []
+        self._present = present
         for name in [name for name in self.hand_cuts if name in present]:
             if not _alike(self._spans.setdefault(name, list(present[name])), present[name]):
                 self._shelf.append([name, self._spans.pop(name), self.hand_cuts.pop(name)])
@@ -46,6 +53,13 @@ class CutBook:
                 self.hand_cuts[name], self._spans[name] = cuts, span
         waiting = {name for name, _, _ in self._shelf}
         return [name for name in present if name in waiting and name not in self.hand_cuts]
+
+    def close(self) -> None:
+        self._present, self._undo, self._redo = {}, [], []
+
+    @property
+    def wishes(self) -> Wishes:
+        return Wishes(tuple(sorted(self.always_use)), tuple(sorted(self.switched_off)))
 
     def set_cuts(self, name: str, cuts: Sequence[float]) -> None:
         self._remember()
@@ -59,7 +73,11 @@ class CutBook:
 
     def switch(self, name: str, on: bool) -> None:
         self._remember()
-        self.switched_off[:] = [off for off in self.switched_off if off != name] + [name] * (not on)
+        _mark(self.switched_off, name, not on)
+
+    def overrule(self, name: str, as_it_is: bool) -> None:
+        self._remember()
+        _mark(self.always_use, name, as_it_is)
 
     @property
     def can_undo(self) -> bool:
@@ -77,7 +95,7 @@ class CutBook:
         return self._step(self._redo, self._undo)
 
     def _state(self) -> _State:
-        return deepcopy((self.hand_cuts, self.switched_off))
+        return deepcopy((self.hand_cuts, self.switched_off, self.always_use))
 
     def _remember(self) -> None:
         self._undo.append(self._state())
@@ -86,13 +104,18 @@ class CutBook:
     def _step(self, source: list[_State], target: list[_State]) -> str | None:
         if not source:
             return None
-        old_cuts, old_off = self._state()
-        target.append((old_cuts, old_off))
-        cuts, self.switched_off[:] = source.pop()
+        target.append(self._state())
+        old_cuts, old_off, old_used = target[-1]
+        cuts, self.switched_off[:], self.always_use[:] = source.pop()
         self.hand_cuts.clear()
         self.hand_cuts.update(cuts)
         changed = [name for name in cuts | old_cuts if cuts.get(name) != old_cuts.get(name)]
-        return next(iter(changed or set(old_off) ^ set(self.switched_off)), None)
+        changed += [*set(old_off) ^ set(self.switched_off), *set(old_used) ^ set(self.always_use)]
+        return next(iter(changed), None)
+
+
+def _mark(names: list[str], name: str, is_marked: bool) -> None:
+    names[:] = [other for other in names if other != name] + [name] * is_marked
 
 
 def _alike(one: Span, other: Span) -> bool:

@@ -7,69 +7,27 @@ from functools import cached_property
 import numpy as np
 from Orange.data import ContinuousVariable, DiscreteVariable, Table, Variable
 
+from ..core.columns.findings import Findings
 from ..core.columns.prepared import Prepared
-from ..core.cuts.choice import Cutting
+from ..core.search.exploration import Exploration
 from ..core.steps import Clustering, Options, cluster, run
 from ..core.support.limits import UnusableData
-from ..core.support.progress import Progress, silent
+from ..core.support.progress import Progress, silent, stages
 from ..core.support.wording import counted, listed
-from .arrays import codes, edited, fingerprint, matrix, unique_name, values_of
+from .arrays import edited, fingerprint, matrix, unique_name, values_of
+from .fusion_input import FusionInput
 from .gravity import Enhancement, originals
-from .lineage import ancestors, before_renaming
 from .model import ClusterValue, ConfidenceValue, Labeller, SDCModel
 from .partitions import (
     NOTE,
-    GraphNote,
-    TableSurvey,
     as_spent,
-    graph_partitions,
-    interval_of,
     with_partitions,
 )
-from .preparing import prepare
-from .restoration import Restored, without_gravity
+from .preparing import Wishes, prepare
+from .sharing import Shared
 
-
-@dataclass(frozen=True)
-class FusionInput:
-    """The user's own table, with the graph's partitions among its columns.
-
-    `proposed` says that they were made here, since the table came with none. `not_own` warns
-    of columns from which gravity could not be undone, and `is_estimated` is about gravity.
-    """
-
-    table: Table
-    features: tuple[Variable, ...]
-    partitions: tuple[Variable, ...]
-    proposed: bool
-    not_own: str = ""
-    is_estimated: bool = False
-
-    @classmethod
-    def of(cls, data: Table, progress: Progress = silent) -> "FusionInput":
-        note = GraphNote.on(data)
-        switched_off = note.switched_off if note else ()
-        proposed = not graph_partitions(data) and (note is None or note.has_cuts)
-        if proposed:
-            survey = TableSurvey(data, progress)
-            data = survey.table(Cutting(survey.propose(switched_off)))
-        restored, off = Restored.of(data), set(switched_off)
-        table = restored.table
-        features = [
-            var
-            for var, given in zip(table.domain.attributes, data.domain.attributes, strict=True)
-            if not interval_of(var) and off.isdisjoint(v.name for v in ancestors(given))
-        ]
-        return cls(
-            table, tuple(features), tuple(graph_partitions(table)), proposed, restored.warning
-        )
-
-    @property
-    def other_categorical(self) -> list[Variable]:
-        """The columns that can be fused on request. A target is never among them."""
-        domain = self.table.domain
-        candidates = domain.metas + domain.attributes
-        return [var for var in candidates if var.is_discrete and not interval_of(var)]
+_explorations: Shared[Exploration] = Shared()
+_clusterings: Shared[Clustering] = Shared()
 
 
 @dataclass(frozen=True)
@@ -93,22 +51,38 @@ class Fused:
         n_clusters: int | None = None,
         progress: Progress = silent,
     ) -> "Fused":
-        partitions = source.partitions if partitions is None else tuple(partitions)
-        features, hand_cuts = _evidence(source, partitions)
-        if not features:
+        """The graph's preview and Partition Fusion get the same one, and only one computes it."""
+        given = source.fusible(source.partitions if partitions is None else partitions)
+        prepared, groups = given.prepared, given.groups
+        if len(prepared.choices.switched_off) == len(given.features):
             raise UnusableData(
                 "There are no features to cluster by. Switch one on in Density Decision Graph, "
                 "or move columns to Features with Select Columns."
             )
-        prepared, groups = prepare(source.table, features), codes(matrix(source.table, partitions))
-        options = Options(refine=refine, hand_cuts=hand_cuts, n_clusters=n_clusters)
-        clustering = cluster(prepared, groups, options, progress)
-        return cls(source, features, prepared, partitions, groups, options, clustering)
+        options = Options(refine=refine, hand_cuts=given.hand_cuts, n_clusters=n_clusters)
+        exploring, clustering = stages(progress, 4, 1)
+        start = fingerprint(id(prepared), sorted(map(fingerprint, given.start.T)))
+
+        def explore() -> Exploration:
+            return Exploration.of(prepared, given.start, exploring)
+
+        def conclude() -> Clustering:
+            if not refine:
+                return cluster(prepared, groups, None, {}, options)
+            exploration = _explorations.get(start, explore)
+            result = cluster(prepared, groups, exploration, given.proposed, options, clustering)
+            return result.with_draft(result.draft.by_number()) if result.draft else result
+
+        key = fingerprint(start, groups, options, given.proposed)
+        result = _clusterings.get(key, conclude) if refine else conclude()
+        return cls(source, given.features, prepared, given.partitions, groups, options, result)
 
     @classmethod
-    def in_one_run(cls, data: Table, options: Options, progress: Progress = silent) -> "Fused":
+    def in_one_run(
+        cls, data: Table, wishes: Wishes, options: Options, progress: Progress = silent
+    ) -> "Fused":
         """What the three widgets would make of the table."""
-        prepared, cut = prepare(data), data
+        prepared, cut = prepare(data, None, wishes), data
         outcome = run(prepared, options, progress)
         if outcome.gravity and outcome.moved and not options.refine:
             # As published, new rows must be moved before they are cut.
@@ -116,7 +90,9 @@ class Fused:
         cut = with_partitions(cut, prepared, outcome.cutting, outcome.partitions)
         features, partitions = data.domain.attributes, cut.domain.metas[len(data.domain.metas) :]
         is_estimated = bool(outcome.gravity and outcome.gravity.is_estimated)
-        source = FusionInput(originals(cut), features, partitions, True, is_estimated=is_estimated)
+        source = FusionInput(
+            originals(cut), features, wishes, prepared, partitions, True, is_estimated=is_estimated
+        )
         groups, clustering = outcome.partitions, outcome.clustering
         return cls(source, features, prepared, partitions, groups, options, clustering)
 
@@ -125,8 +101,20 @@ class Fused:
             raise UnusableData("Every value is missing. Check how the file was read.")
 
     @cached_property
+    def findings(self) -> Findings:
+        return Findings.of(self.prepared, self.clustering.set_aside)
+
+    @property
+    def remarks(self) -> dict[str, str]:
+        """What was made of each column, where that is not what it seems."""
+        texts = self.prepared.remark_texts(self.clustering.set_aside)
+        return {self.prepared.names[j]: text for j, text in texts.items()}
+
+    @cached_property
     def labeller(self) -> Labeller:
-        identity = fingerprint(self.features, self.prepared.given, self.groups, self.options)
+        identity = fingerprint(
+            self.features, self.prepared.given, self.groups, self.options, self.source.wishes
+        )
         return Labeller.of(self.features, self.partitions, self.clustering, identity)
 
     @property
@@ -146,11 +134,12 @@ class Fused:
 
     def columns_sentence(self, most_names: int = 8) -> str:
         """Which columns the clusters rest on."""
-        refinement = self.clustering.refinement
+        refinement = self.clustering.draft
         if refinement is None:
             return "A row with a gap joins the largest cell that it could belong to."
         names = np.array([var.name for var in self.features], dtype=object)
-        idle = np.setdiff1d(range(len(names)), [*refinement.columns, *refinement.noise])
+        idle = np.flatnonzero(self.prepared.in_use | ~self.prepared.varies)
+        idle = np.setdiff1d(idle, [*refinement.columns, *refinement.noise])
         parts = {
             "Used": refinement.columns,
             "No sign of groups in": refinement.noise,
@@ -162,7 +151,7 @@ class Fused:
             if len(js)
         ]
         return " ".join(
-            sentences + ["No cluster crosses a hand cut."] * bool(self.options.hand_cuts)
+            sentences + ["No cluster crosses a hand cut."] * any(self.options.hand_cuts.values())
         )
 
     def outputs(
@@ -196,24 +185,3 @@ class Fused:
             table = edited(table, drop_metas=working, add_metas=[*extra, column])
         table.attributes.pop(NOTE, None)
         return table, SDCModel(self.labeller, variable)
-
-
-def _evidence(
-    source: FusionInput, partitions: Sequence[Variable]
-) -> tuple[tuple[Variable, ...], dict[int, list[float]]]:
-    """The columns that refinement reads, and the hand cuts on them."""
-    features, hand_cuts = list(source.features), {}
-    for var in partitions:
-        interval = interval_of(var)
-        feature = interval and before_renaming(without_gravity(interval.variable))
-        sources = [before_renaming(candidate) for candidate in features]
-        if interval and feature in sources:
-            if interval.by_hand:
-                hand_cuts[sources.index(feature)] = list(interval.cuts)
-        elif interval and interval.by_hand:
-            # The feature was removed on the way, so its partition stands in for it.
-            hand_cuts[len(features)] = (np.arange(len(interval.cuts)) + 0.5).tolist()
-            features.append(var)
-        elif not interval and var not in features:
-            features.append(var)
-    return tuple(features), hand_cuts

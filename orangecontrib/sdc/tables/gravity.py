@@ -15,7 +15,7 @@ from ..core.cuts.sharpening import Gravity, Moved
 from ..core.support.ordering import seeded_sample
 from ..core.support.progress import Progress, cancellable, silent
 from ..stored import State, Stored
-from .arrays import all_variables, edited, fingerprint, matrix, unique_name
+from .arrays import all_variables, edited, fingerprint, matrix, numeric_features, unique_name
 from .lineage import SharedValue, before_renaming
 from .moves import Moves
 from .preparing import prepare
@@ -91,7 +91,8 @@ class GravityStep(Stored, kind="gravity step"):
         lengths = np.zeros(len(before))
         for j, unit in cancellable(self.gravity.units().items()):
             rows = np.isfinite(before[:, j]) & (before[:, j] != after[:, j])
-            step = (after[rows, j] - before[rows, j]) / (unit if self.gravity.scale else 1)
+            start, end = self.gravity.bend(j).forward([before[rows, j], after[rows, j]])
+            step = (end - start) / (unit if self.gravity.scale else 1)
             lengths[rows] = np.hypot(lengths[rows], step)
         return lengths
 
@@ -141,7 +142,9 @@ class Enhancement:
     def by(cls, data: Table, prepared: Prepared, gravity: Gravity, moved: Moved) -> "Enhancement":
         variables, before = data.domain.attributes, prepared.given
         moves = Moves.of(data.ids, before, moved.values, np.flatnonzero(moved.is_low))
-        identity = fingerprint(variables, gravity.scale, gravity.columns, before)
+        identity = fingerprint(
+            variables, gravity.scale, sorted(prepared.choices.always_use), gravity.columns, before
+        )
         step = GravityStep(variables, gravity, identity, moves)
         step.announce(before, moved)
         return cls(data, prepared, step, moved)
@@ -164,6 +167,31 @@ class Enhancement:
             variable = ContinuousVariable(name, compute_value=Displacement(step))
             extra = [(variable, self.displacement)]
         return edited(self.data, replace=columns, add_metas=extra)
+
+
+def moved_by_columns_in_use(
+    data: Table, own: Table, prepared: Prepared, progress: Progress
+) -> Table:
+    """`data`, or if its gravity took other columns than are in use, `own` moved anew.
+
+    A column that the user switches off or on after Gravity Enhance must steer no differently
+    from one that was so before it.
+    """
+    numbers = (before_renaming(var).compute_value for var in numeric_features(data.domain))
+    steps = {how.compute_shared if isinstance(how, MovedValue) else None for how in numbers}
+    if len(steps) != 1 or (step := steps.pop()) is None:
+        return data
+    gravity, features = step.gravity, data.domain.attributes
+    used = {before_renaming(features[j]).compute_value.column: j for j in prepared.numeric}
+    if set(used) == set(gravity.columns) and all(
+        gravity.gaps.codes[old] == prepared.gaps.codes[j]
+        and (not gravity.scale or bool(gravity.bend(old).width) == bool(prepared.scaler.width[j]))
+        for old, j in used.items()
+    ):
+        return data
+    return Enhancement.by(
+        own, prepared, *Gravity.fit_move(prepared, gravity.scale, progress)
+    ).table()
 
 
 def own_variable(variable: Variable) -> Variable:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,7 @@ class Labeller(Stored, kind="labeller"):
         data = Restored.of(data).table
         domain, stand_ins, changed = data.domain, {}, []
         namesakes = {var.name: var for var in all_variables(domain) if var.compute_value}
-        for variable in self.variables:
+        for variable in compress(self.features, self.model.telling):
             given = namesakes.get(variable.name)
             is_there = any(var in domain for var in ancestors(variable))
             if given is None or is_there or interval_of(given):
@@ -81,7 +82,7 @@ class Labeller(Stored, kind="labeller"):
     def label(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Values of Cluster and of Confidence, from the values of `variables`."""
         if isinstance(self.model, RefinedModel):
-            labels, confidence = self.model.predict(X)
+            labels, confidence, _ = self.model.predict(X)
             return values_of(labels), confidence
         groups = codes(X[:, [self.variables.index(var) for var in self.partitions]])
         labels = self.model.predict(X[:, : len(self.features)], groups)

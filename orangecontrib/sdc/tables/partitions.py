@@ -1,8 +1,7 @@
 """Partition columns: what the graph adds to a table, and Partition Fusion reads from it."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from Orange.data import DiscreteVariable, Table, Variable
@@ -11,7 +10,7 @@ from Orange.preprocess.transformation import Identity, Lookup, Transformation
 from ..core.columns.gaps import Gaps
 from ..core.columns.prepared import Prepared
 from ..core.cuts.choice import Cutting, Survey, partition, with_gaps_of
-from ..core.support.progress import Progress, silent
+from ..core.support.progress import Progress, silent, stages
 from ..stored import State, Stored
 from .arrays import (
     Column,
@@ -21,8 +20,8 @@ from .arrays import (
     unique_name,
     values_of,
 )
-from .gravity import MovedValue
-from .preparing import prepare
+from .gravity import MovedValue, moved_by_columns_in_use
+from .preparing import Wishes, prepare
 from .restoration import Restored, without_gravity
 from .text import interval_names
 
@@ -90,44 +89,55 @@ def as_spent(variable: Variable) -> Variable:
 
 @dataclass(frozen=True)
 class GraphNote:
-    """What the graph says that no column can carry. It travels in the table's attributes."""
+    """What the graph says that no column can carry. It travels in the table's attributes.
+
+    `replaced` holds the proposed cuts of each feature that has hand cuts in their place.
+    """
 
     switched_off: tuple[str, ...] = ()
     has_cuts: bool = False
+    always_use: tuple[str, ...] = ()
+    replaced: dict[str, list[float]] = field(default_factory=dict)
 
     @classmethod
     def on(cls, data: Table) -> "GraphNote | None":
         try:
             note = json.loads(data.attributes[NOTE])
-            return cls(tuple(note["switched_off"]), bool(note["has_cuts"]))
-        except (KeyError, TypeError, ValueError):
+            always_use = tuple(note.get("always_use", ()))
+            replaced = {
+                name: [*map(float, cuts)] for name, cuts in note.get("replaced", {}).items()
+            }
+            return cls(tuple(note["switched_off"]), bool(note["has_cuts"]), always_use, replaced)
+        except (KeyError, TypeError, ValueError, AttributeError):
             return None
 
 
 class TableSurvey:
     """The valleys of a table's features, with their values before gravity and `moved`."""
 
-    def __init__(self, data: Table, progress: Progress = silent) -> None:
+    def __init__(self, data: Table, wishes: Wishes, progress: Progress = silent) -> None:
+        moving, surveying = stages(progress, 1, 1)
         earlier = [var for var in data.domain.metas if interval_of(var)]
-        self.data = edited(data, drop_metas=earlier) if earlier else data
-        self.variables = data.domain.attributes
+        data = edited(data, drop_metas=earlier) if earlier else data
         own = Restored.of(data).table
-        self.prepared, self.has_gravity = prepare(own), own is not data
-        self.moved = self.prepared.values
+        self.wishes, self.has_gravity = wishes, own is not data
+        self.prepared = prepare(own, None, wishes)
+        self.data = moved_by_columns_in_use(data, own, self.prepared, moving)
+        self.variables, self.moved = self.data.domain.attributes, self.prepared.values
         if self.has_gravity:
-            self.moved = with_gaps_of(self.prepared.values, matrix(data, self.variables))
-        self.survey = Survey(self.prepared, self.moved, progress)
+            self.moved = with_gaps_of(self.prepared.values, matrix(self.data, self.variables))
+        self.survey = Survey(self.prepared, self.moved, surveying)
+        self.proposed = self.survey.propose()
 
-    def propose(self, switched_off: Sequence[str] = ()) -> dict[int, list[float]]:
-        off = set(switched_off)
-        return self.survey.propose(
-            frozenset(j for j, v in enumerate(self.variables) if v.name in off)
-        )
-
-    def table(self, cutting: Cutting, switched_off: Sequence[str] = ()) -> Table:
+    def table(self, cutting: Cutting) -> Table:
         partitions = cutting.partitions(self.prepared.values, self.moved)
         table = with_partitions(self.data, self.prepared, cutting, partitions)
-        note = GraphNote(tuple(switched_off), bool(cutting.cuts))
+        replaced = {
+            self.prepared.names[j]: self.proposed[j] for j in cutting.by_hand if j in self.proposed
+        }
+        note = GraphNote(
+            self.wishes.switched_off, bool(cutting.cuts), self.wishes.always_use, replaced
+        )
         table.attributes[NOTE] = json.dumps(vars(note))
         return table
 

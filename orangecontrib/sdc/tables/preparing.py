@@ -1,15 +1,46 @@
 """From an Orange table to a prepared one."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from Orange.data import Table, Variable
 
+from ..core.columns.inspection import prepare_arrays
 from ..core.columns.prepared import Prepared
-from .arrays import matrix
+from ..core.columns.remarks import Choices
+from .arrays import fingerprint, matrix
+from .lineage import ancestors
+from .sharing import Shared
+
+_prepared: Shared[Prepared] = Shared()
 
 
-def prepare(data: Table, features: Sequence[Variable] | None = None) -> Prepared:
+@dataclass(frozen=True)
+class Wishes:
+    """The user's `Choices`, by name. They pass to columns that are made from the named ones."""
+
+    always_use: tuple[str, ...] = ()
+    switched_off: tuple[str, ...] = ()
+
+    def choices(self, features: Sequence[Variable]) -> Choices:
+        def among(names: set[str]) -> frozenset[int]:
+            lines = enumerate(map(ancestors, features) if names else ())
+            return frozenset(j for j, line in lines if any(var.name in names for var in line))
+
+        off = among(set(self.switched_off))
+        return Choices(among(set(self.always_use)) - off, off)
+
+
+NO_WISHES = Wishes()
+
+
+def prepare(
+    data: Table, features: Sequence[Variable] | None = None, wishes: Wishes = NO_WISHES
+) -> Prepared:
+    """The three widgets of a chain get the same one."""
     features = data.domain.attributes if features is None else features
     is_categorical = np.array([var.is_discrete for var in features], dtype=bool)
-    return Prepared.of(matrix(data, features), is_categorical, [var.name for var in features])
+    X, names, choices = matrix(data, features), [v.name for v in features], wishes.choices(features)
+    key = fingerprint(X, is_categorical, names, *map(sorted, vars(choices).values()))
+    return _prepared.get(key, lambda: prepare_arrays(X, is_categorical, names, choices))

@@ -49,7 +49,7 @@ def summarise(fused: Fused, progress: Progress = silent) -> list[ClusterSummary]
 
     # Only the user's own columns, and none that refinement found to be noise.
     columns = np.arange(len(fused.source.features))
-    if refinement := fused.clustering.refinement:
+    if refinement := fused.clustering.draft:
         columns = np.intersect1d(columns, refinement.columns)
     confidence = fused.clustering.confidence
     is_sure = (

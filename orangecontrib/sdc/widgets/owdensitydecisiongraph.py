@@ -14,16 +14,17 @@ from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, Output
 from orangewidget.utils.visual_settings_dlg import VisualSettingsDialog
 
+from ..core.columns.findings import Findings
 from ..core.cuts.choice import Cutting
 from ..core.support.wording import listed
 from ..tables.arrays import all_variables, codes
 from ..tables.cutbook import CutBook
 from ..tables.text import format_value, parse_values
 from .parts.base import SdcWidget, say
-from .parts.controls import VariableCombo
+from .parts.controls import VariableCombo, add_label
 from .parts.density_plot import Colouring, DensityPlot
-from .parts.feature_list import Cuts, Feature, FeatureList, facts
-from .parts.graph_work import Analysis, GraphOutput, Partitioning, graph_output
+from .parts.feature_list import Cuts, Feature, FeatureList, facts, remark_on
+from .parts.graph_work import Analysis, GraphOutput, graph_output
 from .parts.plotting import FontsAndTitle
 
 
@@ -42,9 +43,12 @@ class OWDensityDecisionGraph(SdcWidget):
         data = Output("Data", Table, default=True, dynamic=False)
         selected_data = Output("Selected Data", Table, dynamic=False)
 
+    how_to_overrule = "To overrule this, select the feature and press Use As It Is."
+
     settings_version = 1
     hand_cuts: dict[str, list[float]] = Setting({}, schema_only=True)
     switched_off: list[str] = Setting([], schema_only=True)
+    always_use: list[str] = Setting([], schema_only=True)
     cut_spans: dict[str, list[float]] = Setting({}, schema_only=True)
     shelved_cuts: list[list] = Setting([], schema_only=True)
     feature_name: str = Setting("", schema_only=True)
@@ -63,12 +67,13 @@ class OWDensityDecisionGraph(SdcWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        for name in ("hand_cuts", "switched_off", "cut_spans", "shelved_cuts"):
+        edits = ("hand_cuts", "switched_off", "cut_spans", "shelved_cuts", "always_use")
+        for name in edits:
             setattr(self, name, deepcopy(getattr(self, name)))  # the book edits them in place
-        self.book = CutBook(self.hand_cuts, self.switched_off, self.cut_spans, self.shelved_cuts)
+        self.book = CutBook(*(getattr(self, name) for name in edits))
         self.analysis: Analysis | None = None
         self.feature: Feature | None = None
-        self._partitioning = Partitioning(Cutting({}), ())
+        self._cutting = Cutting({})
         self._sent: GraphOutput | None = None
         self._add_controls()
         self._add_graph()
@@ -99,11 +104,17 @@ class OWDensityDecisionGraph(SdcWidget):
         )  # fmt: skip
 
     def _add_graph(self) -> None:
+        self.remark_bar = gui.hBox(self.mainArea)
+        self.remark = add_label(self.remark_bar)
+        self.overrule_action = self._add_action(
+            self.remark_bar, "Use As It Is", "Overrule this, or take that back", "Alt+U",
+            self._overrule,
+        )  # fmt: skip
         self.plot = DensityPlot()
         # Queued, as an edit redraws the plot and so deletes the line that is being handled.
         self.plot.cuts_edited.connect(self.set_cuts, Qt.QueuedConnection)
         self.plot.selection_changed.connect(self._on_selected)
-        self.mainArea.layout().addWidget(self.plot)
+        self.mainArea.layout().addWidget(self.plot, 1)
 
         row = gui.hBox(self.mainArea)
         self.cuts_edit = QLineEdit(placeholderText="Type exact values, with ; between them")
@@ -151,7 +162,7 @@ class OWDensityDecisionGraph(SdcWidget):
             self.selection = []
         self.take(data)
         self.analysis = self._sent = None
-        self.book.open({})
+        self.book.close()
         self.feature_list.offer([])
         self.colour_combo.offer([], "")
         self._show(None)
@@ -182,8 +193,17 @@ class OWDensityDecisionGraph(SdcWidget):
         self.selection = []
         self._after_edit()
 
-    def _on_switched(self, name: str, on: bool) -> None:
-        self.book.switch(name, on)
+    def _on_switched(self, feature: Feature, on: bool) -> None:
+        name = feature.variable.name
+        if on and feature.is_aside and name not in self.switched_off:
+            self.book.overrule(name, True)
+        else:
+            self.book.switch(name, on)
+        self.selection = []
+        self._after_edit()
+
+    def _overrule(self) -> None:
+        self.book.overrule(self.feature_name, self.feature_name not in self.always_use)
         self.selection = []
         self._after_edit()
 
@@ -229,9 +249,10 @@ class OWDensityDecisionGraph(SdcWidget):
         return [name for name in self.hand_cuts if self.analysis and name in self.analysis.spans]
 
     def _cuts_of(self, feature: Feature) -> Cuts:
-        parts, j = self._partitioning.cutting, feature.column
-        is_on = feature.variable.name not in self.switched_off
-        return Cuts(parts.cuts.get(j, []), j in parts.by_hand, is_on)
+        name, cuts = feature.variable.name, self._cutting.cuts.get(feature.column, [])
+        as_it_is = name in self.always_use
+        is_on = name not in self.switched_off and (as_it_is or bool(cuts) or not feature.is_aside)
+        return Cuts(cuts, feature.column in self._cutting.by_hand, is_on, as_it_is)
 
     def _show(self, feature: Feature | None) -> None:
         self.feature = feature
@@ -246,7 +267,7 @@ class OWDensityDecisionGraph(SdcWidget):
         """Bring the plot and the controls in line with the settings."""
         feature, analysis = self.feature, self.analysis
         if analysis:
-            self._partitioning = Partitioning.of(analysis, self.book)
+            self._cutting = analysis.cutting(self.book)
         has_gravity = bool(analysis and analysis.survey.has_gravity)
         cuts = self._cuts_of(feature) if feature else Cuts([])
         self.plot.cuts, self.plot.selection = cuts, self.selection
@@ -256,7 +277,9 @@ class OWDensityDecisionGraph(SdcWidget):
 
         texts = [format_value(feature.variable, cut) for cut in cuts.values] if feature else []
         self.cuts_edit.setText("; ".join(texts))
-        self.cuts_edit.setEnabled(bool(feature and feature.profile and cuts.is_on))
+        self.cuts_edit.setEnabled(
+            bool(feature and feature.profile) and self.feature_name not in self.switched_off
+        )
         self.cuts_label.setText("Your &cuts:" if cuts.by_hand else "Automatic &cuts:")
         self.controls.show_before.setEnabled(has_gravity)
         self.undo_action.setEnabled(self.book.can_undo)
@@ -265,7 +288,17 @@ class OWDensityDecisionGraph(SdcWidget):
         self.automatic_action.setEnabled(cuts.by_hand)
         self.all_automatic_action.setEnabled(bool(self._edited_names()))
         self.Warning.not_a_value.clear()
-        self.Information.no_cuts(shown=bool(analysis) and not self._partitioning.cutting.cuts)
+        has_valley = analysis is None or bool(analysis.survey.proposed or self._cutting.cuts)
+        self.Information.no_cuts(shown=not has_valley)
+        remark = remark_on(feature, cuts) if feature else ""
+        self.remark_bar.setVisible(bool(remark))
+        self.remark.setText(
+            f"{self.feature_name}: {remark}." + " It is set aside." * (not cuts.is_on)
+        )
+        self.overrule_action.setText("Judge It for Me" if cuts.as_it_is else "Use As It Is")
+        if analysis:
+            table = analysis.survey.prepared
+            self.show_findings(Findings.of(table, table.aside_despite(self._cutting.hand_cuts)))
 
     @gui.deferred
     def commit(self) -> None:
@@ -276,7 +309,7 @@ class OWDensityDecisionGraph(SdcWidget):
         self.run(graph_output, self.data, self.analysis, self._sent, self.book.copy(), selection)
 
     def on_done(self, result: GraphOutput) -> None:
-        if self.analysis is None:
+        if self.analysis is not result.analysis:
             self._open(result.analysis)
         if self._sent is None or self._sent.table is not result.table:
             self.Outputs.data.send(result.table)
@@ -289,9 +322,11 @@ class OWDensityDecisionGraph(SdcWidget):
         super().clear_results()
 
     def _open(self, analysis: Analysis) -> None:
+        if self.analysis:  # the list keeps its order under the user's hand
+            places = {f.variable.name: place for place, f in enumerate(self.analysis.features)}
+            analysis.features.sort(key=lambda feature: places[feature.variable.name])
         self.analysis, features = analysis, analysis.features
         say(self.Information.shelved, listed(self.book.open(analysis.spans)))
-        self.show_findings(analysis.survey.prepared.findings)
         domain = analysis.survey.data.domain
         self.colour_combo.offer(
             [v for v in all_variables(domain) if v.is_discrete], self.colour_name

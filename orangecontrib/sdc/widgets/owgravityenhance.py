@@ -9,6 +9,7 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, Output
 
+from ..core.columns.findings import Findings
 from ..core.cuts.choice import with_gaps_of
 from ..core.paper.gravity import EXACT_ROWS, MIN_COMPLETE_ROWS
 from ..core.support.ordering import seeded_sample
@@ -28,6 +29,7 @@ class Result:
     enhancement: Enhancement
     table: Table
     n_moved: int
+    findings: Findings
     shown_rows: np.ndarray
 
 
@@ -39,7 +41,11 @@ def enhance_table(
     n_moved = int(np.count_nonzero(done.displacement))
     progress(1)
     return Result(
-        done, done.table(with_displacement), n_moved, seeded_sample(len(data), _SHOWN_ROWS)
+        done,
+        done.table(with_displacement),
+        n_moved,
+        Findings.of(done.prepared),
+        seeded_sample(len(data), _SHOWN_ROWS),
     )
 
 
@@ -129,7 +135,7 @@ class OWGravityEnhance(SdcWidget):
         gravity = result.enhancement.step.gravity
         n_complete = int(result.enhancement.moved.is_complete.sum())
         has_numbers = len(gravity.columns) > 0
-        self.show_findings(result.enhancement.prepared.findings)
+        self.show_findings(result.findings)
         self.Information.no_numbers(shown=not has_numbers)
         self.Information.few_complete(n_complete or "none", shown=has_numbers and not gravity.field)
         self.Information.estimated(shown=gravity.is_estimated)
@@ -151,7 +157,9 @@ class OWGravityEnhance(SdcWidget):
         for j in (done.prepared.names.index(combo.name) for combo in self.combos):
             before = done.prepared.values[rows, j]
             after = with_gaps_of(before, done.moved.values[rows, j])
-            shifts.append(Shift(done.step.variables[j], before, after))
+            shifts.append(
+                Shift(done.step.variables[j], before, after, done.prepared.scaler.bend(j))
+            )
         self.plot.show_moves(shifts, done.moved.is_low[rows], done.moved.is_complete[rows])
 
     def _summary(self) -> list[str]:

@@ -12,7 +12,7 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, Output
 
-from ..core.refinement.stages import Structure
+from ..core.search.exploration import Structure
 from ..core.support.wording import counted, listed
 from ..tables.summaries import ClusterSummary, summary_table
 from .parts.base import SdcWidget, say
@@ -40,12 +40,15 @@ class OWPartitionFusion(SdcWidget):
         clusters = Output("Clusters", Table, dynamic=False)
         model = Output("Model", Model, dynamic=False)
 
+    how_to_overrule = "To overrule this, tick the column under “Use as they are”."
+
     settings_version = 1
     as_published: bool = Setting(False)
     # These describe one table, so they must not become the next widget's defaults.
     fix_count: bool = Setting(False, schema_only=True)
     n_clusters: int = Setting(3, schema_only=True)
     partition_ticks: dict[str, bool] = Setting({}, schema_only=True)
+    always_use: list[str] = Setting([], schema_only=True)
     selection: list[int] = Setting([], schema_only=True)
     column_name: str = Setting("Cluster", schema_only=True)
     as_target: bool = Setting(False, schema_only=True)
@@ -101,6 +104,12 @@ class OWPartitionFusion(SdcWidget):
         )
         self.partition_list.toggled.connect(self._on_ticked)
 
+        self.remarks_box = gui.vBox(self.controlArea, "Use as they are")
+        self.remark_list = CheckList(
+            self.remarks_box, "Tick a column to overrule what we made of it"
+        )
+        self.remark_list.toggled.connect(self._on_overruled)
+
         box = gui.vBox(self.controlArea, "Output")
         gui.lineEdit(
             box, self, "column_name", "Column name:", orientation=Qt.Horizontal,
@@ -154,6 +163,19 @@ class OWPartitionFusion(SdcWidget):
         self.partition_ticks = self.partition_ticks | {name: ticked}
         self._on_method_changed()
 
+    def _on_overruled(self, name: str, ticked: bool) -> None:
+        self.always_use = sorted(set(self.always_use) - {name} | ({name} if ticked else set()))
+        self._on_method_changed()
+
+    def _offer_remarks(self) -> None:
+        notes, variables = {}, []
+        if self.result:
+            fused = self.result.fused
+            notes = dict.fromkeys(self.always_use, "used as it is") | fused.remarks
+            variables = [var for var in fused.source.features if var.name in notes]
+        self.remark_list.offer(variables, self.always_use, notes)
+        self.remarks_box.setVisible(bool(variables))
+
     def _enable_controls(self) -> None:
         self.controls.fix_count.setEnabled(not self.as_published)
         self.controls.n_clusters.setEnabled(not self.as_published and self.fix_count)
@@ -182,7 +204,7 @@ class OWPartitionFusion(SdcWidget):
             self.clear_results()
             return
         count = self.n_clusters if self.fix_count and not self.as_published else None
-        method = Method(not self.as_published, count, self.partition_ticks)
+        method = Method(not self.as_published, count, self.partition_ticks, self.always_use)
         name = self.column_name.strip() or "Cluster"
         columns = Columns(name, self.add_confidence, self.keep_partitions, self.as_target)
         self.run(fusion_output, self.data, self.result, method, columns, self.selection)
@@ -210,9 +232,9 @@ class OWPartitionFusion(SdcWidget):
     def _show_messages(self, result: FusionOutput) -> None:
         fused, wanted = result.fused, result.method.n_clusters
         clustering, found = fused.clustering, fused.clustering.n_clusters
-        structure = clustering.refinement.structure if clustering.refinement else None
+        structure = clustering.structure
         n_empty = int((clustering.labels < 0).sum())
-        self.show_findings(fused.prepared.findings)
+        self.show_findings(fused.findings)
         say(self.Warning.not_own, fused.source.not_own)
         self.Warning.empty_rows(counted(n_empty, "row"), shown=n_empty > 0)
         self.Warning.no_partitions(shown=structure is None and not fused.partitions)
@@ -231,6 +253,7 @@ class OWPartitionFusion(SdcWidget):
 
     def _show(self) -> None:
         model = self.table.model()
+        self._offer_remarks()
         if self.result is None:
             self.headline.setText(
                 "Connect a table to cluster." if self.data is None else "No result yet."

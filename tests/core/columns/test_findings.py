@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from orangecontrib.sdc.core.columns.findings import misread_number
-from orangecontrib.sdc.core.columns.gaps import missing_value_codes
+from orangecontrib.sdc.core.columns.inspection import prepare_arrays
 
 
 @pytest.mark.parametrize(
@@ -38,4 +38,4 @@ def test_misread_numbers(texts, culprit):
     ],
 )
 def test_missing_value_codes(values, codes):
-    assert missing_value_codes(np.array(values, dtype=float)) == codes
+    assert prepare_arrays(np.array([values], dtype=float).T).gaps.codes == (codes,)

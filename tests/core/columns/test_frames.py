@@ -12,7 +12,7 @@ from orangecontrib.sdc import SDC, enhance, find_cuts, fuse
 from tests.samples import blobs
 
 X, CLASSES = blobs()
-DAYS = pd.Series(pd.to_datetime((X[:, 0] * 10).round() + 19_723, unit="D"))
+DAYS = pd.Series(((X[:, 0] * 10).round() + 19_723).astype("M8[D]").astype("M8[ns]"))
 
 
 def test_masked_cells_are_gaps():

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import cdist
 
 from orangecontrib.sdc import density, enhance, fuse
-from orangecontrib.sdc.core.columns.prepared import Prepared
+from orangecontrib.sdc.core.columns.inspection import prepare_arrays
 from orangecontrib.sdc.core.cuts.sharpening import Gravity
 from orangecontrib.sdc.core.paper import gravity
 from orangecontrib.sdc.core.paper.density import count_in_rings
@@ -135,12 +135,12 @@ def test_five_complete_rows_stay():
 
 def test_estimated_gravity_is_close_and_repeatable(monkeypatch):
     X, _ = blobs((2500, 1500, 1000), rate=0)
-    exact = Gravity.fit_move(Prepared.of(X))[1]
+    exact = Gravity.fit_move(prepare_arrays(X))[1]
     monkeypatch.setattr(gravity, "EXACT_ROWS", 100)
-    step, estimated = Gravity.fit_move(Prepared.of(X))
+    step, estimated = Gravity.fit_move(prepare_arrays(X))
     assert step.field.estimated
     assert (estimated.is_low == exact.is_low).mean() > 0.9
-    assert_array_equal(Gravity.fit_move(Prepared.of(X[::-1]))[1].values[::-1], estimated.values)
+    assert_array_equal(Gravity.fit_move(prepare_arrays(X[::-1]))[1].values[::-1], estimated.values)
     assert_array_equal(step.move(X[:50]).values, estimated.values[:50])
 
 

@@ -9,7 +9,8 @@ from itertools import takewhile
 import numpy as np
 
 from ..support.wording import listed
-from .gaps import Gaps
+from .prepared import Prepared
+from .remarks import Remarks
 
 GAP_WORDS = frozenset(
     {"", "?", "-", "--", "–", "—", ".", "~", "na", "n/a", "n.a.", "#n/a", "nan", "null"}
@@ -63,21 +64,40 @@ class Findings:
     unusable: str = ""
     infinite: str = ""
     codes: str = ""
+    set_aside: str = ""
+    one_hot: str = ""
+    scales: str = ""
 
     @classmethod
-    def of(cls, X: np.ndarray, names: Sequence[str], gaps: Gaps, varying: np.ndarray) -> "Findings":
-        unusable = [name for name, is_used in zip(names, varying, strict=True) if not is_used]
-        infinite = [names[j] for j in np.flatnonzero(np.isinf(X).any(axis=0))]
-        codes = [f"{code:g} in {names[j]}" for j, found in enumerate(gaps.codes) for code in found]
+    def of(cls, table: Prepared, set_aside: Remarks | None = None) -> "Findings":
+        """`set_aside` replaces the table's own, once cuts and clusters have had their say."""
+        names, is_on = table.names, ~table.marked(table.choices.switched_off)
+        aside = table.set_aside if set_aside is None else set_aside
+
+        def named(marks: np.ndarray) -> list[str]:
+            return [names[j] for j in np.flatnonzero(marks & is_on)]
+
+        codes = [
+            f"{code:g} in {names[j]}" for j, found in enumerate(table.gaps.codes) for code in found
+        ]
+        sets = [" + ".join(names[j] for j in found.columns) for found in table.one_hot_sets]
         return cls(
-            _sentence("Not used, being empty or always the same: {}.", unusable),
-            _sentence("Infinite values count as missing in {}.", infinite),
+            _sentence("Not used, being empty or always the same: {}.", named(~table.varies)),
             _sentence(
-                "Taken for a missing-value code, and counted as missing: {}. "
-                "If it is a real value, change it slightly.",
-                codes,
+                "Infinite values count as missing in {}.", named(np.isinf(table.given).any(axis=0))
+            ),
+            _sentence("Taken for “no answer”, and counted as missing: {}.", codes),
+            _sentence("Set aside: {}.", [f"{names[j]} ({r.text})" for j, r in aside.items()]),
+            _sentence("Counted as one category: {}.", sets),
+            _sentence(
+                "On a log scale, for their long tails: {}.",
+                named(table.in_use & (table.scaler.width != 0)),
             ),
         )
+
+    @property
+    def overrulable(self) -> tuple[str, ...]:
+        return self.codes, self.set_aside, self.one_hot, self.scales
 
 
 def _sentence(template: str, names: Sequence[str]) -> str:

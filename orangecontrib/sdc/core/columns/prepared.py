@@ -1,59 +1,79 @@
 """A table with its columns understood. Every step takes one."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..support.numbers import varies
 from ..support.ordering import column_order
-from ..support.progress import cancellable
-from .findings import Findings
+from ..support.parallel import single_threaded_blas
 from .gaps import Gaps
+from .one_hot import OneHot
+from .relevance import Relevance
+from .remarks import Choices, Kind, Remark, Remarks
+from .rows import Rows
 from .scaling import Scaler
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Prepared:
     """`given` holds the values as they came, and `values` the same with NaN for every gap.
 
-    A column is `in_use` if it varies.
+    A column is `in_use` if it varies, and is neither switched off nor set aside. `remarks` says
+    what was made of a column, and `piles` what share of its rows lies on each of its ends.
     """
 
     names: tuple[str, ...]
     is_categorical: np.ndarray
     given: np.ndarray
     values: np.ndarray
+    choices: Choices
     gaps: Gaps
-    in_use: np.ndarray
+    varies: np.ndarray
+    n_distinct: np.ndarray
+    piles: np.ndarray
     scaler: Scaler
-    findings: Findings
-
-    @classmethod
-    def of(
-        cls,
-        X: np.ndarray,
-        is_categorical: np.ndarray | bool = False,
-        names: Sequence[str] | None = None,
-    ) -> "Prepared":
-        """Categories are given as whole numbers."""
-        is_categorical = np.full(X.shape[1], is_categorical, dtype=bool)
-        names = tuple(names or (f"column {j}" for j in range(X.shape[1])))
-        gaps = Gaps.find(X, is_categorical)
-        values = gaps.blank(X)
-        in_use = np.array([varies(column) for column in cancellable(values.T)], dtype=bool)
-        scaler = Scaler.fit(values, np.flatnonzero(in_use & ~is_categorical))
-        findings = Findings.of(X, names, gaps, in_use)
-        return cls(names, is_categorical, X, values, gaps, in_use, scaler, findings)
+    one_hot_sets: list[OneHot]
+    remarks: dict[int, list[Remark]]
 
     def __len__(self) -> int:
         return len(self.values)
 
+    def marked(self, columns: Iterable[int]) -> np.ndarray:
+        return np.isin(range(len(self.names)), list(columns))
+
+    def with_remarks(self, more: Remarks) -> "Prepared":
+        added = {j: [*self.remarks.get(j, []), remark] for j, remark in more.items()}
+        return replace(self, remarks=self.remarks | added) if more else self
+
+    @cached_property
+    def set_aside(self) -> Remarks:
+        remarks = sorted(self.remarks.items())
+        return {j: remark for j, found in remarks for remark in found if remark.sets_aside}
+
+    def aside_despite(self, hand_cuts: Mapping[int, Sequence[float]]) -> Remarks:
+        """A hand cut keeps its column in use."""
+        return {j: remark for j, remark in self.set_aside.items() if not hand_cuts.get(j)}
+
+    def remark_texts(self, set_aside: Remarks) -> dict[int, str]:
+        """For each column that has any: why it is `set_aside`, or else how it is reinterpreted."""
+        texts = {
+            j: "; ".join(remark.text for remark in remarks if not remark.sets_aside)
+            for j, remarks in self.remarks.items()
+        }
+        texts |= {j: remark.text for j, remark in set_aside.items()}
+        return {j: texts[j] for j in sorted(texts) if texts[j]}
+
+    @cached_property
+    def in_use(self) -> np.ndarray:
+        return self.varies & ~self.marked([*self.set_aside, *self.choices.switched_off])
+
     @cached_property
     def numeric(self) -> np.ndarray:
-        """The numeric columns in use."""
-        return np.flatnonzero(self.in_use & ~self.is_categorical)
+        """The columns in use that count as numbers."""
+        flags = self.marked(j for found in self.one_hot_sets for j in found.columns)
+        return np.flatnonzero(self.in_use & ~self.is_categorical & ~flags)
 
     @cached_property
     def scores(self) -> np.ndarray:
@@ -65,11 +85,18 @@ class Prepared:
         """An order for the `numeric` columns that owes nothing to their places in the table."""
         return column_order(self.scores)
 
-    @property
+    @cached_property
     def telling(self) -> np.ndarray:
-        """The columns in which a value earns a row a cluster: those in use, if there are any."""
-        return self.in_use | ~self.in_use.any()
+        """The columns in which a value earns a row a cluster. An ID or a constant earns none."""
+        keys = [j for j, remark in self.set_aside.items() if remark.kind is Kind.KEY]
+        is_on = ~self.marked([*keys, *self.choices.switched_off])
+        return is_on & self.varies if self.in_use.any() else is_on
 
+    @cached_property
+    def rows(self) -> "Rows":
+        return Rows.of(self)
 
-def has_value(values: np.ndarray, telling: np.ndarray) -> np.ndarray:
-    return ~np.isnan(values)[:, telling].all(axis=1)
+    @cached_property
+    def relevance(self) -> "Relevance":
+        with single_threaded_blas:
+            return Relevance.of(self)

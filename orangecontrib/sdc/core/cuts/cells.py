@@ -6,7 +6,8 @@ import numpy as np
 
 from ...stored import Stored
 from ..columns.gaps import Gaps
-from ..columns.prepared import Prepared, has_value
+from ..columns.prepared import Prepared
+from ..columns.rows import has_value
 from ..paper.fusion import Fusion
 
 

@@ -10,7 +10,7 @@ from ...stored import Stored
 from ..columns.prepared import Prepared
 from ..support.ordering import seeded_sample
 from ..support.progress import Progress, silent
-from .valleys import Landscape, independent_rows, least_strength_among, survey
+from .valleys import Landscape, independent_rows, least_strength_among, may_have_valley, survey
 
 CutsByColumn = Mapping[int, Sequence[float]]
 
@@ -35,42 +35,47 @@ class Survey:
 
     def __init__(self, table: Prepared, moved: np.ndarray, progress: Progress = silent) -> None:
         own, used = table.values, table.numeric[table.order]
-        self.landscapes = [Landscape()] * own.shape[1]
-        self._columns, self._judged = used, moved[:0]
-        if not len(used):
-            return
+        self._table, self._moved = table, moved
+        self._landscapes: dict[int, Landscape] = {}
         rows = independent_rows(own[:, used])
-        rows = rows[~np.isnan(own)[:, used].all(axis=1)[rows]]
+        rows = rows[~np.isnan(own)[:, used].all(axis=1)[rows] | (len(used) == 0)]
         rows = rows[seeded_sample(len(rows), SURVEYED_ROWS)]
-        for done, j in enumerate(used):
-            progress(done / len(used))
-            self.landscapes[j] = survey(moved[rows, j], own[rows, j])
+        self._rows = rows
+        asked = used[may_have_valley(moved[np.ix_(rows, used)], least_strength_among(len(used)))]
+        for done, j in enumerate(asked):
+            progress(done / len(asked))
+            self.landscape(j)
+        self._columns, self._least_strength = asked, least_strength_among(len(used))
         self._judged = np.asfortranarray(moved[rows[seeded_sample(len(rows), _JUDGED_ROWS)]])
 
-    def propose(self, switched_off: frozenset[int] = frozenset()) -> dict[int, list[float]]:
+    def landscape(self, j: int) -> Landscape:
+        """Any numeric column's. Those that can have no cut are surveyed when first asked for."""
+        if j not in self._landscapes:
+            moved, own = self._moved[self._rows, j], self._table.values[self._rows, j]
+            self._landscapes[j] = survey(moved, own, self._table.scaler.bend(j))
+        return self._landscapes[j]
+
+    def clarity(self, j: int) -> float:
+        return self.landscape(j).clarity if j in self._columns else 0.0
+
+    def propose(self) -> dict[int, list[float]]:
         """The cuts to apply, by column.
 
         Strongest first, a valley is applied if it is deep, if the cuts so far do not already
         separate its two mountains, and if the cells stay few against the rows.
         """
-        n_features = sum(
-            self.landscapes[j].bandwidth > 0 for j in self._columns if j not in switched_off
-        )
-        least_strength = least_strength_among(n_features)
         candidates = sorted(
             (-round(valley.strength, 3), place, rank, int(j))
             for place, j in enumerate(self._columns)
-            for rank, valley in enumerate(self.landscapes[j].valleys)
-            if j not in switched_off
-            and valley.strength >= least_strength
-            and valley.depth >= _LEAST_DEPTH
+            for rank, valley in enumerate(self.landscape(j).valleys)
+            if valley.strength >= self._least_strength and valley.depth >= _LEAST_DEPTH
         )
         chosen: dict[int, list[float]] = {}
         cells = np.zeros(len(self._judged), dtype=np.intp)
         most_cells = max(2 * np.sqrt(len(cells)), 2)
         for _, _, rank, j in candidates[:_JUDGED_VALLEYS]:
             values = self._judged[:, j]
-            edges = [-np.inf, *(valley.position for valley in self.landscapes[j].valleys), np.inf]
+            edges = [-np.inf, *(valley.position for valley in self.landscape(j).valleys), np.inf]
             low, cut, high = edges[rank : rank + 3]
             beside = (values > low) & (values <= high)
             if _news(cells[beside], values[beside] > cut) < _LEAST_NEWS:

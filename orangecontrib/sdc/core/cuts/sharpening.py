@@ -1,10 +1,12 @@
 """Gravity as we apply it to a table, so that its valleys deepen."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ...stored import Stored
+from ..columns.bends import STRAIGHT, Bend
 from ..columns.gaps import Gaps
 from ..columns.prepared import Prepared
 from ..columns.scaling import Scaler
@@ -80,6 +82,14 @@ class Gravity(Stored, kind="gravity"):
         units = self.scaler.unit if self.scaler else np.full(len(self.columns), self.magnitude)
         return dict(zip(self.columns.tolist(), units.tolist(), strict=True))
 
+    def bend(self, j: int) -> Bend:
+        """The scale along which column j moves."""
+        return self.scaler.bend(self._places[j]) if self.scaler else STRAIGHT
+
+    @cached_property
+    def _places(self) -> dict[int, int]:
+        return {j: place for place, j in enumerate(self.columns.tolist())}
+
     def _complete(self, values: np.ndarray) -> np.ndarray:
         return ~np.isnan(values)[:, self.columns].any(axis=1) & (len(self.columns) > 0)
 
@@ -91,8 +101,8 @@ class Gravity(Stored, kind="gravity"):
         for (j, unit), move in zip(self.units().items(), cancellable(moves.T), strict=True):
             before = X[complete, j]
             with np.errstate(over="ignore"):
-                after = before + move * unit
-            moved[complete, j] = np.where(np.isfinite(after), after, before)
+                after = self.bend(j).back(self.bend(j).forward(before) + move * unit)
+            moved[complete, j] = np.where(np.isfinite(after) & (move != 0), after, before)
         return Moved(moved, complete, is_low)
 
 

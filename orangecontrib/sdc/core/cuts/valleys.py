@@ -8,14 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.signal import find_peaks
 
+from ..columns.bends import STRAIGHT, Bend
 from ..support.numbers import as_floats, power_of_two_near, roundest, rounding_step, shrink, varies
 from ..support.ordering import distinct_rows
+from ..support.progress import cancellable
 
 _LADDER_RATIO = 1.5
 _MOST_COPIES = 10
 _LEAST_DEPTH = 0.12
 _LEAST_MOUNTAIN = 4.2  # rows
 _HINT_SHORTFALL = 0.7
+_MOST_SURVEYED = 100
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Valley:
 
 @dataclass(frozen=True)
 class Landscape:
-    """A feature's valleys, ascending, and the bandwidth that shows them best."""
+    """A feature's valleys, ascending, and the bandwidth along its bend that shows them best."""
 
     valleys: tuple[Valley, ...] = ()
     bandwidth: float = 0.0
@@ -78,6 +81,27 @@ def least_strength_among(n_features: int) -> float:
     return 0.25 * float(np.log(max(n_features, 1)))
 
 
+def may_have_valley(X: np.ndarray, least_strength: float) -> np.ndarray:
+    """A quick test of many columns, which passes any that `survey` would find so strong a valley
+    in: some stretch of values must be clearly sparser than one on each side of it.
+
+    Of very many that pass, only the clearest do: the cells could not take them all.
+    """
+    if least_strength < 1:  # few columns, and faint valleys count
+        return np.ones(X.shape[1], dtype=bool)
+    ascending, signs = np.sort(shrink(X, 1.0), axis=0), np.zeros(X.shape[1])
+    steps = np.diff(ascending, axis=0)
+    step = np.where(steps > 0, steps, np.inf).min(axis=0, initial=np.inf).clip(max=1e100)
+    for size in cancellable(2 ** np.arange(3, np.log2(max(len(X), 3) / 3), dtype=int)):
+        widths = ascending[size:] - ascending[:-size] + step
+        left, right = np.fmin.accumulate(widths), np.fmin.accumulate(widths[::-1])[::-1]
+        ratios = np.fmax.reduce(widths / np.maximum(left, right), initial=1)
+        signs = np.maximum(signs, np.log(ratios) * np.sqrt(size / 2)).round(6)
+    return (signs > 2 + least_strength / 2) & (
+        signs >= np.sort(signs)[-_MOST_SURVEYED:].min(initial=np.inf)
+    )
+
+
 def independent_rows(X: np.ndarray) -> np.ndarray:
     """Indices of the rows, sorted by value, without copies that are no new evidence.
 
@@ -94,7 +118,9 @@ def independent_rows(X: np.ndarray) -> np.ndarray:
     return np.repeat(first, counts // np.gcd.reduce(counts))
 
 
-def survey(values: np.ndarray, before_gravity: np.ndarray | None = None) -> Landscape:
+def survey(
+    values: np.ndarray, before_gravity: np.ndarray | None = None, bend: Bend = STRAIGHT
+) -> Landscape:
     """Find the valleys over a ladder of bandwidths, none finer than the values' rounding.
 
     Gravity clumps neighbours, and clumps look like mountains. So a valley that the values
@@ -104,10 +130,12 @@ def survey(values: np.ndarray, before_gravity: np.ndarray | None = None) -> Land
     if not varies(values[known]):
         return Landscape()
     own = values[known] if before_gravity is None else before_gravity[known]
-    axis = _Axis(values[known], own)
+    step = bend.step(rounding_step(own / 2) * 2) if bend.width else None
+    values, own = bend.forward(values[known]), bend.forward(own)
+    axis = _Axis(values, own, step)
     bandwidths = axis.ladder()
-    curves = axis.counts(values[known], bandwidths)
-    moved = not np.array_equal(own, values[known])
+    curves = axis.counts(values, bandwidths)
+    moved = not np.array_equal(own, values)
     own_curves = axis.counts(own, bandwidths) if moved else curves
     dips = [
         _dips_in(curve, own_curve if moved else None, axis.span / bandwidth)
@@ -131,14 +159,16 @@ def survey(values: np.ndarray, before_gravity: np.ndarray | None = None) -> Land
             for dip, (left, right) in zip(views[i], pairwise(tops), strict=True):
                 if not ((places > left) & (places < right)).any():
                     place = _middle_of_floor(curves[i], left, dip.bottom, right)
-                    found[place] = Valley(axis.cut_at(place), dip.depth, dip.strength)
+                    found[place] = Valley(axis.cut_at(place, bend), dip.depth, dip.strength)
     valleys = {found[place].position: found[place] for place in sorted(found)}
     return Landscape(tuple(valleys.values()), float(shown * axis.bin_width * axis.magnitude))
 
 
-def smooth_curve(values: np.ndarray, bandwidth: float) -> tuple[np.ndarray, np.ndarray]:
+def smooth_curve(
+    values: np.ndarray, bandwidth: float, bend: Bend = STRAIGHT
+) -> tuple[np.ndarray, np.ndarray]:
     """Points of the smoothed density, in rows per bandwidth; empty if nothing varies."""
-    values = values[np.isfinite(values)]
+    values = bend.forward(values[np.isfinite(values)])
     if not varies(values) or bandwidth <= 0:
         return np.empty(0), np.empty(0)
     axis = _Axis(values, values)
@@ -146,19 +176,19 @@ def smooth_curve(values: np.ndarray, bandwidth: float) -> tuple[np.ndarray, np.n
     heights = axis.counts(values, np.array([in_bins]))[0] / (2 * np.sqrt(np.pi))
     bins = np.arange(axis.size)
     shown = np.abs(bins - axis.size / 2) <= axis.span / 2 + 3 * in_bins
-    return axis.value_at(bins[shown]), heights[shown]
+    return bend.back(axis.value_at(bins[shown])), heights[shown]
 
 
 class _Axis:
     """Bins over a feature, with long empty stretches shortened so that outliers use up few."""
 
-    def __init__(self, values: np.ndarray, own: np.ndarray) -> None:
+    def __init__(self, values: np.ndarray, own: np.ndarray, step: float | None = None) -> None:
         sizes = np.abs(values)
         self.magnitude = power_of_two_near(np.quantile(sizes[sizes > 0], 0.5, method="lower"))
         values = np.sort(shrink(values, self.magnitude))
         self.knots = np.unique(values)
         steps = np.diff(self.knots)
-        step = rounding_step(shrink(own, self.magnitude))
+        step = step / self.magnitude if step else rounding_step(shrink(own, self.magnitude))
         n_wide = min(len(steps) // 2, 5 + len(steps) // 100)
         dense_length = np.partition(steps, len(steps) - n_wide - 1)[: len(steps) - n_wide].sum()
         places = np.append(0, np.cumsum(np.minimum(steps, max(dense_length, 8 * step, 1e-100))))
@@ -196,12 +226,12 @@ class _Axis:
         limit = np.finfo(float).max / max(self.magnitude, 1)
         return np.clip(values, -limit, limit) * self.magnitude
 
-    def cut_at(self, place: float) -> float:
+    def cut_at(self, place: float, bend: Bend) -> float:
         """A round number well between two values, so that no row sits on the cut."""
         right = np.clip(np.searchsorted(self.places, place + 1e-3), 1, len(self.places) - 1)
         low, high = self.knots[right - 1 : right + 1]
         margin = (high - low) / 3
-        return roundest((low + margin) * self.magnitude, (high - margin) * self.magnitude)
+        return roundest(*bend.back(np.array([low + margin, high - margin]) * self.magnitude))
 
 
 class _Dip(NamedTuple):

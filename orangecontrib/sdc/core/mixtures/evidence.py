@@ -16,6 +16,11 @@ class GapGroup:
     pattern: np.ndarray
     gaps: np.ndarray
 
+    @cached_property
+    def columns(self) -> np.ndarray:
+        """Each row's gaps."""
+        return self.gaps[self.pattern]
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -59,6 +64,10 @@ class Evidence:
         return (~np.isnan(self.scores)).astype(float)
 
     @cached_property
+    def seen_singly(self) -> np.ndarray:
+        return self.seen.astype(np.float32)
+
+    @cached_property
     def n_seen(self) -> np.ndarray:
         return self.seen.sum(axis=1).astype(np.intp)
 
@@ -89,7 +98,11 @@ class Evidence:
         level = np.arange(self.levels.sum()) - (self.levels.cumsum() - self.levels).repeat(
             self.levels
         )
-        return (self.codes[:, self.column_of_level] == level).astype(float)
+        return (self.codes[:, self.column_of_level] == level).astype(np.float32)
+
+    @cached_property
+    def level_shares(self) -> np.ndarray:
+        return self.one_hot.mean(axis=0, dtype=float)
 
     @cached_property
     def places(self) -> tuple[np.ndarray, np.ndarray]:

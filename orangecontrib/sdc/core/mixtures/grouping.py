@@ -20,7 +20,7 @@ class Grouping:
     def plain(cls, fit: Fit) -> "Grouping":
         return cls(fit, np.arange(len(fit.mixture)))
 
-    @property
+    @cached_property
     def shares(self) -> np.ndarray:
         return sum_by_cluster(self.fit.shares, self.clusters)
 
@@ -29,10 +29,13 @@ class Grouping:
         return self.shares.argmax(axis=0)
 
     @property
-    def count(self) -> int:
-        """The clusters that are more than a few stray rows."""
-        sizes = np.bincount(self.labels)
-        return int((sizes >= least_size(sizes)).sum())
+    def sizes(self) -> np.ndarray:
+        return np.bincount(self.labels, minlength=len(self.shares))
+
+    def without_strays(self, evidence: Evidence) -> "Grouping":
+        """Clusters of a few stray rows are dissolved into the others."""
+        sizes = self.sizes
+        return self.only(sizes >= min(least_size(sizes), sizes.max()), evidence)
 
     def only(self, kept: np.ndarray, evidence: Evidence) -> "Grouping":
         """The marked clusters, with the others' rows shared out among them."""

@@ -9,12 +9,13 @@ from scipy.special import gammaln
 
 from ...stored import Stored
 from .evidence import Evidence
-from .marginals import Marginals, cached_blocks, gap_scatter, marginals
+from .marginals import Marginals, cached_blocks, free_moments, marginals, shared_moments
 
 _TAIL_CHOICES = (4.0, 7.0, 15.0, 200.0)  # degrees of freedom; the last is as good as Gaussian
-_LEAST_DAMPING = 0.03
+_LEAST_DAMPING = 0.002
 _PRIOR_ROWS = 5.0
-_TOLERANCE = 2e-3
+_TOLERANCE = 2e-3  # in nats a row
+_SETTLED = 2e-3  # of the rows, that still change sides
 
 
 class Form(Enum):
@@ -59,18 +60,24 @@ class Mixture(Stored, kind="mixture"):
         log_joint -= found.log_det / 2
         log_joint += np.log(self.weights, dtype=np.float32)[:, None]
         if self.log_shares.size:
-            log_joint += self.log_shares @ evidence.one_hot.T
+            log_joint += self.log_shares.astype(np.float32) @ evidence.one_hot.T
         return log_joint
 
 
 @dataclass(frozen=True)
 class Fit:
-    """A mixture, each component's share of each row, and a BIC for which higher is better."""
+    """A mixture, each component's share of each row, and how well it fits them."""
 
     mixture: Mixture
     form: Form
     shares: np.ndarray
-    bic: float
+    log_likelihood: float
+    n_parameters: float
+
+    @property
+    def bic(self) -> float:
+        """Higher is better."""
+        return float(self.log_likelihood - self.n_parameters * np.log(self.shares.shape[1]) / 2)
 
     @cached_property
     def labels(self) -> np.ndarray:
@@ -81,7 +88,8 @@ class Fit:
         k, d = self.mixture.means.shape
         spreads = np.full((1, d), (self.mixture.usual_deviations() ** 2).sum() / max(d, 1))
         mixture = replace(self.mixture, weights=np.full(k, 1 / k), spreads=spreads)
-        return Fit(mixture, Form.AXES, normalised(mixture.log_joint(evidence))[0], -np.inf)
+        shares, per_row = normalised(mixture.log_joint(evidence))
+        return Fit(mixture, Form.AXES, shares, float(per_row.sum()), k * d)
 
 
 def memberships(labels: np.ndarray) -> np.ndarray:
@@ -109,8 +117,8 @@ def fit_mixture(
     """EM from the given shares. `damping` is the part of each correlation that is ignored."""
     n, d = evidence.scores.shape
     if damping is None:
-        # Undamped, columns computed from one another would decide everything.
-        damping = (_LEAST_DAMPING * n + d) / (n + d)
+        # Few rows overstate correlations. More damping would hide groups that lie side by side.
+        damping = _LEAST_DAMPING + d / (n + d) / 10
     mixture = _along_axes(evidence, shares, shares)
     if form is not Form.AXES:
         variances = (
@@ -118,12 +126,15 @@ def fit_mixture(
         )
         mixture = replace(mixture, spreads=variances[:, :, None] * np.eye(d))
         found = marginals(evidence, mixture.means, mixture.spreads)
-        mixture = _with_covariances(evidence, mixture, found, shares, shares, form, damping)
+        mixture = _with_covariances(evidence, mixture, found, shares, shares, damping)
     previous = -np.inf
     for done in range(rounds):
         found = marginals(evidence, mixture.means, mixture.spreads)
-        shares, per_row = normalised(mixture.log_joint(evidence, found))
-        if abs(per_row.mean() - previous) < _TOLERANCE or done == rounds - 1:
+        before, (shares, per_row) = shares, normalised(mixture.log_joint(evidence, found))
+        is_settled = (
+            done >= 3 and len(shares) > 1 and np.abs(shares - before).sum() < 2 * _SETTLED * n
+        )
+        if abs(per_row.mean() - previous) < _TOLERANCE or is_settled or done == rounds - 1:
             break
         previous = per_row.mean()
         degrees = _best_tails(evidence, found, shares) if done % 4 == 0 else mixture.degrees
@@ -134,12 +145,12 @@ def fit_mixture(
         if form is Form.AXES:
             mixture = _along_axes(evidence, shares, trusted)
         else:
-            mixture = _with_covariances(evidence, mixture, found, shares, trusted, form, damping)
+            mixture = _with_covariances(evidence, mixture, found, shares, trusted, damping)
         mixture = replace(mixture, degrees=degrees)
     k = len(mixture)
     spread = {Form.AXES: k * d, Form.SHARED: d * (d + 1) / 2, Form.FREE: k * d * (d + 1) / 2}[form]
     n_parameters = k * (1 + d + (evidence.levels - 1).sum()) + spread
-    return Fit(mixture, form, shares, float(per_row.sum() - n_parameters * np.log(n) / 2))
+    return Fit(mixture, form, shares, float(per_row.sum()), float(n_parameters))
 
 
 def _log_t(squared: np.ndarray, n_seen: np.ndarray, degrees: float) -> np.ndarray:
@@ -189,22 +200,20 @@ def _with_covariances(
     found: Marginals,
     shares: np.ndarray,
     trusted: np.ndarray,
-    form: Form,
     damping: float,
 ) -> Mixture:
     d = mixture.means.shape[1]
-    weighted = found.residuals * trusted[:, None]
     sizes = trusted.sum(axis=1, dtype=float)[:, None, None] + 1e-9
-    steps = weighted.sum(axis=2, keepdims=True) / sizes
-    scatter = weighted @ found.residuals.transpose(0, 2, 1)
-    scatter += gap_scatter(evidence, found, shares) - sizes * steps * steps.transpose(0, 2, 1)
-    covariances = scatter.sum(axis=0, keepdims=True) / sizes.sum()
-    if form is Form.FREE:
-        covariances = (scatter + (_PRIOR_ROWS + d) * covariances) / (sizes + _PRIOR_ROWS + d)
+    if len(mixture.spreads) == 1:
+        means, scatter = shared_moments(evidence, found, shares, trusted)
+        covariances = scatter[None] / sizes.sum()
+    else:
+        steps, scatter = free_moments(evidence, found, shares, trusted)
+        means, pooled = mixture.means + steps, scatter.sum(axis=0) / sizes.sum()
+        covariances = (scatter + (_PRIOR_ROWS + d) * pooled) / (sizes + _PRIOR_ROWS + d)
     variances = np.maximum(np.einsum("kii->ki", covariances), evidence.floor)
     covariances = covariances * (1 - damping)
     covariances[:, range(d), range(d)] = variances
-    means = mixture.means + steps[:, :, 0]
     return Mixture(_weights(shares), means, covariances, _log_shares(evidence, shares))
 
 
@@ -216,6 +225,6 @@ def _weights(shares: np.ndarray) -> np.ndarray:
 def _log_shares(evidence: Evidence, shares: np.ndarray) -> np.ndarray:
     if not len(evidence.levels):
         return np.empty((len(shares), 0))
-    counts = shares @ evidence.one_hot + evidence.one_hot.mean(axis=0) + 1e-3
+    counts = shares.astype(np.float32) @ evidence.one_hot + evidence.level_shares + 1e-3
     totals = np.add.reduceat(counts, evidence.levels.cumsum() - evidence.levels, axis=1)
     return np.log(counts / totals[:, evidence.column_of_level])

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support.neighbours import (
-    BLOCK_CELLS,
     TREE_BLOCK,
     TREE_DIMENSIONS,
     as_queries,
@@ -15,7 +14,7 @@ from ..support.neighbours import (
 )
 from ..support.numbers import as_floats, power_of_two_near
 from ..support.ordering import distinct_rows
-from ..support.parallel import blocks, map_parallel
+from ..support.parallel import BLOCK_CELLS, blocks, map_parallel
 from ..support.progress import Progress, silent
 
 # The paper's five; the excess keeps a point exactly R away inside, however R was rounded.

@@ -1,1 +1,1 @@
-"""Step 5: from the fused cells to clusters. `stages` tells the order."""
+"""Step 6: from a candidate to every row's cluster. `stages` tells the order."""

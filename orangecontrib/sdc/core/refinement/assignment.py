@@ -1,54 +1,91 @@
-"""Placing any rows in the clusters that refinement found."""
+"""Placing any rows in the clusters: by a mixture, then by the changes that were made to it."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...stored import Stored
+from ..cuts.choice import CutsByColumn, partition
 from ..mixtures.evidence import Evidence
 from ..mixtures.grouping import sum_by_cluster
 from ..mixtures.mixture import Mixture, normalised
-from ..support.parallel import blocks, map_parallel
-from ..support.progress import Progress, silent
-from .binding import crossings
+
+Placed = tuple[np.ndarray, np.ndarray]  # each row's cluster, and each cluster's share of each row
+
+
+def sides_of(values: np.ndarray, hand_cuts: CutsByColumn) -> np.ndarray:
+    """Each row's interval in each column with hand cuts."""
+    sides = [partition(values[:, j], cuts) for j, cuts in hand_cuts.items()]
+    return np.array(sides, dtype=np.intp).reshape(len(sides), len(values)).T
+
+
+def crossings(boxes: np.ndarray, sides: np.ndarray) -> np.ndarray:
+    """For each box and row, the number of features in which the row is seen outside the box."""
+    counts = np.zeros((len(boxes), len(sides)), dtype=np.int16)
+    for box_sides, column in zip(boxes.T, sides.T, strict=True):
+        counts += (column >= 0) & (column != box_sides[:, None])
+    return counts
 
 
 @dataclass(frozen=True)
 class Assigner(Stored, kind="assigner"):
-    """A mixture, with each component's cluster and its side of every hand cut."""
+    """A mixture, with each component's cluster.
+
+    A box is a side of every hand cut. If there are `boxes`, a cluster takes only the rows in
+    those of which it is among the `owners`.
+    """
 
     mixture: Mixture
     clusters: np.ndarray
-    boxes: np.ndarray
+    boxes: np.ndarray | None = None
+    owners: np.ndarray | None = None
+
+    @property
+    def count(self) -> int:
+        return int(self.clusters.max()) + 1
 
     def renumbered(self, new_names: np.ndarray) -> "Assigner":
         """Rename the clusters, dropping those renamed to -1."""
         kept = np.flatnonzero(new_names[self.clusters] >= 0)
         return replace(
-            self,
-            mixture=self.mixture.take(kept),
-            clusters=new_names[self.clusters[kept]],
-            boxes=self.boxes[kept],
+            self, mixture=self.mixture.take(kept), clusters=new_names[self.clusters[kept]]
         )
 
-    def shares(self, evidence: Evidence, sides: np.ndarray) -> np.ndarray:
-        """Each cluster's probability for each row."""
+    def place(self, evidence: Evidence, sides: np.ndarray) -> Placed:
         log_joint = self.mixture.log_joint(evidence)
-        if sides.shape[1]:
-            outside = crossings(self.boxes, sides)
-            log_joint[outside > outside.min(axis=0)] = -np.inf
-        return sum_by_cluster(normalised(log_joint)[0], self.clusters)
+        if self.boxes is not None and self.owners is not None and sides.shape[1]:
+            outside = np.full((self.count, len(sides)), sides.shape[1] + 1, dtype=np.int16)
+            for owner, crossed in zip(self.owners, crossings(self.boxes, sides), strict=True):
+                np.minimum(outside[owner], crossed, out=outside[owner])
+            log_joint[(outside > outside.min(axis=0))[self.clusters]] = -np.inf
+        shares = sum_by_cluster(normalised(log_joint)[0], self.clusters)
+        return shares.argmax(axis=0), shares
 
-    def assign(
-        self, evidence: Evidence, sides: np.ndarray, progress: Progress = silent
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Each row's likeliest cluster, and its probability."""
-        labels, confidence = np.empty(len(evidence), dtype=np.intp), np.empty(len(evidence))
 
-        def assign_block(rows: slice) -> None:
-            shares = self.shares(evidence.take(rows), sides[rows])
-            labels[rows], confidence[rows] = shares.argmax(axis=0), shares.max(axis=0).clip(max=1)
+@dataclass(frozen=True)
+class Regrouping(Stored, kind="regrouping"):
+    """Cluster i becomes cluster `targets[i]`."""
 
-        row_cost = len(self.mixture) * evidence.width + evidence.levels.sum() + 1
-        map_parallel(assign_block, blocks(len(evidence), max(2**19 // row_cost, 128)), progress)
-        return labels, confidence
+    targets: np.ndarray
+
+    def applied(self, placed: Placed, _evidence: Evidence, _sides: np.ndarray) -> Placed:
+        return self.targets[placed[0]], sum_by_cluster(placed[1], self.targets)
+
+
+@dataclass(frozen=True)
+class Division(Stored, kind="division"):
+    """A cluster's rows go to its `pieces`: the first in its place, and the others at the end."""
+
+    cluster: int
+    pieces: Assigner
+
+    def labels_of(self, pieces: np.ndarray, n_clusters: int) -> np.ndarray:
+        return np.where(pieces == 0, self.cluster, n_clusters + pieces - 1)
+
+    def applied(self, placed: Placed, evidence: Evidence, sides: np.ndarray) -> Placed:
+        labels, shares = placed
+        pieces, piece_shares = self.pieces.place(evidence, sides)
+        labels = np.where(labels == self.cluster, self.labels_of(pieces, len(shares)), labels)
+        piece_shares *= shares[self.cluster]
+        shares[self.cluster] = piece_shares[0]
+        return labels, np.vstack([shares, piece_shares[1:]])

@@ -1,21 +1,18 @@
 """Hand cuts bind: every cluster lies on one side of each of them."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..cuts.choice import CutsByColumn, partition
-from ..mixtures.evidence import Evidence
-from ..mixtures.grouping import Grouping
-from ..mixtures.mixture import fit_mixture
+from ..cuts.choice import CutsByColumn
+from ..mixtures.mixture import Form, fit_mixture
 from ..paper.fusion import Fusion
+from .assignment import Assigner, crossings, sides_of
+from .draft import Draft
+from .settling import Settled
 
 _SLIVER = 0.15
 _SHARING_ROUNDS = 15
-
-
-def sides_of(values: np.ndarray, hand_cuts: CutsByColumn) -> np.ndarray:
-    """Each row's interval in each column with hand cuts."""
-    sides = [partition(values[:, j], cuts) for j, cuts in hand_cuts.items()]
-    return np.array(sides, dtype=np.intp).reshape(len(sides), len(values)).T
 
 
 def hand_cells(sides: np.ndarray) -> np.ndarray:
@@ -28,47 +25,60 @@ def hand_cells(sides: np.ndarray) -> np.ndarray:
     return np.unique(boxes, axis=0)
 
 
-def crossings(boxes: np.ndarray, sides: np.ndarray) -> np.ndarray:
-    """For each box and row, the number of features in which the row is seen outside the box."""
-    counts = np.zeros((len(boxes), len(sides)), dtype=np.int16)
-    for box_sides, column in zip(boxes.T, sides.T, strict=True):
-        counts += (column >= 0) & (column != box_sides[:, None])
-    return counts
+def bound(settled: Settled, hand_cuts: CutsByColumn, n_clusters: int | None) -> Draft:
+    """Divide the clusters that a cut crosses. The others keep their rows.
 
-
-def bind(
-    evidence: Evidence,
-    grouping: Grouping,
-    sides: np.ndarray,
-    boxes: np.ndarray,
-    n_clusters: int | None,
-) -> tuple[Grouping, np.ndarray]:
-    """Split the clusters by box, and return the pieces with each component's box.
-
-    A sliver that a cut takes off a cluster is dropped, so its rows go to a cluster on their
-    own side. Every box keeps a cluster, even if that makes more than `n_clusters`.
+    A sliver that a cut takes off a cluster goes to a cluster on its own side. Every box keeps a
+    cluster, even if that makes more than `n_clusters`.
     """
-    inside, shares = (crossings(boxes, sides) == 0).astype(float), grouping.shares
-    # A row that lacks a cut feature is shared out as the rest of its cluster is.
-    sizes = np.ones((len(shares), len(boxes)))
+    draft, assigner = Draft.of(settled), settled.model.assigner
+    if not hand_cuts or assigner is None:
+        return draft
+    sides = sides_of(settled.exploration.table.rows.values, hand_cuts)
+    boxes, fitted = hand_cells(sides), settled.fitted
+    inside = (crossings(boxes, sides[fitted]) == 0).astype(float)
+    members = draft.known_labels[fitted] == np.arange(draft.count)[:, None]
+    sizes = _shared_out(members, inside)
+    kept = _pieces(sizes, n_clusters)
+
+    owners, homes = np.nonzero(kept)
+    fenced = replace(assigner, boxes=boxes[homes], owners=owners)
+    cuts = {j: list(thresholds) for j, thresholds in hand_cuts.items()}
+    model = replace(settled.model, hand_cuts=cuts, assigner=fenced)
+    labels = replace(model, reach=None).place(settled.evidence, sides).labels
+    draft = replace(draft, model=model, known_labels=labels)
+    for cluster in np.flatnonzero(kept.sum(axis=1) > 1).tolist():
+        own, rows = np.flatnonzero(kept[cluster]), np.flatnonzero(labels[fitted] == cluster)
+        start = inside[own][:, rows] * (sizes[cluster, own, None] + 1e-6)
+        start /= start.sum(axis=0) + 1e-12
+        evidence = settled.evidence.take(fitted[rows])
+        form = Form.SHARED if settled.form is Form.FREE else settled.form
+        if len(rows) <= 2 * evidence.scores.shape[1]:
+            form = Form.AXES
+        mixture = fit_mixture(evidence, start, form, rounds=1).mixture
+        pieces = np.arange(len(own))
+        draft = draft.divided(cluster, Assigner(mixture, pieces, boxes[own], pieces))
+    is_used = draft.sizes > 0
+    return draft.regrouped(np.where(is_used, np.cumsum(is_used) - 1, 0))
+
+
+def _shared_out(members: np.ndarray, inside: np.ndarray) -> np.ndarray:
+    """Each cluster's rows in each box. One that lacks a cut feature goes as the rest do."""
+    sizes = np.ones((len(members), len(inside)))
     for _ in range(_SHARING_ROUNDS):
-        sizes *= shares / (sizes @ inside + 1e-12) @ inside.T
-    room = sizes @ inside + 1e-12
-    needed = np.arange(len(sizes))[:, None] == sizes.argmax(axis=0)
-    wanted = sizes >= np.minimum(_SLIVER * sizes.sum(axis=1), sizes.max(axis=1))[:, None]
-    kept = needed | (wanted & (sizes > 0))
+        sizes *= members / (sizes @ inside + 1e-12) @ inside.T
+    return sizes
+
+
+def _pieces(sizes: np.ndarray, n_clusters: int | None) -> np.ndarray:
+    """Which clusters keep a piece in which boxes."""
+    least = np.minimum(_SLIVER * sizes.sum(axis=1), sizes.max(axis=1))[:, None]
+    wanted = (sizes >= least) & (sizes > 0)
+    needed = np.arange(len(sizes))[:, None] == np.where(
+        wanted.any(axis=0), sizes * wanted, sizes
+    ).argmax(axis=0)
+    kept = needed | wanted
     if n_clusters is not None:
         places = np.argsort(np.argsort(-np.where(needed, np.inf, sizes * kept), axis=None))
         kept &= needed | (places.reshape(sizes.shape) < n_clusters)
-
-    starts, clusters, owners = [], [], []
-    for piece, (cluster, box) in enumerate(np.argwhere(kept)):
-        in_box = inside[box] * sizes[cluster, box] / room[cluster]
-        parts = grouping.fit.shares[grouping.clusters == cluster] * in_box
-        masses = parts.sum(axis=1)
-        for part in parts[masses >= min(masses.max(), 2)]:
-            starts.append(part)
-            clusters.append(piece)
-            owners.append(box)
-    fit = fit_mixture(evidence, np.array(starts), grouping.fit.form, rounds=1)
-    return Grouping(fit, np.array(clusters)), boxes[owners]
+    return kept

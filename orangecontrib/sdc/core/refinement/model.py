@@ -1,45 +1,107 @@
 """What refinement leaves behind to label any rows with. It holds none of the fitted ones."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...stored import Stored
+from ..columns.encoding import Encoder
 from ..columns.gaps import Gaps
-from ..columns.prepared import has_value
-from ..support.parallel import blocks
-from .assignment import Assigner
-from .binding import sides_of
-from .encoding import Encoder
+from ..columns.rows import has_value
+from ..mixtures.evidence import Evidence
+from ..support.parallel import blocks, map_parallel
+from ..support.progress import Progress, silent
+from .assignment import Assigner, Division, Placed, Regrouping, sides_of
+from .outliers import Reach
 
-_BLOCK_ROWS = 4096
+_OUTLIER_TRUST = 0.1  # an outlier's probabilities are little better than a guess
+
+
+class Placement(NamedTuple):
+    labels: np.ndarray
+    confidence: np.ndarray
+    is_outlier: np.ndarray
+
+    def spread(self, is_known: np.ndarray) -> "Placement":
+        """With -1, NaN and False for the other rows."""
+        parts = [np.full(len(is_known), blank) for blank in (-1, np.nan, False)]
+        for part, values in zip(parts, self, strict=True):
+            part[is_known] = values
+        return Placement(*parts)
 
 
 @dataclass(frozen=True)
 class RefinedModel(Stored, kind="refined model"):
-    """A row needs a value in a `telling` column. No `assigner` stands for one cluster."""
+    """A row needs a value in a `telling` column. No `assigner` stands for one cluster.
+
+    The `changes` follow the assigner, one after another, so none moves a row that it is not about.
+    """
 
     gaps: Gaps
     telling: np.ndarray
     encoder: Encoder
     hand_cuts: dict[int, list[float]]
     assigner: Assigner | None
+    reach: Reach | None = None
+    changes: tuple[Regrouping | Division, ...] = ()
 
-    def predict(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Labels and confidences; -1 and NaN for a row with no value."""
+    def predict(self, X: np.ndarray) -> Placement:
         values = self.gaps.blank(X)
-        labels, confidence = np.zeros(len(X), dtype=np.intp), np.ones(len(X))
-        if self.assigner:
-            sides = sides_of(values, self.hand_cuts)
-            labels, confidence = self.assigner.assign(self.encoder.encode(values), sides)
         known = has_value(values, self.telling)
-        return np.where(known, labels, -1), np.where(known, confidence, np.nan)
+        values = values if known.all() else values[known]
+        return self.place(self.encoder.encode(values), sides_of(values, self.hand_cuts)).spread(
+            known
+        )
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
         """Rows by clusters; a row with no value gets the clusters' weights."""
-        if not self.assigner:
-            return np.ones((len(X), 1))
         values = self.gaps.blank(X)
         evidence, sides = self.encoder.encode(values), sides_of(values, self.hand_cuts)
-        parts = blocks(len(X), _BLOCK_ROWS) or [slice(0)]
-        return np.hstack([self.assigner.shares(evidence.take(p), sides[p]) for p in parts]).T
+        parts = self._blocks(evidence) or [slice(0)]
+        shares = np.hstack([self._placed(evidence.take(p), sides[p])[0][1] for p in parts])
+        return (shares / shares.sum(axis=0, dtype=float)).T
+
+    def place(
+        self, evidence: Evidence, sides: np.ndarray, progress: Progress = silent
+    ) -> Placement:
+        found = Placement(*(np.empty(len(evidence), dtype=kind) for kind in (np.intp, float, bool)))
+
+        def place_block(rows: slice) -> None:
+            (labels, shares), found.is_outlier[rows] = self._placed(
+                evidence.take(rows), sides[rows]
+            )
+            found.labels[rows] = labels
+            found.confidence[rows] = shares[labels, np.arange(len(labels))].clip(max=1)
+
+        map_parallel(place_block, self._blocks(evidence), progress)
+        return found
+
+    def _blocks(self, evidence: Evidence) -> list[slice]:
+        n_components = len(self.assigner.mixture) if self.assigner else 1
+        row_cost = n_components * evidence.width + int(evidence.levels.sum()) + 1
+        return blocks(len(evidence), max(2**19 // row_cost, 128))
+
+    def _placed(self, evidence: Evidence, sides: np.ndarray) -> tuple[Placed, np.ndarray]:
+        placed = np.zeros(len(evidence), dtype=np.intp), np.ones((1, len(evidence)))
+        if self.assigner:
+            placed = self.assigner.place(evidence, sides)
+        is_outlier = np.zeros(len(evidence), dtype=bool)
+        if self.reach:
+            # A row that a hand cut keeps from its nearest cluster is no outlier for that.
+            is_bound = self.assigner and self.assigner.boxes is not None
+            nearest = (
+                self.assigner.place(evidence, sides[:, :0])
+                if self.assigner and is_bound
+                else placed
+            )
+            is_outlier = self.reach.is_beyond(
+                self.encoder.scaler.let_out(evidence.scores), nearest[0]
+            )
+        for change in self.changes:
+            placed = change.applied(placed, evidence, sides)
+        shares = placed[1]
+        shares[:, is_outlier] = _OUTLIER_TRUST * shares[:, is_outlier] + (1 - _OUTLIER_TRUST) / len(
+            shares
+        )
+        return placed, is_outlier

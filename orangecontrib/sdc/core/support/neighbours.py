@@ -3,11 +3,10 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .parallel import blocks, map_parallel
+from .parallel import BLOCK_CELLS, blocks, map_parallel
 from .progress import Progress, silent, stage
 
 TREE_DIMENSIONS = 3
-BLOCK_CELLS = 1 << 19
 TREE_BLOCK = 8192
 
 _TREE_SEARCH_DIMENSIONS = 7

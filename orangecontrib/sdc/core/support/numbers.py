@@ -1,5 +1,7 @@
 """Arithmetic that holds for any floats, however large, small or rounded."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,10 +13,29 @@ def as_floats(values: ArrayLike) -> np.ndarray:
     return np.asarray(values, dtype=float)
 
 
+def differ(low: Any, high: Any) -> Any:
+    """Whether `high` is above `low` by more than rounding error."""
+    return high / 2 - low / 2 > 4 * np.spacing(np.fmax(np.abs(low), np.abs(high)) / 2)
+
+
 def varies(column: np.ndarray) -> bool:
-    """Whether the column has two different values, beyond rounding error."""
-    low, high = (extreme.reduce(column, initial=np.nan) / 2 for extreme in (np.fmin, np.fmax))
-    return bool(high - low > 4 * np.spacing(max(abs(low), abs(high))))
+    return bool(differ(*(end.reduce(column, initial=np.nan) for end in (np.fmin, np.fmax))))
+
+
+def mean_ranks(X: np.ndarray) -> np.ndarray:
+    """Each column's ranks from 0 to 1, shared by equal values; NaN stays.
+
+    scipy's `rankdata` goes column by column where there are gaps.
+    """
+    order = np.argsort(X, axis=0)
+    ascending, places = np.take_along_axis(X, order, axis=0), np.arange(len(X))[:, None]
+    starts, ends = np.ones((2, *X.shape), dtype=bool)
+    starts[1:] = ends[:-1] = ascending[1:] != ascending[:-1]
+    first = np.maximum.accumulate(np.where(starts, places, 0), axis=0)
+    last = np.minimum.accumulate(np.where(ends, places, len(X))[::-1], axis=0)[::-1]
+    ranks = np.empty(X.shape)
+    np.put_along_axis(ranks, order, (first + last + 1) / 2, axis=0)
+    return np.where(np.isnan(X), np.nan, ranks / np.maximum((~np.isnan(X)).sum(axis=0), 1))
 
 
 def power_of_two_near(value: float) -> float:
@@ -22,7 +43,7 @@ def power_of_two_near(value: float) -> float:
     return float(np.ldexp(1.0, np.frexp(value)[1] - 1))
 
 
-def shrink(values: np.ndarray, magnitude: float) -> np.ndarray:
+def shrink(values: np.ndarray, magnitude: np.ndarray | float) -> np.ndarray:
     """Divide, keeping the result small enough to square."""
     with np.errstate(over="ignore"):
         return np.clip(values / magnitude, -1e100, 1e100)
@@ -37,7 +58,7 @@ def rounding_step(values: np.ndarray) -> float:
     falling = np.sort(counts)[::-1]
     popular = max(int(np.searchsorted(np.cumsum(falling), 0.8 * len(values))), 2)
     steps = np.diff(distinct[counts >= falling[min(popular, len(falling) - 1)]])
-    return float(np.quantile(steps, 0.5, method="lower"))
+    return float(np.sort(steps)[(len(steps) - 1) // 2])
 
 
 def roundest(low: float, high: float) -> float:

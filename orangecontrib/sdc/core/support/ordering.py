@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .parallel import column_blocks
 from .progress import cancellable
 
 
@@ -37,14 +38,14 @@ def distinct_rows(X: np.ndarray) -> DistinctRows:
 
 def column_order(scaled: np.ndarray) -> np.ndarray:
     """Sort unit-free columns by their shape, then by how they go with the rest of the row."""
-    length = np.zeros(len(scaled))
-    for column in cancellable(scaled.T):
-        length += np.where(np.isnan(column), 0, column) ** 2
-    length = np.sqrt(length)
+    parts, length = column_blocks(scaled), np.zeros(len(scaled))
+    for part in cancellable(parts):
+        length += (np.nan_to_num(scaled[:, part]) ** 2).sum(axis=1)
+    length = np.sqrt(length)[:, None]
     keys = np.empty((2, scaled.shape[1]))
-    for j, column in enumerate(cancellable(scaled.T)):
-        bent = np.tanh(np.where(np.isnan(column), 0, column) + 0.5)
-        keys[:, j] = (bent * length).mean(), bent.mean()
+    for part in cancellable(parts):
+        bent = np.tanh(np.nan_to_num(scaled[:, part]) + 0.5)
+        keys[:, part] = (bent * length).mean(axis=0), bent.mean(axis=0)
     return np.lexsort(keys.round(5))
 
 
@@ -56,6 +57,22 @@ def seeded_sample(count: int, size: int) -> np.ndarray:
     return np.sort(np.random.RandomState(2024).permutation(count)[:size])
 
 
+def scrambled_rows(X: np.ndarray, size: int) -> np.ndarray:
+    """At most `size` rows, chosen and ordered by a hash of their values, whatever their columns'
+    order."""
+    keys = np.zeros(len(X), dtype=np.uint64)
+    for part in cancellable(column_blocks(X)):
+        bits = (np.nan_to_num(X[:, part], nan=np.pi) + 0.0).view(np.uint64)
+        bits = (bits ^ (bits >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
+        keys += (bits ^ (bits >> np.uint64(29))).sum(axis=1)
+    keys *= np.uint64(0xBF58476D1CE4E5B9)
+    # Copies share a hash. They come last, so that a common row cannot fill the sample.
+    order = np.argsort(keys)
+    is_copy = np.append(False, keys[order[1:]] == keys[order[:-1]])[: len(X)]
+    copies = order[is_copy]
+    return np.append(order[~is_copy], copies[seeded_sample(len(copies), size)])[:size]
+
+
 def rank_by_size(labels: np.ndarray, count: int) -> np.ndarray:
     """For each of `count` labels, its new number: 0 for the largest group."""
     sizes = np.bincount(labels[labels >= 0], minlength=count)
@@ -65,3 +82,9 @@ def rank_by_size(labels: np.ndarray, count: int) -> np.ndarray:
 def relabel(labels: np.ndarray, new_names: np.ndarray) -> np.ndarray:
     """Look each label up in `new_names`; -1 stays."""
     return np.append(new_names, -1)[labels]
+
+
+def crossed(one: np.ndarray, other: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """How many rows have each pair of labels. A row with -1 for either is left out."""
+    cells = (one.astype(np.intp) * shape[1] + other)[(one >= 0) & (other >= 0)]
+    return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)

@@ -6,6 +6,7 @@ from functools import cache
 from threading import Event, Lock, Thread
 from typing import Any, TypeVar
 
+import numpy as np
 from joblib import cpu_count
 from threadpoolctl import ThreadpoolController
 
@@ -13,6 +14,8 @@ from .progress import Progress, silent
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+BLOCK_CELLS = 1 << 19
 
 _MOST_WORKERS = 4
 _MOST_BATCHES = 200  # thousands of futures would set off a long garbage collection
@@ -87,6 +90,11 @@ def blocks(count: int, size: int) -> list[slice]:
     """Consecutive slices of at most `size` that cover `count` items."""
     size = max(size, 1)
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def column_blocks(X: np.ndarray) -> list[slice]:
+    """Many columns at once in a short table, and one at a time in a long one."""
+    return blocks(X.shape[1], BLOCK_CELLS // max(len(X), 1))
 
 
 def map_parallel(

@@ -2,6 +2,10 @@
 
 import numpy as np
 
+from ..support.numbers import mean_ranks
+
+_RANK_NOISE = 0.1  # so that the gaps thin a tail out, and do not cut it off
+
 
 def one_cell_per_row(known: np.ndarray, share: float, seed: int) -> np.ndarray:
     """Mark one known cell in `share` of the rows: the paper's "missing rate"."""
@@ -28,3 +32,19 @@ def cells_to_blank(
 
 def _one_known_cell(known: np.ndarray, random: np.random.RandomState) -> np.ndarray:
     return np.where(known, random.random_sample(known.shape), -1).argmax(axis=1)
+
+
+def largest_to_blank(X: np.ndarray, columns: np.ndarray, share: float, seed: int) -> np.ndarray:
+    """Mark `share` of the rows in each of the `columns`, the likelier the larger their value
+    (negate `X` for the smallest). Each row keeps a value."""
+    random = np.random.RandomState(seed)
+    known = ~np.isnan(X)
+    ranks = mean_ranks(X)
+    urge = np.where(known & columns, ranks + random.normal(0, _RANK_NOISE, X.shape), -np.inf)
+    places = np.argsort(np.argsort(-urge, axis=0, kind="stable"), axis=0)
+    chosen = (places < round(share * len(X))) & np.isfinite(urge)
+    if X.size:  # the cell that would go last stays, where all would go
+        last = np.where(known, places, -1).argmax(axis=1)
+        rows = np.flatnonzero((chosen | ~known).all(axis=1))
+        chosen[rows, last[rows]] = False
+    return chosen

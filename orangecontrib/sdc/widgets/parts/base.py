@@ -57,6 +57,11 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
 
     class Information(OWWidget.Information):
         unusable = Msg("{}")
+        set_aside = Msg("{}")
+        one_hot = Msg("{}")
+        scales = Msg("{}")
+
+    how_to_overrule = "You can overrule this in Density Decision Graph."
 
     def __init__(self) -> None:
         OWWidget.__init__(self)
@@ -163,7 +168,10 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
     def show_findings(self, findings: Findings) -> None:
         say(self.Information.unusable, findings.unusable)
         say(self.Warning.infinite, findings.infinite)
-        say(self.Warning.codes, findings.codes)
+        info = self.Information
+        messages = self.Warning.codes, info.set_aside, info.one_hot, info.scales
+        for message, text in zip(messages, findings.overrulable, strict=True):
+            say(message, text and f"{text}\n{self.how_to_overrule}")
 
     def report_facts(self, title: str, facts: Iterable[tuple[str, object]]) -> None:
         self.report_items(title, [(escape(k), escape(str(v))) for k, v in facts if v != ""])

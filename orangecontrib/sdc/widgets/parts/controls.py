@@ -1,6 +1,6 @@
 """Small controls whose state is names, so that saved workflows hold plain literals."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -74,14 +74,25 @@ class CheckList(QListWidget):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
         self.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Expanding)
         self.itemChanged.connect(
-            lambda item: self.toggled.emit(item.text(), item.checkState() == Qt.Checked)
+            lambda item: self.toggled.emit(item.data(Qt.UserRole), item.checkState() == Qt.Checked)
         )
         box.layout().addWidget(self)
 
-    def offer(self, variables: Sequence[Variable], checked: Collection[str]) -> None:
+    def offer(
+        self,
+        variables: Sequence[Variable],
+        checked: Collection[str],
+        notes: Mapping[str, str] | None = None,
+    ) -> None:
+        """`notes` follow the names."""
         self.clear()
         for variable in variables:
-            item = QListWidgetItem(gui.attributeIconDict[variable], variable.name)
+            note = (notes or {}).get(variable.name)
+            text = f"{variable.name}: {note}" if note else variable.name
+            item = QListWidgetItem(gui.attributeIconDict[variable], text)
+            item.setData(Qt.UserRole, variable.name)
+            if note:
+                item.setToolTip(tooltip(text))
             item.setCheckState(Qt.Checked if variable.name in checked else Qt.Unchecked)
             self.addItem(item)
 

@@ -13,7 +13,7 @@ from AnyQt.QtWidgets import QApplication, QGraphicsPathItem
 from Orange.data import Variable
 
 from ...core.support.numbers import roundest
-from ...tables.profiles import Profile
+from ...tables.curves import Profile
 from ...tables.text import format_value, time_step
 from .controls import colours, tooltip
 from .feature_list import Cuts
@@ -105,7 +105,9 @@ class DensityPlot(ThemedPlot):
         """Set the axes for a feature. Follow with `redraw`."""
         self._click.stop()
         self.variable, self.profile = variable, profile
-        self.frame = Frame.around(profile.moved[profile.drawn_rows]) if profile else Frame()
+        self.frame = (
+            Frame.around(profile.moved[profile.drawn_rows], profile.bend) if profile else Frame()
+        )
         self.getAxis("bottom").show_variable(variable if profile else None, self.frame)
         self.getAxis("left").setLabel("Density (rows nearby)")
         for side in ("left", "bottom"):
@@ -152,7 +154,7 @@ class DensityPlot(ThemedPlot):
         if self.variable is None:
             return "Connect a table to see where its features split."
         if not self.cuts.is_on:
-            return "This feature is switched off. Tick it in the list to use it."
+            return "This feature is not in use. Tick it in the list to use it."
         if self.profile is None:
             return (
                 "A categorical feature has no density to cut.\nPartition Fusion uses it as it is."
@@ -256,8 +258,8 @@ class DensityPlot(ThemedPlot):
 
     def _value_at(self, place: float) -> float:
         """The roundest value that the pointer could mean."""
-        half, limit = self._pixel() / 2, np.finfo(float).max / max(self.frame.unit, 1) / 1.01
-        low, high = np.clip([place - half, place + half], -limit, limit) * self.frame.unit
+        half = self._pixel() / 2
+        low, high = self.frame.values_at([place - half, place + half])
         step = time_step(self.variable)
         return float(low // step * step) if step else roundest(low, high)
 

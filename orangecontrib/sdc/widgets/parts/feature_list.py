@@ -10,8 +10,9 @@ from AnyQt.QtGui import QPainter, QPalette, QPen, QPolygonF
 from AnyQt.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 from Orange.data import Variable
 
+from ...core.columns.remarks import Remark
 from ...core.support.wording import counted
-from ...tables.profiles import Profile
+from ...tables.curves import Profile
 from .controls import ROOT, tooltip
 from .plotting import Frame, faded
 
@@ -20,12 +21,17 @@ _CURVE_WIDTH = 60
 
 @dataclass(frozen=True)
 class Feature:
-    """`column` counts the numeric features; a categorical one has neither that nor a profile."""
+    """A categorical feature has no profile."""
 
     variable: Variable
     gap_share: float
-    column: int = -1
-    profile: Profile | None = None
+    column: int
+    profile: Profile | None
+    remarks: tuple[Remark, ...]
+
+    @property
+    def is_aside(self) -> bool:
+        return any(remark.sets_aside for remark in self.remarks)
 
 
 @dataclass(frozen=True)
@@ -33,9 +39,20 @@ class Cuts:
     values: list[float]
     by_hand: bool = False
     is_on: bool = True
+    as_it_is: bool = False
+
+
+def remark_on(feature: Feature, cuts: Cuts) -> str:
+    """What was made of the feature, unless the user has overruled that."""
+    if cuts.as_it_is:
+        return "used as it is"
+    return "; ".join(r.text for r in feature.remarks if not (r.sets_aside and cuts.is_on))
 
 
 def facts(feature: Feature, cuts: Cuts) -> str:
+    remark = remark_on(feature, cuts)
+    if feature.is_aside and not cuts.is_on:
+        return remark
     if not cuts.is_on:
         state = "off"
     elif feature.profile is None:
@@ -45,11 +62,11 @@ def facts(feature: Feature, cuts: Cuts) -> str:
         state = counted(len(cuts.values), kind) if cuts.values else "no cuts"
     share = feature.gap_share
     gaps = "no" if share == 0 else "<1%" if share < 0.005 else f"{share:.0%}"
-    return f"{state} · {gaps} gaps"
+    return " · ".join(filter(None, [remark, state, f"{gaps} gaps"]))
 
 
 class FeatureModel(QAbstractListModel):
-    switched = Signal(str, bool)
+    switched = Signal(object, bool)
 
     def __init__(self, cuts_of: Callable[[Feature], Cuts]) -> None:
         super().__init__()
@@ -74,15 +91,15 @@ class FeatureModel(QAbstractListModel):
         if role == Qt.CheckStateRole:
             return Qt.Checked if self.cuts_of(feature).is_on else Qt.Unchecked
         if role == Qt.ToolTipRole:
-            state = facts(feature, self.cuts_of(feature))
-            return tooltip(f"{feature.variable.name}: {state}. Untick it to cluster without it.")
+            cuts = self.cuts_of(feature)
+            cure = "Untick it to cluster without it" if cuts.is_on else "Tick it to use it"
+            return tooltip(f"{feature.variable.name}: {facts(feature, cuts)}. {cure}.")
         return None
 
     def setData(self, index: QModelIndex, value: Any, role: int = Qt.EditRole) -> bool:
         if role != Qt.CheckStateRole:
             return False
-        name = self.features[index.row()].variable.name
-        self.switched.emit(name, Qt.CheckState(value) == Qt.Checked)
+        self.switched.emit(self.features[index.row()], Qt.CheckState(value) == Qt.Checked)
         return True
 
 
@@ -104,13 +121,14 @@ class FeatureDelegate(QStyledItemDelegate):
         colour = option.palette.color(QPalette.HighlightedText if selected else QPalette.Text)
         colour = faded(colour, 255 if cuts.is_on else 130)
         left, top, height = area.left() + 2, option.rect.top() + 4, option.fontMetrics.height()
-        width = option.rect.right() - left - _CURVE_WIDTH - 8
+        has_curve = bool(feature.profile and not feature.is_aside and len(feature.profile.curve[0]))
+        width = option.rect.right() - left - _CURVE_WIDTH * has_curve - 8
         painter.save()
         for line, text in enumerate((feature.variable.name, facts(feature, cuts))):
             painter.setPen(faded(colour, colour.alpha() * 2 // 3) if line else colour)
             text = option.fontMetrics.elidedText(text, Qt.ElideRight, width)
             painter.drawText(QRect(left, top + line * height, width, height), Qt.AlignLeft, text)
-        if feature.profile and len(feature.profile.curve[0]):
+        if feature.profile and has_curve:
             painter.setPen(colour)
             box = QRect(left + width + 4, top, _CURVE_WIDTH, 2 * height - 2)
             _paint_curve(painter, box, feature.profile, cuts)
@@ -118,7 +136,7 @@ class FeatureDelegate(QStyledItemDelegate):
 
 
 def _paint_curve(painter: QPainter, box: QRect, profile: Profile, cuts: Cuts) -> None:
-    frame = Frame.around(profile.moved[profile.drawn_rows])
+    frame = Frame.around(profile.moved[profile.drawn_rows], profile.bend)
     steps = np.linspace(0, 1, 2 * box.width())
     x, height = profile.curve
     height = np.interp(frame.low + steps * (frame.high - frame.low), frame.place(x), height)

@@ -19,6 +19,7 @@ class Method:
     refine: bool
     n_clusters: int | None
     ticks: dict[str, bool]
+    always_use: list[str]
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,10 @@ def fusion_output(
     if last and last.method == method:
         fused, summaries, flow = last.fused, last.summaries, last.flow
     else:
-        source = last.fused.source if last else FusionInput.of(data, stage(progress, 0, 0.2))
+        if last and last.method.always_use == method.always_use:
+            source = last.fused.source
+        else:
+            source = FusionInput.of(data, method.always_use, stage(progress, 0, 0.2))
         partitions = [var for var in source.partitions if method.ticks.get(var.name, True)]
         partitions += [var for var in source.other_categorical if method.ticks.get(var.name)]
         working = stage(progress, 0.2, 0.9)

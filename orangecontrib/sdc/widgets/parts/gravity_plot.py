@@ -8,6 +8,7 @@ from AnyQt.QtCore import Qt
 from AnyQt.QtGui import QColor
 from Orange.data import Variable
 
+from ...core.columns.bends import Bend
 from ...core.cuts.valleys import smooth_curve, survey
 from .plotting import Frame, ThemedPlot, ValueAxis, faded, ink
 
@@ -22,6 +23,7 @@ class Shift:
     variable: Variable
     before: np.ndarray
     after: np.ndarray
+    bend: Bend
 
 
 class GravityPlot(ThemedPlot):
@@ -59,7 +61,7 @@ class GravityPlot(ThemedPlot):
         self._key.setText(self._key_text() if self._shifts else "", color=ink(self))
         if not self._shifts:
             return
-        frames = [Frame.around(shift.before) for shift in self._shifts]
+        frames = [Frame.around(shift.before, shift.bend) for shift in self._shifts]
         for i, (shift, frame) in enumerate(zip(self._shifts, frames, strict=True)):
             self.getAxis(("bottom", "left")[i]).show_variable(shift.variable, frame)
             self._draw_curves(self.curves[i], shift, frame)
@@ -96,11 +98,11 @@ class GravityPlot(ThemedPlot):
 
     def _draw_curves(self, plot: pg.PlotItem, shift: Shift, frame: Frame) -> None:
         plot.getAxis("bottom").show_variable(shift.variable, frame)
-        bandwidth = survey(shift.before).bandwidth
+        bandwidth = survey(shift.before, bend=shift.bend).bandwidth
         for values, style in (
             (shift.after, {"pen": MOVED_COLOUR, "brush": faded(MOVED_COLOUR, 60), "fillLevel": 0}),
             (shift.before, {"pen": pg.mkPen(ink(self), style=Qt.DashLine)}),
         ):
-            x, height = smooth_curve(values, bandwidth)
+            x, height = smooth_curve(values, bandwidth, shift.bend)
             plot.addItem(pg.PlotCurveItem(frame.place(x), height, antialias=True, **style))
         plot.setXRange(frame.low, frame.high, padding=0.08)

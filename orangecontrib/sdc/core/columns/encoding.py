@@ -2,16 +2,20 @@
 
 from dataclasses import dataclass
 from itertools import compress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...stored import Stored
-from ..columns.prepared import Prepared
 from ..columns.scaling import Scaler
 from ..mixtures.evidence import Evidence
 from ..support.numbers import rounding_step
 from ..support.ordering import column_order
 from ..support.progress import cancellable
+from .one_hot import OneHot
+
+if TYPE_CHECKING:
+    from .prepared import Prepared
 
 MOST_LEVELS = 30
 
@@ -21,7 +25,7 @@ class Encoder(Stored, kind="encoder"):
     """A table's scales and categories, which it applies to any rows whose gaps are NaN.
 
     `floor` is the least variance in each `numeric` column, and `values` holds the values that
-    count in each `categorical` one.
+    count in each `categorical` one. A one-hot set goes by its first column.
     """
 
     numeric: np.ndarray
@@ -29,27 +33,29 @@ class Encoder(Stored, kind="encoder"):
     floor: np.ndarray
     categorical: np.ndarray
     values: list[np.ndarray]
+    sets: dict[int, OneHot]
 
     @classmethod
-    def fit(cls, table: Prepared) -> "Encoder":
+    def fit(cls, table: "Prepared") -> "Encoder":
         """A numeric column with two values counts as categorical. Only the `MOST_LEVELS`
         commonest values of a categorical column count, and none that a single row has."""
-        X = table.values
-        is_binary = np.array([_is_binary(X[:, j]) for j in cancellable(table.numeric)], dtype=bool)
+        is_binary = table.n_distinct[table.numeric] == 2
         scores = table.scores[:, ~is_binary] if is_binary.any() else table.scores
         order = column_order(scores) if is_binary.any() else table.order
         numeric = table.numeric[~is_binary][order]
-        # A cluster may not be narrower than the rounding, or each value would be one.
-        steps = np.array([rounding_step(c[~np.isnan(c)]) for c in cancellable(scores.T)])
-        others = np.union1d(np.flatnonzero(table.is_categorical), table.numeric[is_binary])
-        values = _ordered_values(X, others.tolist(), scores)
-        return cls(
-            numeric,
-            table.scaler.take(numeric),
-            (steps[order] / 2) ** 2 + 1e-6,
-            np.array(list(values), dtype=np.intp),
-            list(values.values()),
+        floor = np.array(
+            [
+                _least_width(table, j, scores[:, i])
+                for i, j in zip(order, cancellable(numeric), strict=True)
+            ]
         )
+        sets = {int(found.columns[0]): found for found in table.one_hot_sets}
+        spelled = [j for found in sets.values() for j in found.columns[1:]]
+        others = np.flatnonzero(table.in_use & ~table.marked([*numeric, *spelled])).tolist()
+        values = _ordered_values({j: _categories(table.values, j, sets) for j in others}, scores)
+        categorical = np.array(list(values), dtype=np.intp)
+        scaler = table.scaler.take(numeric)
+        return cls(numeric, scaler, floor**2 + 1e-6, categorical, list(values.values()), sets)
 
     @property
     def columns(self) -> np.ndarray:
@@ -65,18 +71,35 @@ class Encoder(Stored, kind="encoder"):
             self.floor[numeric],
             self.categorical[categorical],
             list(compress(self.values, categorical)),
+            self.sets,
         )
+
+    def spelled_out(self, columns: np.ndarray) -> np.ndarray:
+        """These columns, ascending, with all the flags of any one-hot set among them."""
+        flags = [self.sets[j].columns for j in columns if j in self.sets]
+        return np.unique(np.concatenate([columns, *flags]))
 
     def encode(self, X: np.ndarray) -> Evidence:
         codes = np.empty((len(X), len(self.values)), dtype=np.intp)
         for target, j, values in zip(codes.T, self.categorical, self.values, strict=True):
-            target[:] = _codes(X[:, j], values)
+            target[:] = _codes(_categories(X, j, self.sets), values)
         levels = np.array([len(values) for values in self.values], dtype=np.intp)
         return Evidence(self.scaler.transform(X[:, self.numeric]), codes, levels, self.floor)
 
 
-def _is_binary(column: np.ndarray) -> bool:
-    return not ((column > np.nanmin(column)) & (column < np.nanmax(column))).any()
+def _least_width(table: "Prepared", j: int, scores: np.ndarray) -> float:
+    """A cluster may not be narrower than the rounding, or each value would be one. Nor may a
+    pile look taller than the column's other values do."""
+    scores, pile = scores[~np.isnan(scores)], table.piles[:, j].max()
+    step = rounding_step(scores) if table.n_distinct[j] < 0.9 * len(scores) else 0.0
+    if not pile:
+        return step / 2
+    rest = scores[(scores > scores.min()) & (scores < scores.max())]
+    return max(step / 2, rest.std() * min(pile / (1 - pile), 1))
+
+
+def _categories(X: np.ndarray, j: int, sets: dict[int, OneHot]) -> np.ndarray:
+    return sets[j].categories(X) if j in sets else X[:, j]
 
 
 def _codes(column: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -86,14 +109,14 @@ def _codes(column: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def _ordered_values(
-    X: np.ndarray, categorical: list[int], scores: np.ndarray
+    categorical: dict[int, np.ndarray], scores: np.ndarray
 ) -> dict[int, np.ndarray]:
     """Each column's values. Columns and values are sorted by how common they are and by the
     company that they keep, since their codes are arbitrary."""
     found = {}
     company = np.tanh(np.nan_to_num(scores) + 0.5).sum(axis=1) if categorical else np.empty(0)
-    for j in categorical:
-        values, inverse, counts = np.unique(X[:, j], return_inverse=True, return_counts=True)
+    for j, column in cancellable(categorical.items()):
+        values, inverse, counts = np.unique(column, return_inverse=True, return_counts=True)
         found[j] = values, inverse, np.where(np.isnan(values), 0, counts)
         company += np.log1p(found[j][2])[inverse]
     ordered = []

@@ -1,19 +1,17 @@
 """Joining components that touch, so that a curved or lopsided group is one cluster."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from ..mixtures.evidence import Evidence
 from ..mixtures.marginals import marginals
 from ..mixtures.mixture import Mixture
-from ..support.neighbours import nearest
 
 _NEIGHBOURS = 5
 _FAR = 9.0
 _BANDWIDTH = 0.6
-_LINKS = 8
 _PATH = np.linspace(-0.25, 1.25, 31)
 
 
@@ -30,7 +28,7 @@ def find_bridges(evidence: Evidence, mixture: Mixture, labels: np.ndarray) -> li
     """Measure the density between each component and its nearest few."""
     k = len(mixture)
     spreads = np.broadcast_to(mixture.spreads, (k, *mixture.spreads.shape[1:]))
-    apart = np.array([_distances_from(a, mixture.means, spreads) for a in range(k)])
+    apart = np.array([_distances_from(a, mixture.means, mixture.spreads) for a in range(k)])
     nearest = np.argsort(apart, axis=1, kind="stable")[:, : _NEIGHBOURS + 1]
     members = [np.flatnonzero((labels == a) & evidence.is_anchor) for a in range(k)]
     pairs = {(min(a, b), max(a, b)) for a in range(k) for b in nearest[a] if 0 < apart[a, b] < _FAR}
@@ -75,22 +73,18 @@ def join_touching(k: int, bridges: list[Bridge], level: float, noise: float) -> 
         groups[groups == groups[ends[best, 1]]] = groups[ends[best, 0]]
 
 
-def islands(evidence: Evidence, labels: np.ndarray, k: int) -> np.ndarray:
-    """Each component's island: components touch if their complete rows are close neighbours."""
-    complete = evidence.n_seen == evidence.scores.shape[1]
-    points, owners = evidence.scores[complete], labels[complete]
-    links = np.zeros((k, k))
-    if len(points) > _LINKS:
-        distances, neighbours = nearest(points, points, _LINKS + 1)
-        close = distances <= 2 * distances[neighbours, -1]
-        np.add.at(links, (owners[:, None], owners[neighbours]), close)
-    return connected_components(links + links.T >= 3)[1]
+def least_depth(bridges: list[Bridge], groups: Sequence[int]) -> float:
+    """Of the valleys between different groups, as a share of the lower summit."""
+    across = [bridge for bridge in bridges if groups[bridge.ends[0]] != groups[bridge.ends[1]]]
+    return min((1 - b.saddle / (min(b.tops) + 1e-9) for b in across), default=1.0)
 
 
 def _distances_from(a: int, means: np.ndarray, spreads: np.ndarray) -> np.ndarray:
-    offsets, pooled = means - means[a], (spreads + spreads[a]) / 2
+    offsets, pooled = means - means[a], (spreads + spreads[a % len(spreads)]) / 2
     if spreads.ndim == 2:
         return np.sqrt((offsets**2 / pooled).sum(axis=1))
+    if len(spreads) == 1:
+        return np.sqrt((offsets.T * np.linalg.solve(pooled[0], offsets.T)).sum(axis=0))
     return np.sqrt((offsets * np.linalg.solve(pooled, offsets[:, :, None])[:, :, 0]).sum(axis=1))
 
 

@@ -5,6 +5,8 @@ from scipy.special import chdtri
 from sklearn.utils.extmath import randomized_svd
 
 from ..mixtures.evidence import Evidence
+from ..support.numbers import mean_ranks
+from .row_sample import unit_columns
 
 _FALSE_ALARMS = 0.015
 _MOST_PAIRED = 200
@@ -16,13 +18,9 @@ def dependence(evidence: Evidence) -> np.ndarray:
     n_rows, n_columns = len(evidence), evidence.width
     if n_columns < 2:
         return np.zeros(n_columns)
-    ranks = np.full(evidence.scores.shape, np.nan)
-    for column, target in zip(evidence.scores.T, ranks.T, strict=True):
-        known = ~np.isnan(column)
-        _, inverse, counts = np.unique(column[known], return_inverse=True, return_counts=True)
-        target[known] = (counts.cumsum() - counts / 2)[inverse] / max(known.sum(), 1)
+    ranks = mean_ranks(evidence.scores)
     by_category = [_contrasts(codes) for codes in evidence.codes.T]
-    trends = [_powers(column, 1) for column in ranks.T] + by_category
+    trends = _trends(ranks) + by_category
     strongest = _along_common_factors(trends)
     if n_columns <= _MOST_PAIRED:
         # Bins see any shape; a trend or a bend is far more sensitive where there is one.
@@ -56,13 +54,18 @@ def _along_common_factors(bases: list[np.ndarray]) -> np.ndarray:
 def separation(evidence: Evidence, shares: np.ndarray) -> np.ndarray:
     """For the numeric, then the categorical columns: how much the groups differ in it,
     scaled so that chance seldom reaches 1."""
-    bases = [_powers(column, 1) for column in evidence.scores.T]
+    bases = _trends(evidence.scores)
     bases += [_contrasts(codes) for codes in evidence.codes.T]
     widths = np.array([basis.shape[1] for basis in bases])
     sizes = shares @ np.hstack([evidence.seen, evidence.codes >= 0])
     squares = np.add.reduceat((shares @ np.hstack(bases)) ** 2, widths.cumsum() - widths, axis=1)
     critical = chdtri(widths * max(len(shares) - 1, 1), _FALSE_ALARMS / len(bases))
     return (squares / (sizes + 1e-9)).sum(axis=0) / critical
+
+
+def _trends(values: np.ndarray) -> list[np.ndarray]:
+    standard = unit_columns(values) * np.sqrt((~np.isnan(values)).sum(axis=0))
+    return list(standard.T[:, :, None])
 
 
 def _powers(column: np.ndarray, degree: int) -> np.ndarray:

@@ -1,9 +1,11 @@
 """One feature as the decision graph draws it."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
+from ..core.columns.bends import Bend
 from ..core.cuts.valleys import Landscape, smooth_curve
 from ..core.paper.density import density_on_line
 from ..core.support.ordering import seeded_sample
@@ -17,11 +19,18 @@ Curve = tuple[np.ndarray, np.ndarray]
 class Profile:
     """Everything is computed once, on first use; `prepare` does the slow part ahead of time."""
 
-    def __init__(self, moved: np.ndarray, own: np.ndarray, landscape: Landscape) -> None:
-        self.moved, self.own, self.landscape = moved, own, landscape
+    def __init__(
+        self, moved: np.ndarray, own: np.ndarray, bend: Bend, surveyed: Callable[[], Landscape]
+    ) -> None:
+        """Densities are measured along the `bend`; all values are in the user's units."""
+        self.moved, self.own, self.bend, self._surveyed = moved, own, bend, surveyed
         known = np.flatnonzero(~np.isnan(own))
         self.n_known, self.gap_share = len(known), 1 - len(known) / len(own)
         self.drawn_rows = known[seeded_sample(len(known), _DRAWN_ROWS)]
+
+    @property
+    def landscape(self) -> Landscape:
+        return self._surveyed()
 
     def prepare(self) -> None:
         for name in ("_sorted", "_sorted_own", "densities", "curve"):
@@ -36,8 +45,8 @@ class Profile:
     @cached_property
     def densities(self) -> np.ndarray:
         """The paper's density of each drawn row, counted among all rows."""
-        at = self.moved[self.drawn_rows]
-        return density_on_line(self._sorted, at) if len(at) else at
+        at = self.bend.forward(self.moved[self.drawn_rows])
+        return density_on_line(self.bend.forward(self._sorted), at) if len(at) else at
 
     @cached_property
     def curve(self) -> Curve:
@@ -57,7 +66,8 @@ class Profile:
     def suggestions(self, cuts: list[float]) -> list[float]:
         """The valleys that have no cut."""
         valleys = np.array([valley.position for valley in self.landscape.valleys])
-        apart = np.abs(valleys[:, None] / 2 - np.divide(cuts, 2)).min(axis=1, initial=np.inf)
+        places, taken = self.bend.forward(valleys) / 2, self.bend.forward(cuts) / 2
+        apart = np.abs(places[:, None] - taken).min(axis=1, initial=np.inf)
         return valleys[apart > self.landscape.bandwidth / 2].tolist()
 
     @cached_property
@@ -71,7 +81,7 @@ class Profile:
     def _smoothed(self, ascending: np.ndarray) -> Curve:
         """Evenly spaced quantiles have the shape of all the values."""
         quantiles = ascending[:: self.n_known // _SMOOTHED_ROWS + 1]
-        return smooth_curve(quantiles, self.landscape.bandwidth)
+        return smooth_curve(quantiles, self.landscape.bandwidth, self.bend)
 
     @cached_property
     def _unscaled(self) -> Curve:

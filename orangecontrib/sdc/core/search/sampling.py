@@ -1,59 +1,24 @@
-"""The rows that refinement works on: all, those that it fits, and those that it searches."""
+"""The rows on which the clusters are searched for."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..columns.prepared import Prepared, has_value
-from ..cuts.valleys import independent_rows
+from ..columns.rows import Rows, affordable_rows
 from ..mixtures.evidence import Evidence
 from ..paper.fusion import Fusion
 from ..support.ordering import seeded_sample
-from .encoding import Encoder
 
 SEARCHED_ROWS = 3_000
 SEARCHED_ROWS_IN_FEW_COLUMNS = 8_000
-FITTED_ROWS = 20_000
-FEW_COLUMNS = 3
+FEW_COLUMNS = 4  # in more, a few thousand rows are too sparse to show their density
 
-_SAMPLED_CELLS = 2_000_000
+_SEARCHED_CELLS = 100_000
+_LEAST_ROWS = 1_000
 _POOLED_SAMPLES = 3
 _MOST_STRETCHES = 50
 _TELLING_COUNT = 10
-
-
-@dataclass(frozen=True)
-class Rows:
-    """The table's rows that have a value, which `is_known` marks.
-
-    `independent` lists them without copies, in an order that comes from their values. No sample
-    has fewer than `least` of them.
-    """
-
-    is_known: np.ndarray
-    values: np.ndarray
-    encoder: Encoder
-    evidence: Evidence
-    independent: np.ndarray
-    least: int
-
-    @classmethod
-    def of(cls, table: Prepared, n_clusters: int | None) -> "Rows":
-        encoder, is_known = Encoder.fit(table), has_value(table.values, table.telling)
-        values = table.values if is_known.all() else table.values[is_known]
-        evidence = encoder.encode(values)
-        independent = independent_rows(np.hstack([evidence.scores, evidence.codes]))
-        return cls(
-            is_known, values, encoder, evidence, independent, max(500, 5 * (n_clusters or 0))
-        )
-
-    def affordable(self, size: int, width: int) -> int:
-        return max(min(size, _SAMPLED_CELLS // max(width, 1)), self.least)
-
-    def sample(self, size: int) -> np.ndarray:
-        size = self.affordable(size, self.evidence.width)
-        return self.independent[seeded_sample(len(self.independent), size)]
 
 
 @dataclass(frozen=True)
@@ -62,19 +27,22 @@ class Sample:
 
     evidence: Evidence
     cells: np.ndarray
+    rows: np.ndarray
 
     @classmethod
-    def of(cls, rows: Rows, columns: np.ndarray, partitions: np.ndarray) -> "Sample":
-        size = SEARCHED_ROWS if columns.sum() > FEW_COLUMNS else SEARCHED_ROWS_IN_FEW_COLUMNS
-        size = rows.affordable(size, int(columns.sum()))
+    def of(cls, rows: Rows, columns: np.ndarray, partitions: np.ndarray, least: int) -> "Sample":
+        size = SEARCHED_ROWS if columns.sum() >= FEW_COLUMNS else SEARCHED_ROWS_IN_FEW_COLUMNS
+        size = min(size, max(_SEARCHED_CELLS // int(columns.sum()), _LEAST_ROWS))
+        size = max(affordable_rows(size, int(columns.sum())), least)
         pool = rows.independent[seeded_sample(len(rows.independent), _POOLED_SAMPLES * size)]
         evidence = rows.evidence.take(pool).with_columns(columns)
-        return cls(*_anchors_first(evidence, partitions[rows.is_known][pool], size))
+        evidence, cells, chosen = _anchors_first(evidence, partitions[rows.is_known][pool], size)
+        return cls(evidence, cells, pool[chosen])
 
 
 def _anchors_first(
     pool: Evidence, partitions: np.ndarray, size: int
-) -> tuple[Evidence, np.ndarray]:
+) -> tuple[Evidence, np.ndarray, np.ndarray]:
     """At most `size` rows, anchors first: they tell most about the number of groups."""
     cells = _cells(partitions)
     if not pool.is_anchor.all():
@@ -87,7 +55,7 @@ def _anchors_first(
     anchors, others = np.flatnonzero(pool.is_anchor), np.flatnonzero(~pool.is_anchor)
     anchors = anchors[seeded_sample(len(anchors), size)]
     rows = np.union1d(anchors, others[seeded_sample(len(others), size - len(anchors))])
-    return pool.take(rows), np.minimum(cells[rows], int(3 * np.sqrt(len(rows))))
+    return pool.take(rows), np.minimum(cells[rows], int(3 * np.sqrt(len(rows)))), rows
 
 
 def _cells(partitions: np.ndarray) -> np.ndarray:

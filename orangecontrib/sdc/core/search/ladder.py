@@ -17,7 +17,7 @@ class Ladder:
         self._anchors = evidence.is_anchor
         places, seen = evidence.places
         self._rows = np.hstack([seen, places])[self._anchors]
-        self._pieces = _settled(self._rows, _split(self._rows, cells[self._anchors], n_pieces), 4)
+        self._pieces = settled(self._rows, _split(self._rows, cells[self._anchors], n_pieces), 4)
         self._joins = _joined(*_totals(self._rows, self._pieces))
 
     @property
@@ -27,9 +27,9 @@ class Ladder:
     def rung(self, k: int) -> np.ndarray:
         """Labels for at most `k` groups; -1 for the rows that are no anchors."""
         start = self._joins[min(k, self.height) - 1][self._pieces]
-        settled = _settled(self._rows, start, 10)
+        moved = settled(self._rows, start, 10)
         labels = np.full(len(self._anchors), -1)
-        labels[self._anchors] = settled if settled.max() + 1 == len(np.unique(start)) else start
+        labels[self._anchors] = moved if moved.max() + 1 == len(np.unique(start)) else start
         return labels
 
 
@@ -52,7 +52,7 @@ def _totals(rows: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return counts + 1e-9, sums
 
 
-def _settled(rows: np.ndarray, labels: np.ndarray, rounds: int) -> np.ndarray:
+def settled(rows: np.ndarray, labels: np.ndarray, rounds: int) -> np.ndarray:
     """Lloyd's k-means iterations."""
     for _ in range(rounds):
         counts, sums = _totals(rows, labels)
@@ -83,7 +83,7 @@ def _split(rows: np.ndarray, cells: np.ndarray, n_pieces: int) -> np.ndarray:
         along = offsets @ offsets[(offsets**2).sum(axis=1).round(4).argmax()]
         for _ in range(4):
             along = offsets @ (along @ offsets / np.linalg.norm(along))
-        side = _settled(rows[members], (along > 1e-5).astype(int), 2) > 0
+        side = settled(rows[members], (along > 1e-5).astype(int), 2) > 0
         if side.any():
             add(members[side])
             add(members[~side])

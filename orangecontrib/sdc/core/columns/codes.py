@@ -1,0 +1,101 @@
+"""Finding the numbers that stand for "no answer"."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from ..support.numbers import varies
+from ..support.progress import cancellable
+from .ascending import Ascending
+from .gaps import Gaps
+
+_NINES = re.compile(r"-?9{2,}(\.9+)?")
+_CODE_LIKE = re.compile(r"-?(9+[5-9]|8{2,}|7{2,}|6{2,})(\.9+)?|[7-9]|-[1-9]")
+_MOST_RATINGS = 11
+_MOST_CODES = 4
+_RECURRING = 3  # columns, and rows in each
+
+
+def find_codes(ascending: Ascending, columns: np.ndarray) -> Gaps:
+    """A code lies at an end of its column, apart from the other values. The less it stands
+    apart, the more it must look like a code, or recur beside the same scale in other columns."""
+    codes: list[tuple[float, ...]] = [()] * len(ascending.counts)
+    ends, off_scale = ascending.at([0, 1]), {}
+    is_rating = ascending.n_distinct <= _MOST_RATINGS + _MOST_CODES
+    is_rating &= ascending.least_step == 1
+    could_be = (np.round(ends * 10) == ends * 10) & (ends != 0)
+    for j in cancellable(columns[could_be[:, columns].any(axis=0) & ascending.varies[columns]]):
+        if any(map(_is_code_like, ends[:, j])):
+            codes[j] = _far_codes(*ascending.tally(j))
+        if is_rating[j]:
+            off_scale[j] = _off_scale(*ascending.tally(j))
+    recurs = Counter(
+        (value, edge)
+        for found in off_scale.values()
+        for value, edge, _, count in found
+        if count >= _RECURRING
+    )
+    for j, found in off_scale.items():
+        more = {
+            value
+            for value, edge, span, count in found
+            if recurs[value, edge] >= _RECURRING
+            or (count > 1 and _is_code_like(value) and abs(value - edge) >= max(3, 0.75 * span))
+            or (count >= _RECURRING and value < 0 < edge)
+        }
+        codes[j] = tuple(sorted({*codes[j], *more}))
+    return Gaps(tuple(codes))
+
+
+def _is_code_like(value: float) -> bool:
+    return bool(_CODE_LIKE.fullmatch(f"{value:.15g}"))
+
+
+def _far_codes(values: np.ndarray, counts: np.ndarray) -> tuple[float, ...]:
+    """Ends such as -999 or 998, further from the other values than those are from each other."""
+    is_like = {
+        i: abs(values[i]) >= 9 and _is_code_like(values[i]) if counts[i] > 1 else False
+        for i in {*range(len(values))[:_MOST_CODES], *range(len(values))[-_MOST_CODES:]}
+    }
+    for i in is_like:
+        is_like[i] |= bool(_NINES.fullmatch(f"{values[i]:.15g}"))
+        is_like[i] |= values[i] < 0 and counts[i] >= _RECURRING and _is_code_like(values[i])
+    n_low = next((i for i in range(len(values)) if not is_like.get(i)), len(values))
+    n_high = next((i for i in range(len(values)) if not is_like.get(len(values) - 1 - i)), 0)
+    # Try the most codes first: 98 is far from the ages only once 99 is not one of them.
+    for low, high in sorted(np.ndindex(n_low + 1, n_high + 1), key=sum, reverse=True):
+        rest = values[low : len(values) - high]
+        if counts[low : len(values) - high].sum() < 3 or not varies(rest):
+            continue
+        found = [*values[:low], *values[len(values) - high :]]
+        if all(_is_far(code, rest) for code in found):
+            return tuple(map(float, found))
+    return ()
+
+
+def _is_far(code: float, rest: np.ndarray) -> bool:
+    low, high = rest[0] / 2, rest[-1] / 2
+    if code < 0 <= low:  # among amounts or ages, any negative number is out of place
+        step = np.median(np.diff(rest)) / 2
+        return bool(code <= -99 or low - code / 2 > min(high - low, 8 * step))
+    return bool(max(low - code / 2, code / 2 - high) > high - low)
+
+
+def _off_scale(values: np.ndarray, counts: np.ndarray) -> list[tuple[float, float, float, int]]:
+    """For each value beyond a scale of whole numbers: it, the scale's end and span, its count."""
+    if (values != values.round()).any():
+        return []
+    runs = np.split(np.arange(len(values)), np.flatnonzero(np.diff(values) > 1) + 1)
+    scale = max(runs, key=lambda run: counts[run].sum())
+    low, high = values[scale[0]], values[scale[-1]]
+    others = np.setdiff1d(range(len(values)), scale)
+    is_scale = 2 <= len(scale) <= _MOST_RATINGS and low in (0, 1, 2) and len(others) <= _MOST_CODES
+    # Counts thin out toward their top, and so have holes; a scale's top is in use.
+    if not is_scale or counts[others].sum() > counts.sum() / 2 or counts[scale[-1]] < 2:
+        return []
+    return [
+        (float(values[i]), float(low if values[i] < low else high), float(high - low), counts[i])
+        for i in others
+        if values[i] > high or values[i] < 0
+    ]

@@ -1,0 +1,54 @@
+"""The rows on which columns are compared with one another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..support.numbers import shrink
+from ..support.ordering import scrambled_rows
+from .ascending import Ascending
+
+SAMPLED_ROWS = 1_000
+
+_SAMPLED_CELLS = 1_000_000
+
+
+@dataclass(frozen=True)
+class RowSample:
+    """Some rows in a scrambled order, with facts about the whole of each column.
+
+    `steps` is how coarsely each column may be rounded.
+    """
+
+    values: np.ndarray
+    names: Sequence[str]
+    is_categorical: np.ndarray
+    counts: np.ndarray
+    n_distinct: np.ndarray
+    steps: np.ndarray
+
+    @classmethod
+    def of(
+        cls,
+        values: np.ndarray,
+        names: Sequence[str],
+        is_categorical: np.ndarray,
+        ascending: Ascending,
+    ) -> "RowSample":
+        size = np.clip(_SAMPLED_CELLS // max(values.shape[1], 1), 200, SAMPLED_ROWS)
+        rows = shrink(values[scrambled_rows(values, size)], 1.0)
+        facts = ascending.counts, ascending.n_distinct, ascending.least_step
+        return cls(rows, names, is_categorical, *facts)
+
+    def is_word(self, columns: np.ndarray | int) -> np.ndarray:
+        """Whether the values have no order. Two values always have one."""
+        return self.is_categorical[columns] & (self.n_distinct[columns] > 2)
+
+
+def unit_columns(values: np.ndarray) -> np.ndarray:
+    """Centred, of length 1, and with 0 for a gap."""
+    known = ~np.isnan(values)
+    values = np.where(known, values, 0)
+    centred = (values - values.sum(axis=0) / np.maximum(known.sum(axis=0), 1)) * known
+    return centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)

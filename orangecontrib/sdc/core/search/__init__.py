@@ -1,0 +1,1 @@
+"""Step 5: candidate clusterings are proposed, ranked, and tested against one cloud."""
