@@ -149,7 +149,7 @@ def test_predict_repeats_the_labels_alone_in_a_batch_and_after_pickling(refine):
 def test_a_frame_with_text_dates_and_nullable_numbers():
     X, classes = blobs()
     frame = pd.DataFrame(X, columns=list("abcd")).astype({"b": "Float64"})
-    frame["a"] = pd.to_datetime(frame["a"] + 19_000, unit="D")
+    frame["a"] = ((X[:, 0] + 19_000) * 86_400).astype("M8[s]")
     frame["kind"] = pd.Series(np.array(list("xyz"))[classes]).where(np.arange(len(X)) % 5 > 0)
     model = SDC(cuts={"c": [5]}).fit(frame)
     assert_array_equal(model.labels_, classes)

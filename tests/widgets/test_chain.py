@@ -127,7 +127,8 @@ class TestChain(SdcTest):
 
     def test_a_feature_switched_off_is_not_used(self):
         X, classes = blobs()
-        decoy = np.arange(len(X)) % 2 * 40 + np.random.RandomState(0).normal(size=len(X))
+        side = (classes == 0) & (np.arange(len(X)) % 2 == 0)
+        decoy = side * 40 + np.random.RandomState(0).normal(size=len(X))
         self.through(self.chain[:2], table_of(np.column_stack([decoy, X])))
         names = [feature.variable.name for feature in self.graph.analysis.features]
         toggle_row(self.graph.feature_list, names.index("x0"))

@@ -2,6 +2,7 @@
 
 import gc
 import pickle
+from itertools import compress
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -162,7 +163,8 @@ class TestOwnValues(SdcTest):
         table = self.feed(self.make(CHAIN[1], switched_off=["tint"]), data)
         output = self.feed(self.fusion, self.sent(self.oranges(OWContinuize, table)))
         assert "tint=g" in output.domain
-        assert not any("tint" in var.name for var in self.fusion.result.fused.features)
+        table = self.fusion.result.fused.prepared
+        assert list(compress(table.names, table.in_use)) == ["x0", "x1", "x2", "x3"]
 
     def test_a_model_on_columns_of_the_same_name(self):
         data = gappy_iris()

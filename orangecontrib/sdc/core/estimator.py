@@ -7,6 +7,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import validation
 
@@ -139,6 +140,8 @@ class SDC(ClusterMixin, BaseEstimator):
 
         A row with no value gets the clusters' shares, and an outlier nearly equal ones.
         """
+        if sparse.issparse(X):  # scikit-learn's checks allow that of classifiers alone
+            raise TypeError("predict_proba takes no sparse matrix. Pass X.toarray().")
         values = self._read(X)
         if isinstance(self._model, RefinedModel):
             return self._model.predict_proba(values)

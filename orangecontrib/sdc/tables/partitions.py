@@ -119,10 +119,13 @@ class TableSurvey:
         moving, surveying = stages(progress, 1, 1)
         earlier = [var for var in data.domain.metas if interval_of(var)]
         data = edited(data, drop_metas=earlier) if earlier else data
-        own = Restored.of(data).table
+        restored = Restored.of(data)
+        own = restored.table
         self.wishes, self.has_gravity = wishes, own is not data
         self.prepared = prepare(own, None, wishes)
-        self.data = moved_by_columns_in_use(data, own, self.prepared, moving)
+        self.data = data
+        if not restored.doubtful:  # moving anew would hide their trace from Partition Fusion
+            self.data = moved_by_columns_in_use(data, own, self.prepared, moving)
         self.variables, self.moved = self.data.domain.attributes, self.prepared.values
         if self.has_gravity:
             self.moved = with_gaps_of(self.prepared.values, matrix(self.data, self.variables))

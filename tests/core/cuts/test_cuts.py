@@ -4,6 +4,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc import SDC, find_cuts
 from orangecontrib.sdc.core.columns.inspection import prepare_arrays
+from orangecontrib.sdc.core.columns.remarks import Choices
 from orangecontrib.sdc.core.cuts.choice import Survey
 from tests.samples import blobs, grid, with_gaps
 
@@ -47,15 +48,16 @@ def test_too_little_to_cut(values):
 def test_redundant_valleys_are_found_but_not_applied():
     X, _ = blobs()
     survey = Survey(prepare_arrays(X), X)
-    assert [len(landscape.valleys) for landscape in survey.landscapes] == [2] * 4
+    assert [len(survey.landscape(j).valleys) for j in range(4)] == [2] * 4
     assert sum(map(len, survey.propose().values())) == 2
 
 
 def test_the_cuts_of_a_feature_switched_off_go_to_others():
     X, _ = blobs()
-    survey = Survey(prepare_arrays(X), X)
-    off = frozenset(survey.propose())
-    assert sum(len(cuts) for j, cuts in survey.propose(off).items() if j not in off) == 2
+    off = frozenset(Survey(prepare_arrays(X), X).propose())
+    proposed = Survey(prepare_arrays(X, choices=Choices(switched_off=off)), X).propose()
+    assert not off & set(proposed)
+    assert sum(map(len, proposed.values())) == 2
 
 
 @pytest.mark.parametrize("d", [2, 8])

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.special import ndtr
 from sklearn.datasets import make_circles, make_moons
 from sklearn.metrics import adjusted_rand_score, silhouette_score
 
@@ -126,3 +127,9 @@ def test_probabilities_agree_with_labels(refine):
     assert_allclose(probabilities[-1], np.bincount(model.labels_[:-1]) / 240, atol=0.05)
     if refine:
         assert_allclose(probabilities[:-1].max(axis=1), model.confidence_[:-1], atol=1e-5)
+
+
+def test_percentiles_of_one_cloud_are_no_groups():
+    random = np.random.RandomState(0)
+    X = ndtr(0.9 * random.normal(size=(800, 1)) + 0.44 * random.normal(size=(800, 4)))
+    assert SDC().fit(X).structure_ == "none"

@@ -5,6 +5,8 @@ from collections import Counter
 
 import numpy as np
 
+from orangecontrib.sdc.core.support.numbers import shrink
+
 from ..support.numbers import varies
 from ..support.progress import cancellable
 from .ascending import Ascending
@@ -24,7 +26,8 @@ def find_codes(ascending: Ascending, columns: np.ndarray) -> Gaps:
     ends, off_scale = ascending.at([0, 1]), {}
     is_rating = ascending.n_distinct <= _MOST_RATINGS + _MOST_CODES
     is_rating &= ascending.least_step == 1
-    could_be = (np.round(ends * 10) == ends * 10) & (ends != 0)
+    tenths = 10 * shrink(ends, 1.0)
+    could_be = (np.round(tenths) == tenths) & (ends != 0)
     for j in cancellable(columns[could_be[:, columns].any(axis=0) & ascending.varies[columns]]):
         if any(map(_is_code_like, ends[:, j])):
             codes[j] = _far_codes(*ascending.tally(j))

@@ -51,4 +51,5 @@ def unit_columns(values: np.ndarray) -> np.ndarray:
     known = ~np.isnan(values)
     values = np.where(known, values, 0)
     centred = (values - values.sum(axis=0) / np.maximum(known.sum(axis=0), 1)) * known
+    centred /= np.maximum(np.abs(centred).max(axis=0, initial=0), 1e-300)  # tiny squares vanish
     return centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)

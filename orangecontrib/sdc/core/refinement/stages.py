@@ -51,6 +51,6 @@ def _numbered_as(automatic: Draft, draft: Draft) -> Draft:
     overlaps = np.zeros((draft.count, max(draft.count, automatic.numbers.max() + 1)))
     shape = draft.count, automatic.count
     overlaps[:, automatic.numbers] = crossed(draft.known_labels, automatic.known_labels, shape)
-    by_size = np.outer(draft.sizes / draft.sizes.sum(), np.linspace(1, 0, draft.count))
+    by_size = np.outer(draft.sizes / max(draft.sizes.sum(), 1), np.linspace(1, 0, draft.count))
     numbers = linear_sum_assignment(overlaps[:, : draft.count] + by_size, maximize=True)[1]
     return replace(draft, numbers=numbers)

@@ -22,6 +22,8 @@ _WIDTHS = (0.003, 0.03, 0.1, 0.3, 1.0)  # of a logarithm's straight part, agains
 _COARSE_STEP = 0.2  # in deviations: ratings, small counts and piles have no shape to keep
 _PARAMETER_COST = 1.6  # in nats; chance gains a mixture about one for each parameter
 _DOUBT_COST = 0.2  # slices of any cloud fit it a little better, but leave much in doubt
+_ON_A_LINE = 0.25  # of that cost: along one axis, hardly any skew is left to gain from
+_FLAT = 1.8  # the Kolmogorov distance that chance gives an even column, such as a percentile
 _DAMPING = 1e-3
 _LEAST_VARIANCE = 1e-4
 _PILE = 0.3  # of the rows, on a column's least or greatest value
@@ -58,7 +60,12 @@ def _beaten(evidence: Evidence, n_free: int, starts: Sequence[np.ndarray]) -> bo
     for along in axes.T[:_LEADING_AXES]:
         known = np.flatnonzero(~np.isnan(along))
         line = _with_scores(no_categories.take(known), along[known, None])
-        if len(known) > 3 and _beats_one_cloud(line, [memberships((along[known] > 0) * 1)], cost):
+        if len(known) <= 3:
+            continue
+        halves = [memberships((along[known] > 0) * 1)]
+        if _beats_one_cloud(line, halves, cost) or _beats_one_cloud(
+            _unskewed(line, False), halves, cost * _ON_A_LINE
+        ):
             return True
     return False
 
@@ -90,7 +97,7 @@ def _with_scores(evidence: Evidence, scores: np.ndarray) -> Evidence:
 
 def _unskewed(evidence: Evidence, piles: bool) -> Evidence:
     """Each column on the logarithmic scale that makes it most like a bell. That leaves its
-    valleys, which ranks would close. Only a coarse column goes by its ranks."""
+    valleys, which ranks would close. Only a coarse column, or a table of flat ones, goes by ranks."""
     scores, counts = evidence.scores, evidence.seen.sum(axis=0)
     ties = np.random.RandomState(0).random_sample(scores.shape)
     ranks = np.lexsort((ties, scores.round(6)), axis=0).argsort(axis=0)
@@ -103,11 +110,13 @@ def _unskewed(evidence: Evidence, piles: bool) -> Evidence:
         for bent in map(unit_columns, (np.log(places + width), -np.log(1 - places + width))):
             is_better = ((bent - best) * bell).sum(axis=0) > 0
             best[:, is_better] = bent[:, is_better]
+    uneven = np.fmax.reduce(np.abs(places - mean_ranks(scores)), axis=0) * np.sqrt(counts)
+    is_flat = scores.shape[1] > 2 and (uneven < _FLAT).all()
     # Equal values are spread out, or a logarithm would make a group of each small count.
     spread = best + bell - unit_columns(ndtri(mean_ranks(scores.round(6))))
     is_coarse = np.sqrt(evidence.floor) > _COARSE_STEP / 2
     stays = is_coarse & piles & _is_piled(evidence)
-    best = np.where(stays, best, np.where(is_coarse, bell, spread))
+    best = np.where(stays, best, np.where(is_coarse | is_flat, bell, spread))
     floor = evidence.floor * stays + _LEAST_VARIANCE
     return replace(
         evidence, scores=np.where(evidence.seen > 0, best * np.sqrt(counts), np.nan), floor=floor

@@ -51,6 +51,11 @@ class Candidate:
         factors = ((max(getattr(self, name), 0), *how) for name, how in _FACTORS.items())
         return math.prod((value + noise) ** power for value, power, noise in factors)
 
+    def as_compact_as(self, parts: "Candidate") -> "Candidate":
+        """Clusters that are made of these parts need be no more compact than those are."""
+        silhouette = max(self.silhouette, parts.silhouette)
+        return replace(self, silhouette=silhouette, explained=max(self.explained, parts.explained))
+
 
 class Judge:
     """Scores clusterings of one sample of rows."""
@@ -67,10 +72,7 @@ class Judge:
         clouds = [fit_mixture(evidence, everyone, f, 6) for f in affordable_forms(evidence, 1)[:2]]
         self._independent, self.cloud = clouds[0], max(clouds, key=lambda fit: fit.bic)
 
-    def __call__(
-        self, grouping: Grouping, parts: Candidate | None = None, keep_strays: bool = False
-    ) -> Candidate:
-        """Clusters that are joined from `parts` need be no more compact than those are."""
+    def __call__(self, grouping: Grouping, keep_strays: bool = False) -> Candidate:
         evidence = self.evidence
         grouping = (
             grouping.only(grouping.sizes > 0, evidence)
@@ -79,19 +81,12 @@ class Judge:
         )
         sizes, labels = grouping.sizes, grouping.labels[self.rows]
         along_axes = fit_mixture(evidence, memberships(grouping.labels), Form.AXES, 1)
-        silhouette = self._tempered.silhouette(labels)
-        explained = self._explained(along_axes, self._independent)
-        if parts:
-            silhouette, explained = (
-                max(silhouette, parts.silhouette),
-                max(explained, parts.explained),
-            )
         return Candidate(
             grouping,
             len(sizes),
             labels,
-            silhouette,
-            explained,
+            self._tempered.silhouette(labels),
+            self._explained(along_axes, self._independent),
             self._explained(grouping.fit, self.cloud),
             float(np.exp(entr(np.bincount(labels) / len(labels)).sum()) / len(sizes)),
             float(entr(grouping.shares[:, self.rows]).sum(axis=0).mean()),

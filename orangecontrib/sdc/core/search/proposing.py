@@ -6,6 +6,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from orangecontrib.sdc.core.support.ordering import crossed
+
 from ..mixtures.evidence import Evidence
 from ..mixtures.forms import LARGE_COUNT, affordable_forms
 from ..mixtures.grouping import Grouping
@@ -30,6 +32,9 @@ _ROWS_PER_GROUP = 5
 _SHAPE_COUNTS = (2, 3, 4)
 _THIN = 1.5  # groups this much longer than wide would be cut crosswise
 _PLAIN_DEPTH = 0.5  # of a valley that anyone would see in a plot
+_PLAIN_DROP = 3.0  # standard errors
+_MOSTLY = 0.75
+_NO_DOUBT = 0.03  # in nats a row, or as a share of the rows
 _WORTH_THREADS = 100_000  # cells
 # What still counts as no valley: a bridge's height against the lower summit, or its drop in
 # standard errors. Each of these readings, from strict to lenient, is a candidate.
@@ -55,7 +60,7 @@ class Proposer:
         progress(0.8)
         found += self._in_other_forms(sorted(found, key=lambda c: -c.merit)[:_FINALISTS])
         progress(0.9)
-        return found + self._joined(found)
+        return _with_slices_credited(found) + self._joined(found)
 
     def exactly(self, k: int) -> list[Candidate]:
         """Candidates with k clusters, or one with as many as the rows allow."""
@@ -168,10 +173,13 @@ class Proposer:
             fit, judged = parts.grouping.fit, {}
             bridges = find_bridges(self._evidence, fit.mixture, fit.labels)
             readings = [tuple(join_touching(parts.count, bridges, *rule)) for rule in NO_VALLEY]
+            # Components that are mostly mountains of their own are no pieces of a shape.
+            mountains = join_touching(parts.count, bridges, 1 - _PLAIN_DEPTH, _PLAIN_DROP).max() + 1
+            are_pieces = self._sees_density and mountains <= _MOSTLY * parts.count
             for clusters in set(readings) - {tuple(range(parts.count))}:
-                is_plain = self._sees_density and least_depth(bridges, clusters) >= _PLAIN_DEPTH
-                grouping = Grouping(fit, np.array(clusters))
-                judged[clusters] = self.judge(grouping, parts if is_plain else None)
+                is_plain = are_pieces and least_depth(bridges, clusters) >= _PLAIN_DEPTH
+                candidate = self.judge(Grouping(fit, np.array(clusters)))
+                judged[clusters] = candidate.as_compact_as(parts) if is_plain else candidate
             return [judged.get(clusters, parts) for clusters in readings]
 
         if not (self._evidence.scores.size and found):
@@ -193,3 +201,16 @@ class Proposer:
 
 def _likeliest(candidates: list[Candidate]) -> list[Candidate]:
     return sorted(candidates, key=lambda candidate: -candidate.grouping.fit.bic)
+
+
+def _with_slices_credited(found: list[Candidate]) -> list[Candidate]:
+    """Slices of long groups are more compact than the groups. If the likeliest candidate leaves
+    no doubt, those that only slice its clusters lend it their compactness."""
+    if not found or (whole := _likeliest(found)[0]).count < 2 or whole.doubt > _NO_DOUBT:
+        return found
+    credited = whole
+    for other in found:
+        both = crossed(other.labels, whole.labels, (other.count, whole.count))
+        if both.max(axis=1).sum() >= (1 - _NO_DOUBT) * both.sum():
+            credited = credited.as_compact_as(other)
+    return [credited if candidate is whole else candidate for candidate in found]
