@@ -74,7 +74,7 @@ def main() -> None:
     if not (3, 11) <= sys.version_info[:2] <= (3, 13):
         sys.exit("Orange has ready packages for Python 3.11 to 3.13. Run this with one of those.")
     if options.task == "example":
-        run(development("qt"), "-m", "orangecontrib.sdc.tutorials")
+        run(development("qt,report"), "-m", "orangecontrib.sdc.tutorials")
     elif options.task == "test":
         run(development("qt,test"), *PYTEST, *options.more)
     elif options.task == "test-installer-stack":

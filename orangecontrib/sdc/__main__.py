@@ -9,6 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
+from orangecontrib.sdc.tables.account import headline, table_facts
+from orangecontrib.sdc.tables.firmness import Firmness, alternatives
+from orangecontrib.sdc.tables.profiles import Asked, Profiles
+from orangecontrib.sdc.tables.summaries import ClusterSummary, stability_text
+
 from .core.search.exploration import Structure
 from .core.steps import Options
 from .core.support.limits import UnusableData
@@ -17,7 +22,7 @@ from .core.support.wording import counted, listed
 from .files.columns import Column
 from .files.reading import Reading, Source, read_file
 from .files.terminal import note, progress_line
-from .files.writing import write_file, writer_for
+from .files.writing import write_file, write_table, writer_for
 from .tables.fusion import Fused
 from .tables.preparing import Wishes
 from .tables.summaries import summarise, summary_lines, summary_table
@@ -29,10 +34,13 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add = parser.add_argument
     add("input", type=Path, help="a CSV, Excel or other file that Orange reads")
     add("-o", "--output", type=Path, help="where to write the table with its Cluster column")
+    add("--profiles", type=Path, metavar="FILE", help="where to write a row for each cluster")
     add("--ignore", action="append", default=[], metavar="COLUMN", help="keep, but do not use")
     add("--use", action="append", default=[], metavar="COLUMN", help="use, whatever it looks like")
     add("--clusters", type=int, metavar="K", help="the number of clusters, if you know it")
     add("--confidence", action="store_true", help="add a Confidence column")
+    add("--outliers", action="store_true", help="add a column that marks rows far from any cluster")
+    add("--no-stability", action="store_true", help="save the time of testing how firm they are")
     add("--as-published", action="store_true", help="the paper's steps, with no refinement")
     add("--no-gravity", action="store_true", help="look for cuts in the values as they are")
     add("--encoding", help="the text's encoding, such as cp1250")
@@ -41,22 +49,28 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     options = parser.parse_args(arguments)
     if options.clusters is not None and options.clusters < 1:
         parser.error("--clusters must be at least 1")
-    if options.as_published and (options.clusters or options.confidence):
-        parser.error("--as-published goes with neither --clusters nor --confidence")
+    if options.as_published and (options.clusters or options.confidence or options.outliers):
+        parser.error("--as-published goes with none of --clusters, --confidence and --outliers")
+    if (
+        options.profiles
+        and options.output
+        and options.profiles.resolve() == options.output.resolve()
+    ):
+        parser.error("--profiles and -o need different files")
     return options
 
 
 def check_output(source: Path, output: Path) -> None:
     writer_for(output)
     if output.exists() and source.exists() and output.samefile(source):
-        raise UnusableData("The output would overwrite the input. Give -o another name.")
+        raise UnusableData("The output would overwrite the input. Give it another name.")
     if not output.parent.is_dir():
         raise UnusableData(f"The output's folder, {output.parent}, does not exist. Make it first.")
 
 
 def cluster_file(options: argparse.Namespace) -> None:
-    if options.output:
-        check_output(options.input, options.output)
+    for output in filter(None, (options.output, options.profiles)):
+        check_output(options.input, output)
     notes: list[str] = []
     how = Reading(options.ignore, options.encoding, options.decimal, options.sheet)
     with progress_line("Reading") as progress:
@@ -66,12 +80,36 @@ def cluster_file(options: argparse.Namespace) -> None:
         summaries = summarise(fused, stage(progress, 0.9, 1))
     if options.output:
         with progress_line("Writing") as progress:
-            added = new_columns(source, fused, options.confidence)
+            added = new_columns(source, fused, options)
             write_file(source, added, options.output, progress)
+    if options.profiles:
+        write_profiles(fused, options.profiles)
     for line in filter(None, notes + notes_on(fused, options.clusters)):
         note(line)
-    print(fused.sentence, fused.columns_sentence())
-    print(*summary_lines(summary_table(summaries)), sep="\n")
+    with progress_line("Testing stability") as progress:
+        firmness = None if options.no_stability else Firmness.of(fused, None, progress)
+    print(*account(fused, summaries, firmness), sep="\n")
+
+
+def account(fused: Fused, summaries: list[ClusterSummary], firmness: Firmness | None) -> list[str]:
+    stability = firmness.clusters if firmness and len(summaries) > 1 else None
+    lines = [
+        headline(fused, firmness),
+        table_facts(fused),
+        f"{fused.sentence} {fused.columns_sentence()}",
+    ]
+    lines += summary_lines(summary_table(summaries, stability))
+    for other in alternatives(fused):
+        if not other.is_current:
+            firm = stability_text(firmness.by_count.get(other.count, np.nan)) if firmness else ""
+            facts = "; ".join(filter(None, [other.difference, firm and f"stability {firm}"]))
+            lines.append(f"With --clusters {other.count}: {facts}")
+    return lines
+
+
+def write_profiles(fused: Fused, path: Path) -> None:
+    table, model = fused.outputs()
+    write_table(Profiles.of(table, Asked(model.domain.class_var)).table(), path)
 
 
 def cluster_rows(
@@ -91,9 +129,9 @@ def cluster_rows(
     return Fused.in_one_run(data, Wishes(tuple(options.use)), steps, progress)
 
 
-def new_columns(source: Source, fused: Fused, with_confidence: bool) -> list[Column]:
+def new_columns(source: Source, fused: Fused, options: argparse.Namespace) -> list[Column]:
     """The clustering's columns, empty in any rows of totals."""
-    table, _ = fused.outputs(with_confidence=with_confidence)
+    table, _ = fused.outputs(with_confidence=options.confidence, with_outliers=options.outliers)
     totals = np.full(len(source.table) - source.n_rows, np.nan)
     return [
         Column.of(variable, np.append(table.get_column(variable), totals), "meta")
@@ -111,6 +149,10 @@ def notes_on(fused: Fused, n_wanted: int | None) -> list[str]:
         notes.append("gravity was estimated, as the table is large.")
     if n_empty := int((result.labels < 0).sum()):
         notes.append(f"no cluster for {counted(n_empty, 'row')} with no value.")
+    if n_outliers := int(result.is_outlier.sum()):
+        notes.append(
+            f"far from every cluster: {counted(n_outliers, 'row')}. --outliers marks them."
+        )
     if n_wanted not in (None, result.n_clusters):
         found = counted(result.n_clusters, "cluster")
         notes.append(f"--clusters {n_wanted} cannot be met: the rows allow only {found}.")
@@ -133,7 +175,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except UnusableData as error:
         problem = f"{options.input}: {error}"
     except OSError as error:
-        problem = f"cannot write {options.output}: {error.strerror}. Close it, or choose another."
+        paths = " or ".join(str(path) for path in (options.output, options.profiles) if path)
+        problem = f"cannot write {paths}: {error.strerror}. Close it, or choose another."
     except MemoryError:
         problem = f"{options.input}: Not enough memory. Use a sample of the rows."
     else:

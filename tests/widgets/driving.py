@@ -2,9 +2,10 @@
 
 import time
 from ast import literal_eval
+from unittest.mock import patch
 
 import numpy as np
-from AnyQt.QtCore import QEvent, QPointF, Qt
+from AnyQt.QtCore import QEvent, QPointF, Qt, QTimer
 from AnyQt.QtGui import QMouseEvent
 from AnyQt.QtTest import QTest
 from AnyQt.QtWidgets import QApplication
@@ -130,7 +131,9 @@ class SdcTest(WidgetTest):
         cls.__test__ = True
 
     def make(self, widget_class, shown=False, **settings):
-        widget = self.create_widget(widget_class, stored_settings=settings)
+        """Its previews and tests of stability wait for `sidelined`."""
+        with patch("orangecontrib.sdc.widgets.parts.sideline._DELAY", 10**9):
+            widget = self.create_widget(widget_class, stored_settings=settings)
         if shown:
             widget.show()
             QTest.qWaitForWindowExposed(widget)
@@ -143,6 +146,13 @@ class SdcTest(WidgetTest):
             QTest.qWait(2)
         assert not widget.Error.failed.is_shown(), widget.Error.failed.tb
         return self.get_output(getattr(widget.Outputs, name), widget=widget)
+
+    def sidelined(self, widget):
+        self.output(widget, next(iter(vars(widget.Outputs))))
+        if widget.sideline.is_busy:
+            widget.sideline.findChild(QTimer).start(0)
+        self.process_events(lambda: not widget.sideline.is_busy, timeout=120_000)
+        assert not widget.Warning.sideline_failed.is_shown(), messages(widget)
 
     def feed(self, widget, data, name="data"):
         self.send_signal(widget.Inputs.data, data, widget=widget)

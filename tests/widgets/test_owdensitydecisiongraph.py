@@ -165,7 +165,7 @@ class TestDensityDecisionGraph(SdcTest):
         self.widget.controls.show_before.click()
         assert len(self.plot.getPlotItem().items) == n_items + 1
         QTest.keyClick(self.widget.colour_combo, Qt.Key_Down)
-        assert self.plot.colouring.variable.name == "kind"
+        assert self.plot.colouring.title == "kind"
         self.widget.set_visual_settings(("Annotations", "Title", "Title"), "Sizes")
         again = self.reopened(self.widget)
         self.process_events(lambda: again.plot.getPlotItem().titleLabel.text == "Sizes")

@@ -47,8 +47,8 @@ class TestPartitionFusion(SdcTest):
         assert_array_equal(labels_of(output), self.data.Y)
         assert output.domain["Cluster"].values == ("C1", "C2", "C3")
         assert "proposed here" in messages(self.widget)
-        assert re.fullmatch(
-            r"\d cells became 3 clusters; \d+ rows? moved\.", self.widget.headline.text()
+        assert re.search(
+            r"\d cells became 3 clusters; \d+ rows? moved", self.widget.view.caption.text()
         )
         self.through([self.make(driving.CHAIN[1]), self.widget], self.data)
         assert messages(self.widget) == ""

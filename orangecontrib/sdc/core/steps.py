@@ -32,7 +32,7 @@ class Options:
     n_clusters: int | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Clustering:
     """The fused cells, and the clusters. As published they are the same, and have no confidence."""
 
@@ -134,6 +134,7 @@ def cluster(
     refinement = None
     if exploration:
         refinement = refine(exploration, proposed, options.hand_cuts, options.n_clusters, progress)
+        refinement = replace(refinement, draft=refinement.draft.by_number())
     return Clustering(cells, published, refinement, table.aside_despite(options.hand_cuts))
 
 

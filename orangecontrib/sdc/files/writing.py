@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import xlsxwriter
+from Orange.data import Table
 from Orange.data.io import CSVReader, ExcelReader, FileFormat, TabReader
 from Orange.data.io_base import Flags
 
@@ -53,6 +54,14 @@ def write_file(
             table.attributes = {}
             writer.write(draft, table)
         os.replace(draft, path)
+
+
+def write_table(table: Table, path: Path) -> None:
+    """A table that came from no file, with its metas first."""
+    domain = table.domain
+    roles = dict.fromkeys(domain.metas, "meta") | dict.fromkeys(domain.attributes, "")
+    columns = [Column.of(var, table.get_column(var), role) for var, role in roles.items()]
+    write_file(Source(table, len(table), columns), [], path)
 
 
 def _write_text(columns: list[Column], filename: str, is_tab: bool, progress: Progress) -> None:

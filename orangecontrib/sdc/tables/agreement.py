@@ -14,6 +14,7 @@ from Orange.data import (
     Variable,
 )
 from Orange.evaluation import Results
+from scipy.optimize import linear_sum_assignment
 
 from ..core.support.limits import UnusableData
 from ..core.support.progress import Progress, silent
@@ -60,13 +61,15 @@ class Labels:
 class Comparison:
     """One cluster column against the reference. `scores` follow `PARTS`.
 
-    `counts` is clusters by groups, with a last row or column for unknown where needed.
+    `counts` is clusters by groups, with a last row or column for unknown where needed. Its rows
+    and its columns, in their `orders`, have the best matches on the diagonal.
     """
 
     clusters: Labels
     scores: tuple[Agreement, ...]
     n_unknown: int
     counts: np.ndarray
+    orders: tuple[np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,8 @@ class Evaluation:
                 for rows in (both, both & complete, both & ~complete)
             )
             counts = _cross(clusters.with_unknown(), groups.with_unknown())
-            comparisons.append(Comparison(clusters, scores, int((~both).sum()), counts))
+            orders = _diagonal_orders(counts, len(clusters.names), len(groups.names))
+            comparisons.append(Comparison(clusters, scores, int((~both).sum()), counts, orders))
         return cls(data, groups, comparisons)
 
     def scores_table(self) -> Table:
@@ -165,3 +169,15 @@ def _cross(rows: Labels, columns: Labels) -> np.ndarray:
         )
     cells = rows.codes * shape[1] + columns.codes
     return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+
+
+def _diagonal_orders(
+    counts: np.ndarray, n_rows: int, n_columns: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The matched pairs in the groups' order, then the rest, then unknown."""
+    columns, rows = linear_sum_assignment(counts[:n_rows, :n_columns].T, maximize=True)
+    other_rows, other_columns = (
+        np.setdiff1d(range(size), matched)
+        for size, matched in zip(counts.shape, (rows, columns), strict=True)
+    )
+    return np.append(rows, other_rows).astype(int), np.append(columns, other_columns).astype(int)

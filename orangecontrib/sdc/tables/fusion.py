@@ -1,11 +1,16 @@
 """Partition Fusion's work: from a table, with or without partitions, to its Cluster column."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from Orange.data import ContinuousVariable, DiscreteVariable, Table, Variable
+
+from orangecontrib.sdc.core.explanation.specimens import Specimens
+from orangecontrib.sdc.core.refinement.draft import Draft
+from orangecontrib.sdc.tables.model import OutlierValue, outlier_values
+from orangecontrib.sdc.tables.portraits import Gallery, Portrait
 
 from ..core.columns.findings import Findings
 from ..core.columns.prepared import Prepared
@@ -30,9 +35,16 @@ _explorations: Shared[Exploration] = Shared()
 _clusterings: Shared[Clustering] = Shared()
 
 
-@dataclass(frozen=True)
+def default_name(number: int) -> str:
+    return f"C{number + 1}"
+
+
+@dataclass(frozen=True, eq=False)
 class Fused:
-    """A clustering of `source`. `prepared` holds the `features`, and `groups` the `partitions`."""
+    """A clustering of `source`. `prepared` holds the `features`, and `groups` the `partitions`.
+
+    `found` is the clustering before it was renumbered or edited, and `names` are the user's.
+    """
 
     source: FusionInput
     features: tuple[Variable, ...]
@@ -41,6 +53,8 @@ class Fused:
     groups: np.ndarray
     options: Options
     clustering: Clustering
+    found: Clustering | None = None
+    names: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -70,12 +84,13 @@ class Fused:
             if not refine:
                 return cluster(prepared, groups, None, {}, options)
             exploration = _explorations.get(start, explore)
-            result = cluster(prepared, groups, exploration, given.proposed, options, clustering)
-            return result.with_draft(result.draft.by_number()) if result.draft else result
+            return cluster(prepared, groups, exploration, given.proposed, options, clustering)
 
         key = fingerprint(start, groups, options, given.proposed)
         result = _clusterings.get(key, conclude) if refine else conclude()
-        return cls(source, given.features, prepared, given.partitions, groups, options, result)
+        return cls(
+            source, given.features, prepared, given.partitions, groups, options, result, result
+        )
 
     @classmethod
     def in_one_run(
@@ -100,6 +115,30 @@ class Fused:
         if not self.clustering.n_clusters:
             raise UnusableData("Every value is missing. Check how the file was read.")
 
+    def with_draft(self, draft: Draft) -> "Fused":
+        return replace(self, clustering=self.clustering.with_draft(draft.by_number()))
+
+    @cached_property
+    def specimens(self) -> Specimens:
+        table, result = self.prepared, self.clustering
+        return Specimens.of(table.values, table.is_categorical, result.labels, result.n_clusters)
+
+    @cached_property
+    def columns(self) -> np.ndarray:
+        """The user's own features that place a row; as published, all that are in use."""
+        draft, own = self.clustering.draft, np.arange(len(self.source.features))
+        if draft:
+            return np.intersect1d(own, draft.columns)
+        return own[(self.prepared.in_use | self.prepared.marked(self.options.hand_cuts))[own]]
+
+    @cached_property
+    def gallery(self) -> Gallery:
+        return Gallery(self.features, self.specimens)
+
+    def portrait(self, cluster: int) -> Portrait:
+        name, number = self.cluster_names[cluster], self.numbers[cluster]
+        return self.gallery.portrait(cluster, name, number, self.columns)
+
     @cached_property
     def findings(self) -> Findings:
         return Findings.of(self.prepared, self.clustering.set_aside)
@@ -113,13 +152,20 @@ class Fused:
     @cached_property
     def labeller(self) -> Labeller:
         identity = fingerprint(
-            self.features, self.prepared.given, self.groups, self.options, self.source.wishes
-        )
+            self.features, self.prepared.given, self.groups, self.options, self.source.wishes,
+            self.clustering.labels,
+        )  # fmt: skip
         return Labeller.of(self.features, self.partitions, self.clustering, identity)
 
     @property
+    def numbers(self) -> list[int]:
+        """Ascending, from 0. Some are left out where a cluster has gone."""
+        draft = self.clustering.draft
+        return draft.numbers.tolist() if draft else list(range(self.clustering.n_clusters))
+
+    @cached_property
     def cluster_names(self) -> list[str]:
-        return [f"C{number + 1}" for number in range(self.clustering.n_clusters)]
+        return list(self.names or map(default_name, self.numbers))
 
     @property
     def sentence(self) -> str:
@@ -160,6 +206,7 @@ class Fused:
         with_confidence: bool = False,
         keep_partitions: bool = False,
         as_target: bool = False,
+        with_outliers: bool = False,
     ) -> tuple[Table, SDCModel]:
         table = self.source.table
         working = [var for var in self.source.partitions if var in table.domain.metas]
@@ -173,6 +220,15 @@ class Fused:
                 compute_value=ConfidenceValue(self.labeller),
             )
             extra.append((confidence, self.clustering.confidence))
+        if with_outliers and self.clustering.draft:
+            outlier = DiscreteVariable(
+                unique_name(table.domain, "Outlier"),
+                ("no", "yes"),
+                compute_value=OutlierValue(self.labeller),
+            )
+            extra.append(
+                (outlier, outlier_values(self.clustering.labels, self.clustering.is_outlier))
+            )
         variable = DiscreteVariable(
             unique_name(table.domain, name, [var for var, _ in extra]),
             self.cluster_names,

@@ -21,6 +21,12 @@ from .lineage import SharedValue, ancestors, before_imputing
 from .partitions import interval_of, on_own_values
 from .restoration import Restored
 
+Labelled = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+def outlier_values(labels: np.ndarray, is_outlier: np.ndarray) -> np.ndarray:
+    return np.where(labels < 0, np.nan, is_outlier)
+
 
 @dataclass(frozen=True, eq=False)
 class Labeller(Stored, kind="labeller"):
@@ -51,7 +57,7 @@ class Labeller(Stored, kind="labeller"):
     def variables(self) -> tuple[Variable, ...]:
         return tuple(dict.fromkeys(self.features + self.partitions))
 
-    def __call__(self, data: Table) -> tuple[np.ndarray, np.ndarray]:
+    def __call__(self, data: Table) -> Labelled:
         return self.label(matrix(self.readable(data), self.variables))
 
     def readable(self, data: Table) -> Table:
@@ -79,14 +85,14 @@ class Labeller(Stored, kind="labeller"):
                 stand_ins[given] = own, matrix(data, [given])[:, 0]
         return edited(data, replace=stand_ins) if stand_ins else data
 
-    def label(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Values of Cluster and of Confidence, from the values of `variables`."""
+    def label(self, X: np.ndarray) -> Labelled:
+        """Values of Cluster, Confidence and Outlier, from the values of `variables`."""
         if isinstance(self.model, RefinedModel):
-            labels, confidence, _ = self.model.predict(X)
-            return values_of(labels), confidence
+            labels, confidence, is_outlier = self.model.predict(X)
+            return values_of(labels), confidence, outlier_values(labels, is_outlier)
         groups = codes(X[:, [self.variables.index(var) for var in self.partitions]])
         labels = self.model.predict(X[:, : len(self.features)], groups)
-        return values_of(labels), np.full(len(X), np.nan)
+        return values_of(labels), np.full(len(X), np.nan), np.full(len(X), np.nan)
 
     def probabilities(self, X: np.ndarray, labels: np.ndarray) -> np.ndarray:
         if isinstance(self.model, RefinedModel):
@@ -102,15 +108,36 @@ class Labeller(Stored, kind="labeller"):
 
 
 class ClusterValue(SharedValue, kind="cluster value"):
-    def compute(self, _data: Table, shared_data: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+    def compute(self, _data: Table, shared_data: Labelled) -> np.ndarray:
         return shared_data[0]
 
     InheritEq = True
 
 
+def labeller_of(variable: Variable) -> Labeller | None:
+    """If it is Partition Fusion's Cluster column, even with its values renamed."""
+    for source in ancestors(variable):
+        if isinstance(source.compute_value, ClusterValue):
+            return source.compute_value.compute_shared
+    return None
+
+
+def looks_like_clusters(variable: Variable) -> bool:
+    return variable.is_discrete and bool(
+        labeller_of(variable) or "cluster" in variable.name.casefold()
+    )
+
+
 class ConfidenceValue(SharedValue, kind="confidence value"):
-    def compute(self, _data: Table, shared_data: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+    def compute(self, _data: Table, shared_data: Labelled) -> np.ndarray:
         return shared_data[1]
+
+    InheritEq = True
+
+
+class OutlierValue(SharedValue, kind="outlier value"):
+    def compute(self, _data: Table, shared_data: Labelled) -> np.ndarray:
+        return shared_data[2]
 
     InheritEq = True
 
@@ -133,7 +160,7 @@ class SDCModel(Model):
 
     def predict(self, X: Any) -> tuple[np.ndarray, np.ndarray]:
         X = X.toarray() if sparse.issparse(X) else np.asarray(X, dtype=float)
-        labels, _ = self.labeller.label(X)
+        labels = self.labeller.label(X)[0]
         return labels, self.labeller.probabilities(X, labels)
 
     def data_to_model_domain(self, data: Table, *args: Any, **kwargs: Any) -> Table:

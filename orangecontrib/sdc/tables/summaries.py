@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from Orange.data import ContinuousVariable, Domain, StringVariable, Table, Variable
 
+from orangecontrib.sdc.core.explanation.tree import Branch, Tree
+from orangecontrib.sdc.core.search.stability import in_a_word
+
 from ..core.explanation.rules import Condition, Rule, RuleFinder
 from ..core.support.progress import Progress, silent
 from ..core.support.wording import counted
@@ -47,10 +50,7 @@ def summarise(fused: Fused, progress: Progress = silent) -> list[ClusterSummary]
     sizes = np.bincount(labels[labels >= 0], minlength=count)
     incomplete = np.bincount(labels[(labels >= 0) & has_gap], minlength=count)
 
-    # Only the user's own columns, and none that refinement found to be noise.
-    columns = np.arange(len(fused.source.features))
-    if refinement := fused.clustering.draft:
-        columns = np.intersect1d(columns, refinement.columns)
+    columns = fused.columns
     confidence = fused.clustering.confidence
     is_sure = (
         labels >= 0 if confidence is None else confidence >= min(0.5, np.nanmedian(confidence))
@@ -81,18 +81,31 @@ def summarise(fused: Fused, progress: Progress = silent) -> list[ClusterSummary]
     return summaries
 
 
+def stability_text(stability: float) -> str:
+    return "" if np.isnan(stability) else f"{stability:.2f} {in_a_word(stability)}"
+
+
 def summary_lines(table: Table) -> list[str]:
     """A `summary_table` as text."""
-    return [
-        f"{row['Cluster']}: {counted(int(row['Rows']), 'row')}; {row['Description'].value}"
-        for row in table
-    ]
+    lines = []
+    for row in table:
+        firm = stability_text(float(row["Stability"]))
+        facts = (
+            counted(int(row["Rows"]), "row"),
+            row["Description"].value,
+            firm and f"stability {firm}",
+        )
+        lines.append(f"{row['Cluster']}: {'; '.join(filter(None, facts))}")
+    return lines
 
 
-def summary_table(summaries: list[ClusterSummary]) -> Table:
+def summary_table(summaries: list[ClusterSummary], stability: np.ndarray | None = None) -> Table:
     counts = [ContinuousVariable(name, number_of_decimals=0) for name in _COUNTS]
     domain = Domain(
-        [*counts, ContinuousVariable("Fit", number_of_decimals=3)],
+        [
+            *counts,
+            *(ContinuousVariable(name, number_of_decimals=3) for name in ("Fit", "Stability")),
+        ],
         metas=[StringVariable("Cluster"), StringVariable("Description")],
     )
     numbers = [
@@ -100,7 +113,8 @@ def summary_table(summaries: list[ClusterSummary]) -> Table:
         for s in summaries
     ]
     texts = np.array([[s.name, s.description] for s in summaries], dtype=object)
-    table = Table.from_numpy(domain, np.array(numbers, dtype=float), metas=texts)
+    firm = np.full(len(summaries), np.nan) if stability is None else stability
+    table = Table.from_numpy(domain, np.column_stack([numbers, firm]), metas=texts)
     table.name = "Clusters"
     return table
 
@@ -115,3 +129,23 @@ def _in_words(variable: Variable, condition: Condition) -> str:
         for sign, bound in bounds
         if bound is not None
     )
+
+
+def question_tree(fused: Fused) -> Tree:
+    steps = np.array([time_step(var) for var in fused.features])
+    return Tree.of(
+        fused.prepared.values, fused.clustering.labels, fused.specimens, fused.columns, steps
+    )
+
+
+def branch_in_words(fused: Fused, branch: Branch) -> str:
+    question, variable = branch.question, fused.features[branch.question.column]
+    if question.threshold is not None:
+        text = f"{'>' if branch.answer else '≤'} {format_value(variable, question.threshold)}"
+    elif question.value is None:
+        return f"{variable.name} is {'missing' if branch.answer else 'known'}"
+    elif branch.answer or len(variable.values) == 2:
+        text = f"is {variable.values[question.value if branch.answer else 1 - question.value]}"
+    else:
+        text = f"is not {variable.values[question.value]}"
+    return f"{variable.name} {text}" + f", or missing ({branch.n_gaps:,})" * (branch.n_gaps > 0)

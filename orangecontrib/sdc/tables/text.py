@@ -35,6 +35,22 @@ def format_value(variable: Variable, value: float) -> str:
     return f"{value:.15g}"
 
 
+def rounded_value(variable: Variable, value: float, beside: float = 0) -> str:
+    """To three digits, or to the decimals that three digits of a larger value `beside` it take."""
+    if np.isnan(value):
+        return "?"
+    if variable.is_discrete:
+        return variable.values[int(value)]
+    if time_step(variable):
+        return format_value(variable, value)
+    size = max(abs(value), beside)
+    if not 1e-4 < size < 1e12:
+        return f"{value:.3g}"
+    decimals = max(2 - int(np.floor(np.log10(size))), 0)
+    text = f"{round(value, decimals) + 0.0:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
 def parse_values(variable: Variable, text: str) -> list[float]:
     """Ascending values from a list such as "1.5; 2,5" or "2024-01-31; 2024-06-30"."""
     values = set()

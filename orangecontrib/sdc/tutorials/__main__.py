@@ -35,7 +35,8 @@ def main() -> int:
 
     print(f"No display, so {example.name} runs without a window.")
     with running(example) as workflow:
-        print(workflow.widgets["Partition Fusion"].headline.text())
+        fusion = workflow.widgets["Partition Fusion"]
+        print(fusion.headline.text(), fusion.result.fused.sentence, sep="\n")
         print(*summary_lines(workflow.output("Partition Fusion", "Clusters")), sep="\n")
     return 0
 

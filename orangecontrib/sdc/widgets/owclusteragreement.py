@@ -13,12 +13,12 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, Output
 
+from orangecontrib.sdc.tables.model import looks_like_clusters
+
 from ..core.support.progress import Progress
 from ..core.support.wording import counted, listed
 from ..tables.agreement import PARTS, Comparison, Evaluation
 from ..tables.arrays import all_variables
-from ..tables.lineage import before_renaming
-from ..tables.model import ClusterValue
 from .parts.base import SdcWidget, say
 from .parts.controls import CheckList, VariableCombo, add_label, grid_view
 
@@ -44,11 +44,6 @@ def evaluate(
 ) -> Result:
     evaluation = Evaluation.of(data, reference, columns, progress)
     return Result(evaluation, evaluation.results())
-
-
-def looks_like_clusters(variable: Variable) -> bool:
-    is_ours = isinstance(before_renaming(variable).compute_value, ClusterValue)
-    return variable.is_discrete and (is_ours or "cluster" in variable.name.casefold())
 
 
 def label_columns(domain: Domain) -> list[Variable]:
@@ -162,8 +157,12 @@ class OWClusterAgreement(SdcWidget):
                 self._show_counts(self.result)
 
     def _on_cells_selected(self) -> None:
+        if self.result is None:
+            return
+        # Saved by value, so that the order on screen does not matter.
+        rows, columns = (order.tolist() for order in self._shown(self.result).orders)
         cells = sorted(
-            [index.row(), index.column()] for index in self.counts_view.selectedIndexes()
+            [rows[i.row()], columns[i.column()]] for i in self.counts_view.selectedIndexes()
         )
         if cells != self.selection:
             self.selection = cells
@@ -243,7 +242,7 @@ class OWClusterAgreement(SdcWidget):
 
     def _show_counts(self, result: Result) -> None:
         shown, reference = self._shown(result), result.evaluation.reference
-        counts, model = shown.counts, self.counts_view.model()
+        counts, model = shown.counts[np.ix_(*shown.orders)], self.counts_view.model()
         totals = np.maximum(counts.sum(axis=1), 1)
 
         def cell(row: int, column: int, role: int) -> Any:
@@ -261,11 +260,15 @@ class OWClusterAgreement(SdcWidget):
             + " Click a score above for its table."
             * (len(result.evaluation.comparisons) > 1)
         )
-        model.show(shown.clusters.with_unknown().names, reference.with_unknown().names, cell)
+        names = (side.with_unknown().names for side in (shown.clusters, reference))
+        model.show(
+            *([own[i] for i in order] for own, order in zip(names, shown.orders, strict=True)), cell
+        )
         self.selection = [[r, c] for r, c in self.selection if model.hasIndex(r, c)]
-        cells = QItemSelection()
+        cells, (rows, columns) = QItemSelection(), map(np.argsort, shown.orders)
         for row, column in self.selection:
-            cells.select(model.index(row, column), model.index(row, column))
+            index = model.index(rows[row], columns[column])
+            cells.select(index, index)
         self.counts_view.selectionModel().select(cells, QItemSelectionModel.ClearAndSelect)
 
     def send_report(self) -> None:

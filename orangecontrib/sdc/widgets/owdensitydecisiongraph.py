@@ -1,12 +1,11 @@
 """The Density Decision Graph widget."""
 
-from collections.abc import Callable
 from copy import deepcopy
 from typing import Any
 
 from AnyQt.QtCore import Qt
 from AnyQt.QtGui import QKeySequence
-from AnyQt.QtWidgets import QAction, QLineEdit, QToolButton, QWidget
+from AnyQt.QtWidgets import QLineEdit
 from Orange.data import Table
 from Orange.widgets import gui
 from Orange.widgets.settings import Setting
@@ -14,17 +13,22 @@ from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, Output
 from orangewidget.utils.visual_settings_dlg import VisualSettingsDialog
 
+from orangecontrib.sdc.widgets.parts.controls import colours
+from orangecontrib.sdc.widgets.parts.graph_work import Preview, preview_of
+from orangecontrib.sdc.widgets.parts.numbering import numberings
+
 from ..core.columns.findings import Findings
 from ..core.cuts.choice import Cutting
 from ..core.support.wording import listed
-from ..tables.arrays import all_variables, codes
+from ..tables.arrays import all_variables
 from ..tables.cutbook import CutBook
 from ..tables.text import format_value, parse_values
 from .parts.base import SdcWidget, say
 from .parts.controls import VariableCombo, add_label
-from .parts.density_plot import Colouring, DensityPlot
+from .parts.density_plot import DensityPlot
 from .parts.feature_list import Cuts, Feature, FeatureList, facts, remark_on
 from .parts.graph_work import Analysis, GraphOutput, graph_output
+from .parts.group_shapes import Colouring
 from .parts.plotting import FontsAndTitle
 
 
@@ -75,6 +79,10 @@ class OWDensityDecisionGraph(SdcWidget):
         self.feature: Feature | None = None
         self._cutting = Cutting({})
         self._sent: GraphOutput | None = None
+        self.preview: Preview | None = None
+        self._is_ranked = self._follows_list = False
+        self.sideline.done.connect(self._on_preview)
+        numberings().changed.connect(self._recolour)
         self._add_controls()
         self._add_graph()
         self.add_apply_buttons()
@@ -83,7 +91,7 @@ class OWDensityDecisionGraph(SdcWidget):
         self._show(None)
 
     def _add_controls(self) -> None:
-        box = gui.vBox(self.controlArea, "Features, most clearly split first")
+        box = gui.vBox(self.controlArea, "Features, the most telling first")
         self.search = QLineEdit(placeholderText="Search…", clearButtonEnabled=True)
         self.feature_list = FeatureList(self._cuts_of)
         self.search.textChanged.connect(self.feature_list.search)
@@ -96,7 +104,7 @@ class OWDensityDecisionGraph(SdcWidget):
         box = gui.vBox(self.controlArea, "Display")
         row = gui.hBox(box)
         gui.widgetLabel(row, "Color:")
-        self.colour_combo = VariableCombo(row, "Color the points by a column", "(Mountains)")
+        self.colour_combo = VariableCombo(row, "Color the rows by a column", "(Clusters)")
         self.colour_combo.chosen.connect(self._on_colour_chosen)
         gui.checkBox(
             box, self, "show_before", "Show the curve before gravity", callback=self._refresh,
@@ -106,7 +114,7 @@ class OWDensityDecisionGraph(SdcWidget):
     def _add_graph(self) -> None:
         self.remark_bar = gui.hBox(self.mainArea)
         self.remark = add_label(self.remark_bar)
-        self.overrule_action = self._add_action(
+        self.overrule_action = self.add_action(
             self.remark_bar, "Use As It Is", "Overrule this, or take that back", "Alt+U",
             self._overrule,
         )  # fmt: skip
@@ -115,6 +123,7 @@ class OWDensityDecisionGraph(SdcWidget):
         self.plot.cuts_edited.connect(self.set_cuts, Qt.QueuedConnection)
         self.plot.selection_changed.connect(self._on_selected)
         self.mainArea.layout().addWidget(self.plot, 1)
+        self.hint = add_label(self.mainArea)
 
         row = gui.hBox(self.mainArea)
         self.cuts_edit = QLineEdit(placeholderText="Type exact values, with ; between them")
@@ -122,7 +131,7 @@ class OWDensityDecisionGraph(SdcWidget):
         self.cuts_label = gui.widgetLabel(row, "Cuts:")
         self.cuts_label.setBuddy(self.cuts_edit)
         row.layout().addWidget(self.cuts_edit)
-        add = self._add_action
+        add = self.add_action
         add(row, "Reset Zoom", "Show the whole feature", "Ctrl+0", self.plot.reset_zoom)
 
         row = gui.hBox(self.mainArea)
@@ -143,25 +152,13 @@ class OWDensityDecisionGraph(SdcWidget):
         )  # fmt: skip
         gui.rubber(row)
 
-    def _add_action(
-        self, row: QWidget, text: str, tip: str, keys: Any, act: Callable[[], None]
-    ) -> QAction:
-        action = QAction(text, self, shortcut=QKeySequence(keys))
-        action.setToolTip(f"{tip} ({action.shortcut().toString(QKeySequence.NativeText)})")
-        action.triggered.connect(lambda: act())
-        self.addAction(action)
-        button = QToolButton()
-        button.setDefaultAction(action)
-        row.layout().addWidget(button)
-        return action
-
     @Inputs.data
     @check_sql_input
     def set_data(self, data: Table | None) -> None:
         if self.is_another(data):
             self.selection = []
         self.take(data)
-        self.analysis = self._sent = None
+        self.analysis = self._sent = self.preview = self.plot.colouring = None
         self.book.close()
         self.feature_list.offer([])
         self.colour_combo.offer([], "")
@@ -219,6 +216,7 @@ class OWDensityDecisionGraph(SdcWidget):
         self.feature_list.go_to(changed or self.feature_name)
 
     def _after_edit(self) -> None:
+        self._follows_list = False
         self._refresh()
         self.commit.deferred()
 
@@ -229,6 +227,7 @@ class OWDensityDecisionGraph(SdcWidget):
     def _on_feature_picked(self, feature: Feature) -> None:
         if feature is self.feature:
             return
+        self._follows_list = False
         had_selection, self.selection = bool(self.selection), []
         self._show(feature)
         if had_selection:
@@ -236,14 +235,21 @@ class OWDensityDecisionGraph(SdcWidget):
 
     def _on_colour_chosen(self, name: str) -> None:
         self.colour_name = name
+        self._recolour()
+
+    def _recolour(self) -> None:
         self._load_colouring()
-        self._refresh()
+        if not self.plot.is_dragging:  # the release redraws
+            self.plot.redraw()
 
     def _load_colouring(self) -> None:
         self.plot.colouring = None
         if self.data is not None and (name := self.colour_combo.name):
-            values = self.data.get_column(name).astype(float)
-            self.plot.colouring = Colouring(self.data.domain[name], codes(values))
+            self.plot.colouring = Colouring.by_column(self.data, name)
+        elif self.preview and self.preview.fused.clustering.n_clusters > 1:
+            labels, names = numberings().of(self.preview.fused)
+            title = "Preview, with Partition Fusion’s defaults"
+            self.plot.colouring = Colouring(title, names, colours(len(names)), labels)
 
     def _edited_names(self) -> list[str]:
         return [name for name in self.hand_cuts if self.analysis and name in self.analysis.spans]
@@ -258,9 +264,7 @@ class OWDensityDecisionGraph(SdcWidget):
         self.feature = feature
         if feature:
             self.feature_name = feature.variable.name
-            self.plot.show_feature(feature.variable, feature.profile)
-        else:
-            self.plot.show_feature(None, None)
+        self.plot.show_feature(feature)
         self._refresh()
 
     def _refresh(self) -> None:
@@ -273,6 +277,7 @@ class OWDensityDecisionGraph(SdcWidget):
         self.plot.cuts, self.plot.selection = cuts, self.selection
         self.plot.shows_before = self.show_before and has_gravity
         self.plot.redraw()
+        self.hint.setText(self.plot.hint)
         self.feature_list.viewport().update()
 
         texts = [format_value(feature.variable, cut) for cut in cuts.values] if feature else []
@@ -313,6 +318,7 @@ class OWDensityDecisionGraph(SdcWidget):
             self._open(result.analysis)
         if self._sent is None or self._sent.table is not result.table:
             self.Outputs.data.send(result.table)
+            self.sideline.start(preview_of, result.table)
         say(self.Warning.not_own, result.selected.warning if result.selected else "")
         self.Outputs.selected_data.send(result.selected and result.selected.table)
         self._sent = result
@@ -325,6 +331,8 @@ class OWDensityDecisionGraph(SdcWidget):
         if self.analysis:  # the list keeps its order under the user's hand
             places = {f.variable.name: place for place, f in enumerate(self.analysis.features)}
             analysis.features.sort(key=lambda feature: places[feature.variable.name])
+        else:
+            self._is_ranked = self._follows_list = False
         self.analysis, features = analysis, analysis.features
         say(self.Information.shelved, listed(self.book.open(analysis.spans)))
         domain = analysis.survey.data.domain
@@ -334,10 +342,21 @@ class OWDensityDecisionGraph(SdcWidget):
         self._load_colouring()
         saved = [feature for feature in features if feature.variable.name == self.feature_name]
         if not saved:
-            self.selection = []
+            self.selection, self._follows_list = [], True
         self._show((saved or features)[0])
         self.feature_list.offer(features)
         self.feature_list.go_to(self.feature_name)
+
+    def _on_preview(self, preview: Preview | None) -> None:
+        self.preview = preview
+        if preview and self.analysis and not self._is_ranked:
+            self._is_ranked = True
+            self.analysis.rank_by(preview.importance)
+            if self._follows_list and self.feature is not self.analysis.features[0]:
+                self._show(self.analysis.features[0])
+            self.feature_list.offer(self.analysis.features)
+            self.feature_list.go_to(self.feature_name)
+        self._recolour()
 
     def set_visual_settings(self, key: tuple[str, ...], value: Any) -> None:
         self._plot_style.set_parameter(key, value)

@@ -15,17 +15,25 @@ from .parts.controls import CheckList, add_label
 from .parts.gap_pattern import GapPattern
 
 UNITS = ("of the rows lose one value each", "of the cells are blanked")
+WHICH = ("Any, at random", "Mostly the largest numbers", "Mostly the smallest numbers")
+ENDS = (0, 1, -1)
 
 
 def remove(
-    data: Table, columns: list[Variable], by_rows: bool, share: float, seed: int, _: Progress
+    data: Table,
+    columns: list[Variable],
+    by_rows: bool,
+    share: float,
+    seed: int,
+    end: int,
+    _: Progress,
 ) -> Removal:
-    return Removal.of(data, columns, by_rows, share, seed)
+    return Removal.of(data, columns, by_rows, share, seed, end)
 
 
 class OWRemoveValues(SdcWidget):
     name = "Remove Values"
-    description = "Blank some values at random, to see how a method copes with gaps."
+    description = "Blank some values, at random or by value, to see how a method copes with gaps."
     icon = "icons/RemoveValues.svg"
     priority = 50
     keywords = "remove values, missing, gaps, blank, ampute, delete, sdc"
@@ -40,12 +48,14 @@ class OWRemoveValues(SdcWidget):
     settings_version = 1
     percent: int = Setting(30)
     by_cells: bool = Setting(False)
+    which: int = Setting(0, schema_only=True)
     seed: int = Setting(0)
     untouched: list[str] = Setting([], schema_only=True)
     auto_commit: bool = Setting(True)
 
     class Warning(SdcWidget.Warning):
         no_columns = Msg("Nothing is removed. Tick the columns that should lose values.")
+        no_numbers = Msg("Nothing is removed. Only numeric columns have large and small values.")
         fewer = Msg("Only {:,} of {:,} values could go: the rest are missing, or a row's last.")
 
     def __init__(self) -> None:
@@ -65,6 +75,8 @@ class OWRemoveValues(SdcWidget):
         )
         spin.setSuffix(" %")
         gui.radioButtons(box, self, "by_cells", UNITS, callback=self.commit.deferred)
+        box = gui.vBox(self.controlArea, "Which values")
+        gui.radioButtons(box, self, "which", WHICH, callback=self._on_which_changed)
         gui.spin(
             box, self, "seed", 0, 9999, label="Random seed:", callback=self.commit.deferred,
             alignment=Qt.AlignRight, tooltip="The same seed gives the same gaps.",
@@ -79,6 +91,7 @@ class OWRemoveValues(SdcWidget):
         self.summary = add_label(self.mainArea)
         self.plot = GapPattern()
         self.mainArea.layout().addWidget(self.plot, 1)
+        self.controls.by_cells.setEnabled(not self.which)
 
     @Inputs.data
     @check_sql_input
@@ -87,6 +100,12 @@ class OWRemoveValues(SdcWidget):
         self._offer_columns()
         self._show(None)
         self.commit.now()
+
+    def _on_which_changed(self) -> None:
+        if self.which:  # by value, each column loses the same share of its cells
+            self.by_cells = True
+        self.controls.by_cells.setEnabled(not self.which)
+        self.commit.deferred()
 
     def _features(self) -> tuple[Variable, ...]:
         return self.data.domain.attributes if self.data is not None else ()
@@ -114,13 +133,14 @@ class OWRemoveValues(SdcWidget):
         if self.data is None:
             self.clear_results()
             return
-        self.run(
-            remove, self.data, self._columns(), not self.by_cells, self.percent / 100, self.seed
-        )
+        how = not self.by_cells, self.percent / 100, self.seed, ENDS[self.which]
+        self.run(remove, self.data, self._columns(), *how)
 
     def on_done(self, removal: Removal) -> None:
         n_removed, has_columns = int(removal.removed.sum()), bool(self._columns())
         self.Warning.no_columns(shown=not has_columns)
+        has_numbers = any(var.is_continuous for var in self._columns())
+        self.Warning.no_numbers(shown=has_columns and bool(self.which) and not has_numbers)
         self.Warning.fewer(
             n_removed, removal.n_wanted, shown=has_columns and n_removed < removal.n_wanted
         )
@@ -149,6 +169,7 @@ class OWRemoveValues(SdcWidget):
             "",
             [
                 ("Share", f"{self.percent}% {UNITS[self.by_cells]}"),
+                ("Which values", WHICH[self.which]),
                 ("Columns", listed([var.name for var in self._columns()]) or "none"),
                 ("Random seed", self.seed),
                 ("Result", self.summary.text()),

@@ -9,7 +9,9 @@ from ..support.ordering import seeded_sample
 
 _MOST_CONDITIONS = 3
 _LEAST_GAIN = 0.02
+_ADJUSTMENTS = 2
 _SAMPLE = 10_000
+_SAMPLED_EACH = 300
 _SAMPLED_CELLS = 1_000_000
 _BINS = 1024
 
@@ -41,7 +43,7 @@ class Rule:
 
 
 class RuleFinder:
-    """Greedily adds the condition that most raises the F1 score.
+    """Greedily adds the condition that most raises the F1 score, and adjusts the others to it.
 
     `steps` gives, for each numeric column, the unit that thresholds must be multiples of, or 0.
     Conditions are chosen on the rows whose label `is_sure`, and counted on all.
@@ -56,7 +58,11 @@ class RuleFinder:
         is_sure: np.ndarray,
     ) -> None:
         self._X, self._is_categorical, self._steps, self._labels = X, is_categorical, steps, labels
-        size = np.clip(_SAMPLED_CELLS // max(X.shape[1], 1), 500, _SAMPLE)
+        size = np.clip(
+            _SAMPLED_CELLS // max(X.shape[1], 1),
+            500,
+            max(_SAMPLE, _SAMPLED_EACH * labels.max(initial=0)),
+        )
         rows = np.flatnonzero(is_sure)[seeded_sample(int(is_sure.sum()), size)]
         self._sample, self._sample_labels = X[rows], labels[rows]
         self._tops = []  # each bin's largest value
@@ -69,20 +75,40 @@ class RuleFinder:
 
     def rule_for(self, label: int) -> Rule:
         members = self._sample_labels == label
-        rows, size = np.arange(len(members)), members.sum()
         conditions: list[Condition] = []
-        score = 2 * size / (size + len(rows))
-        while size and self._tops and len(conditions) < _MOST_CONDITIONS:
-            condition, better = self._best_condition(rows, members[rows], size, score)
-            if condition is None or better < score + _LEAST_GAIN * (1 if conditions else 0.01):
+        score = 2 * members.sum() / max(members.sum() + len(members), 1)
+        while members.any() and self._tops and len(conditions) < _MOST_CONDITIONS:
+            condition, better = self._best_beside(conditions, members, score)
+            if condition is None:
                 break
-            conditions.append(condition)
-            rows, score = rows[condition.holds(self._sample[rows])], better
-        matched = np.ones(len(self._X), dtype=bool)
-        for condition in conditions:
-            matched &= condition.holds(self._X)
+            longer, better = self._adjusted([*conditions, condition], members, better)
+            if better < score + _LEAST_GAIN * (1 if conditions else 0.01):
+                break
+            conditions, score = longer, better
+        matched = _all_hold(conditions, self._X)
         hits = np.count_nonzero(self._labels[matched] == label)
         return Rule(tuple(conditions), int(matched.sum()), int(hits))
+
+    def _adjusted(
+        self, conditions: list[Condition], members: np.ndarray, score: float
+    ) -> tuple[list[Condition], float]:
+        """A condition that had to do all the work alone is too narrow once it has company."""
+        for turn in range(_ADJUSTMENTS * len(conditions) * (len(conditions) > 1)):
+            i = turn % len(conditions)
+            condition, score = self._best_beside(
+                conditions[:i] + conditions[i + 1 :], members, score
+            )
+            if condition:
+                conditions[i] = condition
+            elif turn >= len(conditions) - 2:
+                break
+        return conditions, score
+
+    def _best_beside(
+        self, others: list[Condition], members: np.ndarray, score: float
+    ) -> tuple[Condition | None, float]:
+        rows = np.flatnonzero(_all_hold(others, self._sample))
+        return self._best_condition(rows, members[rows], members.sum(), score)
 
     def _best_condition(
         self, rows: np.ndarray, members: np.ndarray, size: int, score: float
@@ -128,14 +154,23 @@ class RuleFinder:
         few = min(_LEAST_GAIN * size, max(below.sum(), above.sum()) - 1)
         low = high = None
         if below.sum() > max(few, 0):
-            low = self._threshold(j, values[below].max(), inside.min())
+            low = threshold_between(values[below].max(), inside.min(), self._steps[j])
         if above.sum() > max(few, 0):
-            high = self._threshold(j, inside.max(), values[above].min())
+            high = threshold_between(inside.max(), values[above].min(), self._steps[j])
         if low is None and high is None:  # what tells is having a value at all
-            high = self._threshold(j, inside.max(), inside.max())
+            high = threshold_between(inside.max(), inside.max(), self._steps[j])
         return Condition(j, low, high)
 
-    def _threshold(self, j: int, last_below: float, first_above: float) -> float:
-        if step := self._steps[j]:
-            return float(np.ceil(last_below / step) * step)
-        return roundest(last_below, 0.01 * last_below + 0.99 * first_above)
+
+def threshold_between(last_below: float, first_above: float, step: float) -> float:
+    """A round one, or a multiple of `step`."""
+    if step:
+        return float(np.ceil(last_below / step) * step)
+    return roundest(last_below, 0.01 * last_below + 0.99 * first_above)
+
+
+def _all_hold(conditions: list[Condition], X: np.ndarray) -> np.ndarray:
+    matched = np.ones(len(X), dtype=bool)
+    for condition in conditions:
+        matched &= condition.holds(X)
+    return matched

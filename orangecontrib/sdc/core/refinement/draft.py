@@ -51,14 +51,18 @@ class Draft:
         labels[is_known] = self.known_labels
         return labels
 
+    @property
+    def is_only_renumbered(self) -> bool:
+        """Whether these are still the settled clusters."""
+        return not self.model.hand_cuts and all(
+            isinstance(change, Regrouping) and len(change.targets) == self.count
+            for change in self.model.changes
+        )
+
     @cached_property
     def placement(self) -> Placement:
         placement, model = self.settled.placement, self.model
-        only_renamed = not model.hand_cuts and all(
-            isinstance(change, Regrouping) and len(change.targets) == self.count
-            for change in model.changes
-        )
-        if not only_renamed:
+        if not self.is_only_renumbered:
             placement = model.place(self.settled.evidence, self.sides)
         placement = placement._replace(labels=self.known_labels)
         return placement.spread(self.settled.exploration.table.rows.is_known)
@@ -83,10 +87,8 @@ class Draft:
         """Clusters with the same target become one, with the number of the largest."""
         if np.array_equal(targets, range(self.count)):
             return self
-        numbers, by_size = (
-            np.zeros(targets.max() + 1, dtype=np.intp),
-            np.argsort(-self.sizes, kind="stable")[::-1],
-        )
+        numbers = np.zeros(targets.max() + 1, dtype=np.intp)
+        by_size = np.argsort(-self.sizes, kind="stable")[::-1]
         numbers[targets[by_size]] = self.numbers[by_size]
         model = replace(self.model, changes=(*self.model.changes, Regrouping(targets)))
         return Draft(self.settled, model, targets[self.known_labels], numbers)
@@ -97,7 +99,9 @@ class Draft:
         return self.regrouped(np.unique(targets, return_inverse=True)[1])
 
     def by_size(self) -> "Draft":
-        return self.regrouped(rank_by_size(self.known_labels, self.count))
+        """Numbered anew, from the largest."""
+        ordered = self.regrouped(rank_by_size(self.known_labels, self.count))
+        return replace(ordered, numbers=np.arange(self.count))
 
     def by_number(self) -> "Draft":
         return self.regrouped(np.argsort(np.argsort(self.numbers)))

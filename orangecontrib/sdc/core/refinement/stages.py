@@ -18,9 +18,10 @@ from .settling import Settled
 
 @dataclass(frozen=True)
 class Refinement:
-    """`alternatives` are the counts worth a look, the automatic one first."""
+    """`alternatives` are the counts worth a look, first that of the `automatic` draft."""
 
     draft: Draft
+    automatic: Draft
     removals: list[Removal]
     alternatives: list[int]
 
@@ -40,9 +41,9 @@ def refine(
     counts = dict.fromkeys([automatic.count, *(k for k in exploration.counts if k >= least)])
     alternatives = list(counts)[:MOST_ALTERNATIVES]
     if n_clusters in (None, automatic.count):
-        return Refinement(automatic, removals, alternatives)
+        return Refinement(automatic, automatic, removals, alternatives)
     forced = bound(Settled.of(exploration, n_clusters or 1, progress), binding, n_clusters)
-    return Refinement(_numbered_as(automatic, forced), [], alternatives)
+    return Refinement(_numbered_as(automatic, forced), automatic, [], alternatives)
 
 
 def _numbered_as(automatic: Draft, draft: Draft) -> Draft:

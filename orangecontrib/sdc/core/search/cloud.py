@@ -97,7 +97,7 @@ def _with_scores(evidence: Evidence, scores: np.ndarray) -> Evidence:
 
 def _unskewed(evidence: Evidence, piles: bool) -> Evidence:
     """Each column on the logarithmic scale that makes it most like a bell. That leaves its
-    valleys, which ranks would close. Only a coarse column, or a table of flat ones, goes by ranks."""
+    valleys, which ranks would close. A coarse column, or a table of flat ones, goes by ranks."""
     scores, counts = evidence.scores, evidence.seen.sum(axis=0)
     ties = np.random.RandomState(0).random_sample(scores.shape)
     ranks = np.lexsort((ties, scores.round(6)), axis=0).argsort(axis=0)

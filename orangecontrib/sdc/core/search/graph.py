@@ -24,8 +24,12 @@ class NeighbourGraph:
         links = distances.links(self.rows, count)
         links = (links + links.T) / 2 + _TELEPORT / n
         scale = links.sum(axis=1) ** -0.5
-        wanted = [max(n - MOST_GROUPS, 0), n - 1]
-        self._axes = eigh(links * scale * scale[:, None], subset_by_index=wanted)[1][:, ::-1]
+        links *= scale * scale[:, None]
+        try:
+            axes = eigh(links, subset_by_index=[max(n - MOST_GROUPS, 0), n - 1])[1]
+        except np.linalg.LinAlgError:  # the quick solver can fail on many equal rows
+            axes = eigh(links, driver="evd")[1]
+        self._axes = axes[:, ::-1]
 
     def rung(self, k: int) -> np.ndarray:
         """Labels by the pivoted rounding of Damle, Minden and Ying (2019), then k-means."""

@@ -32,8 +32,11 @@ _ROWS_PER_GROUP = 5
 _SHAPE_COUNTS = (2, 3, 4)
 _THIN = 1.5  # groups this much longer than wide would be cut crosswise
 _PLAIN_DEPTH = 0.5  # of a valley that anyone would see in a plot
-_PLAIN_DROP = 3.0  # standard errors
-_MOSTLY = 0.75
+_PLAIN_VALLEY = (1 - _PLAIN_DEPTH, 3.0)  # as in NO_VALLEY, below
+_MOSTLY = 0.75  # of the components; more mountains than that are groups of their own
+_PIECES = 2.5  # components to a cluster, to believe in a ridge that has dips
+_SUMMITS = 4  # that one ridge may have
+_CHANCE_JOINS = 0.05  # among many valleys, some look shallow
 _NO_DOUBT = 0.03  # in nats a row, or as a share of the rows
 _WORTH_THREADS = 100_000  # cells
 # What still counts as no valley: a bridge's height against the lower summit, or its drop in
@@ -59,6 +62,7 @@ class Proposer:
         found = [tried[k] for k in sorted(tried)]
         progress(0.8)
         found += self._in_other_forms(sorted(found, key=lambda c: -c.merit)[:_FINALISTS])
+        found += self._beside_the_best(found)
         progress(0.9)
         return _with_slices_credited(found) + self._joined(found)
 
@@ -140,11 +144,14 @@ class Proposer:
         counts = {min(count, ladder.height) for count in (k, k + k // 6 + 1)}
         return {count: [partial(ladder.rung, count)] for count in sorted(counts)}
 
-    def _likelier(self, starts: Starts, rivals: dict[int, Candidate]) -> dict[int, Candidate]:
+    def _likelier(
+        self, starts: Starts, rivals: dict[int, Candidate], form: Form | None = None
+    ) -> dict[int, Candidate]:
         """For each count, the likeliest mixture from its starts, unless a rival is as likely."""
 
         def fitted(k: int) -> Candidate | None:
-            fits = [self._fit(memberships(start()), self.judge.cloud.form) for start in starts[k]]
+            shares = (memberships(start()) for start in starts[k])
+            fits = [self._fit(start, form or self.judge.cloud.form) for start in shares]
             best = max(fits, key=lambda fit: round(fit.bic))
             is_likelier = k not in rivals or best.bic > rivals[k].grouping.fit.bic + 1
             return self.judge(Grouping.plain(best)) if is_likelier else None
@@ -165,6 +172,21 @@ class Proposer:
         ]
         return self._done(jobs)
 
+    def _beside_the_best(self, found: list[Candidate]) -> list[Candidate]:
+        """If the best is in another form than was climbed in, the next counts in that form."""
+        best = max(found, key=lambda candidate: candidate.merit, default=None)
+        if best is None or (form := best.grouping.fit.form) is self.judge.cloud.form:
+            return []
+        tried = {c.count for c in found if c.grouping.fit.form is form}
+        counts = {best.count + step for step in (-1, 1, 2)} - tried
+        starts = {
+            k: self._starts(k)
+            for k in sorted(counts)
+            if 2 <= k <= min(self._most, LARGE_COUNT)
+            and form in affordable_forms(self._evidence, k)
+        }
+        return list(self._likelier(starts, {}, form).values())
+
     def _joined(self, found: list[Candidate]) -> list[Candidate]:
         """Components with no valley between them are one cluster. Where density can be seen,
         and deep valleys surround such a cluster, it may have any shape."""
@@ -173,13 +195,21 @@ class Proposer:
             fit, judged = parts.grouping.fit, {}
             bridges = find_bridges(self._evidence, fit.mixture, fit.labels)
             readings = [tuple(join_touching(parts.count, bridges, *rule)) for rule in NO_VALLEY]
-            # Components that are mostly mountains of their own are no pieces of a shape.
-            mountains = join_touching(parts.count, bridges, 1 - _PLAIN_DEPTH, _PLAIN_DROP).max() + 1
-            are_pieces = self._sees_density and mountains <= _MOSTLY * parts.count
-            for clusters in set(readings) - {tuple(range(parts.count))}:
-                is_plain = are_pieces and least_depth(bridges, clusters) >= _PLAIN_DEPTH
+            n_mountains = join_touching(parts.count, bridges, *_PLAIN_VALLEY).max() + 1
+            for clusters in set(readings):
+                count = max(clusters) + 1
+                if count >= (1 - _CHANCE_JOINS) * parts.count:
+                    continue
+                # A shape is a ridge of few summits, which takes several components to follow.
+                is_ridge = n_mountains <= min(_SUMMITS * count, _MOSTLY * parts.count)
+                is_ridge &= clusters == readings[1] or parts.count >= _PIECES * count
+                is_shape = (
+                    self._sees_density
+                    and is_ridge
+                    and least_depth(bridges, clusters) >= _PLAIN_DEPTH
+                )
                 candidate = self.judge(Grouping(fit, np.array(clusters)))
-                judged[clusters] = candidate.as_compact_as(parts) if is_plain else candidate
+                judged[clusters] = candidate.as_compact_as(parts) if is_shape else candidate
             return [judged.get(clusters, parts) for clusters in readings]
 
         if not (self._evidence.scores.size and found):

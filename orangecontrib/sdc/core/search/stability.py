@@ -1,9 +1,11 @@
 """How well clusters survive when the search is run again on part of the rows."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+
+from orangecontrib.sdc.core.search.sampling import Sample
 
 from ..support.ordering import crossed
 from ..support.parallel import single_threaded_blas
@@ -30,7 +32,7 @@ def resamples(n_rows: int) -> list[np.ndarray]:
 
 @dataclass(frozen=True)
 class Rerun:
-    """The labels of some of the sample's `rows`, for each count, and the count that won."""
+    """The labels of these `rows`, for each count, and the count that won."""
 
     rows: np.ndarray
     labels: dict[int, np.ndarray]
@@ -47,11 +49,14 @@ class Reruns:
         cls, exploration: Exploration, counts: Iterable[int], progress: Progress = silent
     ) -> "Reruns":
         """Each rerun finds its own count, and a clustering for each of these `counts` too."""
-        sample, runs = exploration.sample, []
+        rows, runs = exploration.table.rows, []
         with single_threaded_blas:
-            for done, rows in enumerate(resamples(len(sample.rows)) if sample else ()):
-                assert sample is not None
-                proposer = Proposer(sample.evidence.take(rows), sample.cells[rows], max(counts))
+            for done, kept in enumerate(
+                resamples(len(rows.independent)) if exploration.sample else ()
+            ):
+                part = replace(rows, independent=rows.independent[kept])
+                sample = Sample.of(part, exploration.searched, exploration.partitions, 0)
+                proposer = Proposer(sample.evidence, sample.cells, max(counts))
                 ranking = Ranking.of(
                     proposer.all(stage(progress, done / RERUNS, (done + 1) / RERUNS))
                 )
@@ -59,8 +64,13 @@ class Reruns:
                 found |= {k: best_with(k, proposer) for k in counts if k > 1 and k not in found}
                 labels = {k: c.grouping.labels.astype(np.int16) for k, c in found.items()}
                 count = ranking.winner.count if ranking.candidates else 1
-                runs.append(Rerun(rows, labels | {1: np.zeros(len(rows), np.int16)}, count))
+                runs.append(
+                    Rerun(sample.rows, labels | {1: np.zeros(len(sample.rows), np.int16)}, count)
+                )
         return cls(exploration, runs)
+
+    def has(self, counts: Iterable[int]) -> bool:
+        return all(set(counts) <= set(run.labels) for run in self.runs)
 
     def stability(self, labels: np.ndarray, count: int, is_edited: bool = False) -> np.ndarray:
         """Hennig's measure: each cluster's mean Jaccard overlap with its best match in a rerun.
@@ -71,21 +81,25 @@ class Reruns:
         exploration, k = self.exploration, int(labels.max()) + 1
         if exploration.sample is None or k == 1:
             return np.ones(k)
-        labels = labels[exploration.table.rows.is_known][exploration.sample.rows]
-        return self._overlaps(labels, k, count, is_edited)
+        labels = labels[exploration.table.rows.is_known]
+        return self._overlaps([labels[run.rows] for run in self.runs], k, count, is_edited)
 
     def of_count(self, count: int) -> np.ndarray:
         """The same for the clusters that the search offers with this count."""
         found = self.exploration.candidate(count)
-        return self._overlaps(found[1].grouping.labels, count, count) if found else np.ones(1)
+        if found is None:
+            return np.ones(1)
+        evidence, searched = self.exploration.table.rows.evidence, self.exploration.searched
+        parts = (evidence.take(run.rows).with_columns(searched) for run in self.runs)
+        return self._overlaps([*map(found[1].grouping.labels_of, parts)], count, count)
 
     def _overlaps(
-        self, labels: np.ndarray, k: int, count: int, is_edited: bool = False
+        self, labels: list[np.ndarray], k: int, count: int, is_edited: bool = False
     ) -> np.ndarray:
         # If the search chose the count, each rerun may choose another.
         is_free, overlaps = count == self.exploration.counts[0] > 1, []
-        for run in self.runs:
-            own, theirs = labels[run.rows], run.labels[run.count if is_free else count]
+        for own, run in zip(labels, self.runs, strict=True):
+            theirs = run.labels[run.count if is_free else count]
             rivals = [theirs]
             if is_edited:
                 rivals += [_gathered(own, theirs), *run.labels.values()]

@@ -57,6 +57,15 @@ def seeded_sample(count: int, size: int) -> np.ndarray:
     return np.sort(np.random.RandomState(2024).permutation(count)[:size])
 
 
+def sample_of_each(labels: np.ndarray, size: int) -> np.ndarray:
+    """At most `size` rows for each label but -1, by label, the same on every call."""
+    order = np.argsort(
+        labels.astype(np.int16 if labels.max(initial=0) < 2**15 else np.intp), kind="stable"
+    )
+    groups = np.split(order, np.cumsum(np.bincount(labels + 1, minlength=1)))[1:]
+    return np.concatenate([rows[seeded_sample(len(rows), size)] for rows in groups])
+
+
 def scrambled_rows(X: np.ndarray, size: int) -> np.ndarray:
     """At most `size` rows, chosen and ordered by a hash of their values, whatever their columns'
     order."""

@@ -2,27 +2,29 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from html import escape, unescape
+from importlib import import_module
 from time import monotonic
 from typing import Any
 
-from AnyQt.QtCore import QTimer
+from AnyQt.QtCore import Qt, QTimer
+from AnyQt.QtGui import QKeySequence
+from AnyQt.QtWidgets import QAction, QToolButton, QWidget
 from Orange.data import Table
 from Orange.widgets import gui
 from Orange.widgets.utils.concurrent import ConcurrentWidgetMixin, TaskState
 from Orange.widgets.widget import Msg, OWWidget
 from orangewidget.utils.messages import _BoundMsg
 
+from orangecontrib.sdc.widgets.parts.plain_report import PlainReport
+
 from ...core.columns.findings import Findings
 from ...core.support.limits import UnusableData, check_size
 from ...core.support.progress import cancel_check
 from ...tables.arrays import glance
 from ...tables.text import misread_columns, misspelled_categories
+from .sideline import Cancelled, Sideline
 
 _PROGRESS_SECONDS = 0.1  # each report repaints the widget and the canvas
-
-
-class Cancelled(Exception):
-    """Unwinds a task whose result nobody waits for."""
 
 
 class LiteralMessage(_BoundMsg):
@@ -54,6 +56,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         not_own = Msg("{}")
         infinite = Msg("{}")
         codes = Msg("{}")
+        sideline_failed = Msg("Not all could be shown ({}). Please report it to the authors.")
 
     class Information(OWWidget.Information):
         unusable = Msg("{}")
@@ -73,6 +76,8 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
                     setattr(group, name, LiteralMessage(template, group, message.owner_class))
         self.data: Table | None = None
         self._last_glance = ""
+        self.sideline = Sideline(self)
+        self.sideline.failed.connect(self._on_sideline_failed)
         # Shown late, so that it does not flicker at each quick update.
         self._stop_timer = QTimer(self, singleShot=True, interval=400, timeout=self._offer_stop)
         self.resize(940, 620)  # fits a projector; Qt would cap a size hint at two thirds of it
@@ -84,6 +89,19 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         self.stop_button.hide()
         gui.auto_apply(self.buttonsArea, self, "auto_commit")
 
+    def add_action(
+        self, row: QWidget, text: str, tip: str, keys: Any, act: Callable[[], None]
+    ) -> QAction:
+        """A button with a shortcut."""
+        action = QAction(text, self, shortcut=QKeySequence(keys))
+        action.setToolTip(f"{tip} ({action.shortcut().toString(QKeySequence.NativeText)})")
+        action.triggered.connect(lambda: act())
+        self.addAction(action)
+        button = QToolButton()
+        button.setDefaultAction(action)
+        row.layout().addWidget(button)
+        return action
+
     def is_another(self, data: Table | None) -> bool:
         """Whether it differs from the last table. A reloaded file does not, even after a None."""
         if data is None:
@@ -94,6 +112,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
     def take(self, data: Table | None, needs_features: bool = True) -> None:
         """Drop the work on the old table, and keep the new one in `data` if it can be used."""
         self.cancel()
+        self.sideline.cancel()
         self.clear_messages()
         self.data = None
         if data is None:
@@ -158,6 +177,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
 
     def clear_results(self) -> None:
         """Send None on every output. Subclasses also clear what they show."""
+        self.sideline.cancel()
         for output in vars(self.Outputs).values():
             output.send(None)
 
@@ -173,6 +193,15 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         for message, text in zip(messages, findings.overrulable, strict=True):
             say(message, text and f"{text}\n{self.how_to_overrule}")
 
+    def show_report(self) -> None:
+        if import_module("orangewidget.report.owreport").HAVE_REPORT:  # late: it loads the engine
+            super().show_report()
+            return
+        self.create_report_html()
+        window = PlainReport(self, self.name, self.report_html)
+        window.setAttribute(Qt.WA_DeleteOnClose)
+        window.show()
+
     def report_facts(self, title: str, facts: Iterable[tuple[str, object]]) -> None:
         self.report_items(title, [(escape(k), escape(str(v))) for k, v in facts if v != ""])
 
@@ -182,15 +211,22 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         self.report_table(escape(title), cells, header_rows=1)
 
     def report_messages(self) -> None:
-        for group in self.message_groups:
-            for message in group.active:
-                self.report_paragraph(escape(str(message)))
+        """Without their cures, which are for someone who has the widget open."""
+        notes = [str(message) for group in self.message_groups for message in group.active]
+        if notes:
+            self.report_name("Notes")
+        for note in notes:
+            self.report_paragraph(escape(note.split("\n")[0]))
 
     def onDeleteWidget(self) -> None:
         self._stop_timer.stop()
         self.cancel()
         self.shutdown()
+        self.sideline.shutdown()
         super().onDeleteWidget()
+
+    def _on_sideline_failed(self, error: Exception) -> None:
+        self.Warning.sideline_failed(f"{type(error).__name__}: {error}")
 
     def _offer_stop(self) -> None:
         if self.task is not None:

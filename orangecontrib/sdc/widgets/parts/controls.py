@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from html import escape
 from typing import Any
 
-from AnyQt.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
+from AnyQt.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt, Signal
 from AnyQt.QtGui import QColor
 from AnyQt.QtWidgets import (
     QComboBox,
@@ -28,12 +28,19 @@ def tooltip(text: str) -> str:
 
 def colours(count: int) -> list[QColor]:
     """The colours that Orange's plots give to a variable with this many values."""
-    palette = DiscreteVariable("_", [str(i) for i in range(count)]).colors if count else []
-    return [QColor(*map(int, rgb)) for rgb in palette]
+    return colours_of(DiscreteVariable("_", [str(i) for i in range(count)]))
 
 
-def add_label(box: QWidget, text: str = "") -> QLabel:
+def colours_of(variable: Variable) -> list[QColor]:
+    return [QColor(*map(int, rgb)) for rgb in (variable.colors if variable.values else ())]
+
+
+def add_label(box: QWidget, text: str = "", bold: bool = False) -> QLabel:
     label = QLabel(text, wordWrap=True, textFormat=Qt.PlainText)
+    if bold:
+        font = label.font()
+        font.setBold(True)
+        label.setFont(font)
     label.setMinimumWidth(1)  # a long name must not widen the window
     box.layout().addWidget(label)
     return label
@@ -78,6 +85,10 @@ class CheckList(QListWidget):
         )
         box.layout().addWidget(self)
 
+    def sizeHint(self) -> QSize:
+        """Low, so that two of them fit in a control area."""
+        return QSize(super().sizeHint().width(), 4 * self.fontMetrics().height())
+
     def offer(
         self,
         variables: Sequence[Variable],
@@ -88,7 +99,7 @@ class CheckList(QListWidget):
         self.clear()
         for variable in variables:
             note = (notes or {}).get(variable.name)
-            text = f"{variable.name}: {note}" if note else variable.name
+            text = f"{variable.name}:\n{note}" if note else variable.name
             item = QListWidgetItem(gui.attributeIconDict[variable], text)
             item.setData(Qt.UserRole, variable.name)
             if note:
@@ -139,8 +150,15 @@ class GridModel(QAbstractTableModel):
 
 
 def grid_view(name: str, whole_rows: bool) -> QTableView:
-    view = QTableView(accessibleName=name, tabKeyNavigation=False, wordWrap=False)
+    view = QTableView()
     view.setModel(GridModel(view))
+    return styled_as_grid(view, name, whole_rows)
+
+
+def styled_as_grid(view: QTableView, name: str, whole_rows: bool) -> QTableView:
+    view.setAccessibleName(name)
+    view.setTabKeyNavigation(False)
+    view.setWordWrap(False)
     view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 8)
     view.horizontalHeader().setHighlightSections(False)
     view.horizontalHeader().setResizeContentsPrecision(30)
@@ -149,3 +167,10 @@ def grid_view(name: str, whole_rows: bool) -> QTableView:
         view.setShowGrid(False)
         view.verticalHeader().hide()
     return view
+
+
+def clicked(selection: list[int], item: int, modifiers: Any) -> list[int]:
+    """The selection after a click, with Ctrl or Shift to add. A click on -1 is on nothing."""
+    if modifiers & (Qt.ControlModifier | Qt.ShiftModifier):
+        return sorted(set(selection) ^ ({item} - {-1}))
+    return [] if item < 0 or selection == [item] else [item]

@@ -1,39 +1,37 @@
 """The decision graph of one feature: density points, mountains, and cuts to drag."""
 
-from dataclasses import dataclass
-from html import escape
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from AnyQt.QtCore import QPointF, Qt, QTimer, Signal
-from AnyQt.QtGui import QColor, QKeyEvent
+from AnyQt.QtCore import Qt, QTimer, Signal
+from AnyQt.QtGui import QColor, QKeyEvent, QPalette
 from AnyQt.QtWidgets import QApplication, QGraphicsPathItem
 from Orange.data import Variable
+
+from orangecontrib.sdc.core.cuts.choice import partition
+from orangecontrib.sdc.core.support.ordering import relabel
+from orangecontrib.sdc.tables.arrays import codes
+from orangecontrib.sdc.widgets.parts.controls import clicked
+from orangecontrib.sdc.widgets.parts.group_shapes import bar_items, mountain_items
 
 from ...core.support.numbers import roundest
 from ...tables.curves import Profile
 from ...tables.text import format_value, time_step
-from .controls import colours, tooltip
-from .feature_list import Cuts
+from .controls import tooltip
+from .feature_list import Cuts, Feature
+from .group_shapes import Colouring
 from .plotting import Frame, ThemedPlot, faded, ink
 
 HINT = (
-    "Drag a line to move a cut. Double-click to add or remove one.\n"
-    "Click a mountain to select its rows. Scroll to zoom."
+    "Drag a line to move a cut. Double-click to add or remove one. "
+    "Click between cuts to select rows. Scroll to zoom."
 )
 HAND_COLOUR = QColor(230, 120, 0)
 
 _HEADROOM = 1.3
-
-
-@dataclass(frozen=True)
-class Colouring:
-    """Each row's value of a categorical column; -1 where unknown."""
-
-    variable: Variable
-    codes: np.ndarray
+_MOST_BARS = 20
 
 
 class CutLine(pg.InfiniteLine):
@@ -88,11 +86,13 @@ class DensityPlot(ThemedPlot):
         self.lines: list[CutLine] = []
         self.suggested: list[CutLine] = []
         self.labels: list[pg.TextItem] = []
-        self.notice = pg.TextItem()
-        self.notice.setParentItem(view)
-        self.notice.setPos(6, 0)
-        self._legend = pg.TextItem(anchor=(1, 0))
-        self._legend.setParentItem(view)
+        self.shapes: list[Any] = []
+        self.notice, self.legend = pg.TextItem(), pg.TextItem()
+        for text in (self.notice, self.legend):
+            text.setParentItem(view)
+        self.legend.setPos(6, 0)
+        self._bar_places: np.ndarray | None = None
+        self._bar_of_row = np.empty(0, dtype=np.intp)
         self._mountains: list[QGraphicsPathItem] = []
         self._edges: list[float] = []
         self._top = 1.0
@@ -101,18 +101,36 @@ class DensityPlot(ThemedPlot):
         self._click = QTimer(self, singleShot=True, timeout=self._select_clicked)
         self._click.setInterval(min(QApplication.doubleClickInterval(), 300))
 
-    def show_feature(self, variable: Variable | None, profile: Profile | None) -> None:
+    def show_feature(self, feature: Feature | None) -> None:
         """Set the axes for a feature. Follow with `redraw`."""
         self._click.stop()
-        self.variable, self.profile = variable, profile
-        self.frame = (
-            Frame.around(profile.moved[profile.drawn_rows], profile.bend) if profile else Frame()
-        )
-        self.getAxis("bottom").show_variable(variable if profile else None, self.frame)
-        self.getAxis("left").setLabel("Density (rows nearby)")
+        self.variable = feature.variable if feature else None
+        self.profile = profile = feature.profile if feature else None
+        self.frame, self._bar_places, ticks = Frame(), None, None
+        if feature and profile is None:
+            ticks = self._choose_bars(feature)
+        elif profile and (ratings := profile.ratings) is not None:
+            self.frame, self._bar_places = Frame(1, ratings[0] - 0.5, ratings[-1] + 0.5), ratings
+            self._bar_of_row = partition(profile.own, ratings)
+            ticks = [(value, f"{value:.0f}") for value in ratings]
+        elif profile:
+            self.frame = Frame.around(profile.moved[profile.drawn_rows], profile.bend)
+        self.getAxis("bottom").show_variable(self.variable, self.frame, ticks)
+        self.getAxis("left").setLabel("Density (rows nearby)" if ticks is None else "Rows")
         for side in ("left", "bottom"):
-            self.showAxis(side, profile is not None)
+            self.showAxis(side, feature is not None)
         self.reset_zoom()
+
+    def _choose_bars(self, feature: Feature) -> list[tuple[float, str]]:
+        """The commonest categories, in their own order."""
+        names, values = feature.variable.values, codes(feature.own)
+        sizes = np.bincount(values + 1, minlength=len(names) + 1)[1:]
+        kept = np.sort(np.argsort(-sizes, kind="stable")[:_MOST_BARS])
+        bars = np.full(len(names), -1)
+        bars[kept] = np.arange(len(kept))
+        self._bar_places, self._bar_of_row = np.arange(len(kept)), relabel(values, bars)
+        self.frame = Frame(1, -0.5, max(len(kept), 1) - 0.5)
+        return [(place, names[i]) for place, i in enumerate(kept)]
 
     def reset_zoom(self) -> None:
         span = self.frame.high - self.frame.low
@@ -124,23 +142,46 @@ class DensityPlot(ThemedPlot):
     def redraw(self) -> None:
         self.getPlotItem().clear()
         self.lines, self.suggested, self.labels, self._mountains = [], [], [], []
-        self._picked, self._edges = None, []
+        self._picked, self._edges, self.shapes = None, [], []
         self.notice.setText(self._notice(), ink(self, 170))
-        self._legend.setText("")
-        if self.profile is None or not self.profile.n_known:
+        self.legend.setText("")
+        has_values = bool(self.profile and self.profile.n_known)
+        if self._bar_places is None and not has_values:
+            self._place_labels()
             return
-        rows, densities = self.profile.drawn_rows, self.profile.densities
-        curves = [self.profile.curve, *([self.profile.curve_before] if self.shows_before else [])]
-        self._top = max(densities.max(), *(height.max(initial=0) for _, height in curves))
+        if has_values:
+            self._add_mountains()
+        if self._bar_places is None:
+            self._add_curves()
+        else:
+            self.shapes, self._top = bar_items(
+                self._bar_places, self._bar_of_row, self.colouring, ink(self, 90)
+            )
+        for shape in self.shapes:
+            self.addItem(shape, ignoreBounds=True)
         self.setYRange(0, _HEADROOM * self._top, padding=0)
-        self._add_mountains()
-        self._add_points(rows, densities)
-        for (x, height), style in zip(curves, (Qt.SolidLine, Qt.DashLine), strict=False):
-            pen = pg.mkPen(ink(self, 200), width=1, style=style)
-            self.addItem(pg.PlotCurveItem(self.frame.place(x), height, pen=pen, antialias=True))
-        if self.cuts.is_on:
-            self._add_lines()
-        self._shape_mountains(self.cuts.values, self.cuts.by_hand)
+        entries = [self.colouring.legend(ink(self))] if self.colouring else []
+        if self.shows_before and self._bar_places is None:
+            entries.append(f"<span style='color:{ink(self).name()}'>- - before gravity</span>")
+        self.legend.setHtml(" &nbsp; ".join(entries))
+        if has_values:
+            if self.cuts.is_on:
+                self._add_lines()
+            self._shape_mountains(self.cuts.values, self.cuts.by_hand)
+        self._place_labels()
+
+    @property
+    def is_dragging(self) -> bool:
+        return any(line.moving for line in self.lines)
+
+    @property
+    def hint(self) -> str:
+        """For a label outside the plot, so that no saved image holds it."""
+        if self.variable is None or not self.cuts.is_on:
+            return ""
+        if self.profile is None:
+            return "A categorical feature has nothing to cut. Partition Fusion uses it as it is."
+        return HINT + " Click a dotted line to use it." * bool(self.suggested)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key_Delete, Qt.Key_Backspace) and self._picked:
@@ -155,50 +196,47 @@ class DensityPlot(ThemedPlot):
             return "Connect a table to see where its features split."
         if not self.cuts.is_on:
             return "This feature is not in use. Tick it in the list to use it."
-        if self.profile is None:
-            return (
-                "A categorical feature has no density to cut.\nPartition Fusion uses it as it is."
-            )
-        if not len(self.profile.curve[0]):
+        if self.profile and not len(self.profile.curve[0]):
             return "This feature is empty or always the same, so it is not used."
-        return HINT
+        if self.profile is None and len(self.variable.values) > _MOST_BARS:
+            return f"The {_MOST_BARS} commonest of {len(self.variable.values):,} values."
+        return ""
 
     def _add_mountains(self) -> None:
-        count = len(self.cuts.values) + 1
-        neutral = self.colouring or not self.cuts.is_on
-        fills = [ink(self)] * count if neutral else colours(count)
-        for i, fill in enumerate(fills):
-            alpha = 110 if not self.selection else 200 if i in self.selection else 40
-            brush = faded(fill, alpha // (4 + 3 * (i % 2)) if neutral else alpha)
+        """The parts between the cuts are grey: the colours belong to the clusters."""
+        for i in range(len(self.cuts.values) + 1):
+            alpha = 0 if self._bar_places is not None else 14 + 14 * (i % 2)
             self._mountains.append(QGraphicsPathItem())
             self._mountains[-1].setPen(pg.mkPen(None))
-            self._mountains[-1].setBrush(brush)
+            highlight = faded(self.palette().color(QPalette.Highlight), 90)
+            self._mountains[-1].setBrush(highlight if i in self.selection else ink(self, alpha))
             self.labels.append(pg.TextItem(anchor=(0.5, 1), color=ink(self)))
             self.labels[-1].setZValue(15)
             self.addItem(self._mountains[-1])
             self.addItem(self.labels[-1])
 
-    def _add_points(self, rows: np.ndarray, densities: np.ndarray) -> None:
-        assert self.profile is not None
-        x, groups, palette = self.frame.place(self.profile.moved[rows]), np.full(len(rows), -1), []
-        entries = [
-            f"<span style='color:{ink(self).name()}'>- - before gravity</span>"
-        ] * self.shows_before
-        if self.colouring:
-            variable, groups = self.colouring.variable, self.colouring.codes[rows]
-            palette = [QColor(*map(int, rgb)) for rgb in variable.colors]
-            entries += [
-                f"<span style='color:{colour.name()}'>● {escape(value[:24])}</span>"
-                for value, colour in zip(variable.values[:10], palette, strict=False)
-            ]
-        self._legend.setHtml("<br>".join(entries))
-        brushes = np.array([*map(pg.mkBrush, palette), pg.mkBrush(ink(self, 90))])
-        size = 6 if len(rows) < 1000 else 3
-        points = pg.ScatterPlotItem(x, densities, brush=brushes[groups], pen=None, size=size)
+    def _add_curves(self) -> None:
+        profile, colouring = self.profile, self.colouring
+        assert profile is not None
+        curves = [profile.curve, *([profile.curve_before] if self.shows_before else [])]
+        self._top = max(profile.densities.max(), *(height.max(initial=0) for _, height in curves))
+        rows, palette = profile.drawn_rows, colouring.colours if colouring else []
+        if colouring and len(profile.curve[0]) > 1:
+            x, heights = profile.mountains(colouring.drawn_codes, colouring.count)
+            self.shapes = mountain_items(self.frame.place(x), heights, palette)
+        groups = colouring.codes[rows] if colouring else np.full(len(rows), -1)
+        brushes = {g: pg.mkBrush(palette[g] if g >= 0 else ink(self, 90)) for g in set(groups)}
+        points = pg.ScatterPlotItem(
+            self.frame.place(profile.moved[rows]), profile.densities,
+            brush=[brushes[g] for g in groups], pen=None, size=5 if len(rows) < 1000 else 3,
+        )  # fmt: skip
         points.setAcceptedMouseButtons(Qt.NoButton)
         points.setCacheMode(points.DeviceCoordinateCache)  # they stay put while a cut moves
         points.mouseClickEvent = lambda event: event.ignore()
         self.addItem(points)
+        for (x, height), style in zip(curves, (Qt.SolidLine, Qt.DashLine), strict=False):
+            pen = pg.mkPen(ink(self, 200), width=1, style=style)
+            self.addItem(pg.PlotCurveItem(self.frame.place(x), height, pen=pen, antialias=True))
 
     def _add_lines(self) -> None:
         assert self.profile is not None
@@ -217,8 +255,6 @@ class DensityPlot(ThemedPlot):
         for value in self.profile.suggestions(self.cuts.values):
             tip = "Suggested cut at {}: weak, or made needless by other cuts. Click to use it."
             self.suggested.append(self._add_line(value, pen, False, tip))
-        if self.suggested:
-            self.notice.setText(f"{HINT} Click a dotted line to use it.")
 
     def _add_line(self, value: float, pen: Any, movable: bool, tip: str) -> CutLine:
         line = CutLine(value, float(self.frame.place(value)), pen, movable)
@@ -231,6 +267,8 @@ class DensityPlot(ThemedPlot):
         assert self.profile is not None
         x, height = self.profile.curve
         x = self.frame.place(x)
+        if self._bar_places is not None:
+            x, height = np.array([self.frame.low, self.frame.high]), np.full(2, 1.02 * self._top)
         before, self._edges = self._edges, self.frame.place([-np.inf, *cuts, np.inf]).tolist()
         counts = self.profile.counts(cuts, by_hand)
         for i, (low, high) in enumerate(pairwise(self._edges)):
@@ -250,7 +288,8 @@ class DensityPlot(ThemedPlot):
             low, high = max(low, left), min(high, right)
             label.setVisible(bool(high - low > 0.8 * label.textItem.boundingRect().width() * pixel))
             label.setPos((low + high) / 2, 1.02 * self._top)
-        self._legend.setPos(QPointF(view.width() - 2, 0.2 * view.height()))
+        self.legend.setTextWidth(view.width() - 12)
+        self.notice.setPos(6, self.legend.textItem.boundingRect().height() - 6)
 
     def _pixel(self) -> float:
         view = self.getViewBox()
@@ -301,9 +340,5 @@ class DensityPlot(ThemedPlot):
         self._select(*self._clicked)
 
     def _select(self, mountain: int, modifiers: Any) -> None:
-        if mountain >= len(self._mountains):
-            return
-        if modifiers & (Qt.ControlModifier | Qt.ShiftModifier):
-            self.selection_changed.emit(sorted(set(self.selection) ^ {mountain}))
-        else:
-            self.selection_changed.emit([] if self.selection == [mountain] else [mountain])
+        if mountain < len(self._mountains):
+            self.selection_changed.emit(clicked(self.selection, mountain, modifiers))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from AnyQt.QtCore import QAbstractListModel, QModelIndex, QPointF, QRect, QSize, Qt, Signal
+from AnyQt.QtCore import QAbstractListModel, QModelIndex, QPointF, QRect, QRectF, QSize, Qt, Signal
 from AnyQt.QtGui import QPainter, QPalette, QPen, QPolygonF
 from AnyQt.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 from Orange.data import Variable
@@ -17,13 +17,15 @@ from .controls import ROOT, tooltip
 from .plotting import Frame, faded
 
 _CURVE_WIDTH = 60
+_BARRED_ROWS = 5_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Feature:
-    """A categorical feature has no profile."""
+    """`own` holds its values before gravity. A categorical feature has no profile."""
 
     variable: Variable
+    own: np.ndarray
     gap_share: float
     column: int
     profile: Profile | None
@@ -121,18 +123,31 @@ class FeatureDelegate(QStyledItemDelegate):
         colour = option.palette.color(QPalette.HighlightedText if selected else QPalette.Text)
         colour = faded(colour, 255 if cuts.is_on else 130)
         left, top, height = area.left() + 2, option.rect.top() + 4, option.fontMetrics.height()
-        has_curve = bool(feature.profile and not feature.is_aside and len(feature.profile.curve[0]))
+        profile = feature.profile
+        has_bars = profile is None or profile.ratings is not None
+        has_curve = not feature.is_aside and (has_bars or bool(profile and len(profile.curve[0])))
         width = option.rect.right() - left - _CURVE_WIDTH * has_curve - 8
         painter.save()
         for line, text in enumerate((feature.variable.name, facts(feature, cuts))):
             painter.setPen(faded(colour, colour.alpha() * 2 // 3) if line else colour)
             text = option.fontMetrics.elidedText(text, Qt.ElideRight, width)
             painter.drawText(QRect(left, top + line * height, width, height), Qt.AlignLeft, text)
-        if feature.profile and has_curve:
-            painter.setPen(colour)
-            box = QRect(left + width + 4, top, _CURVE_WIDTH, 2 * height - 2)
-            _paint_curve(painter, box, feature.profile, cuts)
+        painter.setPen(colour)
+        box = QRect(left + width + 4, top, _CURVE_WIDTH, 2 * height - 2)
+        if has_curve and has_bars:
+            _paint_bars(painter, box, feature.own)
+        elif has_curve:
+            _paint_curve(painter, box, profile, cuts)
         painter.restore()
+
+
+def _paint_bars(painter: QPainter, box: QRect, values: np.ndarray) -> None:
+    values = values[:: len(values) // _BARRED_ROWS + 1]
+    counts = np.unique(values[~np.isnan(values)], return_counts=True)[1][: box.width() // 3]
+    colour, width = painter.pen().color(), box.width() / max(len(counts), 1)
+    for place, height in enumerate(counts / counts.max(initial=1) * box.height()):
+        bar = QRectF(box.left() + place * width, box.bottom() - height, 0.8 * width, height)
+        painter.fillRect(bar, faded(colour, colour.alpha() // 3))
 
 
 def _paint_curve(painter: QPainter, box: QRect, profile: Profile, cuts: Cuts) -> None:

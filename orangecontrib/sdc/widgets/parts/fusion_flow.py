@@ -33,11 +33,15 @@ class Ribbon:
 
 @dataclass(frozen=True)
 class Flow:
-    """`columns` ends with the clusters. `titles` names them, and says what was left out."""
+    """`columns` ends with the clusters. `titles` names them, and says what was left out.
+
+    `faithfulness` is the share of the rows that are in their cell's main cluster.
+    """
 
     titles: list[str]
     columns: list[list[Block]]
     ribbons: list[Ribbon]
+    faithfulness: float
 
     @classmethod
     def of(cls, fused: Fused) -> "Flow":
@@ -85,7 +89,9 @@ class Flow:
             for i in np.flatnonzero(heights >= _LEAST_RIBBON)
         ]
         clusters = _stack(np.bincount(labels)[order], order, fused.cluster_names)
-        return cls([*titles, "Clusters"], [*columns, clusters], ribbons)
+        in_main = np.zeros(len(has_gap))
+        np.maximum.at(in_main, cell, heights)
+        return cls([*titles, "Clusters"], [*columns, clusters], ribbons, float(in_main.sum()))
 
 
 def _tops(heights: np.ndarray, order: np.ndarray) -> np.ndarray:

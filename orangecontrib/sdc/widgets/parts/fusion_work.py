@@ -5,11 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 from Orange.data import Table
 
+from orangecontrib.sdc.core.explanation.tree import Tree
+from orangecontrib.sdc.tables.edits import Edit, Shaped
+from orangecontrib.sdc.tables.firmness import Alternative, alternatives
+from orangecontrib.sdc.tables.portraits import Portrait
+from orangecontrib.sdc.tables.summaries import question_tree
+
 from ...core.support.progress import Progress, stage
 from ...tables.fusion import Fused, FusionInput
 from ...tables.model import SDCModel
 from ...tables.summaries import ClusterSummary, summarise
 from .fusion_flow import Flow
+
+_FLOW_ALLOWANCE = 0.07  # of the rows; a cell of rows with a gap must feed several clusters
 
 
 @dataclass(frozen=True)
@@ -30,48 +38,97 @@ class Columns:
     with_confidence: bool
     keep_partitions: bool
     as_target: bool
+    with_outliers: bool
+
+
+@dataclass(frozen=True)
+class Explained:
+    """The clusters after the `edits`, and all that is shown of them."""
+
+    edits: list[Edit]
+    shaped: Shaped
+    summaries: list[ClusterSummary]
+    flow: Flow
+    tree: Tree
+    alternatives: list[Alternative]
+
+    @classmethod
+    def of(
+        cls, found: Fused, roster: list[Portrait], edits: list[Edit], progress: Progress
+    ) -> "Explained":
+        shaped = Shaped.of(found, roster, edits)
+        fused = shaped.fused
+        summaries = summarise(fused, progress)
+        return cls(
+            edits, shaped, summaries, Flow.of(fused), question_tree(fused), alternatives(fused)
+        )
+
+    @property
+    def fused(self) -> Fused:
+        return self.shaped.fused
+
+    @property
+    def has_stability(self) -> bool:
+        return self.fused.clustering.draft is not None and len(self.summaries) > 1
+
+    @property
+    def best_picture(self) -> str:
+        """The cuts' flow where they account for the clusters about as well as the tree does."""
+        if not (self.has_stability and self.tree.branches):
+            return "flow"
+        is_cut = len(self.summaries) <= self.fused.clustering.n_cells <= 2 * len(self.summaries)
+        is_faithful = self.flow.faithfulness >= self.tree.faithfulness - _FLOW_ALLOWANCE
+        return "flow" if is_cut and is_faithful else "tree"
 
 
 @dataclass(frozen=True)
 class FusionOutput:
+    """`found` holds the clusters as the `method` gives them."""
+
     method: Method
-    fused: Fused
-    sentence: str
-    summaries: list[ClusterSummary]
-    flow: Flow
+    found: Fused
+    explained: Explained
     columns: Columns
     table: Table
     model: SDCModel
     selected: Table | None
+
+    @property
+    def fused(self) -> Fused:
+        return self.explained.fused
 
 
 def fusion_output(
     data: Table,
     last: FusionOutput | None,
     method: Method,
+    roster: list[Portrait],
+    edits: list[Edit],
     columns: Columns,
     selection: list[int],
     progress: Progress,
 ) -> FusionOutput:
     """Redo only what changed."""
-    if last and last.method == method:
-        fused, summaries, flow = last.fused, last.summaries, last.flow
+    found = last.found if last and last.method == method else _found(data, last, method, progress)
+    if last and last.found is found and last.explained.edits == edits:
+        explained = last.explained
     else:
-        if last and last.method.always_use == method.always_use:
-            source = last.fused.source
-        else:
-            source = FusionInput.of(data, method.always_use, stage(progress, 0, 0.2))
-        partitions = [var for var in source.partitions if method.ticks.get(var.name, True)]
-        partitions += [var for var in source.other_categorical if method.ticks.get(var.name)]
-        working = stage(progress, 0.2, 0.9)
-        fused = Fused.of(source, partitions, method.refine, method.n_clusters, working)
-        summaries, flow = summarise(fused, stage(progress, 0.9, 1)), Flow.of(fused)
-    if last and last.fused is fused and last.columns == columns:
+        explained = Explained.of(found, roster, edits, stage(progress, 0.9, 1))
+    if last and last.explained is explained and last.columns == columns:
         table, model = last.table, last.model
     else:
-        table, model = fused.outputs(**vars(columns))
-    rows = np.flatnonzero(np.isin(fused.clustering.labels, selection))
-    selected = table[rows] if len(rows) else None
+        table, model = explained.fused.outputs(**vars(columns))
+    rows = np.flatnonzero(np.isin(explained.fused.clustering.labels, selection))
     return FusionOutput(
-        method, fused, fused.sentence, summaries, flow, columns, table, model, selected
+        method, found, explained, columns, table, model, table[rows] if len(rows) else None
     )
+
+
+def _found(data: Table, last: FusionOutput | None, method: Method, progress: Progress) -> Fused:
+    if last and last.method.always_use == method.always_use:
+        source = last.found.source
+    else:
+        source = FusionInput.of(data, method.always_use, stage(progress, 0, 0.2))
+    partitions = [var for var in source.partitions if method.ticks.get(var.name, True)]
+    partitions += [var for var in source.other_categorical if method.ticks.get(var.name)]
+    return Fused.of(source, partitions, method.refine, method.n_clusters, stage(progress, 0.2, 0.9))

@@ -6,6 +6,10 @@ from functools import partial
 import numpy as np
 from Orange.data import Table
 
+from orangecontrib.sdc.core.support.limits import UnusableData
+from orangecontrib.sdc.tables.fusion import Fused
+from orangecontrib.sdc.tables.fusion_input import FusionInput
+
 from ...core.cuts.choice import Cutting
 from ...core.support.progress import Progress, stages
 from ...tables.curves import Profile
@@ -37,7 +41,7 @@ class Analysis:
                     profile.prepare()
             remarks = tuple(table.remarks.get(j, ()))
             self.features.append(
-                Feature(variable, float(np.isnan(own).mean()), j, profile, remarks)
+                Feature(variable, own, float(np.isnan(own).mean()), j, profile, remarks)
             )
         self.features.sort(
             key=lambda f: (
@@ -45,6 +49,17 @@ class Analysis:
                 f.is_aside,
                 -survey.survey.clarity(f.column),
                 f.profile is None,
+            )
+        )
+
+    def rank_by(self, importance: dict[str, float]) -> None:
+        """Those with cuts stay first, and those that are set aside last."""
+        proposed = self.survey.proposed
+        self.features.sort(
+            key=lambda f: (
+                f.column not in proposed,
+                f.is_aside,
+                -importance.get(f.variable.name, 0),
             )
         )
 
@@ -91,3 +106,21 @@ def graph_output(
         rows = np.flatnonzero(np.isin(groups, mountains))
     selected = Restored.of(table[rows]) if len(rows) else None
     return GraphOutput(analysis, cutting, table, selected)
+
+
+@dataclass(frozen=True)
+class Preview:
+    """What Partition Fusion makes of the graph's output by default, and how well each feature
+    tells those clusters apart."""
+
+    fused: Fused
+    importance: dict[str, float]
+
+
+def preview_of(table: Table, progress: Progress) -> Preview | None:
+    try:
+        fused = Fused.of(FusionInput.of(table, (), progress), progress=progress)
+    except UnusableData:
+        return None
+    importance = fused.specimens.importance.round(3).tolist()
+    return Preview(fused, dict(zip(fused.prepared.names, importance, strict=True)))

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from AnyQt.QtCore import QEvent
-from AnyQt.QtGui import QColor, QPalette
+from AnyQt.QtCore import QEvent, Qt
+from AnyQt.QtGui import QColor, QFontMetrics, QPalette
 from AnyQt.QtWidgets import QWidget
 from Orange.data import Variable
 from Orange.widgets.visualize.owscatterplotgraph import AxisItem
@@ -76,9 +76,13 @@ class ValueAxis(AxisItem):
     """Reads dates as dates, and keeps the digits that tell large, close values apart."""
 
     shows_dates = False
-    _frame, _variable = Frame(), None
+    _frame, _variable, _title = Frame(), None, ("", "")
+    _named: list[tuple[float, str]] | None = None
 
-    def show_variable(self, variable: Variable | None, frame: Frame) -> None:
+    def show_variable(
+        self, variable: Variable | None, frame: Frame, named: list[tuple[float, str]] | None = None
+    ) -> None:
+        """With `named` places, those are the only ticks."""
         in_calendar = abs(frame.low) + abs(frame.high) < 1e11
         self.shows_dates = bool(
             variable and time_step(variable) and in_calendar and not frame.bend.width
@@ -89,7 +93,28 @@ class ValueAxis(AxisItem):
         self.autoSIPrefixScale = 1.0
         scale = f" (× {frame.unit:g})" if frame.unit != 1 else ""
         scale = " (log scale)" if frame.bend.width else scale
-        self.setLabel(escape(variable.name) + scale if variable else "")
+        self._title, self._named = (variable.name, scale) if variable else ("", ""), named
+        self.setLabel(" ")
+        self._fit_texts()
+
+    def resizeEvent(self, event: Any = None) -> None:
+        if event is not None:
+            self._fit_texts()
+        super().resizeEvent(event)
+
+    def _fit_texts(self) -> None:
+        """A long name must not run into its neighbour's."""
+        length, (name, scale) = max(self.size().width(), self.size().height(), 100), self._title
+        metrics = QFontMetrics(self.label.font())
+        room = int(length) - metrics.horizontalAdvance(scale) - 20
+        if name:
+            self.labelText = escape(metrics.elidedText(name, Qt.ElideMiddle, room)) + scale
+            self.label.setHtml(self.labelString())
+        room = int(0.85 * length / max(len(self._named or ()), 1))
+        ticks = [
+            (x, metrics.elidedText(text, Qt.ElideRight, room)) for x, text in self._named or ()
+        ]
+        self.setTicks(None if self._named is None else [ticks])
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         if not self._frame.bend.width:

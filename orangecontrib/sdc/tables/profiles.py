@@ -1,0 +1,213 @@
+"""Cluster Profiles' work: what each column is like in each cluster."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from Orange.data import (
+    ContinuousVariable,
+    DiscreteVariable,
+    StringVariable,
+    Table,
+    TimeVariable,
+    Variable,
+)
+from Orange.data.util import get_unique_names
+
+from orangecontrib.sdc.core.support.numbers import power_of_two_near
+from orangecontrib.sdc.core.support.progress import cancellable
+
+from ..core.columns.gaps import Gaps
+from ..core.explanation.distributions import gaps_differ
+from ..core.explanation.specimens import Specimens
+from ..core.refinement.model import RefinedModel
+from ..core.support.limits import UnusableData
+from ..core.support.progress import Progress, silent
+from .arrays import assembled, codes, matrix
+from .lineage import before_renaming
+from .model import Labeller, labeller_of
+
+MOST_CLUSTERS = 1_000
+
+
+@dataclass(frozen=True)
+class Asked:
+    """With `others`, the target and the metas are profiled too."""
+
+    column: Variable
+    others: bool = False
+    medians: bool = False
+    codes_as_gaps: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Profiles:
+    """Arrays are clusters by `variables`. `typical` holds means, medians or commonest values,
+    and `agreeing` the share of a cluster's known values that are its commonest.
+
+    The first `n_features` are features. `gap_codes` are by column name.
+    """
+
+    asked: Asked
+    variables: list[Variable]
+    labels: np.ndarray
+    specimens: Specimens
+    typical: np.ndarray
+    agreeing: np.ndarray
+    gaps: np.ndarray
+    n_features: int
+    is_used: np.ndarray
+    gap_codes: dict[str, tuple[float, ...]]
+    infinite: list[str]
+
+    @classmethod
+    def of(cls, data: Table, asked: Asked, progress: Progress = silent) -> "Profiles":
+        k, domain = len(asked.column.values), data.domain
+        if k > MOST_CLUSTERS:
+            raise UnusableData(
+                f"{asked.column.name} has {k:,} values. Choose a column that names at most "
+                f"{MOST_CLUSTERS:,} groups."
+            )
+        labels = codes(matrix(data, [asked.column])[:, 0])
+        if labels.max() < 0:
+            raise UnusableData(f"No row has a value in {asked.column.name}. Choose another column.")
+        others = domain.class_vars + domain.metas if asked.others else ()
+        variables = [
+            v for v in domain.attributes + others if v.is_primitive() and v != asked.column
+        ]
+        if not variables:
+            raise UnusableData("There are no features to profile. Tick “Target and metas”.")
+        labeller = labeller_of(asked.column)
+        gap_codes = _gap_codes(labeller, variables)
+        X = matrix(data, variables)
+        infinite = [variables[j].name for j in np.flatnonzero(np.isinf(X).any(axis=0))]
+        X = Gaps(tuple(gap_codes.get(v.name, ()) * asked.codes_as_gaps for v in variables)).blank(X)
+        is_categorical = np.array([var.is_discrete for var in variables])
+        specimens = Specimens.of(X, is_categorical, labels, k)
+        typical, agreeing, gaps = np.full((3, k, len(variables)), np.nan)
+        order = np.argsort(labels.astype(np.int16), kind="stable")
+        for i, rows in enumerate(
+            np.split(order, np.cumsum(np.bincount(labels + 1, minlength=k + 1)))[1:-1]
+        ):
+            progress(i / k)
+            typical[i], agreeing[i], gaps[i] = _typical(X[rows], is_categorical, asked.medians)
+        n_features = len(domain.attributes) - (asked.column in domain.attributes)
+        facts = n_features, _are_used(labeller, variables, n_features), gap_codes, infinite
+        return cls(asked, variables, labels, specimens, typical, agreeing, gaps, *facts)
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return self.specimens.sizes
+
+    def ranking(self, pair: Sequence[int] = ()) -> "FeatureRanking":
+        """For all the clusters, or for a `pair` of them."""
+        clusters = list(pair or range(len(self.sizes)))
+        importance = (self.specimens.only(clusters) if pair else self.specimens).importance
+        order = np.lexsort((-importance.round(6), ~self.is_used))
+        return FeatureRanking(
+            clusters, order, importance, gaps_differ(self.gaps[clusters], self.sizes[clusters])
+        )
+
+    def table(self) -> Table:
+        """The size is a meta, so that it does not swamp a heat map."""
+        columns = [
+            (_summarising(var), values)
+            for var, values in zip(self.variables, self.typical.T, strict=True)
+        ]
+        cluster = _summarising(self.asked.column)
+        size = get_unique_names([var.name for var in (*self.variables, cluster)], "Size")
+        metas = [
+            (cluster, np.arange(len(self.sizes))),
+            (ContinuousVariable(size, number_of_decimals=0), self.sizes),
+        ]
+        table = assembled(columns[: self.n_features], (), metas + columns[self.n_features :])
+        table.name = "Profiles"
+        return table
+
+    def features_table(self, ranking: "FeatureRanking") -> Table:
+        rows, clusters = ranking.order, ranking.clusters
+        gap_shares = self.gaps[clusters].sum(axis=0) / max(self.sizes[clusters].sum(), 1)
+        numbers = [
+            (ContinuousVariable(name, number_of_decimals=3), values[rows])
+            for name, values in (("Importance", ranking.importance), ("Share of gaps", gap_shares))
+        ]
+        metas = [
+            (
+                StringVariable("Feature"),
+                np.array([self.variables[j].name for j in rows], dtype=object),
+            )
+        ]
+        for name, flags in (("Gaps differ", ranking.gaps_differ), ("Used", self.is_used)):
+            metas.append((DiscreteVariable(name, ("no", "yes")), flags[rows].astype(float)))
+        table = assembled(numbers, (), metas)
+        table.name = "Features"
+        return table
+
+
+@dataclass(frozen=True)
+class FeatureRanking:
+    """How the columns tell some `clusters` apart. In their `order`, the unused ones come last."""
+
+    clusters: list[int]
+    order: np.ndarray
+    importance: np.ndarray
+    gaps_differ: np.ndarray
+
+
+def _typical(X: np.ndarray, is_categorical: np.ndarray, medians: bool) -> tuple[np.ndarray, ...]:
+    """For one cluster's rows."""
+    n_known = (~np.isnan(X)).sum(axis=0)
+    typical, agreeing = np.full((2, X.shape[1]), np.nan)
+    numeric = np.flatnonzero(~is_categorical & (n_known > 0))
+    if medians and len(numeric):
+        ascending, counts = np.sort(X[:, numeric], axis=0), n_known[numeric]
+        middle = np.take_along_axis(ascending, np.array([(counts - 1) // 2, counts // 2]), axis=0)
+        typical[numeric] = (middle / 2).sum(axis=0)
+    else:
+        unit = 2 * power_of_two_near(len(X) + 1)  # so that no sum overflows
+        typical[numeric] = np.nansum(X[:, numeric] / unit, axis=0) / n_known[numeric] * unit
+    for j in cancellable(np.flatnonzero(is_categorical & (n_known > 0))):
+        counts = np.bincount(codes(X[:, j]) + 1)[1:]
+        typical[j], agreeing[j] = counts.argmax(), counts.max() / n_known[j]
+    return typical, agreeing, len(X) - n_known
+
+
+def _summarising(variable: Variable) -> Variable:
+    """A plain namesake. A mean of whole numbers needs decimals that they do not."""
+    if variable.is_discrete:
+        plain = DiscreteVariable(variable.name, variable.values)
+        plain.attributes.update(
+            {key: value for key, value in variable.attributes.items() if key == "colors"}
+        )
+        return plain
+    if variable.is_time:
+        return TimeVariable(
+            variable.name, have_date=variable.have_date, have_time=variable.have_time
+        )
+    return ContinuousVariable(variable.name)
+
+
+def _places(labeller: Labeller, variables: list[Variable]) -> list[int | None]:
+    """Each variable's place among the features that were clustered."""
+    places = {before_renaming(var): j for j, var in enumerate(labeller.features)}
+    return [places.get(before_renaming(var)) for var in variables]
+
+
+def _gap_codes(
+    labeller: Labeller | None, variables: list[Variable]
+) -> dict[str, tuple[float, ...]]:
+    if labeller is None:
+        return {}
+    found = labeller.model.gaps.codes
+    pairs = zip(variables, _places(labeller, variables), strict=True)
+    return {var.name: tuple(found[j]) for var, j in pairs if j is not None and found[j]}
+
+
+def _are_used(labeller: Labeller | None, variables: list[Variable], n_features: int) -> np.ndarray:
+    """Another widget's clusters are taken to rest on all the features."""
+    is_used = np.arange(len(variables)) < n_features
+    if labeller and isinstance(model := labeller.model, RefinedModel):
+        used = {*model.encoder.spelled_out(model.encoder.columns).tolist(), *model.hand_cuts}
+        for i, j in enumerate(_places(labeller, variables)):
+            is_used[i] = is_used[i] if j is None else j in used
+    return is_used

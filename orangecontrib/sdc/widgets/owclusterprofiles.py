@@ -1,0 +1,275 @@
+"""The Cluster Profiles widget."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from AnyQt.QtWidgets import QComboBox, QGraphicsScene
+from Orange.data import Table, Variable
+from Orange.widgets import gui
+from Orange.widgets.settings import Setting
+from Orange.widgets.utils.sql import check_sql_input
+from Orange.widgets.widget import Input, Msg, Output
+
+from orangecontrib.sdc.core.explanation.specimens import most_telling
+
+from ..core.support.progress import Progress
+from ..core.support.wording import counted, in_a_row, listed
+from ..tables.model import labeller_of, looks_like_clusters
+from ..tables.profiles import MOST_CLUSTERS, Asked, FeatureRanking, Profiles
+from .parts.base import SdcWidget, say
+from .parts.controls import VariableCombo, add_label, clicked
+from .parts.profile_cells import ProfileCells
+from .parts.profile_grid import PICTURED, ProfileGrid
+
+KEY = (
+    "Color is the cluster, and the outline {}. Below are its {} or commonest value, and its gaps "
+    "(?). Under a feature’s name are its axis, and its importance from 0 to 1."
+)
+
+
+@dataclass(frozen=True)
+class Result:
+    profiles: Profiles
+    pair: list[int]
+    ranking: FeatureRanking
+    table: Table
+    features: Table
+    selected: Table | None
+
+
+def profile(
+    data: Table,
+    last: Result | None,
+    asked: Asked,
+    pair: list[int],
+    selection: list[int],
+    progress: Progress,
+) -> Result:
+    """Redo only what changed."""
+    if last and last.profiles.asked == asked:
+        profiles, table = last.profiles, last.table
+    else:
+        profiles, last = Profiles.of(data, asked, progress), None
+        table = profiles.table()
+    if last and last.pair == pair:
+        ranking, features = last.ranking, last.features
+    else:
+        ranking = profiles.ranking(pair)
+        features = profiles.features_table(ranking)
+    rows = np.flatnonzero(np.isin(profiles.labels, selection))
+    return Result(profiles, pair, ranking, table, features, data[rows] if len(rows) else None)
+
+
+def likeliest(columns: list[Variable]) -> int:
+    """The last of ours, else the last that is called a cluster, else the first."""
+    signs = [(bool(labeller_of(var)), looks_like_clusters(var)) for var in columns]
+    return max(range(len(columns)), key=lambda i: (signs[i], i * any(signs[i])), default=0)
+
+
+class OWClusterProfiles(SdcWidget):
+    name = "Cluster Profiles"
+    description = "See what each cluster is like, feature by feature."
+    icon = "icons/ClusterProfiles.svg"
+    priority = 35
+    keywords = "cluster profiles, describe, segments, importance, compare, viewer, means, sdc"
+    graph_name = "picture"
+
+    class Inputs:
+        data = Input("Data", Table)
+
+    class Outputs:
+        profiles = Output("Profiles", Table, default=True, dynamic=False)
+        features = Output("Features", Table, dynamic=False)
+        selected_data = Output("Selected Data", Table, dynamic=False)
+
+    settings_version = 1
+    column_name: str = Setting("", schema_only=True)
+    compared: list[str] = Setting([], schema_only=True)
+    selection: list[str] = Setting([], schema_only=True)
+    codes_as_gaps: bool = Setting(True, schema_only=True)
+    use_median: bool = Setting(False)
+    show_others: bool = Setting(False)
+    auto_commit: bool = Setting(True)
+
+    class Warning(SdcWidget.Warning):
+        no_column = Msg(
+            "This needs a categorical column. Put it after Partition Fusion or k-Means."
+        )
+
+    class Information(SdcWidget.Information):
+        unknown = Msg("Left out, as their cluster is unknown: {}.")
+        gaps_differ = Msg("Some clusters have many more gaps than others in {}.")
+        gap_codes = Msg("Counted as missing, as they were in the clustering: {}.")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.result: Result | None = None
+        self._names: tuple[str, ...] = ()
+        box = gui.vBox(self.controlArea, "Clusters")
+        self.column_combo = VariableCombo(box, "The column that names each row's cluster")
+        self.column_combo.chosen.connect(self._on_column_chosen)
+        box = gui.vBox(self.controlArea, "Compare")
+        self.pair_combos = [QComboBox(accessibleName=name) for name in ("Cluster", "Other cluster")]
+        for combo in self.pair_combos:
+            combo.setSizeAdjustPolicy(QComboBox.AdjustToMinimumContentsLengthWithIcon)
+            combo.activated.connect(self._on_pair_chosen)
+            box.layout().addWidget(combo)
+        box = gui.vBox(self.controlArea, "Show")
+        gui.radioButtons(
+            box, self, "use_median", ("Means", "Medians"), callback=self.commit.deferred
+        )
+        for setting, text, tip in (
+            ("show_others", "Target and metas", "They come last, marked as not used."),
+            ("codes_as_gaps", "Codes as gaps", "Leave out the codes for “no answer”."),
+        ):
+            gui.checkBox(box, self, setting, text, callback=self.commit.deferred, tooltip=tip)
+        gui.rubber(self.controlArea)
+        self.add_apply_buttons()
+        self.headline, self.caption = add_label(self.mainArea, bold=True), add_label(self.mainArea)
+        self.grid = ProfileGrid()
+        self.grid.cluster_clicked.connect(self._on_clicked)
+        self.mainArea.layout().addWidget(self.grid, 1)
+        self.resize(980, 640)
+        self._offer_pair()
+        self._show()
+
+    @property
+    def picture(self) -> QGraphicsScene:
+        return self.grid.picture()
+
+    @Inputs.data
+    @check_sql_input
+    def set_data(self, data: Table | None) -> None:
+        if self.is_another(data):
+            self.selection = []
+        self.take(data, needs_features=False)
+        domain = self.data.domain if self.data is not None else None
+        ordered = domain.class_vars + domain.metas + domain.attributes if domain is not None else ()
+        columns = [var for var in ordered if var.is_discrete]
+        self.Warning.no_column(shown=self.data is not None and not columns)
+        self.column_combo.offer(columns, self.column_name, likeliest(columns))
+        self.result = None
+        self._offer_pair()
+        self._show()
+        self.commit.now()
+
+    def _column(self) -> Variable | None:
+        name = self.column_combo.name
+        return self.data.domain[name] if self.data is not None and name else None
+
+    def _places(self, names: list[str]) -> list[int]:
+        return [self._names.index(name) for name in names if name in self._names]
+
+    def _pair(self) -> list[int]:
+        pair = self._places(self.compared)
+        return pair if len(set(pair)) == 2 else []
+
+    def _offer_pair(self) -> None:
+        column = self._column()
+        self._names = column.values[:MOST_CLUSTERS] if column else ()
+        (first, second), pair = self.pair_combos, self._pair()
+        for combo, entries in ((first, ["All clusters", *self._names]), (second, self._names)):
+            combo.clear()
+            combo.addItems(f"with {entry}" if combo is second else entry for entry in entries)
+        first.setEnabled(len(self._names) > 1)
+        first.setCurrentIndex(pair[0] + 1 if pair else 0)
+        second.setCurrentIndex(pair[1] if pair else -1)
+        second.setVisible(bool(pair))
+
+    def _on_column_chosen(self, name: str) -> None:
+        self.column_name, self.compared, self.selection = name, [], []
+        self.cancel()  # its result would be for the old column
+        self.result = None
+        self._offer_pair()
+        self._show()
+        self.commit.deferred()
+
+    def _on_pair_chosen(self) -> None:
+        first, second = self.pair_combos[0].currentIndex() - 1, self.pair_combos[1].currentIndex()
+        second = second if second not in (-1, first) else int(first == 0)
+        self.compared = [self._names[first], self._names[second]] if first >= 0 else []
+        self._offer_pair()
+        self.commit.deferred()
+
+    def _on_clicked(self, cluster: int, modifiers: Any) -> None:
+        self.grid.select(clicked(self.grid.selection, cluster, modifiers))
+        self.selection = [self._names[i] for i in self.grid.selection]
+        self.commit.deferred()
+
+    @gui.deferred
+    def commit(self) -> None:
+        if (column := self._column()) is None:
+            self.clear_results()
+            return
+        asked = Asked(column, self.show_others, bool(self.use_median), self.codes_as_gaps)
+        self.run(profile, self.data, self.result, asked, self._pair(), self._places(self.selection))
+
+    def on_done(self, result: Result) -> None:
+        last, self.result = self.result, result
+        if last is None or last.table is not result.table:
+            self.Outputs.profiles.send(result.table)
+        if last is None or last.features is not result.features:
+            self._show()
+            self.Outputs.features.send(result.features)
+        self.Outputs.selected_data.send(result.selected)
+
+    def clear_results(self) -> None:
+        self.result = None
+        self._show()
+        super().clear_results()
+
+    def _show(self) -> None:
+        result = self.result
+        self.controls.codes_as_gaps.setVisible(bool(result and result.profiles.gap_codes))
+        self.Information.clear()
+        self.Warning.infinite.clear()
+        if result is None:
+            self.headline.setText("Connect a table that has clusters." if self.data is None else "")
+            self.caption.setText("")
+            self.grid.show_cells(None)
+            return
+        profiles, ranking = result.profiles, result.ranking
+        names = np.array([var.name for var in profiles.variables], dtype=object)
+        who = (
+            in_a_row([self._names[i] for i in result.pair])
+            or f"The {counted(len(self._names), 'cluster')}"
+        )
+        telling = in_a_row(names[most_telling(ranking.importance * profiles.is_used)].tolist())
+        self.headline.setText(
+            f"{who} differ most in {telling}." if telling else "No feature tells clusters apart."
+        )
+        other = "the other one" if result.pair else "the whole table"
+        self.caption.setText(KEY.format(other, "median" if profiles.asked.medians else "mean"))
+        self.grid.show_cells(ProfileCells(profiles, ranking, bool(result.pair)))
+        self.grid.select(self._places(self.selection))
+        n_unknown = len(profiles.labels) - int(profiles.sizes.sum())
+        self.Information.unknown(counted(n_unknown, "row"), shown=n_unknown > 0)
+        say(self.Information.gaps_differ, listed(names[ranking.gaps_differ].tolist()))
+        codes = [
+            f"{code:g} in {name}" for name, found in profiles.gap_codes.items() for code in found
+        ]
+        say(self.Information.gap_codes, listed(codes * profiles.asked.codes_as_gaps))
+        if profiles.infinite:
+            self.Warning.infinite(
+                f"Infinite values count as missing in {listed(profiles.infinite)}."
+            )
+
+    def send_report(self) -> None:
+        if self.result is None or (cells := self.grid.cells) is None:
+            return
+        shown = [
+            f"{min(count, most):,} of {counted(count, noun)}"
+            for count, most, noun in zip(cells.shape, PICTURED, ("column", "cluster"), strict=True)
+        ]
+        self.report_facts(
+            "",
+            [
+                ("Clusters", self.result.profiles.asked.column.name),
+                ("Result", self.headline.text()),
+                ("Shown", in_a_row(shown)),
+                ("Key", self.caption.text()),
+            ],
+        )
+        self.report_plot()
+        self.report_messages()
