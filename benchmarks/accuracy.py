@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from orangecontrib.sdc import SDC
 from orangecontrib.sdc.core.teaching.agreement import Agreement
 
-from .datasets import Dataset, from_folder, shipped
+from .checks import CHECKS
+from .datasets import PROTOCOLS, Dataset, from_folder, held_out, shipped
 from .families import generated
 from .methods import METHODS
 from .tables import print_table
@@ -26,12 +26,15 @@ def parse() -> argparse.Namespace:
     add = parser.add_argument
     add("folder", nargs="?", type=Path, help="CSVs with the class last (default: shipped tables)")
     add("--generated", action="store_true", help="use the generated families")
-    add("--gaps", choices=["rows", "cells", "as-is"], default="rows")
+    add("--gaps", choices=list(PROTOCOLS), default="rows", help=str(PROTOCOLS))
+    add("--rate", type=float, help="the share of rows or cells, in place of the usual one")
+    add("--held-out", action="store_true", help="score every third table by name apart too")
     add("--numeric", action="store_true", help="leave out the categorical columns")
     add("--seeds", type=int, default=3)
     add("--methods", nargs="+", choices=list(METHODS), default=list(METHODS), metavar="NAME")
     add("--sweep", type=Path, metavar="PLOT", help="try rates of 10%% to 70%%, and save a plot")
-    add("--calibration", action="store_true", help="compare confidence with accuracy instead")
+    add("--check", choices=list(CHECKS), help="run this check of SDC alone instead")
+    add("--calibration", dest="check", action="store_const", const="calibration", help="that check")
     options = parser.parse_args()
     if options.folder and not any(options.folder.glob("*.csv*")):
         parser.error(f"{options.folder} holds no CSV files")
@@ -59,20 +62,6 @@ def score(data: Dataset, method: str, rate: float | None) -> dict[str, object]:
     return {"Table": data.name, "Method": method, "rate": rate, **vars(agreement)}
 
 
-def print_calibration(tables: list[Dataset]) -> None:
-    """A row is right if its class is the commonest one in its cluster."""
-    parts = []
-    for data in tables:
-        model = SDC(categorical_features=data.categorical).fit(data.X)
-        commonest = pd.crosstab(model.labels_, data.classes).idxmax(axis=1)
-        right = commonest[model.labels_].to_numpy() == data.classes
-        parts.append(pd.DataFrame({"Mean confidence": model.confidence_, "Share right": right}))
-    rows = pd.concat(parts, ignore_index=True)
-    bands = pd.cut(rows["Mean confidence"], [0, 0.5, 0.7, 0.9, 0.99, 1]).rename("Confidence")
-    groups = rows.groupby(bands, observed=True)
-    print_table(groups.mean().assign(Rows=groups.size()))
-
-
 def save_sweep(ari: pd.DataFrame, gaps: str, path: Path) -> None:
     from matplotlib.figure import Figure
 
@@ -89,12 +78,12 @@ def save_sweep(ari: pd.DataFrame, gaps: str, path: Path) -> None:
 
 def main() -> None:
     options = parse()
-    if options.calibration:
-        print_calibration(datasets(options, None))
+    if options.check:
+        print_table(CHECKS[options.check](datasets(options, options.rate)))
         return
     jobs = (
         delayed(score)(data, method, rate)
-        for rate in (SWEPT_RATES if options.sweep else [None])
+        for rate in (SWEPT_RATES if options.sweep else [options.rate])
         for data in datasets(options, rate)
         for method in options.methods
     )
@@ -105,6 +94,10 @@ def main() -> None:
         save_sweep(ari, options.gaps, options.sweep)
         return
     means = results.groupby("Method", sort=False)[list(MEASURES)].mean()
+    if options.held_out:
+        apart = results["Table"].isin(held_out(set(results["Table"])))
+        for title, rows in (("ARI, held out", apart), ("ARI, the others", ~apart)):
+            means[title] = results[rows].groupby("Method")["ari"].mean()
     print_table(means.rename(columns=MEASURES))
     for measure in ("ari", "n_clusters"):
         print(MEASURES[measure], "by table:\n")

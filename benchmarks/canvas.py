@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from AnyQt.QtCore import QEventLoop, QTimer
-from Orange.data import Table
+from Orange.data import DiscreteVariable, Table
 
 from orangecontrib.sdc.tutorials import WORKFLOWS
 from orangecontrib.sdc.tutorials.headless import Workflow, running
@@ -99,3 +99,23 @@ def measure_interaction(X: np.ndarray) -> dict[str, float]:
             "Frames a second while dragging": frame_rate,
             "Longest wait for cancelled work to end (s)": max(waits),
         }
+
+
+def measure_profiles(X: np.ndarray, classes: np.ndarray) -> dict[str, float]:
+    """From the input to the grid, then ten pages down and to the right."""
+    data = Table.from_numpy(None, X)
+    column = DiscreteVariable("Cluster", [f"C{i + 1}" for i in range(classes.max() + 1)])
+    data = data.add_column(column, classes, to_metas=True)
+    with running(WORKFLOWS[0]) as workflow:
+        widget = workflow.widgets["Cluster Profiles"]
+        widget.show()
+        workflow.wait()
+        QTimer.singleShot(0, lambda: widget.set_data(data))
+        total, stall = run_until(lambda: widget.data is data and widget.result)
+        for _ in range(10):
+            for bar in (widget.grid.verticalScrollBar(), widget.grid.horizontalScrollBar()):
+                start = time.perf_counter()
+                bar.setValue(bar.value() + bar.pageStep())
+                widget.grid.repaint()
+                stall = max(stall, time.perf_counter() - start)
+        return {"Result (s)": total, "Longest stall (s)": stall}

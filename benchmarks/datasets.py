@@ -59,9 +59,9 @@ class Dataset:
         return ~np.isin(range(self.X.shape[1]), self.categorical)
 
 
-def held_out(tables: list[Dataset]) -> list[Dataset]:
+def held_out(names: set[str]) -> list[str]:
     """Every third table by name, which tuning is not to look at."""
-    return sorted(tables, key=lambda data: data.name)[1::3]
+    return sorted(names)[1::3]
 
 
 def from_folder(folder: Path) -> Iterator[Dataset]:

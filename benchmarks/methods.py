@@ -22,18 +22,14 @@ STEPMIX_ROWS = 1_000
 Method = Callable[[Dataset], np.ndarray]
 
 
+def fitted(data: Dataset, **parameters: Any) -> SDC:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return SDC(categorical_features=data.categorical, **parameters).fit(data.X)
+
+
 def sdc(**parameters: Any) -> Method:
-    def cluster(data: Dataset) -> np.ndarray:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return SDC(categorical_features=data.categorical, **parameters).fit_predict(data.X)
-
-    return cluster
-
-
-def sdc_without_cuts(data: Dataset) -> np.ndarray:
-    numeric = set(range(data.X.shape[1])) - set(data.categorical)
-    return sdc(gravity=False, cuts={j: [] for j in numeric})(data)
+    return lambda data: fitted(data, **parameters).labels_
 
 
 def scores(data: Dataset) -> np.ndarray:
@@ -108,7 +104,6 @@ def stepmix(data: Dataset) -> np.ndarray:
 METHODS: dict[str, Method] = {
     "SDC": sdc(),
     "SDC, no gravity": sdc(gravity=False),
-    "SDC, no cuts": sdc_without_cuts,
     "published": sdc(refine=False),
     "published, no gravity": sdc(refine=False, gravity=False),
     "k-means": lambda data: kmeans_by_silhouette(mean_filled(data)),

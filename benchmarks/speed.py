@@ -20,7 +20,8 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc import SDC, density
-from orangecontrib.sdc.core.columns.inspection import prepare_arrays
+from orangecontrib.sdc.core.columns.inspection import inspected, prepare_arrays
+from orangecontrib.sdc.core.columns.remarks import Choices
 from orangecontrib.sdc.core.cuts.sharpening import Gravity, Moved
 from orangecontrib.sdc.core.paper import gravity
 from orangecontrib.sdc.core.support.limits import UnusableData
@@ -30,7 +31,7 @@ from orangecontrib.sdc.files.writing import write_file
 
 from .datasets import Dataset, from_folder
 from .families import round_blobs
-from .methods import kmeans_by_silhouette, mean_filled
+from .methods import fitted, kmeans_by_silhouette, mean_filled
 from .tables import print_table
 
 Rows = Iterator[dict[str, object]]
@@ -77,6 +78,37 @@ def against_kmeans(tables: list[Dataset]) -> Rows:
             "SDC / k-means": ours / theirs,
             "Widgets / SDC": closed / ours,
             "With all three windows open": shown / ours,
+        }
+
+
+def summed(tables: list[Dataset]) -> Rows:
+    times = [
+        (
+            seconds(fitted, data, repeats=2),
+            seconds(kmeans_by_silhouette, mean_filled(data), repeats=2),
+        )
+        for data in tables
+    ]
+    ours, theirs = np.sum(times, axis=0)
+    yield {
+        "Tables": len(tables),
+        "SDC (s)": ours,
+        "k-means (s)": theirs,
+        "SDC / k-means": ours / theirs,
+    }
+
+
+def column_checks() -> Rows:
+    for n, d in ((300, 8), (1000, 30), (100_000, 10), (100, 5000)):
+        data = blobs(n, d)
+        how = data.X, np.zeros(d, dtype=bool), [f"x{j}" for j in range(d)]
+        checked = seconds(inspected, *how, Choices(), repeats=5)
+        unchecked = seconds(inspected, *how, Choices(frozenset(range(d))), repeats=5)
+        fit = seconds(fitted, data, repeats=3)
+        yield {
+            "Table": data.name,
+            "SDC (s)": fit,
+            "Column checks / SDC": (checked - unchecked) / fit,
         }
 
 
@@ -204,26 +236,35 @@ def interaction() -> Rows:
         yield {"At 1,000,000 × 10": name, "Measured": value}
 
 
+def profiles() -> Rows:
+    from .canvas import measure_profiles
+
+    for n, d, k in ((1_000_000, 10, 100), (2_000, 5_000, 100)):
+        X, classes = round_blobs(np.random.RandomState(0), k, d, 7, n)
+        yield {"Cluster Profiles": f"{n:,} × {d:,}, {k} clusters", **measure_profiles(X, classes)}
+
+
 def main() -> None:
     parts: dict[str, Callable[[], Rows]] = {
         "scaling": scaling,  # first: a child process inherits its parent's peak memory
         "files": files,
         "k-means": lambda: against_kmeans(tables),
+        "summed": lambda: summed(every_table),
+        "checks": column_checks,
         "density": exact_density,
         "gravity": gravity_step,
         "classroom": classroom,
         "interaction": interaction,
+        "profiles": profiles,
     }
     parser = argparse.ArgumentParser(prog="python -m benchmarks.speed", description=__doc__)
-    parser.add_argument(
-        "folder", nargs="?", type=Path, help="its large CSVs replace generated ones"
-    )
+    parser.add_argument("folder", nargs="?", type=Path, help="its CSVs replace generated ones")
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
     options = parser.parse_args()
-    tables = [blobs(100_000, 2, k=30), blobs(20_000, 8)]
+    every_table = [blobs(100_000, 2, k=30), blobs(20_000, 8)]
     if options.folder:
-        large = (data for data in from_folder(options.folder) if len(data.X) > LARGE_ROWS)
-        tables = [data.with_gaps("rows", 0) for data in large]
+        every_table = [data.with_gaps("real", 0) for data in from_folder(options.folder)]
+    tables = [data for data in every_table if len(data.X) > LARGE_ROWS]
     for name in options.parts:
         frame = pd.DataFrame(parts[name]())
         print_table(frame.set_index(frame.columns[0]))

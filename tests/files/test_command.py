@@ -129,3 +129,24 @@ def test_oranges_own_formats_keep_the_roles(suffix, tmp_path):
     assert written.domain.class_var.name == "type"
     assert [var.name for var in written.domain.metas] == ["name", "Cluster"]
     assert np.array_equal(written.X, zoo.X)
+
+
+def test_it_prints_the_essentials_and_writes_profiles(run, tmp_path, capsys):
+    assert (
+        run("in.csv", csv().encode(), "--profiles", str(tmp_path / "profiles.csv"), "--outliers")
+        == 0
+    )
+    printed = capsys.readouterr().out
+    for words in (
+        "3 clusters, very firm.",
+        "90 rows and 4 features",
+        "stability 1.00",
+        "With --clusters 2: joins",
+    ):
+        assert words in printed
+    rows, profiles = pd.read_csv(tmp_path / "out.csv"), pd.read_csv(tmp_path / "profiles.csv")
+    assert profiles["Size"].tolist() == [40, 30, 20] and set(rows["Outlier"]) == {"no"}
+    assert np.allclose(profiles["größe"], rows.groupby("Cluster")["größe"].mean())
+    assert run("in.csv", None, "--profiles", str(tmp_path / "in.csv")) == 1
+    assert run("in.csv", None, "--no-stability") == 0
+    assert "stability" not in capsys.readouterr().out

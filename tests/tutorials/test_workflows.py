@@ -13,7 +13,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc.tutorials import WORKFLOWS
 from orangecontrib.sdc.tutorials.headless import running, widget_registry
-from tests.widgets.driving import click, labels_of, point_at, type_into
+from tests.widgets.driving import click, labels_of, messages, point_at, toggle_row, type_into
 
 
 def ari(table, reference, name="Cluster"):
@@ -31,7 +31,7 @@ def assert_opens_without_prompt(path):
 
 def test_orange_lists_the_examples():
     widget_registry()
-    assert len(WORKFLOWS) == 4
+    assert len(WORKFLOWS) == 5
     assert {path.name for path in WORKFLOWS} <= {example.resource for example in workflows()}
 
 
@@ -50,6 +50,7 @@ def test_first_clusters():
         assert ari(output, "species") > 0.95
         assert workflow.widgets["Scatter Plot"].attr_color.name == "Cluster"
         assert workflow.widgets["Box Plot"].group_var.name == "Cluster"
+        assert len(workflow.output("Cluster Profiles", "Profiles")) == 3
 
 
 def test_reading_the_graph():
@@ -57,6 +58,9 @@ def test_reading_the_graph():
         assert_no_errors(workflow)
         assert len(workflow.widgets["Density Decision Graph"].plot.lines) == 1
         assert workflow.output("Cluster Agreement", "Scores")[0]["ARI"] > 0.85
+        profile = workflow.widgets["Density Decision Graph"].plot.profile
+        cut = workflow.widgets["Density Decision Graph"].plot.cuts.values[0]
+        assert np.interp(cut, *profile.curve) < 0.7 * np.interp(cut, *profile.curve_before)
         before = workflow.output("Agreement As Published", "Scores")[0]["ARI"]
         graph = workflow.widgets["Graph Without Gravity"]
         graph.show()
@@ -64,18 +68,24 @@ def test_reading_the_graph():
         click(graph.plot, point_at(graph.plot, graph.plot.suggested[0].cut))
         workflow.wait()
         assert workflow.output("Agreement As Published", "Scores")[0]["ARI"] > before + 0.1
+        graph = workflow.widgets["Density Decision Graph"]
+        toggle_row(graph.feature_list, graph.feature_list.currentIndex().row())
+        workflow.wait()
+        assert graph.switched_off == ["width"]
+        assert labels_of(workflow.output("Partition Fusion")).max() == 1
 
 
 def test_against_imputation():
     with running(WORKFLOWS[2]) as workflow:
-        for percent in (30, 50):
+        assert workflow.widgets["Remove Values"].percent == 10
+        for percent in (10, 40):
             workflow.widgets["Remove Values"].controls.percent.setValue(percent)
             workflow.wait()
             assert_no_errors(workflow)
             ours, theirs = workflow.output("Cluster Agreement", "Scores")
-            assert (ours["Clustering"], theirs["Clustering"]) == ("SDC", "Cluster")
+            assert (ours["Clustering"], theirs["Clustering"]) == ("SDC", "k-Means")
             assert ours["ARI"] > theirs["ARI"] > 0.3
-            assert ours["Rows (incomplete)"] > 200
+            assert ours["Rows (incomplete)"] > 150
         assert len(workflow.widgets["Confusion Matrix"].data) == 344
         assert workflow.widgets["Silhouette Plot"].cluster_var.name == "SDC"
 
@@ -87,6 +97,21 @@ def test_new_rows():
         predicted = workflow.output("Predictions", "Selected Predictions")
         assert ari(applied, "species") > 0.75
         assert labels_of(predicted, "SDC").tolist() == labels_of(applied).tolist()
+        assert "SDC (C1)" in predicted.domain
+
+
+def test_untidy_customers():
+    with running(WORKFLOWS[4]) as workflow:
+        assert_no_errors(workflow)
+        fusion = workflow.widgets["Partition Fusion"]
+        assert set(fusion.result.fused.remarks) >= {"customer", "total", "groceries", "rates app"}
+        assert not fusion.Warning.idle_edits.is_shown()
+        profiles = {
+            row["Segment"].value: row for row in workflow.output("Cluster Profiles", "Profiles")
+        }
+        assert list(profiles) == ["Families", "Students", "Regulars", "Gadget buyers"]
+        assert profiles["Students"]["age"] < 30 < 1500 < profiles["Gadget buyers"]["electronics"]
+        assert "more gaps than others in age." in messages(workflow.widgets["Cluster Profiles"])
 
 
 def test_hand_cuts_survive_saving_reopening_and_reloading(tmp_path):
@@ -112,5 +137,5 @@ def test_hand_cuts_survive_saving_reopening_and_reloading(tmp_path):
 def test_with_no_display_the_example_prints_its_clusters():
     command = [sys.executable, "-m", "orangecontrib.sdc.tutorials"]
     printed = subprocess.check_output(command, env=os.environ | {"PYTHONUTF8": "1"}).decode()
-    assert "became 3 clusters" in printed
+    assert "3 clusters, very firm" in printed
     assert "C3: " in printed

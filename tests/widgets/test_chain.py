@@ -56,11 +56,13 @@ class TestChain(SdcTest):
                 said = [
                     text
                     for text in message_list(self.fusion)
-                    if "one cluster" not in text and "No cluster for" not in text
+                    if not text.startswith(("The rows show no", "No cluster for", "Far from every"))
                 ]
                 assert [case.says in text for text in said] == [True] * bool(case.says), said
                 assert ("one cluster" in messages(self.fusion)) == (case.classes.max() == 0)
                 assert ("No cluster for 6 rows" in messages(self.fusion)) == (name == "empty rows")
+                is_far = "Far from every cluster" in messages(self.fusion)
+                assert is_far == (name in ("far outliers", "1e308"))
                 assert len(output.domain["Cluster"].values) == self.fusion.table.model().rowCount()
                 for feature in self.graph.analysis.features[-5:]:
                     self.graph.feature_list.go_to(feature.variable.name)

@@ -1,25 +1,31 @@
-"""What must hold for all five widgets."""
+"""What must hold for all six widgets."""
 
 import threading
 from html import escape
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from unittest.mock import Mock, patch
 
 import numpy as np
 from AnyQt.QtCore import Qt
 from AnyQt.QtTest import QTest
+from AnyQt.QtWidgets import QDialogButtonBox, QFileDialog
 from hypothesis import given, settings
 from numpy.testing import assert_array_equal
 from Orange.data import DiscreteVariable, Domain
 from Orange.widgets.tests import base
+from orangewidget.report import owreport
 
 from orangecontrib.sdc.core.support.progress import cancellable
 from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
+from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
 from orangecontrib.sdc.widgets.owremovevalues import OWRemoveValues
-from orangecontrib.sdc.widgets.parts.base import Cancelled
+from orangecontrib.sdc.widgets.parts.plain_report import PlainReport
+from orangecontrib.sdc.widgets.parts.sideline import Cancelled
 from tests.samples import blobs, seeds
 from tests.widgets.driving import CHAIN, SdcTest, blob_table, messages, table_of, untidy_table
 
-ALL = (OWRemoveValues, *CHAIN, OWClusterAgreement)
+ALL = (OWRemoveValues, *CHAIN, OWClusterProfiles, OWClusterAgreement)
 MARKUP = "<b>x</b> & µ"
 
 
@@ -43,10 +49,11 @@ class TestEveryWidget(SdcTest):
             self.send(widget, data)
             self.outputs(widget)
             self.send(widget, passed)
-            passed = self.outputs(widget)[0]
+            sent = self.outputs(widget)[0]
+            self.sidelined(widget)
             assert not widget.grab().isNull()
             widget.create_report_html()
-            if widget is not self.all[-1] and passed is not None:
+            if widget in self.all[:4] and (passed := sent) is not None:
                 assert_array_equal(passed.ids, data.ids)
         assert_array_equal(data.X, before.X)
         assert repr(data.metas) == repr(before.metas)
@@ -75,7 +82,7 @@ class TestEveryWidget(SdcTest):
 
     def test_swapping_unlinking_and_deleting_mid_run(self):
         big = table_of(*blobs((4000, 3000, 2000)))
-        for widget in self.all[:-1]:
+        for widget in self.all[:4]:
             self.send(widget, big)
             assert len(self.feed(widget, self.scorable)) == 300
             self.send(widget, big)
@@ -149,13 +156,26 @@ class TestEveryWidget(SdcTest):
         )
         for widget in self.all:
             self.send(widget, data)
-            data = self.outputs(widget)[0]
+            sent = self.outputs(widget)[0]
+            data = sent if widget in self.all[:4] else data
             widget.create_report_html()
             assert escape(MARKUP) in widget.report_html
             assert "<b>x</b>" not in widget.report_html
-        for widget in self.all[1:4]:
+        for widget in self.all[1:5]:
             assert MARKUP in str(widget.Warning.infinite)
             assert escape(MARKUP) in widget.Warning.infinite.formatted  # the canvas's tooltip
+
+    def test_without_a_web_engine_the_report_has_a_window_of_its_own(self):
+        fusion = self.all[3]
+        self.feed(fusion, self.scorable)
+        with TemporaryDirectory() as folder, patch.object(owreport, "HAVE_REPORT", False):
+            fusion.show_report()
+            window, path = fusion.findChild(PlainReport), Path(folder) / "report.html"
+            assert "3 clusters, very firm" in window.browser.toPlainText()
+            with patch.object(QFileDialog, "getSaveFileName", return_value=(str(path), "")):
+                window.buttons.button(QDialogButtonBox.Save).click()
+            assert fusion.report_html in path.read_text(encoding="utf-8")
+            window.close()
 
     def test_oranges_own_checks_and_literal_settings(self):
         for widget in self.all:

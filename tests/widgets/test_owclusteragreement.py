@@ -111,3 +111,17 @@ class TestClusterAgreement(SdcTest):
         driving.toggle_row(self.widget.column_list, 0)
         assert self.output(self.widget, "scores") is None
         assert "Tick" in messages(self.widget)
+
+    def test_matches_lie_on_the_diagonal_and_cells_still_send_their_rows(self):
+        data, view = blob_table(), self.widget.counts_view
+        data = data.add_column(DiscreteVariable("Cluster", list("abcd")), (data.Y + 2) % 4, True)
+        self.feed(self.widget, data, "scores")
+        rows = view.model().as_rows("")[1:]
+        assert [row[0] for row in rows] == list("cdab")
+        assert [rows[i][i + 1] for i in range(3)] == ["120", "100", "80"]
+        driving.click(view, driving.cell_centre(view, 1, 1))
+        assert_array_equal(self.output(self.widget, "selected_data").ids, data.ids[data.Y == 1])
+        assert self.widget.selection == [[3, 1]]
+        again = self.reopened(self.widget)
+        self.feed(again, data, "scores")
+        assert [(i.row(), i.column()) for i in again.counts_view.selectedIndexes()] == [(1, 1)]

@@ -177,3 +177,78 @@ class TestDensityDecisionGraph(SdcTest):
         assert self.counts_sent() == [*before, 0]
         self.widget.commit.now()
         assert self.counts_sent() == self.counts_shown() != before
+
+    def test_the_preview_is_fusions_result_computed_once(self):
+        fusion = self.make(driving.CHAIN[2])
+        for cuts in (None, [5.0, 15.0, 20.0]):
+            if cuts:
+                self.widget.set_cuts(cuts)
+            self.sidelined(self.widget)
+            with patch("orangecontrib.sdc.tables.fusion.cluster", side_effect=AssertionError):
+                output = self.feed(fusion, self.output(self.widget))
+            colouring = self.plot.colouring
+            assert_array_equal(colouring.codes, labels_of(output))
+            assert [c.getRgb()[:3] for c in colouring.colours] == [
+                *map(tuple, output.domain["Cluster"].colors)
+            ]
+            assert len(self.plot.shapes) == 3 + bool(cuts)
+        assert "Partition Fusion’s defaults" in self.plot.legend.toPlainText()
+
+    def test_the_preview_takes_the_numbers_that_fusion_keeps(self):
+        fusion = self.make(driving.CHAIN[2])
+        self.feed(fusion, self.output(self.widget))
+        fewer_first = self.data[(self.data.Y > 0) | (np.arange(300) % 2 == 0)]
+        self.feed(self.widget, fewer_first)
+        self.sidelined(self.widget)
+        by_size = self.plot.colouring.codes
+        output = self.feed(fusion, self.output(self.widget))
+        assert_array_equal(self.plot.colouring.codes, labels_of(output))
+        assert not np.array_equal(by_size, labels_of(output))
+
+    def test_groups_inside_one_hump_have_mountains_of_their_own(self):
+        X, classes = blobs(rate=0)
+        X[:, 0] = np.random.RandomState(0).normal(size=300) + 1.2 * classes
+        self.feed(self.widget, table_of(X))
+        self.widget.feature_list.go_to("x0")
+        x, heights = self.plot.profile.mountains(classes, 3)
+        assert (heights @ x / heights.sum(axis=1)).tolist() == pytest.approx([0, 1.2, 2.4], abs=0.3)
+        assert heights.sum(axis=0) == pytest.approx(np.interp(x, *self.plot.profile.curve), abs=0.1)
+
+    def test_it_opens_on_a_feature_that_matters_and_draws_bars(self):
+        zoo = Table("zoo")
+        self.feed(self.widget, zoo)
+        self.sidelined(self.widget)
+        importance, listed = (
+            self.widget.preview.importance,
+            self.widget.feature_list.model().features,
+        )
+        assert self.plot.variable is listed[0].variable
+        assert importance[self.plot.variable.name] == max(importance.values()) > 0.9
+        heights = sum(bars.opts["height"] for bars in self.plot.shapes)
+        assert heights.tolist() == np.bincount(labels_of(zoo, self.plot.variable.name)).tolist()
+
+    def test_ratings_get_bars_that_can_be_cut(self):
+        self.feed(self.widget, Table("heart_disease"))
+        self.widget.feature_list.go_to("major vessels colored")
+        assert sum(bars.opts["height"] for bars in self.plot.shapes).tolist() == [176, 65, 38, 20]
+        driving.double_click(self.plot, point_at(self.plot, 0.5))
+        self.sidelined(self.widget)
+        assert self.counts_shown() == [176, 123]
+        assert self.plot.variable.name == "major vessels colored"
+
+    def test_heaps_at_round_numbers_are_not_suggested(self):
+        self.through([self.make(OWGravityEnhance), self.widget], Table("heart_disease"))
+        self.widget.feature_list.go_to("rest SBP")
+        assert self.plot.suggested == self.plot.lines == []
+
+    def test_deleting_the_cuts_does_not_deny_the_valleys(self):
+        type_into(self.widget.cuts_edit, " ")
+        self.output(self.widget)
+        assert self.cuts() == [] and "clear valley" not in messages(self.widget)
+
+    def test_the_mouse_hints_are_outside_the_saved_image(self):
+        assert "Double-click" in self.widget.hint.text()
+        texts = [
+            item.toPlainText() for item in self.plot.scene().items() if hasattr(item, "toPlainText")
+        ]
+        assert texts and not any("click" in text for text in texts)

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from orangecontrib.sdc import enhance
 from orangecontrib.sdc.widgets.owgravityenhance import OWGravityEnhance
+from tests.samples import blobs
 from tests.widgets.driving import SdcTest, blob_table, messages, table_of
 
 
@@ -67,3 +68,13 @@ class TestGravityEnhance(SdcTest):
         again = self.reopened(self.widget)
         self.feed(again, self.data)
         assert again.plot.getAxis("left").labelText == "x2"
+
+    def test_long_names_are_cut_to_their_axes(self):
+        widget = self.make(OWGravityEnhance, shown=True)
+        self.feed(
+            widget, table_of(blobs()[0], names=[f"{'a long name ' * 20}{j}" for j in range(4)])
+        )
+        widget.grab()
+        for plot in (*widget.plot.curves, widget.plot.scatter):
+            axis = plot.getAxis("bottom")
+            assert 100 < axis.label.boundingRect().width() <= axis.size().width()

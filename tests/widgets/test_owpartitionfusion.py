@@ -2,7 +2,8 @@ import pickle
 import re
 
 import numpy as np
-from AnyQt.QtCore import Qt
+from AnyQt.QtCore import QPoint, Qt
+from AnyQt.QtTest import QTest
 from numpy.testing import assert_allclose, assert_array_equal
 from Orange.data import DiscreteVariable, Domain, Table, TimeVariable
 from Orange.data import filter as filters
@@ -199,3 +200,50 @@ class TestPartitionFusion(SdcTest):
             self.send_signal(apply_domain.Inputs.data, new, widget=apply_domain)
             applied = self.get_output(apply_domain.Outputs.transformed_data, widget=apply_domain)
             assert_array_equal(labels_of(applied), labels)
+
+    def test_stability_follows_the_labels_and_the_table_sorts(self):
+        sent, table = self.feed(self.widget, self.data), self.widget.table
+        assert np.isnan(self.output(self.widget, "clusters").get_column("Stability")).all()
+        self.sidelined(self.widget)
+        assert self.output(self.widget, "clusters").get_column("Stability").min() > 0.95
+        assert self.output(self.widget) is sent
+        assert self.widget.headline.text().startswith(
+            "3 clusters, very firm. They differ most in x"
+        )
+        assert table.model().index(0, 3).data() == "1.00 very firm"
+        header = table.horizontalHeader()
+        driving.click(header, QPoint(header.sectionPosition(1) + 15, 8))
+        assert [table.model().index(row, 1).data() for row in range(3)] == ["80", "100", "120"]
+        driving.click(table, driving.cell_centre(table, 0, 1))
+        assert set(labels_of(self.output(self.widget, "selected_data"))) == {2}
+
+    def test_questions_explain_clusters_that_no_cut_does(self):
+        view = self.widget.view
+        self.feed(self.widget, self.data)
+        assert view.picture_combo.currentText() == "Cuts"
+        self.feed(self.widget, Table("zoo"))
+        assert re.fullmatch(r"These questions lead (9\d|100)% of the rows .*", view.caption.text())
+        texts = [item.text() for item in view.picture.items() if hasattr(item, "text")]
+        assert any(re.fullmatch(r"\w+ is [01]", text) for text in texts)
+        driving.click(
+            view.picture, view.picture.mapFromScene(view.picture.cluster_items[1].rect().center())
+        )
+        assert set(labels_of(self.output(self.widget, "selected_data"))) == {1}
+        QTest.keyClick(view.picture_combo, Qt.Key_Down)
+        assert "cell" in view.caption.text() and self.reopened(self.widget).picture_kind == "flow"
+
+    def test_a_hundred_clusters_all_have_their_names_in_the_picture(self):
+        self.feed(self.widget, table_of(grid(10, 10, each=60)[0]))
+        for _ in range(2):
+            texts = [item.text() for item in self.widget.picture.items() if hasattr(item, "text")]
+            assert len({text.split()[0] for text in texts if re.match(r"C\d", text)}) == 100
+            QTest.keyClick(self.widget.view.picture_combo, Qt.Key_Up)
+
+    def test_the_outlier_column(self):
+        X = self.data.X.copy()
+        X[:3] += 40 * np.array([[1, -1, 1, 1], [-1, 1, 1, 1], [1, 1, -1, 1]])
+        self.widget.controls.add_outliers.click()
+        output = self.feed(self.widget, data := table_of(X))
+        for table in (output, data.transform(output.domain)):
+            assert np.flatnonzero(table.get_column("Outlier")).tolist() == [0, 1, 2]
+        assert "put in the nearest: 3 rows" in messages(self.widget)

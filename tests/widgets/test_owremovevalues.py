@@ -45,3 +45,12 @@ class TestRemoveValues(SdcTest):
         toggle_row(self.widget.column_list, 3)
         assert not self.gaps().any()
         assert "Tick" in messages(self.widget)
+
+    def test_by_value(self):
+        for button, sign in ((1, 1), (2, -1)):
+            self.widget.controls.which.buttons[button].click()
+            gaps, scores = self.gaps(), (self.data.X - self.data.X.mean(0)) / self.data.X.std(0)
+            assert gaps.sum(axis=0).min() > 30 and not gaps.all(axis=1).any()
+            assert sign * scores[gaps].mean() > 0.9
+        assert not np.isnan(self.feed(self.widget, Table("zoo")).X).any()
+        assert "Only numeric columns" in messages(self.widget)

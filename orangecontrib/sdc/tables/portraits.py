@@ -78,13 +78,15 @@ class Gallery:
             if is_rescaled and sizes.sum() == portrait["of_rows"]:
                 shares = self._shares(j, self._quantile(j, whole))
             apart.append(np.abs(shares - share))
-        if 3 * len(apart) < max(len(portrait["traits"]), 1):
+        if 3 * len(apart) < len(portrait["traits"]):
             return None
-        distances = _distances(np.array(apart))
+        distances = _distances(np.reshape(apart, (len(apart), len(sizes))))
         in_rows = np.maximum(sizes, 1e-9) / portrait["rows"]
         ratios = np.log([in_rows, in_rows * portrait["of_rows"] / sizes.sum()])
         is_like = distances <= portrait["tolerance"] + 1e-3
         found = np.flatnonzero(is_like & (np.abs(ratios).min(axis=0) <= np.log(_SIZE_RATIO)))
+        if len(found) > 1 and sizes.sum() == portrait["of_rows"]:
+            found = found[sizes[found] == portrait["rows"]]
         return int(found[0]) if len(found) == 1 else None
 
     def _trait(self, j: int, mark: float | str, shares: np.ndarray, cluster: int) -> list:
@@ -98,7 +100,9 @@ class Gallery:
             return []
         if self._features[j].is_discrete:
             return [self._features[j].values[np.bincount(values.astype(int)).argmax()]]
-        return np.unique(np.quantile(values, _QUANTILES, method="lower")).tolist()
+        low, *others = np.quantile(values, _QUANTILES, method="lower")
+        # Just below it, or nothing would tell a cluster that is all fives from the fours.
+        return np.unique([np.nextafter(low, -np.finfo(float).max), *others]).tolist()
 
     def _shares(self, j: int, mark: float | str) -> np.ndarray:
         """For each cluster, among its known values; NaN if it has none."""

@@ -133,3 +133,11 @@ def test_percentiles_of_one_cloud_are_no_groups():
     random = np.random.RandomState(0)
     X = ndtr(0.9 * random.normal(size=(800, 1)) + 0.44 * random.normal(size=(800, 4)))
     assert SDC().fit(X).structure_ == "none"
+
+
+def test_a_shallow_valley_is_not_joined_for_free():
+    classes = np.repeat([0, 1, 2], [170, 130, 100])
+    centres = np.array([[0, 0, 0, 0], [5, 0, 1.5, 0], [5, 3.8, 1.5, 0]])
+    for seed in (171, 221, 392):
+        X = centres[classes] + np.random.RandomState(seed).normal(size=(400, 4))
+        assert SDC().fit(X).n_clusters_ == 3

@@ -1,0 +1,143 @@
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+from AnyQt.QtCore import Qt
+from AnyQt.QtTest import QTest
+from numpy.testing import assert_allclose, assert_array_equal
+from Orange.clustering import KMeans
+from Orange.data import DiscreteVariable, Table
+from Orange.widgets.visualize.owheatmap import OWHeatMap
+
+from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
+from tests.hard_inputs import CASES
+from tests.samples import blobs
+from tests.widgets import driving
+from tests.widgets.driving import CHAIN, SdcTest, blob_table, labels_of, messages, table_of
+
+
+def features_of(table):
+    return table.get_column("Feature").tolist()
+
+
+class TestClusterProfiles(SdcTest):
+    def setUp(self):
+        self.widget = self.make(OWClusterProfiles, shown=True)
+
+    def profile(self, data):
+        return self.feed(self.widget, data, "profiles")
+
+    def clustered(self, data):
+        return self.feed(self.make(CHAIN[2]), data)
+
+    def test_profiles_agree_with_pandas_and_go_on_to_other_widgets(self):
+        data = self.clustered(Table("heart_disease"))
+        numeric = np.array([var.is_continuous for var in data.domain.attributes])
+        groups = pd.DataFrame(data.X).groupby(labels_of(data))
+        profiles = self.profile(data)
+        assert [var.name for var in profiles.domain.attributes] == [
+            var.name for var in data.domain.attributes
+        ]
+        assert_array_equal(labels_of(profiles), range(len(groups)))
+        assert_array_equal(profiles.get_column("Size"), groups.size())
+        assert_allclose(profiles.X[:, numeric], groups.mean().loc[:, numeric], 1e-12)
+        assert_array_equal(
+            profiles.X[:, ~numeric], groups.agg(lambda c: c.mode()[0]).loc[:, ~numeric]
+        )
+        self.widget.controls.use_median.buttons[1].click()
+        profiles = self.output(self.widget, "profiles")
+        assert_array_equal(profiles.X[:, numeric], groups.median().loc[:, numeric])
+        heat_map = self.create_widget(OWHeatMap)
+        for table in (profiles, self.output(self.widget, "features")):
+            self.send_signal(heat_map.Inputs.data, table, widget=heat_map)
+            assert not list(heat_map.Error.active)
+            with TemporaryDirectory() as folder:
+                table.save(path := str(Path(folder) / "saved.tab"))
+                assert_allclose(Table(path).X, table.X, atol=1e-3)
+
+    def test_any_categorical_column_with_unused_and_unknown_values(self):
+        iris = Table("iris")
+        labels = np.where(np.arange(150) < 4, np.nan, KMeans(2, random_state=0)(iris) * 2)
+        profiles = self.profile(
+            iris.add_column(DiscreteVariable("Cluster", list("abc")), labels, to_metas=True)
+        )
+        assert profiles.get_column("Size").tolist() == [(labels == i).sum() for i in range(3)]
+        assert np.isnan(profiles.X[1]).all() and "unknown: 4 rows" in messages(self.widget)
+        QTest.keyClick(self.widget.column_combo, Qt.Key_Up)
+        assert self.output(self.widget, "profiles").get_column("Size").tolist() == [50, 50, 50]
+
+    def test_telling_features_come_first_and_unused_ones_last(self):
+        X, classes = blobs()
+        faint = np.random.RandomState(0).normal(size=300) + classes
+        self.widget.controls.show_others.click()
+        self.profile(self.clustered(table_of(np.column_stack([np.arange(300), faint, X]), classes)))
+        features = self.output(self.widget, "features")
+        assert features_of(features)[-3:] == ["x1", "kind", "x0"]
+        assert labels_of(features, "Used").tolist() == [1] * 5 + [0, 0]
+        assert features[0]["Importance"] > 0.95
+        assert self.widget.grid.cells.feature_lines(5)[2] == "not used for clustering"
+        assert "kind" not in self.widget.headline.text()
+
+    def test_gaps_that_differ_are_named(self):
+        X, classes = blobs()
+        X[(classes == 1) & (np.arange(300) % 2 == 0), 2] = np.nan
+        self.profile(table_of(X, classes))
+        assert "more gaps than others in x2." in messages(self.widget)
+        features = self.output(self.widget, "features")
+        row = features_of(features).index("x2")
+        assert_allclose(features[row]["Share of gaps"], np.isnan(X[:, 2]).mean())
+        assert (
+            self.widget.grid.cells.texts(row, 1)[1]
+            == f"{np.isnan(X[classes == 1, 2]).mean():.0%} gaps"
+        )
+
+    def test_the_clusterings_codes_are_gaps_unless_overruled(self):
+        X, classes = blobs(rate=0)
+        X[:30, 0] = -999
+        assert self.profile(self.clustered(table_of(X))).X[:, 0].min() > -1
+        assert "-999 in x0" in messages(self.widget)
+        self.widget.controls.codes_as_gaps.click()
+        assert_allclose(self.output(self.widget, "profiles").X[0, 0], X[classes == 0, 0].mean())
+
+    def test_two_clusters_are_compared(self):
+        classes = np.arange(300) % 3
+        X = np.random.RandomState(0).normal(size=(300, 2)) + 9 * np.column_stack(
+            [classes == 0, classes == 1]
+        )
+        self.profile(table_of(X, classes))
+        for combo in (*self.widget.pair_combos, self.widget.pair_combos[0]):
+            QTest.keyClick(combo, Qt.Key_Down)
+        features = self.output(self.widget, "features")
+        assert self.widget.headline.text() == "k1 and k2 differ most in x1."
+        assert features_of(features) == ["x1", "x0"] and features[1]["Importance"] < 0.05
+        assert self.widget.grid.model().columnCount() == 2
+        assert self.reopened(self.widget).compared == ["k1", "k2"]
+
+    def test_clicking_sends_rows(self):
+        data, grid = blob_table(), self.widget.grid
+        sent = self.profile(data)
+        driving.click(grid, driving.cell_centre(grid, 0, 1))
+        assert_array_equal(self.output(self.widget, "selected_data").ids, data.ids[data.Y == 1])
+        driving.click(grid, driving.cell_centre(grid, 2, 2), Qt.ControlModifier)
+        assert len(self.output(self.widget, "selected_data")) == 180
+        assert self.output(self.widget, "profiles") is sent
+        assert len(self.feed(self.reopened(self.widget), data, "selected_data")) == 180
+        assert self.feed(self.widget, blob_table(seed=1), "selected_data") is None
+
+    def test_hard_inputs(self):
+        for name, make in CASES.items():
+            with self.subTest(name):
+                case = make()
+                data = table_of(case.X, case.classes.clip(0))
+                frame = pd.DataFrame(case.X / 4).replace([np.inf, -np.inf], np.nan)
+                errors = np.abs(self.profile(data).X / 4 - frame.groupby(data.Y).mean())
+                assert not (errors > 1e-12 * frame.abs().max()).any(axis=None)
+                assert errors.isna().equals(frame.groupby(data.Y).mean().isna())
+                assert not self.widget.grab().isNull()
+
+    def test_says_what_it_needs(self):
+        assert self.profile(table_of(blobs()[0])) is None
+        assert "needs a categorical column" in messages(self.widget)
+        assert self.profile(table_of(np.zeros((1200, 1)), np.arange(1200))) is None
+        assert "at most 1,000 groups" in messages(self.widget)
