@@ -26,7 +26,7 @@ class Moves(Stored, kind="moves"):
         moved = after[rows]
         is_telltale = np.empty(moved.shape, dtype=bool)
         for j in cancellable(range(before.shape[1])):
-            is_telltale[:, j] = ~pd.Index(moved[:, j]).isin(before[:, j])
+            is_telltale[:, j] = _places_among(before[:, j], moved[:, j]) < 0
         return cls(ids[rows], before[rows], moved, is_telltale)
 
     def joined(self, other: "Moves") -> "Moves":
@@ -57,10 +57,17 @@ class Moves(Stored, kind="moves"):
         if by_value:
             # Ids may be repeated or renumbered, but a moved value still tells which row it was.
             telltale = np.flatnonzero(self.is_telltale[:, column])
-            telltale = telltale[~pd.Index(after[telltale]).duplicated()]
             lost = np.flatnonzero(~found)
-            among = pd.Index(after[telltale]).get_indexer(values[lost])
+            among = _places_among(after[telltale], values[lost])
             places[lost[among >= 0]], found[lost[among >= 0]] = telltale[among[among >= 0]], True
         own = np.array(values)
         own[found] = before[places[found]]
         return own
+
+
+def _places_among(known: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Where each value first is among the `known` ones, or -1. Hashing beats sorting here."""
+    codes = pd.factorize(np.append(known, values))[0] + 1
+    first = np.full(codes.max(initial=0) + 1, -1)
+    first[codes[: len(known)][::-1]] = np.arange(len(known))[::-1]
+    return first[codes[len(known) :]]

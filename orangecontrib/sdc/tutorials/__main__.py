@@ -27,6 +27,9 @@ def main() -> int:
     example = WORKFLOWS[0]
     if can_open_window():
         canvas = [sys.executable, "-m", "Orange.canvas", "--no-welcome", "--no-splash"]
+        if hasattr(os, "geteuid") and os.geteuid() == 0:
+            # As root, in a container, the Report window's engine would end Orange otherwise.
+            os.environ.setdefault("QTWEBENGINE_DISABLE_SANDBOX", "1")
         return subprocess.call([*canvas, str(example)])
 
     os.environ["QT_QPA_PLATFORM"] = "offscreen"

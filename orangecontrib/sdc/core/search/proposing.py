@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from orangecontrib.sdc.core.search.ranking import adjusted_rand
 from orangecontrib.sdc.core.support.ordering import crossed
 
 from ..mixtures.evidence import Evidence
@@ -38,6 +39,7 @@ _PIECES = 2.5  # components to a cluster, to believe in a ridge that has dips
 _SUMMITS = 8  # that one ridge may have
 _CHANCE_JOINS = 0.05  # among many valleys, some look shallow
 _NO_DOUBT = 0.03  # in nats a row, or as a share of the rows
+_SAME_START = 0.85  # adjusted Rand index; EM takes two such starts to the same place
 _WORTH_THREADS = 100_000  # cells
 # What still counts as no valley: a bridge's height against the lower summit, or its drop in
 # standard errors. Each of these readings, from strict to lenient, is a candidate.
@@ -150,7 +152,7 @@ class Proposer:
         """For each count, the likeliest mixture from its starts, unless a rival is as likely."""
 
         def fitted(k: int) -> Candidate | None:
-            shares = (memberships(start()) for start in starts[k])
+            shares = map(memberships, _distinct([start() for start in starts[k]]))
             fits = [self._fit(start, form or self.judge.cloud.form) for start in shares]
             best = max(fits, key=lambda fit: round(fit.bic))
             is_likelier = k not in rivals or best.bic > rivals[k].grouping.fit.bic + 1
@@ -227,6 +229,12 @@ class Proposer:
         if len(self._evidence) * max(self._evidence.width, self._reached) < _WORTH_THREADS:
             return [job() for job in cancellable(jobs)]
         return map_parallel(lambda job: job(), jobs[::-1], lambda _: cancel_check.get()())[::-1]
+
+
+def _distinct(starts: list[np.ndarray]) -> list[np.ndarray]:
+    first = starts[0]
+    both = [(other, (first >= 0) & (other >= 0)) for other in starts[1:]]
+    return [first] + [s for s, rows in both if adjusted_rand(first[rows], s[rows]) < _SAME_START]
 
 
 def _likeliest(candidates: list[Candidate]) -> list[Candidate]:
