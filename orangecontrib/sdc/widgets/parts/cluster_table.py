@@ -21,7 +21,7 @@ HEADERS = {
     "Cluster": "Double-click a name to change it.",
     "Rows": "",
     "With gaps": "The rows that lack a value.",
-    "Stability": "From 0 to 1: how much of the cluster is found again with a fifth of the rows gone.",
+    "Stability": "From 0 to 1: how much of it is found again with a fifth of the rows left out.",
     "Description": "A rule that picks out the cluster's rows. Select Rows can repeat it.",
     "Description fit": "How well the description picks them out. It does not judge the cluster.",
 }

@@ -54,6 +54,9 @@ class CountBar(QWidget):
             button.setText("\n".join(shown).replace("&", "&&"))
             button.setToolTip(tooltip(", ".join(filter(None, lines))))
             button.setChecked(alternative.is_current)
+            font = button.font()
+            font.setBold(alternative.is_current)  # in a dark theme, checked hardly shows
+            button.setFont(font)
 
     def _on_clicked(self, place: int) -> None:
         self._label()  # the tick moves with the result
