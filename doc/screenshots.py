@@ -28,6 +28,7 @@ SHOTS = [
     ("example-2", {"Density Decision Graph": "density-decision-graph"}),
     ("example-3", {"Cluster Agreement": "cluster-agreement", "Remove Values": "remove-values"}),
     ("example-4", {}),
+    ("example-5", {"Cluster Profiles": "cluster-profiles"}),
 ]
 
 
@@ -62,6 +63,8 @@ def photograph(example: int) -> None:
             for title, name in pictures.items():
                 widgets[title].show()
                 QTest.qWait(1000)
+                while widgets[title].sideline.is_busy:
+                    QTest.qWait(200)
                 widgets[title].grab().save(str(IMAGES / f"{name}.png"))
                 widgets[title].hide()
             if example == 0:

@@ -150,7 +150,7 @@ class SDC(ClusterMixin, BaseEstimator):
 
     def stability(self, X: Any) -> np.ndarray:
         """For each cluster, from 0 to 1, how well it survives clustering 80% of the rows of `X`,
-        which are those that were fitted. It takes about as long as five fits.
+        which are those that were fitted. It takes about as long as eight fits.
 
         From 0.85 a cluster is very firm, from 0.75 firm, and below 0.6 not to be trusted.
         """

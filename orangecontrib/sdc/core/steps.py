@@ -1,7 +1,7 @@
 """The way from a prepared table to its labels.
 
 The estimator and the command `run` all of it. On the canvas each widget takes one step:
-`Gravity.fit_move`, then `Survey`, then `Exploration` and `cluster`.
+`Gravity.fit_move`, then `Survey`, then `Exploration.of` and `cluster`.
 """
 
 from dataclasses import dataclass, field, replace

@@ -1,1 +1,1 @@
-"""Step 6: saying what the clusters are."""
+"""Step 7: saying what the clusters are."""
