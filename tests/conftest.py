@@ -33,3 +33,9 @@ def errors_in_slots_fail_the_test(monkeypatch):
     yield
     if caught:
         raise caught[0]
+
+
+@pytest.fixture(autouse=True)
+def few_reruns_outside_core(request, monkeypatch):
+    if "core" not in request.path.parts:
+        monkeypatch.setattr("orangecontrib.sdc.core.search.stability.RERUNS", 2)

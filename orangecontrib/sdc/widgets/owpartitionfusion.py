@@ -90,7 +90,7 @@ class OWPartitionFusion(SdcWidget):
             "The cuts were proposed here. Add Density Decision Graph to see or move them."
         )
         no_structure = Msg("The rows show no groups, so {}.")
-        weak = Msg("The clusters are weakly separated: they overlap, and their borders are unsure.")
+        weak = Msg("The clusters are weakly separated: they overlap, or their number is unsure.")
         outliers = Msg(
             "Far from every cluster, and put in the nearest: {}.\nAn Outlier column marks them."
         )

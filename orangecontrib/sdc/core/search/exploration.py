@@ -26,7 +26,7 @@ _FEW_ROWS = 100  # no test of dependence has power with fewer
 _OBVIOUS_SILHOUETTE = 0.6
 _FAIR_SILHOUETTE = 0.25
 _MOST_PILES = 3
-_CLEAR_CONSENSUS = 0.85  # below it, results often change with a few rows fewer
+_CLEAR_CONSENSUS = 0.9  # below it, results often change with a few rows fewer
 _CLEAR_DOUBT = 0.3  # in nats a row: about one row in ten misplaced
 
 
