@@ -54,3 +54,9 @@ class TestRemoveValues(SdcTest):
             assert sign * scores[gaps].mean() > 0.9
         assert not np.isnan(self.feed(self.widget, Table("zoo")).X).any()
         assert "Only numeric columns" in messages(self.widget)
+
+    def test_the_bands_are_named_at_any_size(self):
+        self.widget.show()
+        self.widget.resize(800, 500)
+        self.widget.grab()
+        assert "sepal length" in str(self.widget.plot.getAxis("left")._tickLevels)

@@ -94,7 +94,8 @@ class ValueAxis(AxisItem):
         scale = f" (× {frame.unit:g})" if frame.unit != 1 else ""
         scale = " (log scale)" if frame.bend.width else scale
         self._title, self._named = (variable.name, scale) if variable else ("", ""), named
-        self.setLabel(" ")
+        self.setLabel(" " if variable else "")
+        self.setTicks(None)
         self._fit_texts()
 
     def resizeEvent(self, event: Any = None) -> None:
@@ -114,7 +115,8 @@ class ValueAxis(AxisItem):
         ticks = [
             (x, metrics.elidedText(text, Qt.ElideRight, room)) for x, text in self._named or ()
         ]
-        self.setTicks(None if self._named is None else [ticks])
+        if ticks:
+            self.setTicks([ticks])
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         if not self._frame.bend.width:

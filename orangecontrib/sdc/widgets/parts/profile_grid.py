@@ -85,7 +85,8 @@ class ProfileGrid(QTableView):
         self.setVerticalScrollMode(QTableView.ScrollPerPixel)
         self.setHorizontalScrollMode(QTableView.ScrollPerPixel)
         self.verticalHeader().setDefaultSectionSize(3 * self.fontMetrics().height() + 10)
-        self.horizontalHeader().setTextElideMode(Qt.ElideRight)
+        self.horizontalHeader().setTextElideMode(Qt.ElideNone)  # Qt takes two lines for one
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignLeft)
         for header in (self.verticalHeader(), self.horizontalHeader()):
             header.setSectionResizeMode(QHeaderView.Fixed)
         self.horizontalHeader().sectionClicked.connect(self._on_clicked)
