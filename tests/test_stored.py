@@ -91,3 +91,16 @@ def test_a_new_process_needs_no_import_to_open_them(folder):
 def test_a_newer_format_says_what_to_do():
     with pytest.raises(ValueError, match="Update the add-on"):
         load("gaps", FORMAT + 1, {})
+
+
+def test_edited_clusters_and_their_names_from_format_2(tmp_path):
+    folder = Path(__file__).parent / "stored" / "2"
+    for data, table, model in pickle.loads((folder / "corner-cases.pkl").read_bytes())["edited"]:
+        applied = data.transform(table.domain)
+        assert "Named" in applied.domain["Cluster"].values
+        assert_allclose(applied.metas.astype(float), table.metas.astype(float), 1e-4)
+        assert_array_equal(model(data), labels_of(table))
+    shutil.copy(folder / "workflow.ows", tmp_path)
+    shutil.copy(WORKFLOWS[0].with_name("penguins.csv"), tmp_path)
+    with running(tmp_path / "workflow.ows") as workflow:
+        assert workflow.widgets["Cluster Profiles"].headline.text().startswith("Largest and C2")
