@@ -50,7 +50,9 @@ class CountBar(QWidget):
             button.setVisible(place < len(self._alternatives))
         for button, alternative in zip(self.buttons, self._alternatives, strict=False):
             lines = [alternative.label, self._firmness(alternative), alternative.difference]
-            shown = (self.fontMetrics().elidedText(line, Qt.ElideRight, width) for line in lines)
+            # Where room is short, the stability's number goes before its word does.
+            ends = Qt.ElideRight, Qt.ElideLeft, Qt.ElideRight
+            shown = map(self.fontMetrics().elidedText, lines, ends, [width] * len(lines))
             button.setText("\n".join(shown).replace("&", "&&"))
             button.setToolTip(tooltip(", ".join(filter(None, lines))))
             button.setChecked(alternative.is_current)
