@@ -9,11 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from orangecontrib.sdc.tables.account import headline, table_facts
-from orangecontrib.sdc.tables.firmness import Firmness, alternatives
-from orangecontrib.sdc.tables.profiles import Asked, Profiles
-from orangecontrib.sdc.tables.summaries import ClusterSummary, stability_text
-
 from .core.search.exploration import Structure
 from .core.steps import Options
 from .core.support.limits import UnusableData
@@ -23,9 +18,18 @@ from .files.columns import Column
 from .files.reading import Reading, Source, read_file
 from .files.terminal import note, progress_line
 from .files.writing import write_file, write_table, writer_for
+from .tables.account import headline, table_facts
+from .tables.firmness import Firmness, alternatives
 from .tables.fusion import Fused
 from .tables.preparing import Wishes
-from .tables.summaries import summarise, summary_lines, summary_table
+from .tables.profiles import Asked, Profiles
+from .tables.summaries import (
+    ClusterSummary,
+    stability_text,
+    summarise,
+    summary_lines,
+    summary_table,
+)
 from .tables.text import misspelled_categories
 
 

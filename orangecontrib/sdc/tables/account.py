@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from orangecontrib.sdc.core.explanation.specimens import most_telling
-
+from ..core.explanation.specimens import most_telling
 from ..core.refinement.rejoining import Removal
 from ..core.search.exploration import Structure
 from ..core.search.stability import in_a_word

@@ -7,12 +7,10 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks
 
-from orangecontrib.sdc.core.support.ordering import crossed
-
 from ..core.columns.bends import Bend
 from ..core.cuts.valleys import Landscape, smooth_curve
 from ..core.paper.density import density_on_line
-from ..core.support.ordering import seeded_sample
+from ..core.support.ordering import crossed, seeded_sample
 
 _DRAWN_ROWS = 3_000
 _SMOOTHED_ROWS = 6_000

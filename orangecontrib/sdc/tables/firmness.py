@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orangecontrib.sdc.core.refinement.draft import Draft
-
+from ..core.refinement.draft import Draft
 from ..core.refinement.stages import Refinement
 from ..core.search.exploration import Structure
 from ..core.search.stability import Reruns

@@ -7,13 +7,10 @@ from functools import cached_property
 import numpy as np
 from Orange.data import ContinuousVariable, DiscreteVariable, Table, Variable
 
-from orangecontrib.sdc.core.explanation.specimens import Specimens
-from orangecontrib.sdc.core.refinement.draft import Draft
-from orangecontrib.sdc.tables.model import OutlierValue, outlier_values
-from orangecontrib.sdc.tables.portraits import Gallery, Portrait
-
 from ..core.columns.findings import Findings
 from ..core.columns.prepared import Prepared
+from ..core.explanation.specimens import Specimens
+from ..core.refinement.draft import Draft
 from ..core.search.exploration import Exploration
 from ..core.steps import Clustering, Options, cluster, run
 from ..core.support.limits import UnusableData
@@ -22,12 +19,13 @@ from ..core.support.wording import counted, listed
 from .arrays import edited, fingerprint, matrix, unique_name, values_of
 from .fusion_input import FusionInput
 from .gravity import Enhancement, originals
-from .model import ClusterValue, ConfidenceValue, Labeller, SDCModel
+from .model import ClusterValue, ConfidenceValue, Labeller, OutlierValue, SDCModel, outlier_values
 from .partitions import (
     NOTE,
     as_spent,
     with_partitions,
 )
+from .portraits import Gallery, Portrait
 from .preparing import Wishes, prepare
 from .sharing import Shared
 
@@ -142,6 +140,10 @@ class Fused:
     @cached_property
     def findings(self) -> Findings:
         return Findings.of(self.prepared, self.clustering.set_aside)
+
+    @property
+    def set_aside(self) -> set[str]:
+        return {self.prepared.names[j] for j in self.clustering.set_aside}
 
     @property
     def remarks(self) -> dict[str, str]:

@@ -14,15 +14,14 @@ from Orange.data import (
 )
 from Orange.data.util import get_unique_names
 
-from orangecontrib.sdc.core.support.numbers import power_of_two_near
-from orangecontrib.sdc.core.support.progress import cancellable
-
 from ..core.columns.gaps import Gaps
 from ..core.explanation.distributions import gaps_differ
 from ..core.explanation.specimens import Specimens
 from ..core.refinement.model import RefinedModel
 from ..core.support.limits import UnusableData
-from ..core.support.progress import Progress, silent
+from ..core.support.numbers import power_of_two_near
+from ..core.support.ordering import rows_by_label
+from ..core.support.progress import Progress, cancellable, silent
 from .arrays import assembled, codes, matrix
 from .lineage import before_renaming
 from .model import Labeller, labeller_of
@@ -85,10 +84,7 @@ class Profiles:
         is_categorical = np.array([var.is_discrete for var in variables])
         specimens = Specimens.of(X, is_categorical, labels, k)
         typical, agreeing, gaps = np.full((3, k, len(variables)), np.nan)
-        order = np.argsort(labels.astype(np.int16), kind="stable")
-        for i, rows in enumerate(
-            np.split(order, np.cumsum(np.bincount(labels + 1, minlength=k + 1)))[1:-1]
-        ):
+        for i, rows in enumerate(rows_by_label(labels, k)):
             progress(i / k)
             typical[i], agreeing[i], gaps[i] = _typical(X[rows], is_categorical, asked.medians)
         n_features = len(domain.attributes) - (asked.column in domain.attributes)

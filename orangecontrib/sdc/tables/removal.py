@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from Orange.data import Table, Variable
 
-from orangecontrib.sdc.core.teaching.blanking import largest_to_blank
-
-from ..core.teaching.blanking import cells_to_blank, one_cell_per_row
+from ..core.teaching.blanking import cells_to_blank, largest_to_blank, one_cell_per_row
 from .arrays import edited, matrix
 
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from Orange.data import ContinuousVariable, Domain, StringVariable, Table, Variable
 
-from orangecontrib.sdc.core.explanation.tree import Branch, Tree
-from orangecontrib.sdc.core.search.stability import in_a_word
-
 from ..core.explanation.rules import Condition, Rule, RuleFinder
+from ..core.explanation.tree import Branch, Tree
+from ..core.search.stability import in_a_word
 from ..core.support.progress import Progress, silent
 from ..core.support.wording import counted
 from .fusion import Fused

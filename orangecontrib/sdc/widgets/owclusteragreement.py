@@ -13,12 +13,11 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, Output
 
-from orangecontrib.sdc.tables.model import looks_like_clusters
-
 from ..core.support.progress import Progress
 from ..core.support.wording import counted, listed
 from ..tables.agreement import PARTS, Comparison, Evaluation
 from ..tables.arrays import all_variables
+from ..tables.model import looks_like_clusters
 from .parts.base import SdcWidget, say
 from .parts.controls import CheckList, VariableCombo, add_label, grid_view
 

@@ -11,8 +11,7 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, Output
 
-from orangecontrib.sdc.core.explanation.specimens import most_telling
-
+from ..core.explanation.specimens import most_telling
 from ..core.support.progress import Progress
 from ..core.support.wording import counted, in_a_row, listed
 from ..tables.model import labeller_of, looks_like_clusters

@@ -13,10 +13,6 @@ from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, Output
 from orangewidget.utils.visual_settings_dlg import VisualSettingsDialog
 
-from orangecontrib.sdc.widgets.parts.controls import colours
-from orangecontrib.sdc.widgets.parts.graph_work import Preview, preview_of
-from orangecontrib.sdc.widgets.parts.numbering import numberings
-
 from ..core.columns.findings import Findings
 from ..core.cuts.choice import Cutting
 from ..core.support.wording import listed
@@ -24,11 +20,12 @@ from ..tables.arrays import all_variables
 from ..tables.cutbook import CutBook
 from ..tables.text import format_value, parse_values
 from .parts.base import SdcWidget, say
-from .parts.controls import VariableCombo, add_label
+from .parts.controls import VariableCombo, add_label, colours
 from .parts.density_plot import DensityPlot
 from .parts.feature_list import Cuts, Feature, FeatureList, facts, remark_on
-from .parts.graph_work import Analysis, GraphOutput, graph_output
+from .parts.graph_work import Analysis, GraphOutput, Preview, graph_output, preview_of
 from .parts.group_shapes import Colouring
+from .parts.numbering import numberings
 from .parts.plotting import FontsAndTitle
 
 

@@ -12,22 +12,21 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, Output
 
-from orangecontrib.sdc.core.search.stability import Reruns
-from orangecontrib.sdc.tables.account import removal_sentences
-from orangecontrib.sdc.tables.edits import Edit, in_words, objection_to
-from orangecontrib.sdc.tables.firmness import Firmness
-from orangecontrib.sdc.tables.portraits import Origin, Portrait
-from orangecontrib.sdc.widgets.parts.fusion_report import report_fusion
-from orangecontrib.sdc.widgets.parts.fusion_view import FusionView
-from orangecontrib.sdc.widgets.parts.history import History
-from orangecontrib.sdc.widgets.parts.numbering import numberings
-
 from ..core.search.exploration import Structure
+from ..core.search.stability import Reruns
 from ..core.support.wording import counted
+from ..tables.account import removal_sentences
+from ..tables.edits import Edit, in_words, objection_to
+from ..tables.firmness import Firmness
+from ..tables.portraits import Origin, Portrait
 from ..tables.summaries import summary_table
 from .parts.base import SdcWidget, say
 from .parts.controls import CheckList, add_label
+from .parts.fusion_report import report_fusion
+from .parts.fusion_view import FusionView
 from .parts.fusion_work import Columns, FusionOutput, Method, fusion_output
+from .parts.history import History
+from .parts.numbering import numberings
 
 Shaping = tuple[list[Edit], int | None]  # the edits, and the number of clusters if it is set
 
@@ -260,7 +259,7 @@ class OWPartitionFusion(SdcWidget):
             fused = self.result.fused
             notes = dict.fromkeys(self.always_use, "used as it is") | fused.remarks
             variables = [var for var in fused.source.features if var.name in notes]
-            aside = {fused.prepared.names[j] for j in fused.clustering.set_aside}
+            aside = fused.set_aside
             variables.sort(key=lambda var: var.name not in {*aside, *self.always_use})
         self.remark_list.offer(variables, self.always_use, notes)
         self.remarks_box.setVisible(bool(variables))

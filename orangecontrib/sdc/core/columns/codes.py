@@ -5,9 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from orangecontrib.sdc.core.support.numbers import shrink
-
-from ..support.numbers import varies
+from ..support.numbers import shrink, varies
 from ..support.progress import cancellable
 from .ascending import Ascending
 from .gaps import Gaps

@@ -6,19 +6,18 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from orangecontrib.sdc.core.search.ranking import adjusted_rand
-from orangecontrib.sdc.core.support.ordering import crossed
-
 from ..mixtures.evidence import Evidence
 from ..mixtures.forms import LARGE_COUNT, affordable_forms
 from ..mixtures.grouping import Grouping
 from ..mixtures.mixture import Fit, Form, fit_mixture, memberships
+from ..support.ordering import crossed
 from ..support.parallel import map_parallel
 from ..support.progress import Progress, cancel_check, cancellable, silent
 from .bridges import find_bridges, join_touching, least_depth
 from .graph import MOST_GROUPS, NeighbourGraph
 from .ladder import Ladder
 from .merit import Candidate, Judge
+from .ranking import adjusted_rand
 from .sampling import FEW_COLUMNS
 
 Start = Callable[[], np.ndarray]

@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from orangecontrib.sdc.core.search.sampling import Sample
-
 from ..support.ordering import crossed
 from ..support.parallel import single_threaded_blas
 from ..support.progress import Progress, silent, stage
 from .exploration import Exploration, best_with
 from .proposing import Proposer
 from .ranking import Ranking
+from .sampling import Sample
 
 RERUNS = 8
 RESAMPLED_SHARE = 0.8

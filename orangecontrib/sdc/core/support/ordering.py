@@ -57,12 +57,15 @@ def seeded_sample(count: int, size: int) -> np.ndarray:
     return np.sort(np.random.RandomState(2024).permutation(count)[:size])
 
 
+def rows_by_label(labels: np.ndarray, count: int) -> list[np.ndarray]:
+    """The ascending rows of each of `count` labels. Those with -1 are left out."""
+    order = np.argsort(labels.astype(np.int16 if count <= 2**15 else np.intp), kind="stable")
+    return np.split(order, np.cumsum(np.bincount(labels + 1, minlength=count + 1)))[1:-1]
+
+
 def sample_of_each(labels: np.ndarray, size: int) -> np.ndarray:
     """At most `size` rows for each label but -1, by label, the same on every call."""
-    order = np.argsort(
-        labels.astype(np.int16 if labels.max(initial=0) < 2**15 else np.intp), kind="stable"
-    )
-    groups = np.split(order, np.cumsum(np.bincount(labels + 1, minlength=1)))[1:]
+    groups = rows_by_label(labels, labels.max(initial=0) + 1)
     return np.concatenate([rows[seeded_sample(len(rows), size)] for rows in groups])
 
 

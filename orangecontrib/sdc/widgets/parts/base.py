@@ -15,13 +15,12 @@ from Orange.widgets.utils.concurrent import ConcurrentWidgetMixin, TaskState
 from Orange.widgets.widget import Msg, OWWidget
 from orangewidget.utils.messages import _BoundMsg
 
-from orangecontrib.sdc.widgets.parts.plain_report import PlainReport
-
 from ...core.columns.findings import Findings
 from ...core.support.limits import UnusableData, check_size
 from ...core.support.progress import cancel_check
 from ...tables.arrays import glance
 from ...tables.text import misread_columns, misspelled_categories
+from .plain_report import PlainReport
 from .sideline import Cancelled, Sideline
 
 _PROGRESS_SECONDS = 0.1  # each report repaints the widget and the canvas

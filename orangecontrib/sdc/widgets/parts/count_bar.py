@@ -6,10 +6,9 @@ import numpy as np
 from AnyQt.QtCore import QEvent, Qt, Signal
 from AnyQt.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
-from orangecontrib.sdc.tables.summaries import stability_text
-
 from ...core.search.ranking import MOST_ALTERNATIVES
 from ...tables.firmness import Alternative
+from ...tables.summaries import stability_text
 from .controls import tooltip
 
 

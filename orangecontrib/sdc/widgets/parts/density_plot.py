@@ -10,18 +10,15 @@ from AnyQt.QtGui import QColor, QKeyEvent, QPalette
 from AnyQt.QtWidgets import QApplication, QGraphicsPathItem
 from Orange.data import Variable
 
-from orangecontrib.sdc.core.cuts.choice import partition
-from orangecontrib.sdc.core.support.ordering import relabel
-from orangecontrib.sdc.tables.arrays import codes
-from orangecontrib.sdc.widgets.parts.controls import clicked
-from orangecontrib.sdc.widgets.parts.group_shapes import bar_items, mountain_items
-
+from ...core.cuts.choice import partition
 from ...core.support.numbers import roundest
+from ...core.support.ordering import relabel
+from ...tables.arrays import codes
 from ...tables.curves import Profile
 from ...tables.text import format_value, time_step
-from .controls import tooltip
+from .controls import clicked, tooltip
 from .feature_list import Cuts, Feature
-from .group_shapes import Colouring
+from .group_shapes import Colouring, bar_items, mountain_items
 from .plotting import Frame, ThemedPlot, faded, ink
 
 HINT = (

@@ -7,10 +7,8 @@ from AnyQt.QtCore import QEvent, QRectF, Qt, Signal
 from AnyQt.QtGui import QColor, QMouseEvent, QPainter, qGray
 from AnyQt.QtWidgets import QGraphicsScene, QGraphicsView
 
-from orangecontrib.sdc.widgets.parts.plotting import ink
-
 from .controls import colours, tooltip
-from .plotting import faded
+from .plotting import faded, ink
 
 MARGIN = 8
 

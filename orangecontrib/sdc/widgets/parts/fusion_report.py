@@ -39,7 +39,7 @@ def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> 
     widget.report_paragraph(escape(view.caption.text()))
     widget.report_plot()
     if remarks := list(fused.remarks.items())[:_MOST_NAMES]:
-        aside = {fused.prepared.names[j] for j in fused.clustering.set_aside}
+        aside = fused.set_aside
         rows = [[name, text, "no" if name in aside else "yes"] for name, text in remarks]
         widget.report_rows(
             "Columns that are not what they seem", [["Column", "Finding", "Used"], *rows]

@@ -7,12 +7,10 @@ from AnyQt.QtCore import Qt, Signal
 from AnyQt.QtWidgets import QComboBox, QSplitter, QVBoxLayout, QWidget
 from Orange.widgets import gui
 
-from orangecontrib.sdc.widgets.parts.controls import clicked
-
 from ...tables.account import headline
 from ...tables.firmness import Firmness
 from .cluster_table import ClusterTable
-from .controls import add_label
+from .controls import add_label, clicked
 from .count_bar import CountBar
 from .flow_drawing import draw_flow
 from .fusion_picture import FusionPicture

@@ -5,16 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from Orange.data import Table
 
-from orangecontrib.sdc.core.explanation.tree import Tree
-from orangecontrib.sdc.tables.edits import Edit, Shaped
-from orangecontrib.sdc.tables.firmness import Alternative, alternatives
-from orangecontrib.sdc.tables.portraits import Portrait
-from orangecontrib.sdc.tables.summaries import question_tree
-
+from ...core.explanation.tree import Tree
 from ...core.support.progress import Progress, stage
+from ...tables.edits import Edit, Shaped
+from ...tables.firmness import Alternative, alternatives
 from ...tables.fusion import Fused, FusionInput
 from ...tables.model import SDCModel
-from ...tables.summaries import ClusterSummary, summarise
+from ...tables.portraits import Portrait
+from ...tables.summaries import ClusterSummary, question_tree, summarise
 from .fusion_flow import Flow
 
 _FLOW_ALLOWANCE = 0.07  # of the rows; a cell of rows with a gap must feed several clusters

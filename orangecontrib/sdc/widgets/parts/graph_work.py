@@ -6,14 +6,13 @@ from functools import partial
 import numpy as np
 from Orange.data import Table
 
-from orangecontrib.sdc.core.support.limits import UnusableData
-from orangecontrib.sdc.tables.fusion import Fused
-from orangecontrib.sdc.tables.fusion_input import FusionInput
-
 from ...core.cuts.choice import Cutting
+from ...core.support.limits import UnusableData
 from ...core.support.progress import Progress, stages
 from ...tables.curves import Profile
 from ...tables.cutbook import CutBook
+from ...tables.fusion import Fused
+from ...tables.fusion_input import FusionInput
 from ...tables.partitions import TableSurvey
 from ...tables.preparing import Wishes
 from ...tables.restoration import Restored

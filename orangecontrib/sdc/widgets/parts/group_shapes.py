@@ -10,10 +10,9 @@ from AnyQt.QtGui import QColor
 from AnyQt.QtWidgets import QGraphicsPathItem
 from Orange.data import Table
 
-from orangecontrib.sdc.tables.arrays import codes
-from orangecontrib.sdc.widgets.parts.controls import colours_of
-
 from ...core.support.ordering import crossed
+from ...tables.arrays import codes
+from .controls import colours_of
 from .plotting import faded
 
 _MOST_GROUPS = 200
