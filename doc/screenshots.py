@@ -22,6 +22,12 @@ check-notifications=false
 send-statistics=false
 permission-requested=true
 """
+EXPORT = """revenue,margin,lead,rating,call,transport,paid on
+"$9,967",32.0%,0.55,2,23:58,Bus;Train,01/02/2024
+"$16,721",29.5%,<0.3,10 - Extremely,1:17:05,Car,03/02/2024
+Refused,16.6%,1.2,7,41:40,Bus;Car,04/05/2024
+$840,8%,0.31,4,9:05,Train,11/03/2024
+"""
 # For each example: the picture of its canvas, and the pictures of its widgets.
 SHOTS = [
     ("canvas", {"Partition Fusion": "partition-fusion", "Gravity Enhance": "gravity-enhance"}),
@@ -30,6 +36,23 @@ SHOTS = [
     ("example-4", {}),
     ("example-5", {"Cluster Profiles": "cluster-profiles"}),
 ]
+
+
+def photograph_mending() -> None:
+    from AnyQt.QtTest import QTest
+    from Orange.data import Table
+
+    from orangecontrib.sdc.widgets.owmendcolumns import OWMendColumns
+
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "export.csv"
+        path.write_text(EXPORT, encoding="utf-8")
+        widget = OWMendColumns()
+        widget.set_data(Table(str(path)))
+    widget.show()
+    QTest.qWait(1000)
+    widget.grab().save(str(IMAGES / "mend-columns.png"))
+    widget.hide()
 
 
 def photograph(example: int) -> None:
@@ -68,6 +91,7 @@ def photograph(example: int) -> None:
                 widgets[title].grab().save(str(IMAGES / f"{name}.png"))
                 widgets[title].hide()
             if example == 0:
+                photograph_mending()
                 widgets["Scatter Plot"].show()
                 widgets["Scatter Plot"].setGeometry(400, 360, 900, 430)
             QTest.qWait(2000)

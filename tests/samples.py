@@ -57,3 +57,17 @@ def untidy(seed):
 
 
 seeds = st.integers(0, 2**31 - 1)
+
+
+def few_values(seed):
+    """A small matrix of -1, 0, 1, 99 and gaps, with copies and constants among its columns."""
+    random = np.random.RandomState(seed)
+    n, d = random.choice([2, 3, 6, 12, 15, 25, 40, 120]), random.randint(1, 10)
+    values = random.permutation([-1, 0, 1, 99, np.nan])
+    X = random.choice(values, (n, d), p=random.dirichlet([3, 2, 1, 0.3, 0.3]))
+    if random.uniform() < 0.5:  # in groups
+        typical = X[random.randint(min(n, 3), size=n)]
+        X = np.where(random.uniform(size=X.shape) < 0.85, typical, X)
+    for j in random.randint(d, size=random.randint(3)):
+        X[:, j] = X[:, random.randint(d)] * random.choice([1, -1, 0]) + random.choice([0, 1])
+    return X

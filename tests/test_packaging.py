@@ -24,7 +24,7 @@ from orangecontrib.sdc.tutorials.headless import running, widget_registry
 assert Path(widgets.__file__).is_relative_to(sys.argv[1]), widgets.__file__
 registry = widget_registry()
 found = registry.widgets("SDC")
-assert len({widget.icon for widget in found}) == 6
+assert len({widget.icon for widget in found}) == 7
 manual = HelpManager()
 manual.set_registry(registry)
 manual.get_provider(found[0].project_name)

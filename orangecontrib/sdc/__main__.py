@@ -8,19 +8,26 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from Orange.data import Table
 
+from .core.refinement.model import RefinedModel
 from .core.search.exploration import Structure
 from .core.steps import Options
 from .core.support.limits import UnusableData
 from .core.support.progress import Progress, stage
 from .core.support.wording import counted, listed
 from .files.columns import Column
+from .files.models import TRUST, as_the_model_reads, load_model, save_model
+from .files.options import parse
 from .files.reading import Reading, Source, read_file
 from .files.terminal import note, progress_line
 from .files.writing import write_file, write_table, writer_for
 from .tables.account import headline, table_facts
+from .tables.arrays import codes, edited
 from .tables.firmness import Firmness, alternatives
 from .tables.fusion import Fused
+from .tables.mending import reader_of, typed_name
+from .tables.model import SDCModel
 from .tables.preparing import Wishes
 from .tables.profiles import Asked, Profiles
 from .tables.summaries import (
@@ -33,39 +40,7 @@ from .tables.summaries import (
 from .tables.text import misspelled_categories
 
 
-def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(prog="python -m orangecontrib.sdc", description=__doc__)
-    add = parser.add_argument
-    add("input", type=Path, help="a CSV, Excel or other file that Orange reads")
-    add("-o", "--output", type=Path, help="where to write the table with its Cluster column")
-    add("--profiles", type=Path, metavar="FILE", help="where to write a row for each cluster")
-    add("--ignore", action="append", default=[], metavar="COLUMN", help="keep, but do not use")
-    add("--use", action="append", default=[], metavar="COLUMN", help="use, whatever it looks like")
-    add("--clusters", type=int, metavar="K", help="the number of clusters, if you know it")
-    add("--confidence", action="store_true", help="add a Confidence column")
-    add("--outliers", action="store_true", help="add a column that marks rows far from any cluster")
-    add("--no-stability", action="store_true", help="save the time of testing how firm they are")
-    add("--as-published", action="store_true", help="the paper's steps, with no refinement")
-    add("--no-gravity", action="store_true", help="look for cuts in the values as they are")
-    add("--encoding", help="the text's encoding, such as cp1250")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
-    add("--sheet", metavar="NAME", help="the workbook's sheet that holds the table")
-    options = parser.parse_args(arguments)
-    if options.clusters is not None and options.clusters < 1:
-        parser.error("--clusters must be at least 1")
-    if options.as_published and (options.clusters or options.confidence or options.outliers):
-        parser.error("--as-published goes with none of --clusters, --confidence and --outliers")
-    if (
-        options.profiles
-        and options.output
-        and options.profiles.resolve() == options.output.resolve()
-    ):
-        parser.error("--profiles and -o need different files")
-    return options
-
-
 def check_output(source: Path, output: Path) -> None:
-    writer_for(output)
     if output.exists() and source.exists() and output.samefile(source):
         raise UnusableData("The output would overwrite the input. Give it another name.")
     if not output.parent.is_dir():
@@ -74,25 +49,90 @@ def check_output(source: Path, output: Path) -> None:
 
 def cluster_file(options: argparse.Namespace) -> None:
     for output in filter(None, (options.output, options.profiles)):
+        writer_for(output)
+    for output in filter(None, (options.output, options.profiles, options.save_model)):
         check_output(options.input, output)
-    notes: list[str] = []
-    how = Reading(options.ignore, options.encoding, options.decimal, options.sheet)
+    model, notes = options.model and load_model(options.model), list[str]()
+    has_header = options.header and options.header == "yes"
+    how = Reading(
+        options.ignore,
+        options.encoding,
+        options.decimal,
+        options.sheet,
+        has_header,
+        dict(options.read),
+    )
     with progress_line("Reading") as progress:
         source = read_file(options.input, how, notes.append, progress)
+    if model:
+        label_rows(source, model, options, notes)
+    else:
+        cluster_rows(source, options, notes)
+
+
+def cluster_rows(source: Source, options: argparse.Namespace, notes: list[str]) -> None:
     with progress_line("Clustering") as progress:
-        fused = cluster_rows(source, options, notes, stage(progress, 0, 0.9))
+        fused = clustered(source, options, notes, stage(progress, 0, 0.9))
         summaries = summarise(fused, stage(progress, 0.9, 1))
-    if options.output:
-        with progress_line("Writing") as progress:
-            added = new_columns(source, fused, options)
-            write_file(source, added, options.output, progress)
-    if options.profiles:
-        write_profiles(fused, options.profiles)
-    for line in filter(None, notes + notes_on(fused, options.clusters)):
-        note(line)
+    table, model = fused.outputs(with_confidence=options.confidence, with_outliers=options.outliers)
+    notes += notes_on(fused, options.clusters)
+    if options.save_model:
+        save_model(model, options.save_model)
+        notes.append(
+            f"pass --model {options.save_model} to give other files these clusters. {TRUST}"
+        )
+    write_outputs(source, table, options, notes)
     with progress_line("Testing stability") as progress:
         firmness = None if options.no_stability else Firmness.of(fused, None, progress)
     print(*account(fused, summaries, firmness), sep="\n")
+
+
+def label_rows(
+    source: Source, model: SDCModel, options: argparse.Namespace, notes: list[str]
+) -> None:
+    labelled = model.labeller(as_the_model_reads(source, model, notes.append))
+    if not isinstance(model.labeller.model, RefinedModel) and (
+        options.confidence or options.outliers
+    ):
+        raise UnusableData(
+            "A model saved as published goes with neither --confidence nor --outliers."
+        )
+    cluster, data = model.domain.class_var, source.table[source.body]
+    added = model.labeller.columns(
+        data.domain, labelled, cluster.name, cluster.values, options.confidence, options.outliers
+    )
+    labels = codes(labelled[0])
+    notes += notes_on_rows(labels, labelled[2] == 1)
+    write_outputs(source, edited(data, add_metas=added), options, notes)
+    print(f"The clusters are those of {options.model}.")
+    for name, size in zip(
+        cluster.values, np.bincount(labels + 1, minlength=len(cluster.values) + 1)[1:], strict=True
+    ):
+        print(f"{name}: {counted(size, 'row')}")
+
+
+def write_outputs(
+    source: Source, table: Table, options: argparse.Namespace, notes: list[str]
+) -> None:
+    """`table` is the source's body with the new columns, the clusters last."""
+    if options.output:
+        margins = source.body.start, len(source.table) - source.body.stop
+        added = [
+            Column.of(
+                var,
+                np.pad(table.get_column(var).astype(float), margins, constant_values=np.nan),
+                "meta",
+            )
+            for var in table.domain.metas
+            if var.name not in source.table.domain
+        ]
+        with progress_line("Writing") as progress:
+            write_file(source, added, options.output, notes.append, progress)
+    if options.profiles:
+        profiles = Profiles.of(table, Asked(table.domain.metas[-1]))
+        write_table(profiles.table(), options.profiles, notes.append)
+    for line in filter(None, notes):
+        note(line)
 
 
 def account(fused: Fused, summaries: list[ClusterSummary], firmness: Firmness | None) -> list[str]:
@@ -111,52 +151,51 @@ def account(fused: Fused, summaries: list[ClusterSummary], firmness: Firmness | 
     return lines
 
 
-def write_profiles(fused: Fused, path: Path) -> None:
-    table, model = fused.outputs()
-    write_table(Profiles.of(table, Asked(model.domain.class_var)).table(), path)
-
-
-def cluster_rows(
+def clustered(
     source: Source, options: argparse.Namespace, notes: list[str], progress: Progress
 ) -> Fused:
-    data = source.table[: source.n_rows] if source.n_rows < len(source.table) else source.table
+    data = source.table
+    data = data if source.body == slice(0, len(data)) else data[source.body]
     if not data.domain.attributes:
-        raise UnusableData("No column holds numbers or categories. Check the separator and header.")
-    if unknown := set(options.use) - {var.name for var in data.domain.attributes}:
+        raise UnusableData(
+            "No column holds numbers or categories. "
+            + (
+                " ".join(note for note in notes if "--read" in note)
+                or "Check the separator and header."
+            )
+        )
+    typed = {var.name: getattr(reader_of(var), "name", var.name) for var in data.domain.attributes}
+    if unknown := set(options.use) - {*typed, *typed.values()}:
         raise UnusableData(
             f"--use needs a column of numbers or categories, not {listed(sorted(unknown))}."
         )
-    if text := [v.name for v in data.domain.metas if v.name not in options.ignore]:
+    if text := [
+        v.name for v in data.domain.metas if v.name not in options.ignore and not typed_name(v)
+    ]:
         notes.append(f"not used, being text or metas: {listed(text)}.")
     notes.append(misspelled_categories(data))
+    always_use = tuple(name for name in typed if {name, typed[name]} & {*options.use})
     steps = Options(not options.no_gravity, not options.as_published, n_clusters=options.clusters)
-    return Fused.in_one_run(data, Wishes(tuple(options.use)), steps, progress)
+    return Fused.in_one_run(data, Wishes(always_use, (), options.use_gaps), steps, progress)
 
 
-def new_columns(source: Source, fused: Fused, options: argparse.Namespace) -> list[Column]:
-    """The clustering's columns, empty in any rows of totals."""
-    table, _ = fused.outputs(with_confidence=options.confidence, with_outliers=options.outliers)
-    totals = np.full(len(source.table) - source.n_rows, np.nan)
+def notes_on_rows(labels: np.ndarray, is_outlier: np.ndarray) -> list[str]:
+    n_empty, n_outliers = int((labels < 0).sum()), int(is_outlier.sum())
     return [
-        Column.of(variable, np.append(table.get_column(variable), totals), "meta")
-        for variable in table.domain.metas
-        if variable.name not in source.table.domain
+        f"no cluster for {counted(n_empty, 'row')} with no value." * bool(n_empty),
+        f"far from every cluster: {counted(n_outliers, 'row')}. --outliers marks them."
+        * bool(n_outliers),
     ]
 
 
 def notes_on(fused: Fused, n_wanted: int | None) -> list[str]:
-    result, notes = fused.clustering, []
-    for sentence in filter(None, vars(fused.findings).values()):
-        cure = " Overrule this with --use COLUMN." * (sentence in fused.findings.overrulable)
-        notes.append(sentence + cure)
+    result = fused.clustering
+    notes = fused.findings.with_cures(
+        "Overrule this with --use COLUMN.", "If they are missing for a reason, pass --use-gaps."
+    )
     if fused.source.is_estimated:
         notes.append("gravity was estimated, as the table is large.")
-    if n_empty := int((result.labels < 0).sum()):
-        notes.append(f"no cluster for {counted(n_empty, 'row')} with no value.")
-    if n_outliers := int(result.is_outlier.sum()):
-        notes.append(
-            f"far from every cluster: {counted(n_outliers, 'row')}. --outliers marks them."
-        )
+    notes += notes_on_rows(result.labels, result.is_outlier)
     if n_wanted not in (None, result.n_clusters):
         found = counted(result.n_clusters, "cluster")
         notes.append(f"--clusters {n_wanted} cannot be met: the rows allow only {found}.")
@@ -179,7 +218,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except UnusableData as error:
         problem = f"{options.input}: {error}"
     except OSError as error:
-        paths = " or ".join(str(path) for path in (options.output, options.profiles) if path)
+        paths = " or ".join(
+            map(str, filter(None, (options.output, options.profiles, options.save_model)))
+        )
         problem = f"cannot write {paths}: {error.strerror}. Close it, or choose another."
     except MemoryError:
         problem = f"{options.input}: Not enough memory. Use a sample of the rows."

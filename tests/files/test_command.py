@@ -56,7 +56,8 @@ FORMS = {
 def test_every_form_gives_the_same_table(name, run, tmp_path):
     assert run(name, FORMS[name]) == 0
     written = pd.read_csv(tmp_path / "out.csv", dtype={"code": str})
-    pd.testing.assert_frame_equal(written, FRAME.assign(Cluster=EXPECTED), check_dtype=False)
+    expected = FRAME.replace("=1+1", "'=1+1") if name.endswith("xlsx") else FRAME
+    pd.testing.assert_frame_equal(written, expected.assign(Cluster=EXPECTED), check_dtype=False)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +71,6 @@ def test_every_form_gives_the_same_table(name, run, tmp_path):
         ("notes.doc", b"text", "cannot be read"),
         ("ragged.csv", b"a,b\n1,2\n1,2,3\n4,5\n", "Row 3 has 3 cells"),
         ("quote.csv", b'a,b\n1,2\n"1,2\n4,5\n6,7\n', "never closed"),
-        ("limit.csv", b"a,b\n1.5,1\n2.5,2\n3.5,3\n<0.1,4\n", "row 4 has “<0.1”"),
         ("thousands.csv", b'a,b\n"1,234",1\n"2,345",2\n', "--decimal"),
         ("words.csv", "\n".join(["word", *(f"w{i}" for i in range(200))]).encode(), "No column"),
     ],

@@ -1,8 +1,6 @@
 """Every row, header and cell comes back from the command."""
 
-import csv
 import gzip
-import io
 from datetime import date, datetime
 from unittest.mock import patch
 
@@ -13,43 +11,8 @@ from hypothesis import given
 from Orange.data import Table
 
 from orangecontrib.sdc.core.support import limits
+from tests.files.sheets import NUMBERS, N, as_csv, as_workbook, beside_numbers
 from tests.samples import seeds
-
-N = 12
-NUMBERS = [f"{i % 2 * 9 + i / 10}" for i in range(N)]
-
-
-def as_csv(rows, delimiter=","):
-    stream = io.StringIO()
-    csv.writer(stream, delimiter=delimiter).writerows(rows)
-    return stream.getvalue().encode()
-
-
-def as_workbook(**sheets):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(stream)
-    return stream.getvalue()
-
-
-@pytest.fixture
-def back(run, tmp_path):
-    """The rows that the command writes for these."""
-
-    def back(rows, *options, delimiter=","):
-        assert run("in.csv", as_csv(rows, delimiter), *options) == 0
-        with open(tmp_path / "out.csv", newline="", encoding="utf-8") as stream:
-            return list(csv.reader(stream))
-
-    return back
-
-
-def beside_numbers(cells, name="c"):
-    return [["x", name], *map(list, zip(NUMBERS, (cells * N)[:N], strict=True))]
 
 
 def test_rows_with_no_value_stay(back, capsys):

@@ -3,7 +3,8 @@
 import pickle
 
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from Orange.data import ContinuousVariable, DiscreteVariable, Domain, StringVariable, Table
 from Orange.preprocess import Remove
@@ -11,7 +12,7 @@ from scipy import sparse
 
 from orangecontrib.sdc import SDC
 from tests.hard_inputs import CASES
-from tests.samples import blobs, same_partition, seeds, with_gaps
+from tests.samples import blobs, few_values, same_partition, seeds, with_gaps
 from tests.widgets.driving import (
     SdcTest,
     blob_table,
@@ -200,14 +201,15 @@ class TestChain(SdcTest):
         )
         for widget in self.chain:
             assert "dose (“n/a”), mass (“0,5”)" in messages(widget)
-            assert "CSV File Import" in messages(widget)
+            assert "Mend Columns" in messages(widget)
 
     def test_any_values_get_their_labels_back_in_apply_domain(self):
         published = self.make_chain(as_published=True)
 
-        @given(seeds)
-        def check(seed):
-            data = untidy_table(seed)
+        @settings(max_examples=2 * settings().max_examples)
+        @given(seeds, st.booleans())
+        def check(seed, has_few_values):
+            data = table_of(few_values(seed)) if has_few_values else untidy_table(seed)
             output = self.through(published if seed % 2 else self.chain, data)
             if output is None:
                 assert not np.isfinite(data.X).any()

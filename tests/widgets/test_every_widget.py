@@ -1,4 +1,4 @@
-"""What must hold for all six widgets."""
+"""What must hold for all the widgets."""
 
 import threading
 from html import escape
@@ -12,20 +12,21 @@ from AnyQt.QtTest import QTest
 from AnyQt.QtWidgets import QDialogButtonBox, QFileDialog
 from hypothesis import given, settings
 from numpy.testing import assert_array_equal
-from Orange.data import DiscreteVariable, Domain
+from Orange.data import DiscreteVariable, Domain, StringVariable
 from Orange.widgets.tests import base
 from orangewidget.report import owreport
 
 from orangecontrib.sdc.core.support.progress import cancellable
 from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
 from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
+from orangecontrib.sdc.widgets.owmendcolumns import OWMendColumns
 from orangecontrib.sdc.widgets.owremovevalues import OWRemoveValues
 from orangecontrib.sdc.widgets.parts.plain_report import PlainReport
 from orangecontrib.sdc.widgets.parts.sideline import Cancelled
 from tests.samples import blobs, seeds
 from tests.widgets.driving import CHAIN, SdcTest, blob_table, messages, table_of, untidy_table
 
-ALL = (OWRemoveValues, *CHAIN, OWClusterProfiles, OWClusterAgreement)
+ALL = (OWRemoveValues, *CHAIN, OWClusterProfiles, OWClusterAgreement, OWMendColumns)
 MARKUP = "<b>x</b> & µ"
 
 
@@ -73,7 +74,9 @@ class TestEveryWidget(SdcTest):
     def test_no_stale_output(self):
         only_metas = self.scorable.transform(Domain([], None, ["ID"], self.scorable.domain))
         for widget in self.all:
-            for unusable in (None, self.scorable[:0], only_metas):
+            for unusable in [None, self.scorable[:0], only_metas][
+                : 2 if widget is self.all[-1] else 3
+            ]:
                 self.send(widget, self.scorable)
                 assert self.outputs(widget)[0] is not None
                 self.send(widget, unusable)
@@ -154,6 +157,8 @@ class TestEveryWidget(SdcTest):
             DiscreteVariable("<i>k</i>", [MARKUP, "b", "c"]),
             data.domain.metas,
         )
+        paid = StringVariable(f"{MARKUP} paid")
+        data = data.add_column(paid, np.array(["$5"] * len(data), dtype=object), to_metas=True)
         for widget in self.all:
             self.send(widget, data)
             sent = self.outputs(widget)[0]

@@ -49,6 +49,9 @@ class SDC(ClusterMixin, BaseEstimator):
         are categorical in any case.
     always_use : list of labels, positions or bools, optional
         Columns to use as they are, whatever they look like.
+    use_gaps : bool, default=False
+        Whether a row lacks a value counts as evidence, in the columns whose gaps go with other
+        gaps or values. Leave it off if the gaps only tell which source a row came from.
 
     Attributes
     ----------
@@ -62,7 +65,8 @@ class SDC(ClusterMixin, BaseEstimator):
     set_aside_ : dict
         The columns that were not used, such as IDs and totals, each with the reason in words.
     reinterpreted_ : dict
-        Likewise those with a code for "no answer", on a log scale, or in a one-hot set.
+        Likewise those with a code for "no answer", on a log scale, in a one-hot set, or with
+        ticks and blanks.
     structure_ : {"clear", "weak", "none"} or None
         The verdict on the data, whatever `n_clusters` is. None as published.
     alternatives_ : list of int
@@ -92,6 +96,7 @@ class SDC(ClusterMixin, BaseEstimator):
         n_clusters: int | None = None,
         categorical_features: Sequence[Any] | None = None,
         always_use: Sequence[Any] | None = None,
+        use_gaps: bool = False,
     ) -> None:
         self.gravity = gravity
         self.refine = refine
@@ -99,6 +104,7 @@ class SDC(ClusterMixin, BaseEstimator):
         self.n_clusters = n_clusters
         self.categorical_features = categorical_features
         self.always_use = always_use
+        self.use_gaps = use_gaps
 
     def fit(self, X: Any, y: Any = None) -> "SDC":
         """Cluster the rows of `X`, in which NaN is a gap. `y` is ignored."""
@@ -164,7 +170,8 @@ class SDC(ClusterMixin, BaseEstimator):
     def _prepared(self, values: np.ndarray) -> Prepared:
         labels = self._reader.labels
         names = [label if isinstance(label, str) else f"column {label}" for label in labels]
-        choices = Choices(frozenset(positions(self.always_use, labels, "always_use")))
+        always_use = frozenset(positions(self.always_use, labels, "always_use"))
+        choices = Choices(always_use, use_gaps=bool(self.use_gaps and self.refine))
         return prepare_arrays(values, self._reader.is_categorical, names, choices)
 
     def _options(self) -> Options:
@@ -175,9 +182,9 @@ class SDC(ClusterMixin, BaseEstimator):
         self.set_aside_ = {labels[j]: remark.text for j, remark in set_aside.items()}
         texts = table.remark_texts(set_aside)
         self.reinterpreted_ = {labels[j]: texts[j] for j in texts if j not in set_aside}
-        for sentence in filter(None, vars(replace(findings, scales="")).values()):
-            cure = " List a column in always_use to overrule this."
-            warnings.warn(sentence + cure * (sentence in findings.overrulable), stacklevel=3)
+        cures = "List a column in always_use to overrule this.", "Set use_gaps=True to use it."
+        for sentence in replace(findings, scales="").with_cures(*cures):
+            warnings.warn(sentence, stacklevel=3)
 
     def _read(self, X: Any) -> np.ndarray:
         validation.check_is_fitted(self)

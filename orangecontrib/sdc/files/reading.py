@@ -1,22 +1,28 @@
 """Reading a file: its cells, which are written back, and a view of them to cluster."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 from Orange.data import Domain, Table
 from Orange.data.io import FileFormat
 
+from ..core.readings.cells import Cells
+from ..core.readings.choosing import AS_IS, Verdict
+from ..core.readings.labels import label_rows
 from ..core.support.limits import UnusableData, check_size
 from ..core.support.progress import Progress, silent, stage
 from ..core.support.wording import listed
 from ..tables.arrays import all_variables, assembled
-from .columns import Column, headings, read_columns
+from ..tables.mending import TextSurvey, mended
+from .columns import Column, typed_column
+from .headings import check_names, headings
+from .judging import judged, say_readings
 from .sheet import Notify, Sheet
 from .text import text_sheet
-from .totals import labelled_totals, sums_up
+from .totals import Match, labelled_totals, sums_up
 from .workbooks import workbook_sheet
 
 _TEXT = re.compile(r"\.(csv|tsv|tab|txt)(\.(gz|bz2|xz))?$", re.IGNORECASE)
@@ -30,22 +36,30 @@ class Reading:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    has_header: bool | None = None
+    readings: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Source:
-    """`table` has every row of the file, of which the first `n_rows` are to be clustered."""
+    """`table` has every row of the file, and those of the `body` are to be clustered.
+
+    A file has its `typed` columns, or else an `original` table. `is_text` if it was a text file.
+    """
 
     table: Table
-    n_rows: int
+    body: slice
     typed: list[Column] | None = None
+    original: Table | None = None
+    is_text: bool = False
 
     @property
     def columns(self) -> list[Column]:
         """In the file's order. For a file that has no cells, they are spelled out."""
         if self.typed:
             return self.typed
-        table, domain = self.table.to_dense(), self.table.domain
+        table = (self.table if self.original is None else self.original).to_dense()
+        domain = table.domain
         roles = dict.fromkeys(domain.class_vars, "class") | dict.fromkeys(domain.metas, "meta")
         return [Column.of(v, table.get_column(v), roles.get(v, "")) for v in all_variables(domain)]
 
@@ -55,11 +69,11 @@ def read_file(path: Path, how: Reading, notify: Notify, progress: Progress = sil
         raise UnusableData("There is no such file. Check the name and the folder.")
     try:
         if _TEXT.search(path.name):
-            sheet = text_sheet(path, how.encoding, notify, stage(progress, 0, 0.4))
+            sheet = text_sheet(path, how.encoding, how.has_header, notify, stage(progress, 0, 0.4))
         elif path.suffix.lower() in (".xlsx", ".xls"):
-            sheet = workbook_sheet(path, how.sheet, notify)
+            sheet = workbook_sheet(path, how.sheet, how.has_header, notify)
         else:
-            return _from_table(FileFormat.get_reader(str(path)).read(), how.ignore)
+            return _from_table(FileFormat.get_reader(str(path)).read(), how, notify)
     except (UnusableData, MemoryError):
         raise
     except Exception as error:  # readers of damaged files raise anything
@@ -75,49 +89,97 @@ def _check_shape(n_rows: int, n_columns: int) -> None:
         raise UnusableData("The table has no rows under its header.")
 
 
-def _from_table(table: Table, ignore: Sequence[str]) -> Source:
+def _from_table(table: Table, how: Reading, notify: Notify) -> Source:
+    """Its columns have their types already, and so are read as on the canvas."""
     domain = table.domain
     _check_shape(len(table), len(domain.attributes))
-    names = [var.name for var in all_variables(domain)]
-    if unknown := [name for name in ignore if name not in names]:
-        raise UnusableData(f"There is no column {listed(unknown)}; there are {listed(names)}.")
-    ignored = tuple(var for var in domain.attributes if var.name in ignore)
-    features = [var for var in domain.attributes if var.name not in ignore]
+    check_names([*how.ignore, *how.readings], [var.name for var in all_variables(domain)])
+    ignored = tuple(var for var in domain.attributes if var.name in how.ignore)
+    features = [var for var in domain.attributes if var.name not in how.ignore]
     table = table.transform(Domain(features, domain.class_vars, domain.metas + ignored))
-    return Source(table, len(table))
+    survey = TextSurvey.of(table)
+    trials = survey.trials({**how.readings, **dict.fromkeys(how.ignore, AS_IS)})
+    for column, trial in zip(survey.columns, trials, strict=True):
+        if trial:
+            notify(f"read as {trial.description}: {trial.named(column.variable.name)}.")
+    return Source(survey.table(trials), slice(survey.n_labels, len(table)), original=table)
 
 
 def _from_sheet(sheet: Sheet, how: Reading, notify: Notify, progress: Progress) -> Source:
     _check_shape(*sheet.cells.shape)
     heads, end = headings(sheet, how.ignore), len(sheet.cells)
-    notes: list[str] = []
+    check_names(list(how.readings), [head.name for head in heads])
+    whole = [Cells.of(column) for column in sheet.cells.T]
+    start = label_rows(whole) if sheet.header else 0
 
-    def read(n_rows: int) -> list[Column]:
-        notes.clear()
-        return read_columns(sheet, heads, n_rows, how.decimal, notes.append, progress)
+    def read(stop: int) -> tuple[list[Cells], list[Verdict]]:
+        cells = [column.rows(slice(start, stop)) for column in whole]
+        return cells, judged(heads, cells, how.readings, how.decimal, sheet.delimiter, progress)
 
-    n_rows = end - labelled_totals(sheet.cells)
-    columns = read(n_rows)
-    if not all(sums_up(columns, row, n_rows, is_labelled=True) for row in range(n_rows, end)):
-        n_rows, columns = end, read(end)
-    if n_rows == end and sums_up(columns, end - 1, end - 1, is_labelled=False):
-        n_rows, columns = end - 1, read(end - 1)
-    for row in sheet.cells[n_rows:]:
-        start = ", ".join(filter(None, row))[:40]
-        notes.append(f"no cluster for the row of totals under the table: “{start}”.")
-    for line in notes:
-        notify(line)
-    columns = [replace(c, role="meta") if _cannot_weigh(c) else c for c in columns]
-    return Source(_view(columns), n_rows, columns)
+    stop = end - labelled_totals(sheet.cells[start:])
+    cells, verdicts = read(stop)
+    match = _match(sheet.cells[min(stop, end - 1) :], verdicts, is_labelled=stop < end)
+    last = ", ".join(filter(None, sheet.cells[-1]))[:40]
+    if match is Match.POSSIBLE:
+        notify(
+            f"the last row is clustered like any other, but may hold totals: “{last}”. "
+            "If so, delete it."
+        )
+    if (stop < end) != (match is Match.CERTAIN):
+        stop = end if stop < end else end - 1
+        cells, verdicts = read(stop)
+    for rows, what in (
+        (sheet.cells[:start], "labels under the header"),
+        (sheet.cells[stop:], "totals under the table"),
+    ):
+        for row in rows:
+            notify(f"no cluster for the row of {what}: “{', '.join(filter(None, row))[:40]}”.")
+
+    body, columns, gaps = slice(start, stop), [], []
+    for j, head in enumerate(heads):
+        column = typed_column(head, sheet.cells[:, j], body, cells[j], verdicts[j].trial)
+        column.variable.attributes = head.attributes
+        is_emptied = (cells[j].places >= 0) & ~np.array(column.cells[body], dtype=object).astype(
+            bool
+        )
+        if words := sorted(cells[j].words[i] for i in np.unique(cells[j].places[is_emptied])):
+            gaps.append(f"{' and '.join(words)} in {head.name}")
+        if column.role == "weight" and not column.is_number:
+            column = replace(column, role="meta")
+        columns.append(
+            replace(column, natives=None if sheet.natives is None else sheet.natives[:, j])
+        )
+    say_readings(columns, verdicts, bool(how.decimal), notify)
+    if gaps:
+        notify(f"taken for gaps, and written as empty cells: {listed(gaps)}.")
+    return Source(_view(columns, body), body, columns, is_text=sheet.natives is None)
 
 
-def _cannot_weigh(column: Column) -> bool:
-    return column.role == "weight" and not column.is_number
+def _match(rows: np.ndarray, verdicts: list[Verdict], is_labelled: bool) -> Match:
+    """Whether these last rows sum the table up. Unless labelled, the one row was read with it."""
+    trials = {
+        j: v.trial
+        for j, v in enumerate(verdicts)
+        if v.trial and v.trial.key.startswith(("numbers", "durations"))
+    }
+    above = [t.cells.spread(t.values)[: None if is_labelled else -1, 0] for t in trials.values()]
+    matches = [
+        sums_up(above, [t.reading.value(row[j].strip()) for j, t in trials.items()], is_labelled)
+        for row in rows
+    ]
+    return max(matches) if min(matches) else min(max(matches), Match.POSSIBLE)
 
 
-def _view(columns: list[Column]) -> Table:
-    def part(role: str) -> list:
-        return [(c.variable, c.values) for c in columns if c.role == role]
-
-    weights = np.transpose([values for _, values in part("weight")])
-    return assembled(part(""), part("class"), part("meta"), weights if weights.size else None)
+def _view(columns: list[Column], body: slice) -> Table:
+    parts: dict[str, list] = {role: [] for role in ("", "class", "meta", "weight")}
+    taken = {column.variable.name for column in columns}
+    for column in columns:
+        original, trial = (column.variable, column.values), column.mended
+        if trial:
+            margins = (body.start, len(column.values) - body.stop), (0, 0)
+            values = np.pad(trial.cells.spread(trial.values), margins, constant_values=np.nan)
+            features, original = mended(original, trial.reading, values, taken)
+            parts[""] += features
+        parts["meta" if trial else column.role].append(original)
+    weights = np.transpose([values for _, values in parts["weight"]])
+    return assembled(parts[""], parts["class"], parts["meta"], weights if weights.size else None)

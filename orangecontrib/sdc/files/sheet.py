@@ -10,6 +10,8 @@ import numpy as np
 from Orange.data.io import CSVReader
 from Orange.data.io_base import Flags
 
+from ..core.readings.cells import is_no_answer
+from ..core.readings.numbers import is_amount
 from ..core.support.limits import UnusableData, check_size
 
 Notify = Callable[[str], None]
@@ -36,13 +38,14 @@ class Sheet:
     def of(
         cls,
         rows: Iterable[list],
+        has_header: bool | None,
         notify: Notify,
         as_text: Callable[[object], str] | None = None,
         is_oranges: bool = False,
     ) -> "Sheet":
         """The table among the rows, without titles above it and empty margins around it.
 
-        Rows that hold more than text need `as_text`.
+        Unless `has_header` says, the first row tells. Rows that hold more than text need `as_text`.
         """
         rows = iter(rows)
         top = list(islice(rows, SNIFFED_ROWS))
@@ -58,8 +61,10 @@ class Sheet:
         area = _filled_area(cells, notify)
         cells = cells[area]
         header = _header_rows(cells[:4].tolist(), is_oranges)
-        if not header:
-            notify("the first row holds only numbers, so it is read as data, not as names.")
+        if has_header is None and len(header) < 3:
+            has_header = _is_header(cells[:SNIFFED_ROWS], notify)
+        if has_header is not None:
+            header = (header or cells[:1].tolist()) * has_header
         sheet = cls(header, cells[len(header) :])
         return replace(sheet, natives=natives[area][len(header) :]) if as_text else sheet
 
@@ -85,10 +90,43 @@ def _header_position(rows: list[list[str]], notify: Notify) -> int:
     if start and len(rows[start - 1]) == usual:
         is_unnamed_first = not rows[start - 1][0].strip() and filled[start - 1] == most - 1 > 0
         start -= filled[start - 1] > most / 2 or is_unnamed_first
+    # Nor is a title a number: with no header, the first rows may have gaps.
+    while start and len(rows[start - 1]) > usual / 2 and _has_only_numbers(rows[start - 1]):
+        start -= 1
     if any(filled[:start]):
         title = next(cell for row in rows for cell in row if cell.strip())
         notify(f"skipped what stands above the header: “{title[:40]}”.")
     return start
+
+
+def _has_only_numbers(row: list[str]) -> bool:
+    return any(map(is_amount, row)) and all(is_amount(c) or is_no_answer(c.strip()) for c in row)
+
+
+def _is_header(rows: np.ndarray, notify: Notify) -> bool:
+    """A first row with numbers is one if they count on, as years do, or if as many columns of
+    numbers or categories have a word there that is none of their values."""
+    first = [cell.strip() for cell in rows[0]]
+    numbers = [cell for cell in first if is_amount(cell)]
+    if not numbers:
+        return True
+    n_names = 0
+    for cell, column in zip(first, rows[1:].T, strict=True):
+        below = [word for word in map(str.strip, column) if not is_no_answer(word)]
+        has_kind = 2 * sum(map(is_amount, below)) > len(below) or 2 * len(set(below)) <= len(below)
+        n_names += has_kind and not (is_amount(cell) or is_no_answer(cell) or cell in below)
+    counts = [int(cell) for cell in numbers if re.fullmatch("[0-9]{1,9}", cell)]
+    counts_on = (
+        len(counts) == len(numbers) > 1 and abs(np.sign(np.diff(counts)).sum()) == len(counts) - 1
+    )
+    are_years = counts_on and all(1800 <= count <= 2100 for count in counts)
+    is_header = bool(are_years or n_names >= (1 if counts_on else len(numbers)))
+    what, other = ("names", "no") if is_header else ("data, not as names", "yes")
+    notify(
+        f"the first row holds numbers, and is read as {what}. "
+        f"If that is wrong, pass --header {other}."
+    )
+    return is_header
 
 
 def _stacked(rows: Iterable[list], width: int, n_skipped: int) -> np.ndarray:

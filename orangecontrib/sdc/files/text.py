@@ -1,6 +1,5 @@
 """From a text file to its cells, in any usual encoding and with any usual separator."""
 
-import codecs
 import csv
 import io
 from collections import Counter
@@ -14,15 +13,10 @@ from Orange.data.io import CSVReader
 
 from ..core.support.limits import UnusableData, check_size, most_rows
 from ..core.support.progress import Progress, silent
+from .encodings import STRAYS, guessed_encoding, marked_encoding
 from .sheet import SNIFFED_ROWS, Notify, Sheet
 
 _DELIMITERS = "\t;,| "
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _CHUNK = 2_000_000  # characters
 _ROWS_BETWEEN_REPORTS = 20_000
 
@@ -31,34 +25,25 @@ class _StrayQuote(Exception):
     """Text follows a closing quotation mark; the argument is the line."""
 
 
-def text_sheet(path: Path, encoding: str | None, notify: Notify, progress: Progress) -> Sheet:
-    declared = encoding or _marked_encoding(path)
-    for candidate in [declared] if declared else ["utf-8", "cp1252", "latin-1"]:
-        notes: list[str] = []
-        try:
-            sheet = _TextFile.sniffed(path, candidate).sheet(notes, progress)
-        except LookupError:
-            raise UnusableData(f"“{encoding}” is not an encoding. Try one like cp1250.") from None
-        except UnicodeError:
-            continue
-        if not declared and candidate != "utf-8":
-            notify(
-                "the text is not UTF-8, and is read as Windows-1252. "
-                "If it looks wrong, use --encoding."
-            )
-        for line in notes:
-            notify(line)
-        return sheet
-    raise UnusableData(f"The text is not {declared}. Name another with --encoding.")
-
-
-def _marked_encoding(path: Path) -> str | None:
-    with CSVReader.open(str(path), "rb") as stream:
-        start = stream.read(400)
-    marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
-    if marked is None and start.count(0) > len(start) / 3:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    return marked
+def text_sheet(
+    path: Path, encoding: str | None, has_header: bool | None, notify: Notify, progress: Progress
+) -> Sheet:
+    declared, notes = encoding or marked_encoding(path), list[str]()
+    try:
+        sheet = _TextFile.sniffed(path, declared or "utf-8").sheet(has_header, notes, progress)
+    except LookupError:
+        raise UnusableData(f"“{encoding}” is not an encoding. Try one like cp1250.") from None
+    except UnicodeError:
+        if declared:
+            raise UnusableData(
+                f"The text is not {declared}. Name another with --encoding."
+            ) from None
+        notes.clear()
+        file = _TextFile.sniffed(path, guessed_encoding(path, notify), STRAYS)
+        sheet = file.sheet(has_header, notes, progress)
+    for line in notes:
+        notify(line)
+    return sheet
 
 
 @dataclass(frozen=True)
@@ -67,14 +52,15 @@ class _TextFile:
 
     path: Path
     encoding: str
+    errors: str
     delimiter: str = ","
     is_declared: bool = False
     is_padded: bool = False
     width: int = 0
 
     @classmethod
-    def sniffed(cls, path: Path, encoding: str) -> "_TextFile":
-        with cls(path, encoding).opened() as stream:
+    def sniffed(cls, path: Path, encoding: str, errors: str = "strict") -> "_TextFile":
+        with cls(path, encoding, errors).opened() as stream:
             start = stream.read(_CHUNK).lstrip("\ufeff")
         if "\0" in start:
             raise UnusableData(
@@ -85,19 +71,23 @@ class _TextFile:
         first = next((line for line in start.splitlines()[is_declared:] if mark in line), "")
         is_padded = mark == " " or 0 < first.count(mark) == first.count(f"{mark} ")
         is_padded |= f'{mark} "' in start and f'{mark} ""' not in start
-        return cls(path, encoding, mark, is_declared, is_padded, _usual_width(start, mark)[0])
+        return cls(
+            path, encoding, errors, mark, is_declared, is_padded, _usual_width(start, mark)[0]
+        )
 
     @contextmanager
     def opened(self) -> Iterator[io.TextIOWrapper]:
         with CSVReader.open(str(self.path), "rb") as stream:
-            yield io.TextIOWrapper(stream, self.encoding, newline="")
+            yield io.TextIOWrapper(stream, self.encoding, self.errors, newline="")
 
-    def sheet(self, notes: list[str], progress: Progress) -> Sheet:
+    def sheet(self, has_header: bool | None, notes: list[str], progress: Progress) -> Sheet:
         n_lines, is_oranges = self._checked_length(), ".tab" in self.path.name.lower()
 
         def read(strict: bool) -> Sheet:
             rows = self._rows(strict, lambda line: progress(line / n_lines))
-            return replace(Sheet.of(rows, notes.append, None, is_oranges), delimiter=self.delimiter)
+            return replace(
+                Sheet.of(rows, has_header, notes.append, None, is_oranges), delimiter=self.delimiter
+            )
 
         try:
             return read(strict=True)

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from enum import IntEnum
 
 import numpy as np
-
-from .columns import Column
 
 _LEAST_ROWS = 3
 _LABEL = re.compile(
@@ -14,6 +13,13 @@ _LABEL = re.compile(
     re.IGNORECASE,
 )
 _SUMMARIES = (np.sum, np.mean, np.median, np.min, np.max)
+_MOST_DECIMALS = 9
+
+
+class Match(IntEnum):
+    NONE = 0
+    POSSIBLE = 1  # an ordinary row could be the same, as the person "Max" who gives only fives
+    CERTAIN = 2
 
 
 def labelled_totals(cells: np.ndarray) -> int:
@@ -26,18 +32,24 @@ def labelled_totals(cells: np.ndarray) -> int:
     return count
 
 
-def sums_up(columns: Sequence[Column], row: int, n_rows: int, is_labelled: bool) -> bool:
-    """Whether the row's numbers come from the first `n_rows`. With no label, only sums tell."""
-    matches = []
-    for column in columns:
-        if not column.is_number or not np.isfinite(stated := column.values[row]):
+def sums_up(columns: Sequence[np.ndarray], row: Sequence[float], is_labelled: bool) -> Match:
+    """Whether the row's numbers come from the `columns` above it. With no label, only sums tell.
+
+    It is certain only if all do, and one is a number that no other row has.
+    """
+    matches, n_new = [], 0
+    for column, stated in zip(columns, row, strict=True):
+        above = column[np.isfinite(column)]
+        if not np.isfinite(stated) or len(above) < _LEAST_ROWS:
             continue
-        above = column.values[:n_rows][np.isfinite(column.values[:n_rows])]
-        if len(above) >= _LEAST_ROWS:
-            decimals = len(column.cells[row].partition(".")[2])
-            slack = max(0.51 * 10.0**-decimals, 1e-9 * abs(stated))
-            summaries = _SUMMARIES if is_labelled else _SUMMARIES[:1]
-            # In a column of zeros, or among few rows, a sum can be an ordinary value.
-            stands_out = is_labelled or abs(stated) > np.abs(above).max()
-            matches.append(stands_out and any(abs(f(above) - stated) <= slack for f in summaries))
-    return sum(matches) >= max(len(matches) / 2, 1 if is_labelled or n_rows >= 10 else 2)
+        digits = (p for p in range(_MOST_DECIMALS) if round(stated, p) == stated)
+        slack = max(0.51 * 10.0 ** -next(digits, _MOST_DECIMALS), 1e-9 * abs(stated))
+        summaries = _SUMMARIES if is_labelled else _SUMMARIES[:1]
+        matches.append(any(abs(summary(above) - stated) <= slack for summary in summaries))
+        n_new += matches[-1] and (
+            stated not in above if is_labelled else abs(stated) > np.abs(above).max()
+        )
+    if matches and all(matches) and n_new >= (1 if is_labelled else 2):
+        return Match.CERTAIN
+    is_possible = sum(matches) >= max(len(matches) / 2, 1) and (is_labelled or n_new)
+    return Match.POSSIBLE if is_possible else Match.NONE

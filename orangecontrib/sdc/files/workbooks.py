@@ -18,7 +18,7 @@ from .sheet import SNIFFED_ROWS, Notify, Sheet
 Sheets = dict[str, Callable[[], Iterator[list]]]
 
 
-def workbook_sheet(path: Path, name: str | None, notify: Notify) -> Sheet:
+def workbook_sheet(path: Path, name: str | None, has_header: bool | None, notify: Notify) -> Sheet:
     """The named sheet, or else the first one that holds a table rather than notes."""
     with (_old_sheets if path.suffix.lower() == ".xls" else _sheets)(path) as sheets:
         if name is not None and name not in sheets:
@@ -28,7 +28,7 @@ def workbook_sheet(path: Path, name: str | None, notify: Notify) -> Sheet:
             if len(sheets) > 1:
                 others = listed([title for title in sheets if title != name])
                 notify(f"only the sheet “{name}” is read. Choose another with --sheet: {others}.")
-        return Sheet.of(sheets[name](), notify, as_text)
+        return Sheet.of(sheets[name](), has_header, notify, as_text)
 
 
 def as_text(value: object) -> str:

@@ -2,7 +2,10 @@
 
 import csv
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from itertools import islice
 from pathlib import Path
@@ -15,14 +18,18 @@ from Orange.data import Table
 from Orange.data.io import CSVReader, ExcelReader, FileFormat, TabReader
 from Orange.data.io_base import Flags
 
+from ..core.readings.numbers import is_amount
 from ..core.support.limits import UnusableData
 from ..core.support.parallel import blocks
 from ..core.support.progress import Progress, silent
 from ..tables.arrays import edited
 from .columns import Column
 from .reading import Source
+from .sheet import Notify
+from .workbooks import as_text
 
 _BLOCK_ROWS = 20_000
+_FORMULA = re.compile(r"\s*(=.|[-+@].*[\w(])", re.DOTALL)
 _DATE_FORMATS = {
     datetime: "yyyy-mm-dd hh:mm:ss",
     date: "yyyy-mm-dd",
@@ -38,30 +45,66 @@ def writer_for(path: Path) -> Any:
     raise UnusableData(f"Cannot write {path.name}: end its name with .csv, .tab, .xlsx or .pkl.")
 
 
+@contextmanager
+def whole_or_not_at_all(path: Path) -> Iterator[str]:
+    """The name of a draft, which takes the place of `path` once it is written."""
+    with TemporaryDirectory(dir=path.parent, prefix=".sdc-") as folder:
+        draft = str(Path(folder) / path.name.lower())
+        yield draft
+        os.replace(draft, path)
+
+
 def write_file(
-    source: Source, added: Sequence[Column], path: Path, progress: Progress = silent
+    source: Source, added: Sequence[Column], path: Path, notify: Notify, progress: Progress = silent
 ) -> None:
     """CSV and Excel get one header row; .tab and .pkl also keep the columns' roles."""
     writer = writer_for(path)
-    with TemporaryDirectory(dir=path.parent, prefix=".sdc-") as folder:
-        draft = str(Path(folder) / path.name.lower())
+    with whole_or_not_at_all(path) as draft:
         if writer is ExcelReader:
             _write_workbook([*source.columns, *added], draft, progress)
         elif writer in (CSVReader, TabReader):
-            _write_text([*source.columns, *added], draft, writer is TabReader, progress)
+            columns = [*source.columns, *added]
+            if writer is CSVReader and not source.is_text:
+                columns = _without_formulas(columns, path, notify)
+            _write_text(columns, draft, writer is TabReader, progress)
         else:
             table = edited(source.table, add_metas=[(c.variable, c.values) for c in added])
             table.attributes = {}
             writer.write(draft, table)
-        os.replace(draft, path)
 
 
-def write_table(table: Table, path: Path) -> None:
+def write_table(table: Table, path: Path, notify: Notify) -> None:
     """A table that came from no file, with its metas first."""
     domain = table.domain
     roles = dict.fromkeys(domain.metas, "meta") | dict.fromkeys(domain.attributes, "")
     columns = [Column.of(var, table.get_column(var), role) for var, role in roles.items()]
-    write_file(Source(table, len(table), columns), [], path)
+    write_file(Source(table, slice(0, len(table)), columns), [], path, notify)
+
+
+def _without_formulas(columns: list[Column], path: Path, notify: Notify) -> list[Column]:
+    """A spreadsheet that opens a CSV would compute what has been text until now."""
+    guarded = []
+
+    def guard(cell: str) -> str:
+        if not _FORMULA.match(cell) or is_amount(cell):
+            return cell
+        guarded.append(cell)
+        return f"'{cell}"
+
+    columns = [
+        replace(
+            c,
+            typed_name=guard(c.typed_name),
+            cells=c.cells if c.is_number else [*map(guard, c.cells)],
+        )
+        for c in columns
+    ]
+    if guarded:
+        notify(
+            f"in {path.name}, text such as “{guarded[0][:40]}” has a ' before it, so that no "
+            "spreadsheet takes it for a formula. A workbook (.xlsx) needs none."
+        )
+    return columns
 
 
 def _write_text(columns: list[Column], filename: str, is_tab: bool, progress: Progress) -> None:
@@ -86,10 +129,15 @@ def _annotated(column: Column) -> tuple[str, str, str]:
     kind = variable.TYPE_HEADERS[0]
     if variable.is_discrete and len(variable.values) > 1 and not column.is_number:
         kind = Flags.join(variable.values)
-    elif variable.is_continuous and column.cells[-1] and np.isnan(float(column.values[-1])):
-        kind, role = "string", "meta"  # it holds the label of a row of totals
+    elif variable.is_string or (variable.is_continuous and _has_labels(column)):
+        kind, role = "string", "meta"
     notes = (f"{key}={value}" for key, value in sorted(variable.attributes.items()))
     return variable.name, kind, Flags.join([role], *notes)
+
+
+def _has_labels(column: Column) -> bool:
+    """As in the first row under the header, or in a last one of totals."""
+    return any(column.cells[row] and np.isnan(float(column.values[row])) for row in (0, -1))
 
 
 def _write_workbook(columns: list[Column], filename: str, progress: Progress) -> None:
@@ -102,6 +150,8 @@ def _write_workbook(columns: list[Column], filename: str, progress: Progress) ->
             failed = sheet.write_string(0, j, column.typed_name)
             if column.variable.is_time:
                 sheet.set_column(j, j, 19)  # or Excel shows ####
+            if column.role == "meta" and not _survives_as_numbers(column):
+                column = replace(column, is_number=False)
             for i, cell in enumerate(column.cells):
                 value = _native(column, i) if cell else None
                 if isinstance(value, str):
@@ -112,6 +162,15 @@ def _write_workbook(columns: list[Column], filename: str, progress: Progress) ->
                 raise UnusableData(
                     f"Column {column.variable.name} does not fit a workbook. Write a CSV."
                 )
+
+
+def _survives_as_numbers(column: Column) -> bool:
+    """A column that is only carried along may hold codes, such as 1.10 or 1E2."""
+    cells = set(column.cells) - {""} if column.is_number else ()
+    try:
+        return all(as_text(float(cell)) == cell for cell in cells)
+    except ValueError:
+        return False
 
 
 def _native(column: Column, row: int) -> Any:

@@ -9,12 +9,14 @@ from dataclasses import fields
 from importlib import import_module
 from typing import Any, ClassVar
 
-FORMAT = 2
+FORMAT = 3
 
 State = dict[str, Any]
 
 # For a format and a kind: from its state in that format to its state in the next.
-UPGRADES: dict[tuple[int, str], Callable[[State], State]] = {}
+UPGRADES: dict[tuple[int, str], Callable[[State], State]] = {
+    (2, "estimator"): lambda state: state | {"use_gaps": False},
+}
 
 _CLASSES: dict[str, type] = {}
 

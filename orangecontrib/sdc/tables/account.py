@@ -44,7 +44,7 @@ def firmness_in_words(stability: np.ndarray, names: list[str]) -> str:
 
 
 def table_facts(fused: Fused) -> str:
-    is_gap = np.isnan(fused.prepared.values[:, : len(fused.source.features)])
+    is_gap = fused.prepared.is_gap[:, : len(fused.source.features)]
     n_rows, n_features = is_gap.shape
     size = f"{counted(n_rows, 'row')} and {counted(n_features, 'feature')}"
     if not is_gap.any():

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from Orange.data import ContinuousVariable, DiscreteVariable, Table, Variable
+from Orange.data import Table, Variable
 
 from ..core.columns.findings import Findings
 from ..core.columns.prepared import Prepared
@@ -16,10 +16,10 @@ from ..core.steps import Clustering, Options, cluster, run
 from ..core.support.limits import UnusableData
 from ..core.support.progress import Progress, silent, stages
 from ..core.support.wording import counted, listed
-from .arrays import edited, fingerprint, matrix, unique_name, values_of
+from .arrays import edited, fingerprint, matrix, values_of
 from .fusion_input import FusionInput
 from .gravity import Enhancement, originals
-from .model import ClusterValue, ConfidenceValue, Labeller, OutlierValue, SDCModel, outlier_values
+from .model import Labeller, SDCModel, outlier_values
 from .partitions import (
     NOTE,
     as_spent,
@@ -119,7 +119,8 @@ class Fused:
     @cached_property
     def specimens(self) -> Specimens:
         table, result = self.prepared, self.clustering
-        return Specimens.of(table.values, table.is_categorical, result.labels, result.n_clusters)
+        labels, count, by_presence = result.labels, result.n_clusters, table.presence.is_evidence
+        return Specimens.of(table.values, table.is_categorical, labels, count, by_presence)
 
     @cached_property
     def columns(self) -> np.ndarray:
@@ -188,8 +189,11 @@ class Fused:
         names = np.array([var.name for var in self.features], dtype=object)
         idle = np.flatnonzero(self.prepared.in_use | ~self.prepared.varies)
         idle = np.setdiff1d(idle, [*refinement.columns, *refinement.noise])
+        encoder = refinement.model.encoder
+        gappy = encoder.columns[encoder.is_presence]
         parts = {
             "Used": refinement.columns,
+            "Gaps count as evidence in": np.sort(gappy[~self.prepared.presence.ticks[gappy]]),
             "No sign of groups in": refinement.noise,
             "No usable values in": idle,
         }
@@ -215,31 +219,19 @@ class Fused:
         extra = []
         if keep_partitions:
             extra = list(zip(map(as_spent, working), matrix(table, working).T, strict=True))
-        if with_confidence and self.clustering.confidence is not None:
-            confidence = ContinuousVariable(
-                unique_name(table.domain, "Confidence"),
-                number_of_decimals=3,
-                compute_value=ConfidenceValue(self.labeller),
-            )
-            extra.append((confidence, self.clustering.confidence))
-        if with_outliers and self.clustering.draft:
-            outlier = DiscreteVariable(
-                unique_name(table.domain, "Outlier"),
-                ("no", "yes"),
-                compute_value=OutlierValue(self.labeller),
-            )
-            extra.append(
-                (outlier, outlier_values(self.clustering.labels, self.clustering.is_outlier))
-            )
-        variable = DiscreteVariable(
-            unique_name(table.domain, name, [var for var, _ in extra]),
-            self.cluster_names,
-            compute_value=ClusterValue(self.labeller),
+        result = self.clustering
+        labelled = (
+            values_of(result.labels),
+            result.confidence,
+            outlier_values(result.labels, result.is_outlier),
         )
-        column = variable, values_of(self.clustering.labels)
+        *added, column = self.labeller.columns(
+            table.domain, labelled, name, self.cluster_names, with_confidence, with_outliers
+        )
+        extra += added
         if as_target:
             table = edited(table, drop_metas=working, add_metas=extra, target=column)
         else:
             table = edited(table, drop_metas=working, add_metas=[*extra, column])
         table.attributes.pop(NOTE, None)
-        return table, SDCModel(self.labeller, variable)
+        return table, SDCModel(self.labeller, column[0])

@@ -61,10 +61,14 @@ class FusionInput:
 
     @classmethod
     def of(
-        cls, data: Table, always_use: Sequence[str] = (), progress: Progress = silent
+        cls,
+        data: Table,
+        always_use: Sequence[str] = (),
+        progress: Progress = silent,
+        use_gaps: bool = False,
     ) -> "FusionInput":
         note = GraphNote.on(data) or GraphNote(has_cuts=True)
-        wishes = Wishes((*note.always_use, *always_use), note.switched_off)
+        wishes = Wishes((*note.always_use, *always_use), note.switched_off, use_gaps)
         survey = None
         if note.has_cuts and not graph_partitions(data):
             survey = TableSurvey(data, wishes, progress)

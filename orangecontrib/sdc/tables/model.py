@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from Orange.base import Model
-from Orange.data import Domain, Table, Variable
+from Orange.data import ContinuousVariable, DiscreteVariable, Domain, Table, Variable
 from Orange.data.table import DomainTransformationError
 from scipy import sparse
 
@@ -16,8 +16,9 @@ from ..core.refinement.model import RefinedModel
 from ..core.steps import Clustering
 from ..core.support.wording import listed
 from ..stored import Stored
-from .arrays import all_variables, codes, edited, matrix, values_of
+from .arrays import Column, all_variables, codes, edited, matrix, unique_name, values_of
 from .lineage import SharedValue, ancestors, before_imputing
+from .mending import reader_of
 from .partitions import interval_of, on_own_values
 from .restoration import Restored
 
@@ -68,7 +69,7 @@ class Labeller(Stored, kind="labeller"):
         for variable in compress(self.features, self.model.telling):
             given = namesakes.get(variable.name)
             is_there = any(var in domain for var in ancestors(variable))
-            if given is None or is_there or interval_of(given):
+            if given is None or is_there or interval_of(given) or reader_of(given):
                 continue
             if before_imputing(given) in ancestors(variable):
                 stand_ins[given] = before_imputing(given), matrix(data, [given])[:, 0]
@@ -93,6 +94,25 @@ class Labeller(Stored, kind="labeller"):
         groups = codes(X[:, [self.variables.index(var) for var in self.partitions]])
         labels = self.model.predict(X[:, : len(self.features)], groups)
         return values_of(labels), np.full(len(X), np.nan), np.full(len(X), np.nan)
+
+    def columns(
+        self, domain: Domain, labelled: tuple[np.ndarray, Any, np.ndarray], name: str,
+        names: Sequence[str], with_confidence: bool, with_outliers: bool,
+    ) -> list[Column]:  # fmt: skip
+        """The columns to add to a table with this `domain`, the clusters last."""
+        columns: list[Column] = []
+        if with_confidence and isinstance(self.model, RefinedModel):
+            how = ConfidenceValue(self)
+            columns.append(
+                (ContinuousVariable(unique_name(domain, "Confidence"), 3, how), labelled[1])
+            )
+        if with_outliers and isinstance(self.model, RefinedModel):
+            flag = DiscreteVariable(
+                unique_name(domain, "Outlier"), ("no", "yes"), OutlierValue(self)
+            )
+            columns.append((flag, labelled[2]))
+        name = unique_name(domain, name, [var for var, _ in columns])
+        return [*columns, (DiscreteVariable(name, names, ClusterValue(self)), labelled[0])]
 
     def probabilities(self, X: np.ndarray, labels: np.ndarray) -> np.ndarray:
         if isinstance(self.model, RefinedModel):

@@ -22,6 +22,7 @@ class Wishes:
 
     always_use: tuple[str, ...] = ()
     switched_off: tuple[str, ...] = ()
+    use_gaps: bool = False
 
     def choices(self, features: Sequence[Variable]) -> Choices:
         def among(names: set[str]) -> frozenset[int]:
@@ -29,7 +30,7 @@ class Wishes:
             return frozenset(j for j, line in lines if any(var.name in names for var in line))
 
         off = among(set(self.switched_off))
-        return Choices(among(set(self.always_use)) - off, off)
+        return Choices(among(set(self.always_use)) - off, off, self.use_gaps)
 
 
 NO_WISHES = Wishes()
@@ -42,5 +43,6 @@ def prepare(
     features = data.domain.attributes if features is None else features
     is_categorical = np.array([var.is_discrete for var in features], dtype=bool)
     X, names, choices = matrix(data, features), [v.name for v in features], wishes.choices(features)
-    key = fingerprint(X, is_categorical, names, *map(sorted, vars(choices).values()))
+    marked = sorted(choices.always_use), sorted(choices.switched_off)
+    key = fingerprint(X, is_categorical, names, marked, choices.use_gaps)
     return _prepared.get(key, lambda: prepare_arrays(X, is_categorical, names, choices))

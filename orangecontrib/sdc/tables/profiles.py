@@ -82,7 +82,7 @@ class Profiles:
         infinite = [variables[j].name for j in np.flatnonzero(np.isinf(X).any(axis=0))]
         X = Gaps(tuple(gap_codes.get(v.name, ()) * asked.codes_as_gaps for v in variables)).blank(X)
         is_categorical = np.array([var.is_discrete for var in variables])
-        specimens = Specimens.of(X, is_categorical, labels, k)
+        specimens = Specimens.of(X, is_categorical, labels, k, _by_presence(labeller, variables))
         typical, agreeing, gaps = np.full((3, k, len(variables)), np.nan)
         for i, rows in enumerate(rows_by_label(labels, k)):
             progress(i / k)
@@ -197,6 +197,13 @@ def _gap_codes(
     found = labeller.model.gaps.codes
     pairs = zip(variables, _places(labeller, variables), strict=True)
     return {var.name: tuple(found[j]) for var, j in pairs if j is not None and found[j]}
+
+
+def _by_presence(labeller: Labeller | None, variables: list[Variable]) -> np.ndarray | bool:
+    if not (labeller and isinstance(model := labeller.model, RefinedModel)):
+        return False
+    found = set(model.encoder.columns[model.encoder.is_presence].tolist())
+    return np.array([j in found for j in _places(labeller, variables)])
 
 
 def _are_used(labeller: Labeller | None, variables: list[Variable], n_features: int) -> np.ndarray:

@@ -3,7 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from Orange.data import ContinuousVariable, Domain, StringVariable, Table, Variable
+from Orange.data import (
+    ContinuousVariable,
+    DiscreteVariable,
+    Domain,
+    StringVariable,
+    Table,
+    Variable,
+)
 
 from ..core.explanation.rules import Condition, Rule, RuleFinder
 from ..core.explanation.tree import Branch, Tree
@@ -15,6 +22,7 @@ from .text import format_value, time_step
 
 MOST_DESCRIBED = 300
 
+_PRESENCE = ("defined", "not defined")  # as Select Rows has it
 _COUNTS = ("Rows", "Incomplete rows", "Rows matching description", "Of them in cluster")
 
 
@@ -44,21 +52,25 @@ class ClusterSummary:
 
 def summarise(fused: Fused, progress: Progress = silent) -> list[ClusterSummary]:
     labels, count = fused.clustering.labels, fused.clustering.n_clusters
-    known = np.isfinite(fused.prepared.given)
+    table = fused.prepared
+    known = np.isfinite(table.given) | table.presence.ticks
     has_gap = ~known[:, known.any(axis=0)].all(axis=1)
     sizes = np.bincount(labels[labels >= 0], minlength=count)
     incomplete = np.bincount(labels[(labels >= 0) & has_gap], minlength=count)
 
-    columns = fused.columns
+    columns = fused.columns[~table.presence.ticks[fused.columns]]
+    gappy = fused.columns[table.presence.is_evidence[fused.columns]]
     confidence = fused.clustering.confidence
     is_sure = (
         labels >= 0 if confidence is None else confidence >= min(0.5, np.nanmedian(confidence))
     )
     variables = [fused.features[j] for j in columns]
+    X = table.given if len(columns) == len(fused.features) else table.given[:, columns]
+    if len(gappy):  # each as one more column, of two categories
+        variables += [DiscreteVariable(table.names[j], _PRESENCE) for j in gappy]
+        X = np.hstack([X, np.isnan(table.given[:, gappy])])
     finder = RuleFinder(
-        fused.prepared.given
-        if len(columns) == len(fused.features)
-        else fused.prepared.given[:, columns],
+        X,
         np.array([var.is_discrete for var in variables], dtype=bool),
         np.array([time_step(var) for var in variables]),
         labels,
@@ -142,7 +154,9 @@ def branch_in_words(fused: Fused, branch: Branch) -> str:
     if question.threshold is not None:
         text = f"{'>' if branch.answer else '≤'} {format_value(variable, question.threshold)}"
     elif question.value is None:
-        return f"{variable.name} is {'missing' if branch.answer else 'known'}"
+        is_tick = fused.prepared.presence.ticks[question.column]
+        words = ("ticked", "not ticked") if is_tick else ("known", "missing")
+        return f"{variable.name} is {words[branch.answer]}"
     elif branch.answer or len(variable.values) == 2:
         text = f"is {variable.values[question.value if branch.answer else 1 - question.value]}"
     else:

@@ -8,8 +8,7 @@ from itertools import pairwise
 import numpy as np
 from Orange.data import Table, Variable
 
-from ..core.columns.findings import misread_number, rival_spellings
-from ..core.support.wording import listed
+from ..core.columns.findings import rival_spellings
 
 DAY = 86_400
 
@@ -83,27 +82,6 @@ def interval_names(variable: Variable, cuts: Sequence[float]) -> list[str]:
         *(f"{low} – {high}" for low, high in pairwise(edges)),
         f"> {edges[-1]}",
     ]
-
-
-def misread_columns(data: Table) -> str:
-    """A sentence on the columns that hold numbers but were read as something else, if any do."""
-    found = []
-    for var in data.domain.attributes + data.domain.metas:
-        texts = (
-            var.values[:_INSPECTED_ROWS] if var.is_discrete and var.compute_value is None else ()
-        )
-        if var.is_string:
-            column = data.metas[:_INSPECTED_ROWS, -1 - data.domain.index(var)]
-            texts = dict.fromkeys(value for value in column if isinstance(value, str))
-        if culprit := misread_number(texts):
-            found.append(f"{var.name} (“{culprit}”)")
-    if not found:
-        return ""
-    return (
-        f"Read as text or categories, not as numbers: {listed(found)}.\n"
-        "Mend those cells in the file (leave a gap empty), or load it with CSV File Import, "
-        "setting the decimal mark and the column's type to Numeric."
-    )
 
 
 def misspelled_categories(data: Table) -> str:

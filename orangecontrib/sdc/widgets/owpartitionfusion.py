@@ -63,6 +63,7 @@ class OWPartitionFusion(SdcWidget):
     n_clusters: int = Setting(3, schema_only=True)
     partition_ticks: dict[str, bool] = Setting({}, schema_only=True)
     always_use: list[str] = Setting([], schema_only=True)
+    use_gaps: bool = Setting(False, schema_only=True)
     selection: list[int] = Setting([], schema_only=True)
     edits: list[Edit] = Setting([], schema_only=True)
     known_clusters: list[Portrait] = Setting([], schema_only=True)
@@ -94,6 +95,7 @@ class OWPartitionFusion(SdcWidget):
             "Far from every cluster, and put in the nearest: {}.\nAn Outlier column marks them."
         )
         removed_cuts = Msg("{}")
+        gap_pattern = Msg("{}\nIf they are missing for a reason, tick “Gaps count as evidence”.")
 
     def __init__(self) -> None:
         super().__init__()
@@ -126,6 +128,11 @@ class OWPartitionFusion(SdcWidget):
             tooltip="Leave this off to have the number found for you.",
         )  # fmt: skip
         gui.spin(row, self, "n_clusters", 1, MOST_CLUSTERS, callback=self._on_shaped)
+        gui.checkBox(
+            box, self, "use_gaps", "Gaps count as evidence", callback=self._on_method_changed,
+            tooltip="For values that are missing for a reason, such as a test that only some "
+            "patients get.\nLeave it off if the gaps only tell which source a row came from.",
+        )  # fmt: skip
 
         box = gui.vBox(self.controlArea, "Partitions to fuse")
         self.ticks_note = add_label(box)
@@ -270,6 +277,7 @@ class OWPartitionFusion(SdcWidget):
         self.ticks_note.setText(TICKS[self.as_published])
         for control in (
             self.controls.fix_count,
+            self.controls.use_gaps,
             self.controls.add_confidence,
             self.controls.add_outliers,
         ):
@@ -294,7 +302,10 @@ class OWPartitionFusion(SdcWidget):
             self.clear_results()
             return
         count = self.n_clusters if self.fix_count and not self.as_published else None
-        method = Method(not self.as_published, count, self.partition_ticks, self.always_use)
+        use_gaps = self.use_gaps and not self.as_published
+        method = Method(
+            not self.as_published, count, self.partition_ticks, self.always_use, use_gaps
+        )
         name = self.column_name.strip() or "Cluster"
         columns = Columns(
             name, self.add_confidence, self.keep_partitions, self.as_target, self.add_outliers
@@ -354,6 +365,7 @@ class OWPartitionFusion(SdcWidget):
         structure = clustering.structure
         n_empty = int((clustering.labels < 0).sum())
         self.show_findings(fused.findings)
+        say(self.Information.gap_pattern, fused.findings.gap_pattern if structure else "")
         say(self.Warning.not_own, fused.source.not_own)
         self.Warning.empty_rows(counted(n_empty, "row"), shown=n_empty > 0)
         self.Warning.no_partitions(shown=structure is None and not fused.partitions)

@@ -178,3 +178,37 @@ def test_what_is_set_aside_does_not_steer_gravity():
     table = spreadsheets.groups(np.random.RandomState(1))[0]
     with_key = SDC(refine=False).fit(table.assign(x=np.arange(450)))
     assert with_key.cuts_ == SDC(refine=False).fit(table).cuts_ | {"x": []}
+
+
+def test_of_columns_that_give_each_other_the_later_one_is_derived():
+    def holds(random):
+        height, bmi = random.normal(172, 9, 400), random.normal(24, 3, 400)
+        table = pd.DataFrame(
+            {
+                "height": height.round(1),
+                "weight": (bmi * (height / 100) ** 2).round(),
+                "bmi": bmi.round(2),
+            }
+        )
+        return remarks(table) == {"bmi": "a ratio of height, weight"}
+
+    mostly(holds)
+
+
+def test_days_ranks_and_percentages_are_called_what_they_are():
+    random = np.random.RandomState(0)
+    table = cloud(random, 372).assign(day=np.arange(372) % 31 + 1)
+    table["rank"] = table.a.rank(method="first", ascending=False)
+    table["share"] = (100 - np.exp(random.normal(1, 1.1, 372))).round(2)
+    assert remarks(table) == {
+        "day": "only counts from 1 to 31",
+        "rank": "the rank by a",
+        "share": "crowded near its top: on a log scale",
+    }
+
+
+def test_tick_boxes_that_happen_to_exclude_each_other_are_not_one_category():
+    random = np.random.RandomState(0)
+    table = pd.get_dummies(random.randint(4, size=400), prefix="Q5").astype(int).iloc[:, :3]
+    assert remarks(table)["Q5_0"] == "one category with Q5_1, Q5_2"
+    assert remarks(table.assign(Q5_3=random.randint(2, size=400))) == {}

@@ -8,13 +8,18 @@ import numpy as np
 from ..support.numbers import shrink, varies
 from ..support.progress import cancellable
 from .ascending import Ascending
+from .company import Company
 from .gaps import Gaps
+from .row_sample import RowSample
 
 _NINES = re.compile(r"-?9{2,}(\.9+)?")
 _CODE_LIKE = re.compile(r"-?(9+[5-9]|8{2,}|7{2,}|6{2,})(\.9+)?|[7-9]|-[1-9]")
 _MOST_RATINGS = 11
 _MOST_CODES = 4
 _RECURRING = 3  # columns, and rows in each
+_FAR_ZERO = 3.0  # deviations from the other values' mean
+_LEAST_MEASURED = 50  # with fewer, zeros that mark a group would not show that they do
+_SAME_ROWS = 0.9  # Jaccard overlap
 
 
 def find_codes(ascending: Ascending, columns: np.ndarray) -> Gaps:
@@ -31,6 +36,8 @@ def find_codes(ascending: Ascending, columns: np.ndarray) -> Gaps:
             codes[j] = _far_codes(*ascending.tally(j))
         if is_rating[j]:
             off_scale[j] = _off_scale(*ascending.tally(j))
+    for j in cancellable(columns[(ends[0, columns] == 0) & ~is_rating[columns]]):
+        codes[j] = (0.0,) * _has_far_zeros(ascending[j], codes[j]) + codes[j]
     recurs = Counter(
         (value, edge)
         for found in off_scale.values()
@@ -47,6 +54,49 @@ def find_codes(ascending: Ascending, columns: np.ndarray) -> Gaps:
         }
         codes[j] = tuple(sorted({*codes[j], *more}))
     return Gaps(tuple(codes))
+
+
+def confirmed(found: Gaps, sample: RowSample) -> Gaps:
+    """A 999 or a 0 could be a measurement, and is one if its rows stand apart in other columns.
+    So are zeros that the same rows have in two columns. A negative code stays one: it may well
+    mark the rows to which a question did not apply."""
+    values = sample.values
+    is_code = np.isnan(found.blank(values)) & ~np.isnan(values)
+    company, codes = Company(sample, is_code), []
+    for j, own in enumerate(cancellable(found.codes)):
+        # Beside a short scale, no other column can make a 9 or a 99 one of its points.
+        is_scale = sample.steps[j] == 1 and sample.n_distinct[j] <= _MOST_RATINGS + len(own)
+        codes.append(
+            tuple(
+                code
+                for code in own
+                if code < 0 or is_scale or not _is_value(code, j, values, company)
+            )
+        )
+    return Gaps(tuple(codes))
+
+
+def _is_value(code: float, j: int, values: np.ndarray, company: Company) -> bool:
+    rows = values[:, j] == code
+    if code == 0:
+        is_zero, known = values == 0, ~np.isnan(values) & ~np.isnan(values[:, [j]])
+        both, either = (
+            (zeros & known).sum(axis=0)
+            for zeros in (is_zero & rows[:, None], is_zero | rows[:, None])
+        )
+        if np.count_nonzero(both > _SAME_ROWS * either) > 1:
+            return True
+    return company.sets_apart(rows, j)
+
+
+def _has_far_zeros(ascending: np.ndarray, codes: tuple[float, ...]) -> bool:
+    """Counts and amounts reach down to their zeros, or are mostly zeros. Measurements do not."""
+    rest = shrink(ascending[(ascending > 0) & ~np.isin(ascending, codes)], 1.0)
+    n_zeros = np.count_nonzero(ascending == 0)
+    if not _RECURRING <= n_zeros < len(rest) or len(rest) < _LEAST_MEASURED:
+        return False
+    is_far = rest.mean() > _FAR_ZERO * rest.std() and rest[0] > rest.std()
+    return bool(is_far and len(np.unique(rest)) > _MOST_RATINGS)
 
 
 def _is_code_like(value: float) -> bool:

@@ -25,7 +25,8 @@ class Encoder(Stored, kind="encoder"):
     """A table's scales and categories, which it applies to any rows whose gaps are NaN.
 
     `floor` is the least variance in each `numeric` column, and `values` holds the values that
-    count in each `categorical` one. A one-hot set goes by its first column.
+    count in each `categorical` one. A one-hot set goes by its first column, and ~j stands for
+    whether column j has a value at all.
     """
 
     numeric: np.ndarray
@@ -52,6 +53,7 @@ class Encoder(Stored, kind="encoder"):
         sets = {int(found.columns[0]): found for found in table.one_hot_sets}
         spelled = [j for found in sets.values() for j in found.columns[1:]]
         others = np.flatnonzero(table.in_use & ~table.marked([*numeric, *spelled])).tolist()
+        others += (~np.flatnonzero(table.in_use & table.presence.is_evidence)).tolist()
         values = _ordered_values({j: _categories(table.values, j, sets) for j in others}, scores)
         categorical = np.array(list(values), dtype=np.intp)
         scaler = table.scaler.take(numeric)
@@ -60,7 +62,12 @@ class Encoder(Stored, kind="encoder"):
     @property
     def columns(self) -> np.ndarray:
         """The table's columns that are evidence, in the evidence's order."""
-        return np.concatenate([self.numeric, self.categorical])
+        return np.concatenate([self.numeric, np.maximum(self.categorical, ~self.categorical)])
+
+    @property
+    def is_presence(self) -> np.ndarray:
+        """Marks the entries of `columns` of which only the gaps are read."""
+        return np.concatenate([self.numeric, self.categorical]) < 0
 
     def with_columns(self, kept: np.ndarray) -> "Encoder":
         """`kept` marks entries of `columns`."""
@@ -99,6 +106,8 @@ def _least_width(table: "Prepared", j: int, scores: np.ndarray) -> float:
 
 
 def _categories(X: np.ndarray, j: int, sets: dict[int, OneHot]) -> np.ndarray:
+    if j < 0:
+        return np.isnan(X[:, ~j]).astype(float)
     return sets[j].categories(X) if j in sets else X[:, j]
 
 

@@ -1,43 +1,14 @@
 """Things about a table's columns that its owner should hear of, and the words for them."""
 
-import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
 
 import numpy as np
 
 from ..support.wording import listed
 from .prepared import Prepared
 from .remarks import Remarks
-
-GAP_WORDS = frozenset(
-    {"", "?", "-", "--", "–", "—", ".", "~", "na", "n/a", "n.a.", "#n/a", "nan", "null"}
-)
-_DIGITS = r"(\d{1,3}([.,'\s]\d{3})+|\d*)([.,]\d+|(?<=\d))([eE][-+]?\d+)?"
-_NUMBER_LIKE = re.compile(rf"[<>≤≥~$€£(]?=?\s*[-+−]?{_DIGITS}\s*[-%$€£)]?")
-_MANY_NUMBERS = 8
-
-
-def misread_number(texts: Iterable[str]) -> str | None:
-    """If these distinct texts are really a numeric column, one that kept it from being read so."""
-    values = [text.strip() for text in texts]
-    words = [text for text in values if text.lower() not in GAP_WORDS]
-    shared = takewhile(lambda same: len(set(same)) == 1, zip(*map(reversed, words), strict=False))
-    unit = "".join(same[0] for same in shared)[::-1].lstrip("0123456789.,")
-    n_numbers = sum(bool(_NUMBER_LIKE.fullmatch(word.removesuffix(unit))) for word in words)
-    # A few numbers among words, or with a unit, are more likely categories: "2, 3, 4, more".
-    least = 3 if n_numbers == len(words) and not unit else _MANY_NUMBERS
-    if n_numbers < max(least, 0.7 * len(words)):
-        return None
-    for text in values:
-        try:
-            float(text or 0)
-        except ValueError:
-            if text != "?":
-                return text
-    return None
 
 
 def rival_spellings(categories: Mapping[str, Iterable[object]]) -> str:
@@ -67,6 +38,8 @@ class Findings:
     set_aside: str = ""
     one_hot: str = ""
     scales: str = ""
+    ticks: str = ""
+    gap_pattern: str = ""
 
     @classmethod
     def of(cls, table: Prepared, set_aside: Remarks | None = None) -> "Findings":
@@ -82,7 +55,10 @@ class Findings:
         ]
         sets = [" + ".join(names[j] for j in found.columns) for found in table.one_hot_sets]
         return cls(
-            _sentence("Not used, being empty or always the same: {}.", named(~table.varies)),
+            _sentence(
+                "Not used, being empty or always the same: {}.",
+                named(~table.varies & ~table.presence.ticks),
+            ),
             _sentence(
                 "Infinite values count as missing in {}.", named(np.isinf(table.given).any(axis=0))
             ),
@@ -90,14 +66,26 @@ class Findings:
             _sentence("Set aside: {}.", [f"{names[j]} ({r.text})" for j, r in aside.items()]),
             _sentence("Counted as one category: {}.", sets),
             _sentence(
-                "On a log scale, for their long tails: {}.",
+                "On a log scale, as their values crowd at one end: {}.",
                 named(table.in_use & (table.scaler.width != 0)),
+            ),
+            _sentence(
+                "A blank counts as “not ticked” where a column has one value: {}.",
+                named(table.presence.ticks),
+            ),
+            _sentence(
+                "Gaps fall into groups, as the same rows lack {}. That is not used.",
+                named(table.presence.patterned & ~table.presence.is_evidence),
             ),
         )
 
     @property
     def overrulable(self) -> tuple[str, ...]:
-        return self.codes, self.set_aside, self.one_hot, self.scales
+        return self.codes, self.set_aside, self.one_hot, self.scales, self.ticks
+
+    def with_cures(self, overruling: str, using_gaps: str) -> list[str]:
+        cures = dict.fromkeys(self.overrulable, overruling) | {self.gap_pattern: using_gaps}
+        return [f"{text} {cures.get(text, '')}".strip() for text in vars(self).values() if text]
 
 
 def _sentence(template: str, names: Sequence[str]) -> str:

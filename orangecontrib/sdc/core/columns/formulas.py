@@ -139,6 +139,8 @@ def _verified(
         for _ in range(2):
             centred = X - trust**2 @ X / (trust @ trust)
             products = (centred.T * trust**2) @ centred
+            if not (np.diagonal(products) > 1e-12 * (trust @ trust)).all():
+                return None  # these rows agree in a column, and so cannot tell what it adds
             inverse = np.linalg.inv(
                 products[1:, 1:] + 1e-13 * products.trace() * np.eye(len(kept) - 1)
             )
@@ -194,7 +196,10 @@ def _result_of(formula: _Formula, sample: RowSample) -> Remarks:
 
 
 def _by_digits(formula: _Formula, could_be: np.ndarray) -> int:
-    """A result is right to its last digit, and often has more digits than what it came from."""
+    """The last column, unless another is right to its last digit, as a result is, and it is not.
+
+    The most coarsely rounded column is right in any case, so that alone tells nothing.
+    """
     values, weights = formula.values, formula.weights
     sizes = np.abs(values)
     totals = (np.log(sizes) if formula.is_product else values) @ weights
@@ -202,9 +207,13 @@ def _by_digits(formula: _Formula, could_be: np.ndarray) -> int:
     errors *= sizes if formula.is_product else 1
     steps = np.array([_last_digit(column) for column in values.T])
     is_right = could_be & (np.quantile(errors / np.maximum(steps, 1e-9 * sizes), 0.9, axis=0) < 0.6)
-    could_be = is_right if is_right.any() else could_be
-    digits = np.where(could_be, np.log10(sizes.max(axis=0) / steps).clip(max=9), -np.inf)
-    return int(np.where(digits > digits.max() - 1.5, formula.columns, -1).argmax())
+    coarseness = np.abs(weights) * steps / (np.median(sizes, axis=0) if formula.is_product else 1)
+    if (
+        not is_right[formula.columns.argmax()]
+        and (is_right & (coarseness < coarseness.max())).any()
+    ):
+        could_be = is_right & (coarseness < coarseness.max())
+    return int(np.where(could_be, formula.columns, -1).argmax())
 
 
 def _last_digit(values: np.ndarray) -> float:

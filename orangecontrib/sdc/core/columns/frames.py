@@ -12,8 +12,10 @@ from scipy import sparse
 from sklearn.utils import check_array
 
 from ...stored import Stored
+from ..readings.cells import Cells
+from ..readings.choosing import misread_cell
 from ..support.limits import check_size
-from .findings import misread_number, rival_spellings
+from .findings import rival_spellings
 
 # Renamed in scikit-learn 1.6.
 _FINITE_KEYWORD = min(name for name in signature(check_array).parameters if "all_finite" in name)
@@ -132,10 +134,10 @@ def _is_text(column: pd.Series, label: Any) -> bool:
     kind = "floating" if column.dtype.kind in "iuf" else pd.api.types.infer_dtype(column.dropna())
     if kind not in ("string", "boolean", "bytes", "mixed", "mixed-integer"):
         return False
-    if culprit := misread_number(map(str, column.dropna().unique()[:2000])):
+    if culprit := misread_cell(Cells.of(map(str, column.dropna().iloc[:5000]))):
         warnings.warn(
-            f"Column {label!r} holds numbers as text, such as {culprit!r}, and counts as "
-            "categorical. Convert it with pandas.to_numeric to use it as numbers.",
+            f"Column {label!r} holds numbers as text, or dates or choices, such as {culprit!r}, "
+            "and counts as categorical. Convert it first, as with pandas.to_numeric.",
             stacklevel=2,
         )
     return True

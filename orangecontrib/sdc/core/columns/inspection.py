@@ -8,13 +8,14 @@ from ..support.parallel import single_threaded_blas
 from ..support.wording import listed
 from .ascending import Ascending
 from .bends import Bend, choose_bends, pile_shares
-from .codes import find_codes
+from .codes import confirmed, find_codes
 from .copies import find_copies
 from .formulas import find_formulas
 from .gaps import Gaps
 from .keys import find_keys
 from .one_hot import OneHot, find_one_hot_sets
 from .prepared import Prepared
+from .presence import Presence
 from .remarks import LONE, Choices, Kind, Remark, Remarks
 from .row_sample import RowSample
 from .scaling import Scaler
@@ -44,11 +45,19 @@ def inspected(
 
     ascending = Ascending.of(X)
     gaps = find_codes(ascending, everything[is_open & ~is_categorical])
+    gaps = (
+        confirmed(gaps, RowSample.of(X, names, is_categorical, ascending))
+        if any(gaps.codes)
+        else gaps
+    )
     ascending, values = ascending.without(gaps.codes), gaps.blank(X)
     is_on = ascending.varies & ~np.isin(everything, list(choices.switched_off))
     with single_threaded_blas:
         sample = RowSample.of(values, names, is_categorical, ascending)
         aside, sets = _said_before(ascending, sample, everything[is_on & is_open])
+        may_speak = ~np.isin(everything, [*aside, *choices.switched_off]) & (is_open | is_on)
+        presence = Presence.of(values, sample, ascending.varies, may_speak, choices.use_gaps)
+    is_on |= presence.ticks
     if not np.delete(is_on, list(aside)).any():  # something must be left to cluster by
         aside = {}
     is_number = ascending.varies & ~is_categorical
@@ -57,18 +66,20 @@ def inspected(
     scaler = Scaler.fit(ascending, everything[is_number], bend)
 
     remarks = {j: [remark] for j, remark in aside.items()}
-    for j, remark in _reinterpretations(gaps, bend, sets, names):
+    for j, remark in _reinterpretations(gaps, bend, sets, presence, names):
         if j not in aside and is_on[j]:
             remarks.setdefault(j, []).append(remark)
     facts = ascending.varies, ascending.n_distinct, pile_shares(ascending)
-    return Prepared(names, is_categorical, X, values, choices, gaps, *facts, scaler, sets, remarks)
+    return Prepared(
+        names, is_categorical, X, values, choices, gaps, *facts, scaler, sets, presence, remarks
+    )
 
 
 def _said_before(
     ascending: Ascending, sample: RowSample, columns: np.ndarray
 ) -> tuple[Remarks, list[OneHot]]:
     """The keys and the columns that repeat others, and the sets of flags that count as one."""
-    aside = find_keys(ascending, columns, sample.is_categorical, sample.names)
+    aside = find_keys(ascending, sample, columns)
     if len(columns) > _MOST_COMPARED:
         return aside, []
     for find in (find_copies, find_formulas):
@@ -77,14 +88,17 @@ def _said_before(
 
 
 def _reinterpretations(
-    gaps: Gaps, bend: Bend, sets: list[OneHot], names: Sequence[str]
+    gaps: Gaps, bend: Bend, sets: list[OneHot], presence: Presence, names: Sequence[str]
 ) -> Iterator[tuple[int, Remark]]:
     for j, codes in enumerate(gaps.codes):
         if codes:
             verb = "counts as a gap" if len(codes) == 1 else "count as gaps"
             yield j, Remark(Kind.CODE, f"{' and '.join(f'{code:g}' for code in codes)} {verb}")
     for j in np.flatnonzero(bend.width).tolist():
-        yield j, Remark(Kind.SCALE, "long tail: on a log scale")
+        shape = "long tail" if bend.width[j] > 0 else "crowded near its top"
+        yield j, Remark(Kind.SCALE, f"{shape}: on a log scale")
+    for j in np.flatnonzero(presence.ticks).tolist():
+        yield j, Remark(Kind.TICK, "a blank means “not ticked”")
     for found in sets:
         for j in found.columns.tolist():
             others = listed([names[other] for other in found.columns if other != j], 4)

@@ -1,26 +1,29 @@
 """Finding counters, IDs and row names that are stored as numbers."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
+from ..support.numbers import mean_ranks
 from ..support.progress import cancellable
 from .ascending import Ascending
 from .remarks import Kind, Remark, Remarks
+from .row_sample import RowSample, unit_columns
 
 _KEY_NAME = re.compile(
     r"(?i:(^|[^a-z])(u?id|key|idx|index|serial|row|row.?names?|row.?id|no|nr)($|[^a-z])"
     r"|(number|code)$|^unnamed)|[a-z](ID|Id|No|Nr)($|[^a-z])|^(ID|id)[A-Z]"
 )
+_RANK_NAME = re.compile(r"(?i:rank|(^|[^a-z])(rang|place|placing|position|standing)($|[^a-z]))")
+_AN_ID = "looks like an ID"
 _LEAST_EVIDENCE = 7.0  # against chance, as a natural logarithm
 _WIDEST_STEP = 3.0
+_SAME_ORDER = 0.995  # rank correlation
+_LONGEST_CYCLE = 366
 _MOST_UNEVEN = 0.1  # of what chance would give
 
 
-def find_keys(
-    ascending: Ascending, columns: np.ndarray, is_categorical: np.ndarray, names: Sequence[str]
-) -> Remarks:
+def find_keys(ascending: Ascending, sample: RowSample, columns: np.ndarray) -> Remarks:
     """Measurements that crowd a range of whole steps repeat unevenly. Keys crowd it and do not."""
     n_distinct, step = ascending.n_distinct, ascending.least_step
     low, middle, high = ascending.at([0.2, 0.5, 0.8]) / 2
@@ -28,15 +31,36 @@ def find_keys(
     is_crowded = np.minimum(middle - low, high - middle) <= _WIDEST_STEP * n_distinct * step
     found = {}
     for j in cancellable(columns[n_distinct[columns] >= _LEAST_EVIDENCE]):
-        is_named = bool(_KEY_NAME.search(names[j]))
-        if is_categorical[j]:
+        is_named = bool(_KEY_NAME.search(sample.names[j]))
+        if sample.is_categorical[j]:
             is_key = n_distinct[j] > max(0.9 * ascending.counts[j], 2 * _LEAST_EVIDENCE)
         else:
             could_be = is_named or is_crowded[j] or n_distinct[j] > 1000 or step[j] >= 1
             is_key = could_be and _is_key(*ascending.tally(j), step[j], is_named)
         if is_key:
-            found[int(j)] = Remark(Kind.KEY, "looks like an ID")
+            found[int(j)] = Remark(Kind.KEY, _in_words(j, ascending, sample, is_named))
     return found
+
+
+def _in_words(j: int, ascending: Ascending, sample: RowSample, is_named: bool) -> str:
+    """Ranks and days of the month fill a range as evenly as IDs do, and hold no groups either."""
+    low, high = ascending[j][[0, -1]]
+    is_cycle = ascending.counts[j] > ascending.n_distinct[j] or high in range(28, 32)
+    if sample.is_categorical[j]:
+        return _AN_ID
+    if _RANK_NAME.search(sample.names[j]):
+        return f"the rank by {source}" if (source := _ranked_by(j, sample)) else "only a rank"
+    if is_cycle and not is_named and 0 <= low < high <= _LONGEST_CYCLE:
+        return f"only counts from {low:g} to {high:g}"
+    return _AN_ID
+
+
+def _ranked_by(j: int, sample: RowSample) -> str | None:
+    values = np.where(sample.is_categorical, np.nan, sample.values + 0 * sample.values[:, [j]])
+    own = unit_columns(mean_ranks(values[:, [j]] + 0 * values))
+    closeness = np.abs((own * unit_columns(mean_ranks(values))).sum(axis=0))
+    closeness[j] = 0
+    return sample.names[closeness.argmax()] if closeness.max() > _SAME_ORDER else None
 
 
 def _is_key(values: np.ndarray, counts: np.ndarray, step: float, is_named: bool) -> bool:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import comb
 
 from ...stored import Stored
 from ..support.progress import cancellable
@@ -28,7 +29,11 @@ class OneHot(Stored, kind="one-hot set"):
 
 
 def find_one_hot_sets(sample: RowSample, columns: np.ndarray) -> list[OneHot]:
-    """Flags that exclude one another, if they leave no row out or their names begin alike."""
+    """Flags that exclude one another, if they leave no row out or their names begin alike.
+
+    Some of a question's tick boxes may exclude one another too, so a set takes all the flags
+    whose names begin as its own do, or none.
+    """
     columns = columns[sample.n_distinct[columns] == 2]
     if len(columns) < 2:
         return []
@@ -39,6 +44,7 @@ def find_one_hot_sets(sample: RowSample, columns: np.ndarray) -> list[OneHot]:
     is_hot = values == rarer
     together = is_hot.T.astype(np.float32) @ is_hot.astype(np.float32)
     order = np.argsort(-is_hot.sum(axis=0), kind="stable")
+    stems = np.array([re.split("[_=:.]", sample.names[j])[0] for j in columns])
     sets, is_free = [], np.ones(len(columns), dtype=bool)
     for first in cancellable(order):
         members, could_join = [first], is_free & is_free[first] & (together[first] == 0)
@@ -51,15 +57,20 @@ def find_one_hot_sets(sample: RowSample, columns: np.ndarray) -> list[OneHot]:
         hot, any_hot = rarer[members], is_hot[:, members].any(axis=1)
         rows = known[:, members].all(axis=1)
         sizes = is_hot[:, members].sum(axis=0)
-        if (sizes.sum() ** 2 - sizes @ sizes) / 2 < _LEAST_EXPECTED * len(values):
+        expected = (sizes.sum() ** 2 - sizes @ sizes) / 2 / len(values)
+        if expected < _LEAST_EXPECTED:
             continue
         # The flag of a category that most rows have is rare where any other is hot.
         is_rest = ((is_hot == any_hot[:, None]) | ~known)[rows].all(axis=0)
         if rest := [i for i in order[(is_rest & is_free)[order]] if i not in members][:1]:
             members, hot = members + rest, np.append(hot, high[rest] + low[rest] - rarer[rest])
-        stems = {re.split("[_=:.]", sample.names[j])[0] for j in columns[members]}
-        is_named = len(stems) == 1
-        if rows.any() and (rest or any_hot[rows].all() or is_named):
+        is_named = len(set(stems[members])) == 1
+        is_whole = np.isin(stems, stems[members]).sum() == len(members)
+        # Among many flags, some few will leave no row out by chance.
+        covers = (rest or any_hot[rows].all()) and expected * rows.mean() > np.log(
+            comb(len(columns), len(members))
+        )
+        if rows.any() and is_whole and (covers or is_named):
             ascending = np.argsort(members)
             sets.append(OneHot(columns[members][ascending], hot[ascending]))
             is_free[members] = False

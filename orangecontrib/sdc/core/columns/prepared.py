@@ -10,6 +10,7 @@ from ..support.ordering import column_order
 from ..support.parallel import single_threaded_blas
 from .gaps import Gaps
 from .one_hot import OneHot
+from .presence import Presence
 from .relevance import Relevance
 from .remarks import Choices, Kind, Remark, Remarks
 from .rows import Rows
@@ -20,8 +21,9 @@ from .scaling import Scaler
 class Prepared:
     """`given` holds the values as they came, and `values` the same with NaN for every gap.
 
-    A column is `in_use` if it varies, and is neither switched off nor set aside. `remarks` says
-    what was made of a column, and `piles` what share of its rows lies on each of its ends.
+    A column is `in_use` if it varies or holds ticks, and is neither switched off nor set aside.
+    `remarks` says what was made of a column, and `piles` what share of its rows lies on each of
+    its ends.
     """
 
     names: tuple[str, ...]
@@ -35,6 +37,7 @@ class Prepared:
     piles: np.ndarray
     scaler: Scaler
     one_hot_sets: list[OneHot]
+    presence: Presence
     remarks: dict[int, list[Remark]]
 
     def __len__(self) -> int:
@@ -67,13 +70,19 @@ class Prepared:
 
     @cached_property
     def in_use(self) -> np.ndarray:
-        return self.varies & ~self.marked([*self.set_aside, *self.choices.switched_off])
+        is_on = ~self.marked([*self.set_aside, *self.choices.switched_off])
+        return (self.varies | self.presence.ticks) & is_on
+
+    @property
+    def is_gap(self) -> np.ndarray:
+        """For each cell. A blank among ticks is none."""
+        return np.isnan(self.values) & ~self.presence.ticks
 
     @cached_property
     def numeric(self) -> np.ndarray:
         """The columns in use that count as numbers."""
         flags = self.marked(j for found in self.one_hot_sets for j in found.columns)
-        return np.flatnonzero(self.in_use & ~self.is_categorical & ~flags)
+        return np.flatnonzero(self.in_use & self.varies & ~self.is_categorical & ~flags)
 
     @cached_property
     def scores(self) -> np.ndarray:
@@ -90,7 +99,7 @@ class Prepared:
         """The columns in which a value earns a row a cluster. An ID or a constant earns none."""
         keys = [j for j, remark in self.set_aside.items() if remark.kind is Kind.KEY]
         is_on = ~self.marked([*keys, *self.choices.switched_off])
-        return is_on & self.varies if self.in_use.any() else is_on
+        return is_on & (self.varies | self.presence.ticks) if self.in_use.any() else is_on
 
     @cached_property
     def rows(self) -> "Rows":

@@ -11,6 +11,7 @@ class Kind(Enum):
     CODE = "code"
     ONE_HOT = "one-hot"
     SCALE = "scale"
+    TICK = "tick"
 
 
 @dataclass(frozen=True)
@@ -28,10 +29,12 @@ Remarks = dict[int, Remark]
 
 @dataclass(frozen=True)
 class Choices:
-    """Columns to use as they are, whatever they look like, and columns to treat as absent."""
+    """Columns to use as they are, whatever they look like; columns to treat as absent; and
+    whether gaps count as evidence."""
 
     always_use: frozenset[int] = frozenset()
     switched_off: frozenset[int] = frozenset()
+    use_gaps: bool = False
 
 
 LONE = Remark(Kind.LONE, "another way to group the rows")

@@ -37,7 +37,8 @@ class RowSample:
         ascending: Ascending,
     ) -> "RowSample":
         size = np.clip(_SAMPLED_CELLS // max(values.shape[1], 1), 200, SAMPLED_ROWS)
-        rows = shrink(values[scrambled_rows(values, size)], 1.0)
+        rows = values[scrambled_rows(values, size)].astype(float)
+        rows = shrink(np.where(np.isinf(rows), np.nan, rows), 1.0)
         facts = ascending.counts, ascending.n_distinct, ascending.least_step
         return cls(rows, names, is_categorical, *facts)
 

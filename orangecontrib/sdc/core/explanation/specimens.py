@@ -1,6 +1,6 @@
 """Some rows of each cluster, which stand for it wherever it is explained."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -28,24 +28,32 @@ def specimen_rows(labels: np.ndarray, n_columns: int) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Specimens:
-    """`X` has NaN for every gap. `sizes` are the whole clusters'."""
+    """`X` has NaN for every gap. `sizes` are the whole clusters'. In the columns that
+    `by_presence` marks, having a value or not is evidence too."""
 
     X: np.ndarray
     is_categorical: np.ndarray
     labels: np.ndarray
     sizes: np.ndarray
+    by_presence: np.ndarray
 
     @classmethod
     def of(
-        cls, X: np.ndarray, is_categorical: np.ndarray, labels: np.ndarray, k: int
+        cls,
+        X: np.ndarray,
+        is_categorical: np.ndarray,
+        labels: np.ndarray,
+        k: int,
+        by_presence: np.ndarray | bool = False,
     ) -> "Specimens":
         rows = specimen_rows(labels, X.shape[1])
         sizes = np.bincount(labels[labels >= 0], minlength=k)
-        return cls(np.asfortranarray(X[rows]), is_categorical, labels[rows], sizes)
+        by_presence = np.full(X.shape[1], by_presence)
+        return cls(np.asfortranarray(X[rows]), is_categorical, labels[rows], sizes, by_presence)
 
     def only(self, clusters: list[int]) -> "Specimens":
         rows = np.isin(self.labels, clusters)
-        return Specimens(self.X[rows], self.is_categorical, self.labels[rows], self.sizes)
+        return replace(self, X=self.X[rows], labels=self.labels[rows])
 
     @cached_property
     def weights(self) -> np.ndarray:
@@ -67,6 +75,8 @@ class Specimens:
             found[part] = self._by_ranks(mean_ranks(self.X[:, part]))
         for j in cancellable(np.flatnonzero(self.is_categorical)):
             found[j] = self._by_categories(self.X[:, j])
+        for j in cancellable(np.flatnonzero(self.by_presence)):
+            found[j] = max(found[j], self._by_categories(np.isnan(self.X[:, j]) * 1.0))
         return found.clip(0, 1)
 
     def _by_ranks(self, ranks: np.ndarray) -> np.ndarray:

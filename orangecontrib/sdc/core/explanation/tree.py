@@ -93,6 +93,9 @@ class _Grower:
         parts = []
         for j in columns.tolist():
             column = specimens.X[:, j : j + 1]
+            if specimens.by_presence[j]:
+                self._sources.append((j, None))
+                parts.append(np.isnan(column))
             if specimens.is_categorical[j]:
                 values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
                 values = values[np.argsort(-counts, kind="stable")[:_ASKED_VALUES]]
@@ -138,7 +141,7 @@ class _Grower:
         column = self._specimens.X[rows, j]
         below, above = (column[~np.isnan(column) & side] for side in (~says_yes, says_yes))
         if not (len(below) and len(above)):
-            sides = (no, yes) if gaps_say_yes else (yes, no)
+            sides = (yes, no) if len(above) else (no, yes)
             return _Fork(Question(j, None, None, True), *sides), no_score + yes_score
         threshold = None
         if value is None:

@@ -78,7 +78,8 @@ class _Clusters:
         self._values = settled.exploration.table.rows.values[settled.fitted]
         self._hand_homes = {j: self.homes(j, cuts) for j, cuts in draft.model.hand_cuts.items()}
         evidence, encoder = settled.evidence.take(settled.fitted), draft.model.encoder
-        self._columns = np.append(encoder.numeric, encoder.categorical[evidence.column_of_level])
+        categorical = encoder.columns[len(encoder.numeric) :]
+        self._columns = np.append(encoder.numeric, categorical[evidence.column_of_level])
         places, seen = evidence.places
         members = (self._labels == np.arange(draft.count)[:, None]).astype(float)
         self._counts = np.maximum(members @ seen, 1)

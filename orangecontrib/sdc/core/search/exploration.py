@@ -61,7 +61,11 @@ class Exploration:
         rows, relevance = table.rows, table.relevance
         relevant = relevance.dependent | relevance.split
         # Where most columns pass the tests, those that fail have more likely been missed.
-        searched = relevant | (not relevant.any() or 2 * relevant.sum() >= len(relevant))
+        # Not so with gaps, which make groups only if they go with something else.
+        is_value = ~rows.encoder.is_presence
+        is_mostly = 2 * relevant[is_value].sum() >= is_value.sum()
+        searched = relevant | (is_value & (is_mostly or not relevant.any()))
+        searched |= not searched.any()
         if not rows.evidence.width:
             return cls(table, partitions, searched)
         with single_threaded_blas:

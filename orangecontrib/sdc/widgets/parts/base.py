@@ -19,7 +19,8 @@ from ...core.columns.findings import Findings
 from ...core.support.limits import UnusableData, check_size
 from ...core.support.progress import cancel_check
 from ...tables.arrays import glance
-from ...tables.text import misread_columns, misspelled_categories
+from ...tables.mending import unmended_columns
+from ...tables.text import misspelled_categories
 from .plain_report import PlainReport
 from .sideline import Cancelled, Sideline
 
@@ -43,7 +44,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
 
     class Error(OWWidget.Error):
         cannot_use = Msg("{}")
-        no_features = Msg("The table has no features. Move columns to Features in Select Columns.")
+        no_features = Msg("The table has no features. {}")
         no_memory = Msg("Not enough memory. Take a sample of the rows, or select fewer columns.")
         failed = Msg("This table could not be processed ({}). Please report it to the authors.")
 
@@ -62,6 +63,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         set_aside = Msg("{}")
         one_hot = Msg("{}")
         scales = Msg("{}")
+        ticks = Msg("{}")
 
     how_to_overrule = "You can overrule this in Density Decision Graph."
 
@@ -125,11 +127,12 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
             self.Error.cannot_use(error)
             return
         if needs_features:
-            say(self.Warning.misread, misread_columns(data))
-            say(self.Warning.spellings, misspelled_categories(data))
+            unmended = unmended_columns(data)
             if not data.domain.attributes:
-                self.Error.no_features()
+                self.Error.no_features(unmended or "Move columns to Features in Select Columns.")
                 return
+            say(self.Warning.misread, unmended)
+            say(self.Warning.spellings, misspelled_categories(data))
         self.data = data
 
     def run(self, work: Callable[..., Any], *args: Any) -> None:
@@ -188,7 +191,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         say(self.Information.unusable, findings.unusable)
         say(self.Warning.infinite, findings.infinite)
         info = self.Information
-        messages = self.Warning.codes, info.set_aside, info.one_hot, info.scales
+        messages = self.Warning.codes, info.set_aside, info.one_hot, info.scales, info.ticks
         for message, text in zip(messages, findings.overrulable, strict=True):
             say(message, text and f"{text}\n{self.how_to_overrule}")
 

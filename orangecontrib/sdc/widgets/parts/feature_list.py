@@ -10,7 +10,7 @@ from AnyQt.QtGui import QPainter, QPalette, QPen, QPolygonF
 from AnyQt.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 from Orange.data import Variable
 
-from ...core.columns.remarks import Remark
+from ...core.columns.remarks import Kind, Remark
 from ...core.support.wording import counted
 from ...tables.curves import Profile
 from .controls import ROOT, tooltip
@@ -55,6 +55,8 @@ def facts(feature: Feature, cuts: Cuts) -> str:
     remark = remark_on(feature, cuts)
     if feature.is_aside and not cuts.is_on:
         return remark
+    if cuts.is_on and any(found.kind is Kind.TICK for found in feature.remarks):
+        return f"{remark} · {1 - feature.gap_share:.0%} ticked"
     if not cuts.is_on:
         state = "off"
     elif feature.profile is None:

@@ -58,6 +58,7 @@ def _changes(result: FusionOutput) -> list[tuple[str, str]]:
     changes = [
         ("Switched off", listed(wishes.switched_off, _MOST_NAMES)),
         ("Used as they are", listed(wishes.always_use, _MOST_NAMES)),
+        ("Gaps", "count as evidence" * wishes.use_gaps),
     ]
     for j, cuts in fused.options.hand_cuts.items():
         values = "; ".join(format_value(fused.features[j], cut) for cut in cuts)

@@ -26,6 +26,7 @@ class Method:
     n_clusters: int | None
     ticks: dict[str, bool]
     always_use: list[str]
+    use_gaps: bool
 
 
 @dataclass(frozen=True)
@@ -123,10 +124,13 @@ def fusion_output(
 
 
 def _found(data: Table, last: FusionOutput | None, method: Method, progress: Progress) -> Fused:
-    if last and last.method.always_use == method.always_use:
+    if last and (last.method.always_use, last.method.use_gaps) == (
+        method.always_use,
+        method.use_gaps,
+    ):
         source = last.found.source
     else:
-        source = FusionInput.of(data, method.always_use, stage(progress, 0, 0.2))
+        source = FusionInput.of(data, method.always_use, stage(progress, 0, 0.2), method.use_gaps)
     partitions = [var for var in source.partitions if method.ticks.get(var.name, True)]
     partitions += [var for var in source.other_categorical if method.ticks.get(var.name)]
     return Fused.of(source, partitions, method.refine, method.n_clusters, stage(progress, 0.2, 0.9))

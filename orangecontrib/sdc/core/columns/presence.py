@@ -1,0 +1,70 @@
+"""Gaps that say something: blanks that are answers, and gaps that fall into groups."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..support.progress import cancellable
+from .company import Company
+from .row_sample import RowSample, unit_columns
+
+_LEAST_TICKS = 2  # and as many blanks
+_LEAST_SHARE = 0.05  # of the rows, on either side, for a column's gaps to mark a group
+_TOGETHER = 0.5  # the correlation between two columns' gaps
+_BY_CHANCE = 0.001
+_MOST_COMPARED = 500
+
+
+@dataclass(frozen=True)
+class Presence:
+    """Marks over the columns: the `ticks`, which hold one value or a blank; those whose gaps are
+    `patterned`; and those in which having a value or not `is_evidence`."""
+
+    ticks: np.ndarray
+    patterned: np.ndarray
+    is_evidence: np.ndarray
+
+    @classmethod
+    def of(
+        cls, values: np.ndarray, sample: RowSample, varies: np.ndarray, is_on: np.ndarray,
+        use_gaps: bool,
+    ) -> "Presence":  # fmt: skip
+        """Only columns that are `on` count. A row with no value in them is no answer to any."""
+        ticks = is_on & ~varies & (sample.counts >= _LEAST_TICKS) & (sample.counts < len(values))
+        if ticks.any():
+            n_rows = np.count_nonzero(~np.isnan(values)[:, is_on].all(axis=1))
+            ticks &= n_rows - sample.counts >= _LEAST_TICKS
+        is_gap = np.isnan(sample.values)
+        is_used = ~is_gap[:, is_on].all(axis=1)
+        shares = is_gap[is_used].sum(axis=0) / max(is_used.sum(), 1)
+        columns = np.flatnonzero(is_on & varies & (np.abs(shares - 0.5) <= 0.5 - _LEAST_SHARE))
+        columns = columns[np.argsort(-shares[columns], kind="stable")[:_MOST_COMPARED]]
+        patterned = np.zeros(len(ticks), dtype=bool)
+        patterned[columns] = _go_together(
+            is_gap[is_used][:, columns], [sample.names[j] for j in columns]
+        )
+        is_evidence = ticks | (patterned & use_gaps)
+        if use_gaps and len(others := columns[~patterned[columns]]):
+            company = Company(sample)
+            is_evidence[others] = [
+                company.sets_apart(is_gap[:, j] & is_used, j) for j in cancellable(others)
+            ]
+        return cls(ticks, patterned, is_evidence)
+
+
+def _go_together(is_gap: np.ndarray, names: list[str]) -> np.ndarray:
+    """For each column, whether the same rows lack it and another. The choices of one question,
+    named as in "Transport: Bus", are one column."""
+    n_rows, n_columns = is_gap.shape
+    if n_columns < 2:
+        return np.zeros(n_columns, dtype=bool)
+    gaps = unit_columns(is_gap.astype(float))
+    questions = np.unique(
+        [name.rpartition(": ")[0] or name for name in names], return_inverse=True
+    )[1]
+    together = (gaps.T @ gaps) * (questions != questions[:, None])
+    by_chance = -ndtri(_BY_CHANCE / n_columns**2) / np.sqrt(n_rows)
+    # Rare gaps correlate highly when just a row or two share them.
+    is_shared = is_gap.T.astype(np.float32) @ is_gap >= np.log(n_columns**2 / _BY_CHANCE) / 2
+    return ((together > max(_TOGETHER, by_chance)) & is_shared).any(axis=1)

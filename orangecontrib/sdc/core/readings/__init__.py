@@ -1,0 +1,1 @@
+"""Reading text as the values that it stands for. `choosing` holds the table of readings."""

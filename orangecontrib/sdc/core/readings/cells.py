@@ -1,0 +1,63 @@
+"""A column of text, and the words that leave a cell without a value."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+GAP_WORDS = frozenset(
+    {"", "?", "-", "--", "---", "–", "—", ".", "..", "~", "na", "n/a", "n.a.", "nan", "null"}
+    | {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
+)
+# Among categories these are answers in their own right, but not among numbers or dates.
+_NO_ANSWER = re.compile(
+    r"\.[a-z]|\*+|\.{3}|…|dk|nr|k\.a\.|missing|unknown|refused?|declined?|skipped|blank|unsure"
+    r"|(do not|don.?t) know\b.*|(prefer|rather) not\b.*|no (answer|response|data|opinion)"
+    r"|not (applicable|available|answered|asked|known|measured|recorded|reported|stated|sure)",
+    re.IGNORECASE,
+)
+
+
+def is_no_answer(word: str) -> bool:
+    return word.lower() in GAP_WORDS or bool(_NO_ANSWER.fullmatch(word))
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """The distinct `words`, trimmed, in the order met. Each row has the place of its word, or -1
+    if it is empty."""
+
+    words: list[str]
+    places: np.ndarray
+
+    @classmethod
+    def of(cls, texts: Iterable[object]) -> "Cells":
+        trimmed = [(text.strip() or None) if isinstance(text, str) else None for text in texts]
+        places, words = pd.factorize(np.array(trimmed, dtype=object))
+        return cls(words.tolist(), places)
+
+    @property
+    def counts(self) -> np.ndarray:
+        return np.bincount(self.places + 1, minlength=len(self.words) + 1)[1:]
+
+    def rows(self, rows: slice | np.ndarray) -> "Cells":
+        places = self.places[rows]
+        if len(places) == len(self.places):
+            return self
+        kept = pd.unique(places[places >= 0])
+        new_places = np.full(len(self.words) + 1, -1)
+        new_places[kept] = range(len(kept))
+        return Cells([self.words[i] for i in kept], new_places[places])
+
+    def sample(self, size: int) -> "Cells":
+        """Evenly spaced rows, if there are more words than `size`."""
+        if len(self.words) <= size:
+            return self
+        rows = np.flatnonzero(self.places >= 0)
+        return self.rows(rows[:: -(-len(rows) // size)])
+
+    def spread(self, values: np.ndarray) -> np.ndarray:
+        """From a row of values for each word to one for each row, with NaN for the empty ones."""
+        return np.vstack([values, np.full((1, values.shape[1]), np.nan)])[self.places]

@@ -1,0 +1,85 @@
+"""Saving a model, and labelling another file's rows with it."""
+
+import pickle
+from itertools import compress
+from pathlib import Path
+
+import numpy as np
+from Orange.data import Table, Variable
+
+from ..core.readings.categories import Categories
+from ..core.readings.cells import Cells, is_no_answer
+from ..core.readings.choosing import quoted
+from ..core.readings.numbers import Amounts
+from ..core.support.limits import UnusableData
+from ..core.support.wording import listed
+from ..tables.arrays import assembled
+from ..tables.lineage import ancestors
+from ..tables.mending import reader_of
+from ..tables.model import SDCModel
+from .columns import Column
+from .reading import Source
+from .sheet import Notify
+from .writing import whole_or_not_at_all
+
+TRUST = "A model is a pickle, which can run any code: open one only from a source that you trust."
+
+
+def save_model(model: SDCModel, path: Path) -> None:
+    """As Orange's Save Model does, so that Load Model opens it."""
+    with whole_or_not_at_all(path) as draft:
+        Path(draft).write_bytes(pickle.dumps(model))
+
+
+def load_model(path: Path) -> SDCModel:
+    try:
+        model = pickle.loads(path.read_bytes())
+    except Exception as error:  # unpickling raises anything
+        why = error.strerror if isinstance(error, OSError) else str(error).rstrip(".")
+        raise UnusableData(
+            f"The model {path} cannot be opened ({why}). Make one with --save-model."
+        ) from error
+    if not isinstance(model, SDCModel):
+        raise UnusableData(f"{path} holds no SDC model. Make one with --save-model.")
+    return model
+
+
+def as_the_model_reads(source: Source, model: SDCModel, notify: Notify) -> Table:
+    """The file's body in the model's own columns, whichever types this file's cells suggest."""
+    given, labeller = {column.variable.name: column for column in source.columns}, model.labeller
+    columns, absent, unread = {}, {}, {}
+    for feature in compress(labeller.features, labeller.model.telling):
+        variable = [*ancestors(feature)][-1]
+        name = reader.name if (reader := reader_of(variable)) else variable.name
+        if name not in given:
+            absent[name] = True
+            continue
+        cells = Cells.of(given[name].cells[source.body])
+        columns[variable] = values = _values(variable, given[name], cells, source.body)
+        words = (cells.words[i] for i in np.unique(cells.places[np.isnan(values)]) if i >= 0)
+        if word := next((word for word in words if not is_no_answer(word)), None):
+            unread[name] = f"{name} ({quoted(word)})"
+    if not columns:
+        raise UnusableData(
+            f"It has none of the model's columns: {listed([*absent])}. Check its header."
+        )
+    if absent:
+        notify(f"the file lacks columns of the model, which count as gaps: {listed([*absent])}.")
+    if unread:
+        notify(f"cells that the model cannot read count as gaps, in {listed([*unread.values()])}.")
+    return assembled([*columns.items()])
+
+
+def _values(variable: Variable, column: Column, cells: Cells, body: slice) -> np.ndarray:
+    if variable.is_continuous and column.variable.is_continuous:
+        return column.values[body].astype(float)
+    if reader := reader_of(variable):
+        # Plain numbers have a decimal point by now, whichever mark the model's file had.
+        is_plain = column.is_number and variable.is_continuous
+        values = (Amounts() if is_plain else reader.reading).read(cells.words)
+        return cells.spread(values)[:, variable.compute_value.part]
+    if variable.is_discrete:
+        return cells.spread(Categories(variable.values).read(cells.words))[:, 0]
+    own = column.mended and column.mended.key not in ("choices", "categories")
+    reading = column.mended.reading if column.mended and own else Amounts()
+    return cells.spread(reading.read(cells.words))[:, 0]

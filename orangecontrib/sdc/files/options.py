@@ -1,0 +1,71 @@
+"""The command's options."""
+
+import argparse
+from collections.abc import Sequence
+from itertools import combinations
+from pathlib import Path
+
+from ..core.readings.choosing import AS_IS, READINGS
+from .models import TRUST
+
+_KEYS = (*READINGS, AS_IS)
+_FOR_CLUSTERING = ("clusters", "use", "use_gaps", "as_published", "no_gravity", "save_model")
+
+
+def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="python -m orangecontrib.sdc",
+        description="Cluster a file as the widgets do, with nothing set.",
+    )
+    add = parser.add_argument
+    add("input", type=Path, help="a CSV, Excel or other file that Orange reads")
+    add("-o", "--output", type=Path, help="where to write the table with its Cluster column")
+    add("--profiles", type=Path, metavar="FILE", help="where to write a row for each cluster")
+    add("--ignore", action="append", default=[], metavar="COLUMN", help="keep, but do not use")
+    add("--use", action="append", default=[], metavar="COLUMN", help="use, whatever it looks like")
+    add("--clusters", type=int, metavar="K", help="the number of clusters, if you know it")
+    add("--use-gaps", action="store_true", help="let gaps count as evidence")
+    add("--confidence", action="store_true", help="add a Confidence column")
+    add("--outliers", action="store_true", help="add a column that marks rows far from any cluster")
+    add("--no-stability", action="store_true", help="save the time of testing how firm they are")
+    add("--as-published", action="store_true", help="the paper's steps, with no refinement")
+    add("--no-gravity", action="store_true", help="look for cuts in the values as they are")
+    add("--encoding", help="the text's encoding, such as cp1250")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--sheet", metavar="NAME", help="the workbook's sheet that holds the table")
+    add("--header", choices=["yes", "no"], help="whether the first row holds the columns' names")
+    add(
+        "--read", action="append", default=[], type=_reading, metavar="COLUMN=READING",
+        help=f"how to read a column's text: {', '.join(_KEYS)}",
+    )  # fmt: skip
+    add("--save-model", type=Path, metavar="FILE", help="where to save the clusters, for --model")
+    add(
+        "--model",
+        type=Path,
+        metavar="FILE",
+        help=f"give the rows a saved model's clusters. {TRUST}",
+    )
+    options = parser.parse_args(arguments)
+    if options.clusters is not None and options.clusters < 1:
+        parser.error("--clusters must be at least 1")
+    if options.as_published and (options.clusters or options.confidence or options.outliers):
+        parser.error("--as-published goes with none of --clusters, --confidence and --outliers")
+    if options.as_published and options.use_gaps:
+        parser.error("--as-published cannot use gaps: leave out --use-gaps")
+    if options.model and (clash := next((n for n in _FOR_CLUSTERING if getattr(options, n)), None)):
+        parser.error(f"--model keeps the saved clusters: leave out --{clash.replace('_', '-')}")
+    files = {
+        "--profiles": options.profiles, "-o": options.output, "--save-model": options.save_model,
+        "--model": options.model,
+    }  # fmt: skip
+    for one, other in combinations([name for name in files if files[name]], 2):
+        if files[one].resolve() == files[other].resolve():
+            parser.error(f"{one} and {other} need different files")
+    return options
+
+
+def _reading(text: str) -> tuple[str, str]:
+    name, _, key = text.rpartition("=")
+    if not name or key not in _KEYS:
+        raise argparse.ArgumentTypeError(f"give COLUMN=READING, with one of {', '.join(_KEYS)}")
+    return name, key

@@ -1,0 +1,210 @@
+"""The Mend Columns widget."""
+
+from typing import Any
+
+from AnyQt.QtCore import QItemSelection, QItemSelectionModel, Qt
+from AnyQt.QtWidgets import QButtonGroup, QHeaderView, QRadioButton
+from Orange.data import Table
+from Orange.widgets import gui
+from Orange.widgets.settings import Setting
+from Orange.widgets.utils.sql import check_sql_input
+from Orange.widgets.widget import Input, Msg, Output
+
+from ..core.readings.choosing import AS_IS, READINGS
+from ..core.support.wording import counted, listed
+from .parts.base import SdcWidget, say
+from .parts.controls import add_label, grid_view, tooltip
+from .parts.mend_work import Entry, Mended, mend
+
+AUTOMATIC = ""
+TITLES = {AUTOMATIC: "Automatic", AS_IS: "Leave as it is"} | {
+    key: way.title for key, way in READINGS.items()
+}
+HEADERS = ("Column", "Read as", "Before", "After", "New gaps")
+_LONGEST_EXAMPLE = 60
+
+
+class OWMendColumns(SdcWidget):
+    name = "Mend Columns"
+    description = "Read money, per cent, units, durations, dates and lists of choices as values."
+    icon = "icons/MendColumns.svg"
+    priority = 5
+    keywords = "mend columns, clean, parse, convert, text, numbers, currency, percent, survey, sdc"
+
+    class Inputs:
+        data = Input("Data", Table)
+
+    class Outputs:
+        data = Output("Data", Table, dynamic=False)
+
+    settings_version = 1
+    readings: dict[str, str] = Setting({}, schema_only=True)
+    finds_labels: bool = Setting(True, schema_only=True)
+    show_all: bool = Setting(False)
+    auto_commit: bool = Setting(True)
+
+    class Warning(SdcWidget.Warning):
+        questions = Msg("Left as it is, until you choose how to read it: {}.")
+        unread = Msg("No cell can be read in the way that you chose for {}. Choose another.")
+
+    class Information(SdcWidget.Information):
+        labels = Msg("Kept as labels, with no values: {} under the header.")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.result: Mended | None = None
+        self.entries: list[Entry] = []
+        self.reading_box = gui.vBox(self.controlArea, "Read the selected columns as")
+        self.buttons = {key: QRadioButton(title) for key, title in TITLES.items()}
+        self._group = QButtonGroup(self)
+        for key, button in self.buttons.items():
+            button.clicked.connect(lambda _, key=key: self._on_reading_chosen(key))
+            self._group.addButton(button)
+            self.reading_box.layout().addWidget(button)
+        gui.checkBox(
+            self.controlArea, self, "show_all", "List all text and categories", callback=self._show,
+            tooltip="Also the columns that seem to need no mending",
+        )  # fmt: skip
+        gui.checkBox(
+            self.controlArea, self, "finds_labels", "The top rows are labels",
+            callback=self.commit.deferred, tooltip="Such as the questions’ texts, or units",
+        )  # fmt: skip
+        gui.rubber(self.controlArea)
+        self.add_apply_buttons()
+        self.headline = add_label(self.mainArea, bold=True)
+        self.view = grid_view("Columns", whole_rows=True)
+        self.view.setWordWrap(True)
+        self.view.setShowGrid(True)
+        self.view.verticalHeader().setDefaultSectionSize(3 * self.fontMetrics().lineSpacing() + 10)
+        self.view.selectionModel().selectionChanged.connect(self._show_reading)
+        self.mainArea.layout().addWidget(self.view, 1)
+        self.resize(980, 520)
+        self._show()
+
+    @Inputs.data
+    @check_sql_input
+    def set_data(self, data: Table | None) -> None:
+        self.take(data, needs_features=False)
+        self.result = None
+        self._show()
+        self.commit.now()
+
+    def _selected(self) -> list[str]:
+        rows = sorted(index.row() for index in self.view.selectionModel().selectedRows())
+        return [self.entries[row].variable.name for row in rows]
+
+    def _on_reading_chosen(self, key: str) -> None:
+        readings = self.readings | dict.fromkeys(self._selected(), key)
+        self.readings = {name: key for name, key in readings.items() if key != AUTOMATIC}
+        self.commit.deferred()
+
+    @gui.deferred
+    def commit(self) -> None:
+        if self.data is None:
+            self.clear_results()
+            return
+        self.run(mend, self.data, self.result, self.finds_labels, self.readings)
+
+    def on_done(self, result: Mended) -> None:
+        self.result = result
+        self._show()
+        self.Outputs.data.send(result.table)
+
+    def clear_results(self) -> None:
+        self.result = None
+        self._show()
+        super().clear_results()
+
+    def _show(self) -> None:
+        selected, entries = set(self._selected()), self.result.entries if self.result else []
+        self.entries = [entry for entry in entries if entry.is_notable or self.show_all]
+        self.view.model().show([""] * len(self.entries), HEADERS * bool(self.entries), self._cell)
+        self._fit_columns()
+        self._select(selected)
+        survey = self.result.survey if self.result else None
+        self.controls.finds_labels.setVisible(bool(survey and survey.n_labels_found))
+        say(
+            self.Information.labels,
+            counted(survey.n_labels, "row") if survey and survey.n_labels else "",
+        )
+        say(self.Warning.questions, listed([e.variable.name for e in entries if e.question]))
+        unread = [e.variable.name for e in entries if e.is_unreadable]
+        say(self.Warning.unread, listed(unread))
+        if n_mended := sum(entry.is_mended for entry in entries):
+            text = f"{counted(n_mended, 'column')} mended. The originals are kept as metas."
+        elif self.result:
+            text = (
+                "No column is changed."
+                if any(e.is_notable for e in entries)
+                else "No column needs mending."
+            )
+        else:
+            text = "Connect a table to mend." if self.data is None else "No result yet."
+        self.headline.setText(text)
+
+    def _fit_columns(self) -> None:
+        header = self.view.horizontalHeader()
+        self.view.resizeColumnsToContents()
+        for column in range(header.count()):
+            header.resizeSection(column, min(header.sectionSize(column) + 10, 150))
+        if self.entries:
+            header.setSectionResizeMode(HEADERS.index("Read as"), QHeaderView.Stretch)
+
+    def _select(self, names: set[str]) -> None:
+        """These columns, or else the first that raises a question, or else the first."""
+        rows = [i for i, entry in enumerate(self.entries) if entry.variable.name in names]
+        by_urgency = sorted(range(len(self.entries)), key=lambda i: not self.entries[i].question)
+        model, selection = self.view.model(), QItemSelection()
+        for row in rows or by_urgency[:1]:
+            selection.select(model.index(row, 0), model.index(row, len(HEADERS) - 1))
+            self.view.scrollTo(model.index(row, 0))
+        self.view.selectionModel().select(selection, QItemSelectionModel.ClearAndSelect)
+        self._show_reading()
+
+    def _show_reading(self) -> None:
+        keys = {self.readings.get(name, AUTOMATIC) for name in self._selected()}
+        self.reading_box.setEnabled(bool(keys))
+        self._group.setExclusive(False)  # so that none is checked where the columns differ
+        for key, button in self.buttons.items():
+            button.setChecked(keys == {key})
+        self._group.setExclusive(True)
+
+    def _cell(self, row: int, column: int, role: int) -> Any:
+        entry = self.entries[row]
+        before, after = (
+            "\u2028".join(
+                " ".join(word.split())[:_LONGEST_EXAMPLE].replace(" ", "\u00a0") for word in words
+            )
+            for words in (entry.before, entry.after)
+        )
+        texts = (
+            entry.variable.name,
+            entry.reading,
+            before,
+            after,
+            f"{entry.n_gaps:,}" * entry.is_mended,
+        )
+        if role == Qt.DisplayRole:
+            return texts[column]
+        if role == Qt.ToolTipRole:
+            return tooltip(
+                entry.gaps
+                if HEADERS[column] == "New gaps"
+                else texts[column].replace("\u2028", " | ")
+            )
+        if role == Qt.DecorationRole and column == 0:
+            return gui.attributeIconDict[entry.variable]
+        return None
+
+    def send_report(self) -> None:
+        if self.result is None:
+            return
+        self.report_facts("", [("Result", self.headline.text())])
+        rows = [
+            [e.variable.name, e.reading, " | ".join(e.before), " | ".join(e.after), e.gaps]
+            for e in self.result.entries
+            if e.is_notable
+        ]
+        if rows:
+            self.report_rows("Columns", [HEADERS, *rows])
+        self.report_messages()

@@ -1,0 +1,98 @@
+"""Mend Columns' background work, and what it shows of each column."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from Orange.data import Table, Variable
+
+from ...core.readings.categories import Choices
+from ...core.readings.choosing import Trial
+from ...core.support.progress import Progress, cancellable, stage
+from ...tables.mending import TextColumn, TextSurvey, mended_variables
+from ...tables.text import format_value
+
+_EXAMPLES = 3
+_SEARCHED_WORDS = 300
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`is_notable` says that it is mended, or would be, or raises a `question`."""
+
+    variable: Variable
+    reading: str
+    before: list[str]
+    after: list[str]
+    n_gaps: int
+    gaps: str
+    question: str
+    is_mended: bool
+    is_notable: bool
+    is_unreadable: bool = False
+
+    @classmethod
+    def of(cls, column: TextColumn, trial: Trial | None, is_chosen: bool) -> "Entry":
+        variable, verdict = column.variable, column.verdict
+        is_notable = bool(verdict.trial or verdict.question or is_chosen)
+        if trial is None:
+            question = verdict.question * (not is_chosen)
+            reading = f"Please choose: {question}" if question else "left as it is"
+            words = column.cells.words[:_EXAMPLES]
+            return cls(variable, reading, words, words, 0, "", question, False, is_notable)
+        places = _examples(trial)
+        before = [trial.cells.words[i] for i in places]
+        after = [_in_words(trial, i) for i in places]
+        is_unreadable = len(trial.unread) == len(trial.cells.words) > 0
+        gaps = trial.n_unread, trial.gaps_in_words
+        return cls(variable, trial.description, before, after, *gaps, "", True, True, is_unreadable)
+
+
+def _examples(trial: Trial) -> list[int]:
+    """Words that are spelled in different ways, and one that becomes a gap."""
+    shapes: dict[str, int] = {}
+    for i, word in enumerate(trial.cells.words[:_SEARCHED_WORDS]):
+        shapes.setdefault("".join(letter for letter in word if not letter.isdigit()), i)
+    places = [0, *trial.unread[:1].tolist(), *shapes.values(), *range(_EXAMPLES)]
+    return [i for i in dict.fromkeys(places) if i < len(trial.cells.words)][:_EXAMPLES]
+
+
+def _in_words(trial: Trial, word: int) -> str:
+    values = trial.values[word]
+    if np.isnan(values[0]):
+        return "?"
+    if isinstance(trial.reading, Choices):
+        ticked = [
+            option
+            for option, is_ticked in zip(trial.reading.options, values, strict=False)
+            if is_ticked
+        ]
+        return " ".join(f"✓{option}" for option in ticked) or "none"
+    (variable,) = mended_variables("_", trial.reading, trial.values)
+    return (
+        variable.str_val(values[0]) if variable.is_discrete else format_value(variable, values[0])
+    )
+
+
+@dataclass(frozen=True)
+class Mended:
+    survey: TextSurvey
+    entries: list[Entry]
+    table: Table
+
+
+def mend(
+    data: Table, last: Mended | None, finds_labels: bool, chosen: Mapping[str, str],
+    progress: Progress,
+) -> Mended:  # fmt: skip
+    """Redo only what changed."""
+    if last and last.survey.n_labels == last.survey.n_labels_found * finds_labels:
+        survey = last.survey
+    else:
+        survey = TextSurvey.of(data, finds_labels, stage(progress, 0, 0.8))
+    trials = survey.trials(chosen)
+    entries = [
+        Entry.of(column, trial, column.variable.name in chosen)
+        for column, trial in zip(cancellable(survey.columns), trials, strict=True)
+    ]
+    return Mended(survey, entries, survey.table(trials))

@@ -1,0 +1,137 @@
+import pickle
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+from AnyQt.QtCore import QPoint, Qt
+from AnyQt.QtTest import QTest
+from numpy.testing import assert_array_equal
+from Orange.data import Table
+from sklearn.metrics import adjusted_rand_score
+
+from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
+from orangecontrib.sdc.widgets.owmendcolumns import OWMendColumns
+from tests.exports import CLASSES, EXPORTS, N, gaps_by_group
+from tests.hard_inputs import CASES
+from tests.widgets.driving import SdcTest, cell_centre, click, labels_of, messages, table_of
+
+
+def as_file_reads(frame):
+    with TemporaryDirectory() as folder:
+        frame.to_csv(Path(folder) / "export.csv", index=False)
+        return Table(str(Path(folder) / "export.csv"))
+
+
+def tick(button):
+    QTest.mouseClick(button, Qt.LeftButton, pos=QPoint(8, button.height() // 2))
+
+
+class TestMendColumns(SdcTest):
+    def setUp(self):
+        self.mend, self.chain = self.make(OWMendColumns, shown=True), self.make_chain()
+
+    def shown(self):
+        rows = self.mend.view.model().as_rows()[1:]
+        return [[" ".join(cell.replace("\u2028", "|").split()) for cell in row] for row in rows]
+
+    def test_exports_run_to_their_clusters_and_new_rows_follow(self):
+        for kind, make in EXPORTS.items():
+            with self.subTest(kind):
+                frame = make()
+                data = as_file_reads(frame)
+                output = self.through([self.mend, *self.chain], data)
+                labels = labels_of(output)
+                assert adjusted_rand_score(CLASSES, labels[-N:]) > 0.9
+                assert (labels[0] < 0) == (kind == "labels")
+                assert "Mend Columns" not in messages(*self.chain)
+                assert_array_equal(output.ids, data.ids)
+                model = pickle.loads(pickle.dumps(self.output(self.chain[2], "model")))
+                for rows in (slice(None), slice(4, 9)):  # File gives a few rows other types
+                    new = as_file_reads(frame.iloc[rows, ::-1])
+                    assert_array_equal(labels_of(new.transform(output.domain)), labels[rows])
+                for given in (new, self.feed(self.mend, new)):
+                    assert_array_equal(model(given), labels[4:9])
+
+    def test_the_list_shows_each_reading_and_the_originals_stay(self):
+        frame = pd.DataFrame(
+            {"paid": ["$1,200", "$15", "Refused"] * 5, "n": np.arange(15.5)[:15] / 4}
+        )
+        output = self.feed(self.mend, as_file_reads(frame))
+        assert self.shown() == [["paid", "numbers in $", "$1,200|Refused|$15", "1200|?|15", "5"]]
+        assert [var.name for var in output.domain.attributes] == ["paid", "n"]
+        assert [str(row["paid (as typed)"]) for row in output] == frame.paid.tolist()
+        self.mend.create_report_html()
+        assert "5 gaps for “Refused”" in self.mend.report_html
+        assert self.feed(self.make(OWMendColumns), output) is output
+
+    def test_durations_and_dates_are_shown_as_such(self):
+        frame = pd.DataFrame({"run": ["59:10", "1:02:03", "9:00"], "on": ["31.12.2024"] * 3})
+        row = self.feed(self.mend, as_file_reads(frame))[1]
+        assert (str(row["run"]), row["run"].value, str(row["on"])) == (
+            "01:02:03",
+            3723,
+            "2024-12-31",
+        )
+
+    def test_a_question_is_answered_changed_and_saved(self):
+        data = as_file_reads(
+            pd.DataFrame({"a": ["5%", "6%"] * 3, "<b>on</b>": ["1/2/2024", "3/4/2024"] * 3})
+        )
+        assert self.feed(self.mend, data).domain["<b>on</b>"].is_discrete
+        assert "until you choose how to read it: <b>on</b>" in messages(self.mend)
+        tick(self.mend.buttons["dates-mdy"])
+        assert str(self.output(self.mend)[0]["<b>on</b>"]) == "2024-01-02"
+        assert not messages(self.mend)
+        click(self.mend.view, cell_centre(self.mend.view, 0))
+        assert self.mend.buttons[""].isChecked()
+        tick(self.mend.buttons["durations"])
+        self.output(self.mend)
+        assert "No cell can be read in the way that you chose for a" in messages(self.mend)
+        tick(self.mend.buttons["as-is"])
+        output = self.output(self.mend)
+        assert output.domain["a"] is data.domain["a"]
+        assert self.feed(self.reopened(self.mend), data).domain == output.domain
+
+    def test_labels_can_be_overruled(self):
+        self.feed(self.mend, as_file_reads(EXPORTS["labels"]()))
+        assert "Kept as labels, with no values: 1 row" in messages(self.mend)
+        tick(self.mend.controls.finds_labels)
+        assert str(self.output(self.mend)[0]["site"]) == "How is site?"
+
+    def test_tables_that_need_nothing_pass_as_they_are(self):
+        tables = [Table(name) for name in ("zoo", "titanic", "heart_disease")]
+        for data in tables + [table_of(make().X) for make in CASES.values()]:
+            assert self.feed(self.mend, data) is data
+            assert self.mend.headline.text() == "No column needs mending."
+
+    def test_the_chain_names_unmended_columns_and_this_widget(self):
+        for kind, named in (
+            ("money", "revenue (“$"),
+            ("choices", "uses (“Bus"),
+            ("no answer", "b (“"),
+        ):
+            for widget in self.chain:
+                self.feed(widget, as_file_reads(EXPORTS[kind]()))
+                assert "Put Mend Columns first" in messages(widget) and named in messages(widget)
+
+    def test_ticks_are_explained_as_ticks(self):
+        profiles, fusion = self.make(OWClusterProfiles), self.chain[2]
+        self.feed(profiles, self.through(self.chain, as_file_reads(EXPORTS["ticks"]())), "profiles")
+        assert "A blank counts as “not ticked”" in messages(fusion)
+        descriptions = {str(row["Description"]) for row in self.output(fusion, "clusters")}
+        assert "Bus is defined" in " ".join(descriptions)
+        assert fusion.result.explained.tree.faithfulness > 0.9
+        assert (
+            "differ most in" in fusion.headline.text()
+            and "differ most in" in profiles.headline.text()
+        )
+
+    def test_gaps_count_as_evidence_once_ticked(self):
+        fusion = self.chain[2]
+        assert labels_of(self.through(self.chain, as_file_reads(gaps_by_group()))).max() == 1
+        assert "tick “Gaps count as evidence”" in messages(fusion)
+        fusion.controls.use_gaps.click()
+        assert adjusted_rand_score(CLASSES, labels_of(self.output(fusion))) > 0.95
+        assert "tick “Gaps" not in messages(fusion)
+        assert "Gaps count as evidence in: d, e, f" in fusion.details.text()
