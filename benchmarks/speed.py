@@ -14,7 +14,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
-from Orange.data import DiscreteVariable
+from Orange.data import DiscreteVariable, Domain, StringVariable, Table
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
@@ -28,6 +28,7 @@ from orangecontrib.sdc.core.support.limits import UnusableData
 from orangecontrib.sdc.files.columns import Column
 from orangecontrib.sdc.files.reading import Reading, read_file
 from orangecontrib.sdc.files.writing import write_file
+from orangecontrib.sdc.tables.mending.survey import TextSurvey
 
 from .datasets import Dataset, from_folder
 from .families import round_blobs
@@ -203,7 +204,7 @@ def files() -> Rows:
         def read_and_write() -> None:
             source = read_file(path, Reading(), print)
             added = Column.of(DiscreteVariable("Cluster", ["C1"]), np.zeros(len(X)), "meta")
-            write_file(source, [added], path.with_name("out.csv"))
+            write_file(source, [added], path.with_name("out.csv"), print)
 
         both, fit = seconds(read_and_write, repeats=2), seconds(SDC().fit, X, repeats=2)
     yield {
@@ -212,6 +213,31 @@ def files() -> Rows:
         "Reading and writing / SDC": both / fit,
         "Refusing 6,000,000 × 4 (s)": refusal,
         "Its peak (GB)": peak,
+    }
+
+
+def mending() -> Rows:
+    X = np.abs(blobs(250_000, 4, "as-is").X)
+    forms = "${:,.2f}", "{:.3%}", "{:.4f} kg", "0:{:05.2f}"
+    texts = np.array(
+        [
+            [*map(f.format, column)]
+            for f, column in zip(forms, X.T * [[1e4], [1], [1], [1]], strict=True)
+        ],
+        dtype=object,
+    ).T
+    domain = Domain([], None, [StringVariable(name) for name in "abcd"])
+    data = Table.from_numpy(domain, np.empty((len(X), 0)), None, texts)
+
+    def mend() -> None:
+        survey = TextSurvey.of(data)
+        assert len(survey.table(survey.trials({})).domain.attributes) == len(forms)
+
+    ours = seconds(mend, repeats=2)
+    yield {
+        "Table": "250,000 × 4, all text",
+        "Mending (s)": ours,
+        "Mending / SDC": ours / seconds(SDC().fit, X),
     }
 
 
@@ -248,6 +274,7 @@ def main() -> None:
     parts: dict[str, Callable[[], Rows]] = {
         "scaling": scaling,  # first: a child process inherits its parent's peak memory
         "files": files,
+        "mending": mending,
         "k-means": lambda: against_kmeans(tables),
         "summed": lambda: summed(every_table),
         "checks": column_checks,

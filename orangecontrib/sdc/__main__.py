@@ -17,7 +17,7 @@ from .core.support.limits import UnusableData
 from .core.support.progress import Progress, stage
 from .core.support.wording import counted, listed
 from .files.columns import Column
-from .files.models import TRUST, as_the_model_reads, load_model, save_model
+from .files.models import TRUST, as_the_model_reads, load_model, save_model, saved_readings
 from .files.options import parse
 from .files.reading import Reading, Source, read_file
 from .files.terminal import note, progress_line
@@ -26,7 +26,7 @@ from .tables.account import headline, table_facts
 from .tables.arrays import codes, edited
 from .tables.firmness import Firmness, alternatives
 from .tables.fusion import Fused
-from .tables.mending import reader_of, typed_name
+from .tables.mending.variables import reader_of, typed_name
 from .tables.model import SDCModel
 from .tables.preparing import Wishes
 from .tables.profiles import Asked, Profiles
@@ -61,6 +61,7 @@ def cluster_file(options: argparse.Namespace) -> None:
         options.sheet,
         has_header,
         dict(options.read),
+        model and saved_readings(model),
     )
     with progress_line("Reading") as progress:
         source = read_file(options.input, how, notes.append, progress)
@@ -90,7 +91,7 @@ def cluster_rows(source: Source, options: argparse.Namespace, notes: list[str]) 
 def label_rows(
     source: Source, model: SDCModel, options: argparse.Namespace, notes: list[str]
 ) -> None:
-    labelled = model.labeller(as_the_model_reads(source, model, notes.append))
+    labelled = model.labeller(as_the_model_reads(source, model, options.ignore, notes.append))
     if not isinstance(model.labeller.model, RefinedModel) and (
         options.confidence or options.outliers
     ):

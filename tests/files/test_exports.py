@@ -45,7 +45,7 @@ def test_gaps_are_pointed_out_and_used_on_request(back, capsys):
     assert len({row[-1] for row in back(rows)[1:]}) == 2
     assert "pass --use-gaps" in capsys.readouterr().err
     assert adjusted_rand_score(CLASSES, [row[-1] for row in back(rows, "--use-gaps")[1:]]) > 0.95
-    assert "is not defined" in capsys.readouterr().out
+    assert "is missing" in capsys.readouterr().out
 
 
 def test_an_ambiguous_column_is_asked_about_and_an_option_settles_it(back, capsys, tmp_path, run):
@@ -92,7 +92,7 @@ def test_no_row_is_lost_where_there_is_no_header(first, back, capsys):
     assert len(back([first, *rows], "--header", "yes", delimiter=";")) == len(rows) + 1
 
 
-@pytest.mark.parametrize("header", [["2019", "2020", "2021"], ["id", "1", "2"]])
+@pytest.mark.parametrize("header", [["2019", "2020", "2021"], ["id", "10", "5"], ["", "0", "1"]])
 def test_a_header_of_numbers_is_no_row(header, back, capsys):
     rows = [header, *([x, x, "3"] for x in NUMBERS)]
     assert back(rows)[0] == [*header, "Cluster"]
@@ -181,3 +181,31 @@ def test_a_model_says_what_it_cannot_read_and_works_in_orange(back, run, tmp_pat
     assert "none of the model's columns" in capsys.readouterr().err
     assert run("other.csv", None, "--model", str(tmp_path / "in.csv")) == 1
     assert "cannot be opened" in capsys.readouterr().err
+
+
+def test_a_model_knows_its_files_thousands_and_flags(back, tmp_path):
+    model = str(tmp_path / "model.pkcls")
+    rows = [
+        ["sales", "flag"],
+        *([f"{815 + i}", "0.0"] for i in range(30)),
+        *([f"5.{900 + 3 * i}", "1.0"] for i in range(20)),
+    ]
+    rows[3][1] = ""
+    written = back(rows, "--save-model", model, "--use", "sales", delimiter=";")
+    later = [rows[0], ["5.988", ""], ["", "1.0"], ["", "0.0"]]
+    labels = [row[-1] for row in back(later, "--model", model, delimiter=";")[1:]]
+    assert labels == [written[-1][-1]] * 2 + [written[1][-1]] and len(set(labels)) == 2
+
+
+def test_labels_reach_oranges_formats(run, tmp_path):
+    rows = [
+        ["a", "b", "c"],
+        ["", "Age?", "Pay?"],
+        ["cm", "years", "$"],
+        *([x, x, x] for x in NUMBERS),
+    ]
+    assert (
+        run("in.csv", as_csv(rows), output="out.tab") == run("in.csv", None, output="out.pkl") == 0
+    )
+    assert str(Table(str(tmp_path / "out.tab"))[1]["a"]) == "cm"
+    assert Table(str(tmp_path / "out.pkl")).domain["b"].attributes["label"] == "Age? / years"

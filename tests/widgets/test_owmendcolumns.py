@@ -7,12 +7,12 @@ import pandas as pd
 from AnyQt.QtCore import QPoint, Qt
 from AnyQt.QtTest import QTest
 from numpy.testing import assert_array_equal
-from Orange.data import Table
+from Orange.data import DiscreteVariable, Domain, Table
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
 from orangecontrib.sdc.widgets.owmendcolumns import OWMendColumns
-from tests.exports import CLASSES, EXPORTS, N, gaps_by_group
+from tests.exports import CLASSES, EXPORTS, N, gaps_by_group, scores
 from tests.hard_inputs import CASES
 from tests.widgets.driving import SdcTest, cell_centre, click, labels_of, messages, table_of
 
@@ -91,7 +91,30 @@ class TestMendColumns(SdcTest):
         tick(self.mend.buttons["as-is"])
         output = self.output(self.mend)
         assert output.domain["a"] is data.domain["a"]
+        self.feed(self.chain[0], output)
+        assert "Mend Columns" not in messages(self.chain[0])
         assert self.feed(self.reopened(self.mend), data).domain == output.domain
+
+    def test_thousands_that_file_took_for_decimals(self):
+        data = as_file_reads(pd.DataFrame({"sales": ["815", "5.980", "77", "640", "999"]}))
+        output = self.feed(self.mend, data)
+        assert output.X[:, 0].tolist() == [815, 5980, 77, 640, 999]
+        assert as_file_reads(pd.DataFrame({"sales": ["3.136"]})).transform(output.domain).X == 3136
+        self.feed(self.chain[0], data)
+        assert "sales (“5.980”)" in messages(self.chain[0])
+
+    def test_one_word_among_next_months_numbers_costs_one_cell(self):
+        frame = scores().round(3)
+        output = self.through(self.chain, as_file_reads(frame))
+        later = frame.astype(str)
+        later.iloc[5] = "Refused"
+        labels = labels_of(as_file_reads(later).transform(output.domain))
+        assert_array_equal(labels, np.where(np.arange(N) == 5, -1, labels_of(output)))
+
+    def test_categories_keep_their_order_and_number(self):
+        values = [f"v{i}" for i in range(300, 0, -1)] + ["n/a"]
+        data = Table.from_numpy(Domain([DiscreteVariable("c", values)]), np.arange(301)[:, None])
+        assert self.feed(self.mend, data).domain["c"].values == tuple(values[:-1])
 
     def test_labels_can_be_overruled(self):
         self.feed(self.mend, as_file_reads(EXPORTS["labels"]()))
@@ -120,7 +143,11 @@ class TestMendColumns(SdcTest):
         self.feed(profiles, self.through(self.chain, as_file_reads(EXPORTS["ticks"]())), "profiles")
         assert "A blank counts as “not ticked”" in messages(fusion)
         descriptions = {str(row["Description"]) for row in self.output(fusion, "clusters")}
-        assert "Bus is defined" in " ".join(descriptions)
+        assert "Bus is ticked" in " ".join(descriptions)
+        assert {str(row["Bus"]) for row in self.output(profiles, "profiles")} == {
+            "ticked",
+            "not ticked",
+        }
         assert fusion.result.explained.tree.faithfulness > 0.9
         assert (
             "differ most in" in fusion.headline.text()

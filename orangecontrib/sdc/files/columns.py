@@ -10,6 +10,7 @@ from ..core.readings.categories import MOST_CATEGORIES, Categories, gaps_among, 
 from ..core.readings.cells import Cells
 from ..core.readings.choosing import Trial
 from ..core.readings.numbers import Amounts, is_code
+from ..tables.mending.variables import mended_variables
 from .headings import Heading
 
 
@@ -50,15 +51,9 @@ def typed_column(
     head: Heading, typed: np.ndarray, body: slice, cells: Cells, trial: Trial | None
 ) -> Column:
     """`cells` are those of the `body`. The rows above it are labels, and those below it totals."""
-    plain = None
-    if trial and isinstance(trial.reading, Amounts):
-        plain = trial.reading.respelled(cells.words)
-        if (
-            plain
-            and head.role == "meta"
-            and any(new not in (old, "") for old, new in zip(cells.words, plain, strict=True))
-        ):
-            plain = None  # what is not used is not respelled
+    plain = trial.plain if trial else None
+    if plain and head.role == "meta" and not set(plain) <= {*cells.words, ""}:
+        plain = None  # what is not used is not respelled
     if trial and plain is not None:
         column = _number_column(head, trial, plain)
     elif trial and head.role == "":
@@ -88,6 +83,8 @@ def _number_column(head: Heading, trial: Trial, plain: list[str]) -> Column:
     places = trial.cells.places
     values, known = trial.cells.spread(trial.values)[:, 0], trial.values[~np.isnan(trial.values)]
     variable: Variable = ContinuousVariable(head.name)
+    if trial.reading != Amounts():  # so that a model knows this file's decimal comma
+        (variable,) = mended_variables(head.name, trial.reading, trial.values)
     # As Orange's File widget does, so that the command and the canvas agree.
     is_flag = len(known) and any(np.isin(known, pair).all() for pair in ((0, 1), (1, 2)))
     if is_flag and not (head.kind or head.role == "weight"):

@@ -9,7 +9,8 @@ from Orange.data import ContinuousVariable, TimeVariable
 from ..core.readings.categories import Choices, gaps_among
 from ..core.readings.cells import Cells
 from ..core.readings.choosing import AS_IS, Trial, Verdict, has_commas, quoted, shared_conventions
-from ..core.readings.numbers import COMMA, POINT, Amounts
+from ..core.readings.numbers import COMMA, POINT, Amounts, Scale
+from ..core.readings.reading import Reading
 from ..core.readings.times import Dates
 from ..core.support.limits import UnusableData
 from ..core.support.progress import Progress
@@ -23,10 +24,12 @@ _MOST_NAMED = 20
 
 def judged(
     heads: Sequence[Heading], columns: Sequence[Cells], chosen: Mapping[str, str],
-    decimal: str | None, delimiter: str, progress: Progress,
+    saved: Mapping[str, Reading] | None, decimal: str | None, delimiter: str, progress: Progress,
 ) -> list[Verdict]:  # fmt: skip
     """The readings that are `chosen` by a column's name go first, then the `decimal` mark that
-    was given, and then what the other columns and the `delimiter` suggest."""
+    was given, the readings that a model `saved`, and what the other columns and the `delimiter`
+    suggest.
+    """
     verdicts = []
     for j, (head, cells) in enumerate(zip(heads, columns, strict=True)):
         progress(j / len(heads))
@@ -42,7 +45,25 @@ def judged(
         may_list = any(isinstance(trial.reading, Choices) for trial in verdict.rivals)
         last = [COMMA] * (may_list and delimiter == ";" and not has_points)
         verdicts[j] = verdict.settled([*given, *own, *usual, *last])
+        if (
+            saved is not None
+            and heads[j].name not in chosen
+            and not (given and len(verdict.rivals) > 1)
+        ):
+            verdicts[j] = _as_saved(saved.get(heads[j].name), cells, verdicts[j])
     return verdicts
+
+
+def _as_saved(reading: Reading | None, cells: Cells, own: Verdict) -> Verdict:
+    """The model's reading, unless these cells plainly have the other decimal mark, or are words
+    where the model had bare numbers. Nothing is asked about other columns."""
+    if reading is None:
+        return Verdict(own.trial)
+    trial, rival = Trial("saved", reading, cells), own.trial
+    if rival and isinstance(reading, Amounts) and len(rival.strays) < len(trial.strays):
+        is_alike = isinstance(rival.reading, Amounts) and rival.reading.unit == reading.unit
+        return Verdict(rival if is_alike or isinstance(rival.reading, Scale) else trial)
+    return Verdict(trial)
 
 
 def _verdict(head: Heading, cells: Cells, key: str | None) -> Verdict:

@@ -1,6 +1,7 @@
 """Saving a model, and labelling another file's rows with it."""
 
 import pickle
+from collections.abc import Sequence
 from itertools import compress
 from pathlib import Path
 
@@ -11,11 +12,12 @@ from ..core.readings.categories import Categories
 from ..core.readings.cells import Cells, is_no_answer
 from ..core.readings.choosing import quoted
 from ..core.readings.numbers import Amounts
+from ..core.readings.reading import Reading
 from ..core.support.limits import UnusableData
 from ..core.support.wording import listed
 from ..tables.arrays import assembled
 from ..tables.lineage import ancestors
-from ..tables.mending import reader_of
+from ..tables.mending.variables import reader_of
 from ..tables.model import SDCModel
 from .columns import Column
 from .reading import Source
@@ -44,14 +46,24 @@ def load_model(path: Path) -> SDCModel:
     return model
 
 
-def as_the_model_reads(source: Source, model: SDCModel, notify: Notify) -> Table:
+def saved_readings(model: SDCModel) -> dict[str, Reading]:
+    sources = [[*ancestors(feature)][-1] for feature in model.labeller.features]
+    found: dict[str, Reading] = {
+        v.name: Amounts() for v in sources if v.is_continuous and not v.is_time
+    }
+    return found | {reader.name: reader.reading for reader in map(reader_of, sources) if reader}
+
+
+def as_the_model_reads(
+    source: Source, model: SDCModel, ignore: Sequence[str], notify: Notify
+) -> Table:
     """The file's body in the model's own columns, whichever types this file's cells suggest."""
     given, labeller = {column.variable.name: column for column in source.columns}, model.labeller
     columns, absent, unread = {}, {}, {}
     for feature in compress(labeller.features, labeller.model.telling):
         variable = [*ancestors(feature)][-1]
         name = reader.name if (reader := reader_of(variable)) else variable.name
-        if name not in given:
+        if name not in given or name in ignore:
             absent[name] = True
             continue
         cells = Cells.of(given[name].cells[source.body])
@@ -67,19 +79,20 @@ def as_the_model_reads(source: Source, model: SDCModel, notify: Notify) -> Table
         notify(f"the file lacks columns of the model, which count as gaps: {listed([*absent])}.")
     if unread:
         notify(f"cells that the model cannot read count as gaps, in {listed([*unread.values()])}.")
+    if np.isnan([*columns.values()]).all() and unread:
+        raise UnusableData(
+            f"The model can read no cell of it, such as those in {listed([*unread.values()])}. "
+            "Spell them as in the model's own file."
+        )
     return assembled([*columns.items()])
 
 
 def _values(variable: Variable, column: Column, cells: Cells, body: slice) -> np.ndarray:
     if variable.is_continuous and column.variable.is_continuous:
         return column.values[body].astype(float)
-    if reader := reader_of(variable):
-        # Plain numbers have a decimal point by now, whichever mark the model's file had.
-        is_plain = column.is_number and variable.is_continuous
-        values = (Amounts() if is_plain else reader.reading).read(cells.words)
-        return cells.spread(values)[:, variable.compute_value.part]
-    if variable.is_discrete:
-        return cells.spread(Categories(variable.values).read(cells.words))[:, 0]
-    own = column.mended and column.mended.key not in ("choices", "categories")
-    reading = column.mended.reading if column.mended and own else Amounts()
+    reading: Reading = Categories(variable.values) if variable.is_discrete else Amounts()
+    if variable.is_continuous and column.mended:
+        reading = column.mended.reading
+    elif (reader := reader_of(variable)) and not (column.is_number and variable.is_continuous):
+        return cells.spread(reader.reading.read(cells.words))[:, variable.compute_value.part]
     return cells.spread(reading.read(cells.words))[:, 0]

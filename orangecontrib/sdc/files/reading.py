@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from Orange.data import Domain, Table
@@ -12,11 +13,14 @@ from Orange.data.io import FileFormat
 from ..core.readings.cells import Cells
 from ..core.readings.choosing import AS_IS, Verdict
 from ..core.readings.labels import label_rows
+from ..core.readings.numbers import Amounts
+from ..core.readings.times import Durations
 from ..core.support.limits import UnusableData, check_size
 from ..core.support.progress import Progress, silent, stage
 from ..core.support.wording import listed
 from ..tables.arrays import all_variables, assembled
-from ..tables.mending import TextSurvey, mended
+from ..tables.mending.survey import TextSurvey
+from ..tables.mending.variables import mended
 from .columns import Column, typed_column
 from .headings import check_names, headings
 from .judging import judged, say_readings
@@ -38,6 +42,7 @@ class Reading:
     sheet: str | None = None
     has_header: bool | None = None
     readings: Mapping[str, str] = field(default_factory=dict)
+    saved: Mapping[str, Any] | None = None  # the readings of a model's columns
 
 
 @dataclass(frozen=True)
@@ -114,7 +119,9 @@ def _from_sheet(sheet: Sheet, how: Reading, notify: Notify, progress: Progress) 
 
     def read(stop: int) -> tuple[list[Cells], list[Verdict]]:
         cells = [column.rows(slice(start, stop)) for column in whole]
-        return cells, judged(heads, cells, how.readings, how.decimal, sheet.delimiter, progress)
+        return cells, judged(
+            heads, cells, how.readings, how.saved, how.decimal, sheet.delimiter, progress
+        )
 
     stop = end - labelled_totals(sheet.cells[start:])
     cells, verdicts = read(stop)
@@ -138,7 +145,8 @@ def _from_sheet(sheet: Sheet, how: Reading, notify: Notify, progress: Progress) 
     body, columns, gaps = slice(start, stop), [], []
     for j, head in enumerate(heads):
         column = typed_column(head, sheet.cells[:, j], body, cells[j], verdicts[j].trial)
-        column.variable.attributes = head.attributes
+        labels = " / ".join(filter(None, sheet.cells[:start, j]))
+        column.variable.attributes = head.attributes | ({"label": labels} if labels else {})
         is_emptied = (cells[j].places >= 0) & ~np.array(column.cells[body], dtype=object).astype(
             bool
         )
@@ -160,7 +168,7 @@ def _match(rows: np.ndarray, verdicts: list[Verdict], is_labelled: bool) -> Matc
     trials = {
         j: v.trial
         for j, v in enumerate(verdicts)
-        if v.trial and v.trial.key.startswith(("numbers", "durations"))
+        if v.trial and isinstance(v.trial.reading, Amounts | Durations)
     }
     above = [t.cells.spread(t.values)[: None if is_labelled else -1, 0] for t in trials.values()]
     matches = [

@@ -104,23 +104,22 @@ def _has_only_numbers(row: list[str]) -> bool:
 
 
 def _is_header(rows: np.ndarray, notify: Notify) -> bool:
-    """A first row with numbers is one if they count on, as years do, or if as many columns of
-    numbers or categories have a word there that is none of their values."""
+    """A first row with numbers is one if it has a word that its column never repeats, or if the
+    numbers count on: as years do, or after an unnamed first column."""
     first = [cell.strip() for cell in rows[0]]
     numbers = [cell for cell in first if is_amount(cell)]
     if not numbers:
         return True
-    n_names = 0
-    for cell, column in zip(first, rows[1:].T, strict=True):
-        below = [word for word in map(str.strip, column) if not is_no_answer(word)]
-        has_kind = 2 * sum(map(is_amount, below)) > len(below) or 2 * len(set(below)) <= len(below)
-        n_names += has_kind and not (is_amount(cell) or is_no_answer(cell) or cell in below)
+    has_name = any(
+        not (is_amount(cell) or is_no_answer(cell) or cell in map(str.strip, column))
+        for cell, column in zip(first, rows[1:].T, strict=True)
+    )
     counts = [int(cell) for cell in numbers if re.fullmatch("[0-9]{1,9}", cell)]
     counts_on = (
         len(counts) == len(numbers) > 1 and abs(np.sign(np.diff(counts)).sum()) == len(counts) - 1
     )
-    are_years = counts_on and all(1800 <= count <= 2100 for count in counts)
-    is_header = bool(are_years or n_names >= (1 if counts_on else len(numbers)))
+    are_years = all(1800 <= count <= 2100 for count in counts)
+    is_header = has_name or (counts_on and (are_years or (not first[0] and all(rows[1:, 0]))))
     what, other = ("names", "no") if is_header else ("data, not as names", "yes")
     notify(
         f"the first row holds numbers, and is read as {what}. "

@@ -136,8 +136,9 @@ def _annotated(column: Column) -> tuple[str, str, str]:
 
 
 def _has_labels(column: Column) -> bool:
-    """As in the first row under the header, or in a last one of totals."""
-    return any(column.cells[row] and np.isnan(float(column.values[row])) for row in (0, -1))
+    """As in rows under the header, or in those of totals."""
+    rows = np.flatnonzero(np.isnan(column.values.astype(float)))
+    return any(column.cells[row] for row in rows)
 
 
 def _write_workbook(columns: list[Column], filename: str, progress: Progress) -> None:

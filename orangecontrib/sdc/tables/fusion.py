@@ -140,7 +140,8 @@ class Fused:
 
     @cached_property
     def findings(self) -> Findings:
-        return Findings.of(self.prepared, self.clustering.set_aside)
+        found = Findings.of(self.prepared, self.clustering.set_aside)
+        return found if self.clustering.draft else replace(found, ticks="", gap_pattern="")
 
     @property
     def set_aside(self) -> set[str]:

@@ -18,7 +18,7 @@ from ..core.support.wording import listed
 from ..stored import Stored
 from .arrays import Column, all_variables, codes, edited, matrix, unique_name, values_of
 from .lineage import SharedValue, ancestors, before_imputing
-from .mending import reader_of
+from .mending.variables import as_fitted, reader_of
 from .partitions import interval_of, on_own_values
 from .restoration import Restored
 
@@ -67,6 +67,13 @@ class Labeller(Stored, kind="labeller"):
         domain, stand_ins, changed = data.domain, {}, []
         namesakes = {var.name: var for var in all_variables(domain) if var.compute_value}
         for variable in compress(self.features, self.model.telling):
+            source = [*ancestors(variable)][-1]
+            if (
+                source not in domain
+                and not source.compute_value
+                and (found := as_fitted(data, source))
+            ):
+                stand_ins[found[0]] = source, found[1]
             given = namesakes.get(variable.name)
             is_there = any(var in domain for var in ancestors(variable))
             if given is None or is_there or interval_of(given) or reader_of(given):

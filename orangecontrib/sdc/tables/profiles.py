@@ -19,12 +19,13 @@ from ..core.explanation.distributions import gaps_differ
 from ..core.explanation.specimens import Specimens
 from ..core.refinement.model import RefinedModel
 from ..core.support.limits import UnusableData
-from ..core.support.numbers import power_of_two_near
+from ..core.support.numbers import power_of_two_near, varies
 from ..core.support.ordering import rows_by_label
 from ..core.support.progress import Progress, cancellable, silent
 from .arrays import assembled, codes, matrix
 from .lineage import before_renaming
 from .model import Labeller, labeller_of
+from .text import presence_words
 
 MOST_CLUSTERS = 1_000
 
@@ -81,14 +82,20 @@ class Profiles:
         X = matrix(data, variables)
         infinite = [variables[j].name for j in np.flatnonzero(np.isinf(X).any(axis=0))]
         X = Gaps(tuple(gap_codes.get(v.name, ()) * asked.codes_as_gaps for v in variables)).blank(X)
+        n_features = len(domain.attributes) - (asked.column in domain.attributes)
+        is_used = _are_used(labeller, variables, n_features)
+        by_presence = np.full(len(variables), _by_presence(labeller, variables))
+        for j in np.flatnonzero(by_presence):
+            if not varies(X[:, j]):
+                variables[j] = DiscreteVariable(variables[j].name, presence_words(True))
+                X[:, j] = np.isnan(X[:, j])
         is_categorical = np.array([var.is_discrete for var in variables])
-        specimens = Specimens.of(X, is_categorical, labels, k, _by_presence(labeller, variables))
+        specimens = Specimens.of(X, is_categorical, labels, k, by_presence)
         typical, agreeing, gaps = np.full((3, k, len(variables)), np.nan)
         for i, rows in enumerate(rows_by_label(labels, k)):
             progress(i / k)
             typical[i], agreeing[i], gaps[i] = _typical(X[rows], is_categorical, asked.medians)
-        n_features = len(domain.attributes) - (asked.column in domain.attributes)
-        facts = n_features, _are_used(labeller, variables, n_features), gap_codes, infinite
+        facts = n_features, is_used, gap_codes, infinite
         return cls(asked, variables, labels, specimens, typical, agreeing, gaps, *facts)
 
     @property

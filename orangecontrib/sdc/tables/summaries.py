@@ -18,11 +18,10 @@ from ..core.search.stability import in_a_word
 from ..core.support.progress import Progress, silent
 from ..core.support.wording import counted
 from .fusion import Fused
-from .text import format_value, time_step
+from .text import format_value, presence_words, time_step
 
 MOST_DESCRIBED = 300
 
-_PRESENCE = ("defined", "not defined")  # as Select Rows has it
 _COUNTS = ("Rows", "Incomplete rows", "Rows matching description", "Of them in cluster")
 
 
@@ -67,7 +66,9 @@ def summarise(fused: Fused, progress: Progress = silent) -> list[ClusterSummary]
     variables = [fused.features[j] for j in columns]
     X = table.given if len(columns) == len(fused.features) else table.given[:, columns]
     if len(gappy):  # each as one more column, of two categories
-        variables += [DiscreteVariable(table.names[j], _PRESENCE) for j in gappy]
+        variables += [
+            DiscreteVariable(table.names[j], presence_words(table.presence.ticks[j])) for j in gappy
+        ]
         X = np.hstack([X, np.isnan(table.given[:, gappy])])
     finder = RuleFinder(
         X,
@@ -154,8 +155,7 @@ def branch_in_words(fused: Fused, branch: Branch) -> str:
     if question.threshold is not None:
         text = f"{'>' if branch.answer else '≤'} {format_value(variable, question.threshold)}"
     elif question.value is None:
-        is_tick = fused.prepared.presence.ticks[question.column]
-        words = ("ticked", "not ticked") if is_tick else ("known", "missing")
+        words = presence_words(fused.prepared.presence.ticks[question.column])
         return f"{variable.name} is {words[branch.answer]}"
     elif branch.answer or len(variable.values) == 2:
         text = f"is {variable.values[question.value if branch.answer else 1 - question.value]}"

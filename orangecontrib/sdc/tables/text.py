@@ -50,6 +50,11 @@ def rounded_value(variable: Variable, value: float, beside: float = 0) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def presence_words(is_tick: bool) -> tuple[str, str]:
+    """For a cell with a value, and for one without."""
+    return ("ticked", "not ticked") if is_tick else ("known", "missing")
+
+
 def parse_values(variable: Variable, text: str) -> list[float]:
     """Ascending values from a list such as "1.5; 2,5" or "2024-01-31; 2024-06-30"."""
     values = set()

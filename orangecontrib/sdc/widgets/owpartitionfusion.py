@@ -365,7 +365,7 @@ class OWPartitionFusion(SdcWidget):
         structure = clustering.structure
         n_empty = int((clustering.labels < 0).sum())
         self.show_findings(fused.findings)
-        say(self.Information.gap_pattern, fused.findings.gap_pattern if structure else "")
+        say(self.Information.gap_pattern, fused.findings.gap_pattern)
         say(self.Warning.not_own, fused.source.not_own)
         self.Warning.empty_rows(counted(n_empty, "row"), shown=n_empty > 0)
         self.Warning.no_partitions(shown=structure is None and not fused.partitions)

@@ -61,6 +61,9 @@ def test_merged_sources_and_random_gaps_make_no_clusters():
     merged = X.copy()
     merged[:300, :2] = merged[300:, 2:4] = np.nan
     assert SDC().fit(merged).n_clusters_ == 1
+    constants = np.where(np.arange(600)[:, None] < 300, [2, 7], np.nan)
+    assert SDC().fit(np.hstack([X, constants])).n_clusters_ == 1
+    assert SDC().fit(np.hstack([merged, constants])).n_clusters_ == 1
     for gappy in (with_gaps(X, 0.9), with_blank_cells(X, 0.4)):
         assert not prepare_arrays(gappy).presence.patterned.any()
         assert SDC(use_gaps=True).fit(gappy).n_clusters_ == 1
@@ -81,7 +84,10 @@ def test_zeros_in_counts_and_spending_are_values():
             "rent": random.normal(700, 60, N) * buys,
         }
     )
-    assert not any(codes(table))
+    assert not any(codes(table)) and not any(codes(table[["fee"]]))
+    assert not any(
+        prepare_arrays(table[["count", "rent"]].to_numpy(), names=["n", "salary"]).gaps.codes
+    )
     assert not any(codes(scores().assign(fee=random.normal(100, 8, N) * (CLASSES > 0))))
 
 

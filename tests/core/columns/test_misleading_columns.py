@@ -212,3 +212,5 @@ def test_tick_boxes_that_happen_to_exclude_each_other_are_not_one_category():
     table = pd.get_dummies(random.randint(4, size=400), prefix="Q5").astype(int).iloc[:, :3]
     assert remarks(table)["Q5_0"] == "one category with Q5_1, Q5_2"
     assert remarks(table.assign(Q5_3=random.randint(2, size=400))) == {}
+    whole = pd.get_dummies(random.randint(4, size=400), prefix="is").astype(int)
+    assert "is_0" in remarks(whole.assign(is_member=random.randint(2, size=400)))

@@ -44,7 +44,13 @@ def day(*parts):
         (["0.5", "<0.3", "0.31", ">10", "≤2"], [0.5, 0.25, 0.31, 10.5, 2]),
         (["0.5", "<LOD", "2"], [0.5, 0.45, 2]),
         (["1", "n/a", "Don’t know", ".a", "#DIV/0!", "2"], [1, NAN, NAN, NAN, NAN, 2]),
-        ([*FIVE, *FIVE, "weiß nicht", "weiß nicht"], [*range(1, 6), *range(1, 6), NAN, NAN]),
+        ([*map(str, range(12)), "weiß nicht", "weiß nicht"], [*range(12), NAN, NAN]),
+        (["None", "1", "2", "3"], range(4)),
+        (["1 kg", "2 kg", "3 kg", "400 g", "1 lb"], [1, 2, 3, 0.4, 0.45359237]),
+        (["$ -", "$ (40.00)", "$ 5.25", "$ 7.00"], [0, -40, 5.25, 7]),
+        (["5.015", "90.450", "100"], [5.015, 90.45, 100]),
+        (["53.26", "1:07.92", "1 day, 0:00:05", "+4:10 /km"], [53.26, 67.92, 86_405, 250]),
+        (["21:00", "07:45", "23:59"], [75_600, 27_900, 86_340]),
         ([*FIVE, "4..5"], [1, 2, 3, 4, 5, NAN]),
         (["0 - Not at all", "1", "2", "Extremely (3)"], range(4)),
         (["Strongly agree", "2", "Neutral", "4", "Strongly disagree"], [5, 2, 3, 4, 1]),
@@ -79,7 +85,11 @@ def test_what_is_plain(cells, values):
         ["Yes, always", "Yes, sometimes", "No"] * 3,
         [f"P{i}" for i in range(20)],
         [f"{i} Main St" for i in range(20)],
-        [f"1.{i}.2" for i in range(20)],
+        [f"1.{i}.{i + 10}" for i in range(1, 10)],
+        ["Jan 15", "Feb 20", "Mar 31"],
+        [f"{i}A" for i in range(820, 830)],
+        [f"+1 214 691 {i}" for i in range(820, 830)],
+        ["Kim, Ed", "Kim, Al", "Lee, Ed", "Lee, Al"] * 2,
     ],
 )
 def test_what_is_left_alone(cells):
@@ -92,7 +102,8 @@ def test_what_is_left_alone(cells):
         (["1,234", "2,345"], "“1,234” could be numbers, or numbers with a decimal comma"),
         (["01/02/2024", "03/04/2024"], "could be dates, day first, or dates, month first"),
         (["1,2", "3", "2,3"] * 2, "could be numbers with a decimal comma, or 3 choices"),
-        ([f"{i} kg" for i in range(9)] + ["5 lb", "6 lb"], "“5 lb”, “6 lb”, are not numbers in kg"),
+        ([f"${i}" for i in range(9)] + ["€5", "€6"], "“€5”, “€6”, are not numbers in $"),
+        ([*FIVE, "Studio", "Studio"], "such as “Studio”, are not numbers"),
     ],
 )
 def test_what_is_ambiguous_is_asked(cells, cause):
@@ -133,6 +144,20 @@ def test_rows_of_labels():
         )
 
     assert count(["Age?", '{"id":1}'], ["Pay?", '{"id":2}'], ["Well?", "Q3"]) == 2
+    assert (
+        label_rows(
+            [
+                Cells.of([top, *body])
+                for top, body in (
+                    ("", numbers),
+                    ("Bus", ["Bus", ""] * 10),
+                    ("Response", words),
+                    ("Response", words),
+                )
+            ]
+        )
+        == 1
+    )
     assert count(["kg"], ["cm"], [""]) == 1
     assert count(["Refused"], ["Refused"], [""]) == 0
     assert count(["twelve"], ["ten"], ["yes"]) == 0

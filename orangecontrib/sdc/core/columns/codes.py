@@ -19,6 +19,10 @@ _MOST_CODES = 4
 _RECURRING = 3  # columns, and rows in each
 _FAR_ZERO = 3.0  # deviations from the other values' mean
 _LEAST_MEASURED = 50  # with fewer, zeros that mark a group would not show that they do
+_AMOUNT_NAME = re.compile(
+    r"salar|wage|income|spen[dt]|price|amount|balance|cost|revenue|sales|paid|pay|count|[$€£]|fees?\b",
+    re.IGNORECASE,
+)
 _SAME_ROWS = 0.9  # Jaccard overlap
 
 
@@ -58,8 +62,8 @@ def find_codes(ascending: Ascending, columns: np.ndarray) -> Gaps:
 
 def confirmed(found: Gaps, sample: RowSample) -> Gaps:
     """A 999 or a 0 could be a measurement, and is one if its rows stand apart in other columns.
-    So are zeros that the same rows have in two columns. A negative code stays one: it may well
-    mark the rows to which a question did not apply."""
+    So are zeros in a column that is named as an amount, or that the same rows have in two columns.
+    A negative code stays one: it may well mark the rows to which a question did not apply."""
     values = sample.values
     is_code = np.isnan(found.blank(values)) & ~np.isnan(values)
     company, codes = Company(sample, is_code), []
@@ -70,15 +74,18 @@ def confirmed(found: Gaps, sample: RowSample) -> Gaps:
             tuple(
                 code
                 for code in own
-                if code < 0 or is_scale or not _is_value(code, j, values, company)
+                if code < 0 or is_scale or not _is_value(code, j, sample, company)
             )
         )
     return Gaps(tuple(codes))
 
 
-def _is_value(code: float, j: int, values: np.ndarray, company: Company) -> bool:
-    rows = values[:, j] == code
+def _is_value(code: float, j: int, sample: RowSample, company: Company) -> bool:
+    values, rows = sample.values, sample.values[:, j] == code
     if code == 0:
+        is_all_they_have = np.isnan(np.delete(values[rows], j, axis=1)).all()
+        if is_all_they_have or _AMOUNT_NAME.search(sample.names[j]):
+            return True
         is_zero, known = values == 0, ~np.isnan(values) & ~np.isnan(values[:, [j]])
         both, either = (
             (zeros & known).sum(axis=0)

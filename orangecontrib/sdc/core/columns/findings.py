@@ -57,7 +57,7 @@ class Findings:
         return cls(
             _sentence(
                 "Not used, being empty or always the same: {}.",
-                named(~table.varies & ~table.presence.ticks),
+                named(~table.varies & ~table.presence.ticks & ~table.marked(table.presence.echoes)),
             ),
             _sentence(
                 "Infinite values count as missing in {}.", named(np.isinf(table.given).any(axis=0))

@@ -58,6 +58,7 @@ def inspected(
         may_speak = ~np.isin(everything, [*aside, *choices.switched_off]) & (is_open | is_on)
         presence = Presence.of(values, sample, ascending.varies, may_speak, choices.use_gaps)
     is_on |= presence.ticks
+    aside |= presence.echoes
     if not np.delete(is_on, list(aside)).any():  # something must be left to cluster by
         aside = {}
     is_number = ascending.varies & ~is_categorical

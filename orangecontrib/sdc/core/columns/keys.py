@@ -50,7 +50,7 @@ def _in_words(j: int, ascending: Ascending, sample: RowSample, is_named: bool) -
         return _AN_ID
     if _RANK_NAME.search(sample.names[j]):
         return f"the rank by {source}" if (source := _ranked_by(j, sample)) else "only a rank"
-    if is_cycle and not is_named and 0 <= low < high <= _LONGEST_CYCLE:
+    if is_cycle and not is_named and low in (0, 1) and high in range(_LONGEST_CYCLE + 1):
         return f"only counts from {low:g} to {high:g}"
     return _AN_ID
 

@@ -31,8 +31,8 @@ class OneHot(Stored, kind="one-hot set"):
 def find_one_hot_sets(sample: RowSample, columns: np.ndarray) -> list[OneHot]:
     """Flags that exclude one another, if they leave no row out or their names begin alike.
 
-    Some of a question's tick boxes may exclude one another too, so a set takes all the flags
-    whose names begin as its own do, or none.
+    Some of a question's tick boxes may exclude one another too, so a set that leaves rows out
+    must have all the flags whose names begin as its own do.
     """
     columns = columns[sample.n_distinct[columns] == 2]
     if len(columns) < 2:
@@ -70,7 +70,7 @@ def find_one_hot_sets(sample: RowSample, columns: np.ndarray) -> list[OneHot]:
         covers = (rest or any_hot[rows].all()) and expected * rows.mean() > np.log(
             comb(len(columns), len(members))
         )
-        if rows.any() and is_whole and (covers or is_named):
+        if rows.any() and (covers or (is_named and is_whole)):
             ascending = np.argsort(members)
             sets.append(OneHot(columns[members][ascending], hot[ascending]))
             is_free[members] = False

@@ -1,5 +1,6 @@
 """Gaps that say something: blanks that are answers, and gaps that fall into groups."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy.special import ndtri
 
 from ..support.progress import cancellable
 from .company import Company
+from .remarks import Kind, Remark, Remarks
 from .row_sample import RowSample, unit_columns
 
 _LEAST_TICKS = 2  # and as many blanks
@@ -19,11 +21,16 @@ _MOST_COMPARED = 500
 @dataclass(frozen=True)
 class Presence:
     """Marks over the columns: the `ticks`, which hold one value or a blank; those whose gaps are
-    `patterned`; and those in which having a value or not `is_evidence`."""
+    `patterned`; and those in which having a value or not `is_evidence`.
+
+    The `echoes` would be ticks, but only repeat which rows another column has a value in, as the
+    constants of one source do in a merged table.
+    """
 
     ticks: np.ndarray
     patterned: np.ndarray
     is_evidence: np.ndarray
+    echoes: Remarks
 
     @classmethod
     def of(
@@ -36,6 +43,8 @@ class Presence:
             n_rows = np.count_nonzero(~np.isnan(values)[:, is_on].all(axis=1))
             ticks &= n_rows - sample.counts >= _LEAST_TICKS
         is_gap = np.isnan(sample.values)
+        echoes = _echoes(is_gap, is_on & varies, ticks, sample.names) if ticks.any() else {}
+        ticks[list(echoes)] = False
         is_used = ~is_gap[:, is_on].all(axis=1)
         shares = is_gap[is_used].sum(axis=0) / max(is_used.sum(), 1)
         columns = np.flatnonzero(is_on & varies & (np.abs(shares - 0.5) <= 0.5 - _LEAST_SHARE))
@@ -50,7 +59,19 @@ class Presence:
             is_evidence[others] = [
                 company.sets_apart(is_gap[:, j] & is_used, j) for j in cancellable(others)
             ]
-        return cls(ticks, patterned, is_evidence)
+        return cls(ticks, patterned, is_evidence, echoes)
+
+
+def _echoes(
+    is_gap: np.ndarray, others: np.ndarray, ticks: np.ndarray, names: Sequence[str]
+) -> Remarks:
+    firsts: dict[bytes, int] = {}
+    found = {}
+    for j in [*np.flatnonzero(others).tolist(), *np.flatnonzero(ticks).tolist()]:
+        first = firsts.setdefault(is_gap[:, j].tobytes(), j)
+        if ticks[j] and first != j and not is_gap[:, j].all():
+            found[j] = Remark(Kind.DERIVED, f"filled in for the same rows as {names[first]}")
+    return found
 
 
 def _go_together(is_gap: np.ndarray, names: list[str]) -> np.ndarray:

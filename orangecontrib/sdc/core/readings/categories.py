@@ -31,7 +31,7 @@ def gaps_among(words: Sequence[str]) -> set[str]:
     if are_countries or _REGIONS.intersection(map(str.upper, others)):
         gaps.discard("NA")
     if "+" in others:
-        gaps.discard("-")
+        gaps -= {"-", "--", "---"}
     return gaps
 
 
@@ -56,7 +56,8 @@ class Categories(Reading, kind="categories"):
 
     def read(self, words: Sequence[str]) -> np.ndarray:
         codes = {value: code for code, value in enumerate(self.values)}
-        return np.array([codes.get(word, np.nan) for word in words], dtype=float).reshape(-1, 1)
+        found = (codes.get(word, codes.get(word.removesuffix(".0"), np.nan)) for word in words)
+        return np.fromiter(found, float).reshape(-1, 1)
 
     def suits(self, cells: Cells, n_read: int) -> bool:
         """It is what is left where no other reading suits."""
@@ -85,9 +86,8 @@ class Choices(Reading, kind="choices"):
         places = {option: place for place, option in enumerate(self.options)}
         values = np.zeros((len(words), max(len(places), 1)))
         for row, word in zip(values, cancellable(words), strict=True):
-            choices = self._choices(word)
-            row[[places[choice] for choice in choices if choice in places]] = 1
-            if not choices:
+            row[[places[choice] for choice in self._choices(word) if choice in places]] = 1
+            if not row.any():
                 row[:] = np.nan
         return values
 
@@ -102,6 +102,7 @@ class Choices(Reading, kind="choices"):
         are_words = not any(re.fullmatch(r"\W*\d+\W*", option) for option in self.options)
         spellings = Counter(choice for word in cells.words for choice in self._choices(word))
         is_mixed = 2 * sum(spellings[option] > 1 for option in self.options) > len(self.options)
+        is_mixed &= len({len(self._choices(word)) for word in cells.words} - {0}) > 1  # "Kim, Ed"
         return is_covered and is_mixed and (are_words or self.separator != ",")
 
     def are_numbered(self, cells: Cells) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from ..support.wording import counted, listed
 from .categories import Categories, Choices
 from .cells import Cells, is_no_answer
-from .numbers import COMMA, POINT, Amounts, Scale, shows_thousands
+from .numbers import COMMA, MOST_POINTS, POINT, Amounts, Scale, shows_thousands
 from .reading import Reading
 from .times import DAY_FIRST, MONTH_FIRST, Dates, Durations
 
@@ -26,7 +26,8 @@ READINGS = {
     "numbers": Way("Numbers, as in $1,234.5", partial(Amounts.of, mark=".")),
     "numbers-comma": Way("Numbers, as in 1.234,5 €", partial(Amounts.of, mark=",")),
     "scale": Way("The number among words", Scale.of),
-    "durations": Way("Durations, as in 1:17:05", lambda _: Durations()),
+    "durations-hm": Way("Durations, as in h:mm", lambda _: Durations(True)),
+    "durations": Way("Durations, as in m:ss", lambda _: Durations()),
     "dates-dmy": Way("Dates, day first", lambda _: Dates(True)),
     "dates-mdy": Way("Dates, month first", lambda _: Dates(False)),
     "choices": Way("Several choices in a cell", Choices.of),
@@ -54,8 +55,16 @@ class Trial:
         return cls(key, READINGS[key].learn(cells), cells)
 
     @cached_property
+    def plain(self) -> list[str] | None:
+        """The words as `Amounts.respelled` has them, if all are plain numbers."""
+        reading = self.reading
+        return reading.respelled(self.cells.words) if isinstance(reading, Amounts) else None
+
+    @cached_property
     def values(self) -> np.ndarray:
         """For each word."""
+        if self.plain is not None:  # far faster
+            return np.array([float(word or "nan") for word in self.plain]).reshape(-1, 1)
         return self.reading.read(self.cells.words)
 
     @cached_property
@@ -96,7 +105,9 @@ class Trial:
     def is_plain(self) -> bool:
         strays = [self.cells.words[i] for i in self.strays[: _MOST_WORDS + 1]]
         are_words = len(strays) <= _MOST_WORDS and not any(map(str.isdigit, "".join(strays)))
-        return self.loss <= (_WORDED if are_words else _TYPOS)
+        # Beside a few numbers, a word may be one more of them, as "Studio" is among bedrooms.
+        is_long = len(self.cells.words) - len(self.unread) > MOST_POINTS
+        return self.loss <= (_WORDED if are_words and is_long else _TYPOS)
 
     @property
     def description(self) -> str:

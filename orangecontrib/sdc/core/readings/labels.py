@@ -18,7 +18,7 @@ _LEAST_CATEGORIES = 3  # columns that must agree where there is none of numbers;
 def label_rows(columns: Sequence[Cells]) -> int:
     """How many rows at the top have, in several columns, a word that is none of the column's
     values, and in no column one that is. Columns of free text cannot tell."""
-    alien, native = np.zeros((2, MOST_LABEL_ROWS))
+    alien, native, said = np.zeros((3, MOST_LABEL_ROWS))
     for cells in cancellable(columns[:_JUDGED_COLUMNS]):
         if len(cells.places) < 2 * MOST_LABEL_ROWS:
             return 0
@@ -26,6 +26,10 @@ def label_rows(columns: Sequence[Cells]) -> int:
         words = [cells.words[place] if place >= 0 else "" for place in top]
         is_said = ~np.array([is_no_answer(word) for word in words])
         body = cells.rows(slice(MOST_LABEL_ROWS, _JUDGED_ROWS))
+        if len(body.words) == 1:  # a tick box's label is also its tick
+            continue
+        if not is_said[0] and len(body.words) and (body.places >= 0).all():
+            alien[0] += 1 / _LEAST_CATEGORIES  # as under a respondent's ID
         verdict = Verdict.on(body)
         trial = verdict.trial or next(iter(verdict.rivals), None)
         is_known = np.isin(top, cells.places[MOST_LABEL_ROWS:])
@@ -35,7 +39,8 @@ def label_rows(columns: Sequence[Cells]) -> int:
             alien += (is_said & ~is_known) / 2
         elif 0 < _LEAST_CATEGORIES * len(body.words) <= body.counts.sum():
             alien += (is_said & ~is_known) / _LEAST_CATEGORIES
+        said += is_said
         native += is_said & is_known
         if native[0]:
             return 0
-    return int(np.cumprod((alien > 0.99) & (native == 0)).sum())
+    return int(np.cumprod((alien > 0.99) & (native == 0) & (said > 0)).sum())

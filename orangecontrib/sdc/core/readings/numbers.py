@@ -9,6 +9,7 @@ import numpy as np
 
 from .cells import GAP_WORDS, Cells, is_no_answer
 from .reading import Reading
+from .units import CURRENCY, UNIT, in_units_of, is_sign
 
 POINT, COMMA = "decimal point", "decimal comma"
 
@@ -23,43 +24,39 @@ _ALL_PLAIN = {
     mark: re.compile(rf"(?:(?:[-+]?(?:{digits}|(?i:inf(?:inity)?)))?\n)*+", re.ASCII)
     for mark, digits in _DIGITS.items()
 }
-_CURRENCY = (
-    r"[A-Z]{0,2}[$€£¥₹₩₽₺₪฿₱₦]|Rs\.?|kr\.?|zł|Kč"
-    r"|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR"
-)
-_IS_CURRENCY = re.compile(_CURRENCY, re.IGNORECASE)
-_UNIT = r"[%‰\"″′']|(?!(?:st|nd|rd|th)\b)(?:°|[^\W\d_])(?:[^\W\d_]|[/°·.]){0,11}[23]?(?: old)?"
 _AMOUNT = {
     mark: re.compile(
-        rf"([<>]=?|[≤≥~≈])?\s*(\()?([-+])?\s*({_CURRENCY})?\s*([-+])?({digits})(?:,[-–])?"
-        rf"(?:(k|K|M|B|bn)\b)?(\+)?\s*({_CURRENCY}|{_UNIT})?(?(2)\)|(-)?)"
+        rf"([<>]=?|[≤≥~≈])?\s*(\()?([-+])?\s*({CURRENCY})?\s*([-+])?({digits})(?:[.,][-–])?"
+        rf"(?:(k|K|M|B|bn)\b)?(\+)?\s*({CURRENCY}|{UNIT})?(?(2)\)|(-)?)"
     )
     for mark, digits in _DIGITS.items()
 }
 _TIMES = {None: 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "B": 1e9, "bn": 1e9}
 _UNDETECTED = re.compile(r"<\s*[a-z]{2,4}|bdl|blq|not detected|below .*limit|trace", re.IGNORECASE)
+_NOTHING = re.compile(rf"none|nil|zero|free|ground|(?:{CURRENCY})\s*[-–]", re.IGNORECASE)
 _CODE = re.compile(r"\n(0\d+|\d{16,}|\+\d{7,})\n")
 _SAMPLED_WORDS = 200
+_DESCRIBED_WORDS = 2_000
 _LEAST_WITH_UNIT = 5  # "10 mg, 20 mg, 50 mg" and "3G, 4G, 5G" are as good as categories
 
-_POINT_AMONG_WORDS = re.compile(r"\D*?((?:(?<!\w)[-+])?\d+(?:[.,]\d+)?)\D*")
+_POINT_AMONG_WORDS = re.compile(r"\D*?(?<!\w)([-+]?\d+(?:[.,]\d+)?)\D*")
 _LOW_END = re.compile(
     r"\b(not|no|none|never|dis\w+|un\w+|poor|bad|low|least|worst|nicht|nie|pas|jamais|nada|nunca)\b",
     re.IGNORECASE,
 )
 _MIDDLE = re.compile(r"neutral|neither|undecided", re.IGNORECASE)
-_MOST_POINTS = 11
+MOST_POINTS = 11
 
 
 def _tidied(text: str) -> str:
     if text.isascii() and " " not in text and "'" not in text:
         return text
-    return _OTHER_GROUPING.sub("", text.replace("−", "-"))
+    return _OTHER_GROUPING.sub("", text.replace("−", "-").replace("$ (", "($"))
 
 
 def is_code(words: Sequence[str]) -> bool:
     """Whether some are digits that would not survive as a number, such as 007."""
-    text = "\n" + "\n".join(words) + "\n"
+    text = _tidied("\n" + "\n".join(words) + "\n")
     return "." not in text and "," not in text and bool(_CODE.search(text))
 
 
@@ -71,26 +68,35 @@ def is_amount(word: str) -> bool:
 
 @dataclass(frozen=True)
 class Amounts(Reading, kind="amounts"):
-    """A cell has the column's `unit` or none. One beyond a limit is put half a last digit past
-    it, so that it stays beside the values that were measured. A word for "not detected" is put
-    just below the `least` of those."""
+    """In the column's `unit`. A cell beyond a limit is put half a last digit past it, so that it
+    stays beside the values that were measured, and "not detected" just below the `least` of those.
+    Among counts and money with no 0, "none" or "free" is the zero."""
 
     mark: str = "."
     unit: str = ""
     least: float | None = None
+    has_worded_zero: bool = False
 
     @classmethod
     def of(cls, cells: Cells, mark: str) -> "Amounts":
         words = cells.sample(_SAMPLED_WORDS).words
         found = filter(None, (_AMOUNT[mark].fullmatch(_tidied(word)) for word in words))
         units = Counter(parts[4] or parts[9] or "" for parts in found)
-        signs = (unit for unit, _ in units.most_common() if _is_sign(unit))
+        signs = (unit for unit, _ in units.most_common() if is_sign(unit))
         reading = cls(mark, max(units, key=units.__getitem__, default="") or next(signs, ""))
-        if any(_UNDETECTED.fullmatch(word) for word in cells.words if word[-1] > "9"):
-            values = reading.read(cells.words)
-            least = np.min(values, where=values > 0, initial=np.inf)
-            return replace(reading, least=float(least) if least < np.inf else None)
-        return reading
+        worded = [word for word in cells.words if not word[-1].isdigit()]
+        is_undetected, is_nothing = (any(map(w.fullmatch, worded)) for w in (_UNDETECTED, _NOTHING))
+        if not (is_undetected or is_nothing):
+            return reading
+        values = reading.read(cells.words)
+        values = values[np.isfinite(values)]
+        least = float(values[values > 0].min()) if is_undetected and (values > 0).any() else None
+        could_be_zero = values.all() and (is_sign(reading.unit) or (values == values.round()).all())
+        return replace(
+            reading,
+            least=least,
+            has_worded_zero=bool(is_nothing and could_be_zero and len(values) > 2),
+        )
 
     def respelled(self, words: Sequence[str]) -> list[str] | None:
         """With a decimal point and no grouping, and empty for a gap, as text so that no digit
@@ -102,20 +108,18 @@ class Amounts(Reading, kind="amounts"):
             return None
         return self._plain(text).split("\n")[:-1]
 
-    def read(self, words: Sequence[str]) -> np.ndarray:
-        if (plain := self.respelled(words)) is None:
-            return super().read(words)
-        return np.array([float(word or "nan") for word in plain]).reshape(-1, 1)
-
     def value(self, word: str) -> float:
         parts = _AMOUNT[self.mark].fullmatch(_tidied(word))
+        if parts is None and self.has_worded_zero and _NOTHING.fullmatch(word):
+            return 0.0
+        if parts is None and word.lower().lstrip("+-") in ("inf", "infinity"):
+            return float(word)
         if parts is None:
             return 0.9 * self.least if self.least and _UNDETECTED.fullmatch(word) else np.nan
         limit, bracket, sign, before, late_sign, digits, times, _, after, minus = parts.groups()
-        unit = before or after
-        if unit and unit != self.unit and not _is_plural(unit, self.unit):
-            return np.nan
-        if times and not unit and self.unit and not _is_sign(self.unit):  # 12B beside 12A
+        unit = before or after or self.unit
+        size = _TIMES[times] * (1 if unit == self.unit else in_units_of(unit, self.unit))
+        if times == "B" and not is_sign(unit):  # a seat or a flat
             return np.nan
         digits = self._plain(digits)
         value = -float(digits) if bracket or minus or "-" in (sign, late_sign) else float(digits)
@@ -123,12 +127,12 @@ class Amounts(Reading, kind="amounts"):
             step = 0.5 * 10.0 ** -len(digits.partition(".")[2])
             step = min(step, abs(value) / 2 or step)
             value += step if limit == ">" else -step
-        return value * _TIMES[times]
+        return value * size
 
     def suits(self, cells: Cells, n_read: int) -> bool:
         if self.mark == "," and not self.convention(cells):
             return False
-        is_bare = not self.unit or _is_sign(self.unit)
+        is_bare = not self.unit or is_sign(self.unit)
         return n_read >= (1 if is_bare else _LEAST_WITH_UNIT) and not is_code(cells.words)
 
     def convention(self, cells: Cells) -> str:
@@ -138,12 +142,13 @@ class Amounts(Reading, kind="amounts"):
     def describe(self, cells: Cells) -> str:
         text = "per cent" if self.unit == "%" else f"numbers in {self.unit}".removesuffix(" in ")
         text += " with a decimal comma" * (self.mark == ",")
-        limits = (
-            w for w in cells.words if w[0] in "<>" or (self.least and _UNDETECTED.fullmatch(w))
-        )
-        if word := next((word for word in limits if not np.isnan(self.value(word))), None):
+        if word := next(filter(self._is_not_as_typed, cells.words[:_DESCRIBED_WORDS]), None):
             text += f", with “{word}” as {self.value(word):.6g}"
         return text
+
+    def _is_not_as_typed(self, word: str) -> bool:
+        value, parts = self.value(word), _AMOUNT[self.mark].fullmatch(_tidied(word))
+        return not np.isnan(value) and (not parts or abs(value) != float(self._plain(parts[6])))
 
     def _plain(self, text: str) -> str:
         return (
@@ -151,24 +156,16 @@ class Amounts(Reading, kind="amounts"):
         )
 
 
-def _is_sign(unit: str) -> bool:
-    return unit in ("%", "‰") or bool(_IS_CURRENCY.fullmatch(unit))
-
-
-def _is_plural(one: str, other: str) -> bool:
-    """Or the same word with a capital or a full stop. But "ms" is not "m", nor "Mg" "mg"."""
-    return len(one + other) > 4 and one.lower().rstrip("s.") == other.lower().rstrip("s.")
-
-
 def shows_thousands(cells: Cells, mark: str) -> bool:
     """For a column that both marks can read: whether this one more likely groups its digits.
 
     Whoever keeps three decimals does not write 883 beside 2.862, or $1,200 for a dollar twenty.
+    A round 100 may be a limit that was typed in.
     """
     text = "\n".join(cells.words)
     if mark not in text:
         return False
-    has_hundreds = re.search(r"(?m)^\D*[1-9]\d\d\D*$", text)
+    has_hundreds = re.search(r"(?m)^\D*[1-9](?!00)\d\d\D*$", text)
     return bool(has_hundreds or (mark == "," and re.search(r"[$£¥₹]|€\s*\d", text)))
 
 
@@ -181,7 +178,7 @@ class Scale(Reading, kind="scale"):
 
     @classmethod
     def of(cls, cells: Cells) -> "Scale":
-        answers = [word for word in cells.words[: 2 * _MOST_POINTS] if not is_no_answer(word)]
+        answers = [word for word in cells.words[: 2 * MOST_POINTS] if not is_no_answer(word)]
         points = sorted(int(word) for word in answers if re.fullmatch("[0-9]", word))
         words = [word for word in answers if not re.search(r"\d", word)]
         middle = [word for word in words if _MIDDLE.search(word)]
@@ -200,7 +197,7 @@ class Scale(Reading, kind="scale"):
 
     def suits(self, cells: Cells, n_read: int) -> bool:
         """Some points are bare: "1 - North, 2 - South" are codes of categories."""
-        if not 3 <= n_read <= _MOST_POINTS or len(cells.words) > 2 * _MOST_POINTS:
+        if not 3 <= n_read <= MOST_POINTS or len(cells.words) > 2 * MOST_POINTS:
             return False
         points = {value for value in map(self.value, cells.words) if value in range(-5, 11)}
         n_bare = sum(bool(re.fullmatch(r"[-+]?\d+", word)) for word in cells.words)

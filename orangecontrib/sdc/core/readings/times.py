@@ -11,7 +11,11 @@ from .reading import Reading
 
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
 
-_CLOCK = re.compile(r"(-)?(?:(\d+):(?=\d\d?:))?(\d+):([0-5]\d(?:[.,]\d+)?)")
+_CLOCK = re.compile(
+    r"([-+])?(?:(\d+) days?,? )?(?:(\d+):(?=\d\d?:))?(?:(\d+):)?"
+    r"([0-5]?\d(?:[.,]\d+)?)(?: ?(?:min)?/\w+)?"
+)
+_TIME_OF_DAY = re.compile(r"([01]\d|2[0-3]):[0-5]\d")
 _N = r"(\d+(?:[.,]\d+)?)\s*"
 _SPAN = re.compile(
     rf"(?:{_N}d(?:ays?)?,?\s*)?(?:{_N}h(?:rs?|ours?)?,?\s*)?(?:{_N}m(?:in(?:ute)?s?)?,?\s*)?"
@@ -46,11 +50,15 @@ _LAST_CENTURY = 69  # as POSIX reads two digits
 
 @dataclass(frozen=True)
 class Durations(Reading, kind="durations"):
-    """As m:ss or h:mm:ss, or as in "1h 20m"."""
+    """As m:ss or h:mm:ss, or as in "1h 20m". With `is_hours_first`, two parts are h:mm."""
+
+    is_hours_first: bool = False
 
     def value(self, word: str) -> float:
         if clock := _CLOCK.fullmatch(word):
-            sign, parts = -1 if clock[1] else 1, (None, *clock.groups()[1:])
+            sign, parts = -1 if clock[1] == "-" else 1, clock.groups()[1:]
+            if self.is_hours_first and not parts[1]:
+                parts = parts[0], parts[2], parts[3], None
         elif span := _SPAN.fullmatch(word):
             sign, parts = 1, span.groups()
         else:
@@ -59,11 +67,17 @@ class Durations(Reading, kind="durations"):
         return sign * sum(float(part.replace(",", ".")) * unit for part, unit in pairs if part)
 
     def suits(self, cells: Cells, n_read: int) -> bool:
-        return n_read >= 3
+        """Hours come first only in what Orange too takes for the time of day."""
+        if self.is_hours_first:
+            return n_read >= 3 and n_read == sum(
+                map(bool, map(_TIME_OF_DAY.fullmatch, cells.words))
+            )
+        return n_read >= 3 and any(":" in word or word[-1].isalpha() for word in cells.words)
 
     def describe(self, cells: Cells) -> str:
         has_short = any(word.count(":") == 1 for word in cells.words)
-        return "durations" + ", with two parts as minutes and seconds" * has_short
+        parts = "hours and minutes" if self.is_hours_first else "minutes and seconds"
+        return "durations" + f", with two parts as {parts}" * has_short
 
 
 @dataclass(frozen=True)
@@ -78,8 +92,11 @@ class Dates(Reading, kind="dates"):
         first, _, second, last, hour, minute, seconds, half, zone_hours, zone_minutes = (
             found.groups()
         )
-        if first is None:  # such as "Jan 2024"
-            day, month, year = "1", second if second.isalpha() else "", last
+        if first is None:  # "Jan 2024", "Jan-24" or "03/2024", but not "Jan 15" or "3.1415"
+            is_month = len(last) == 4 and (second.isalpha() or re.match(r"\d\d/", word))
+            day, month, year = "1", second if is_month or re.match(r"\D+-", word) else "", last
+        elif len(last) == 2 and "." in word[:3] and len(first + second) < 4:  # the version 1.2.10
+            return np.nan
         elif len(first) == 4 and first.isdigit():
             year, month, day = first, second, last
         elif second.isalpha() or (self.is_day_first and first.isdigit()):

@@ -19,7 +19,7 @@ from ...core.columns.findings import Findings
 from ...core.support.limits import UnusableData, check_size
 from ...core.support.progress import cancel_check
 from ...tables.arrays import glance
-from ...tables.mending import unmended_columns
+from ...tables.mending.survey import unmended_columns
 from ...tables.text import misspelled_categories
 from .plain_report import PlainReport
 from .sideline import Cancelled, Sideline

@@ -7,9 +7,10 @@ import numpy as np
 from Orange.data import Table, Variable
 
 from ...core.readings.categories import Choices
-from ...core.readings.choosing import Trial
+from ...core.readings.choosing import AS_IS, Trial
 from ...core.support.progress import Progress, cancellable, stage
-from ...tables.mending import TextColumn, TextSurvey, mended_variables
+from ...tables.mending.survey import TextColumn, TextSurvey
+from ...tables.mending.variables import mended_variables
 from ...tables.text import format_value
 
 _EXAMPLES = 3
@@ -95,4 +96,5 @@ def mend(
         Entry.of(column, trial, column.variable.name in chosen)
         for column, trial in zip(cancellable(survey.columns), trials, strict=True)
     ]
-    return Mended(survey, entries, survey.table(trials))
+    left = [entry.variable.name for entry in entries if chosen.get(entry.variable.name) == AS_IS]
+    return Mended(survey, entries, survey.table(trials, left))
