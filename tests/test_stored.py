@@ -1,23 +1,27 @@
 """What users saved with each format still opens. Never regenerate the files in `stored`."""
 
 import io
+import json
 import pickle
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from Orange.data import Domain
 from sklearn.base import clone
 
 from orangecontrib.sdc import enhance
 from orangecontrib.sdc.stored import FORMAT, load
-from orangecontrib.sdc.tables.gravity import originals
+from orangecontrib.sdc.tables.gravity.step import originals
 from orangecontrib.sdc.tutorials import WORKFLOWS
 from orangecontrib.sdc.tutorials.headless import running
 from tests.samples import blobs
-from tests.widgets.driving import labels_of
+from tests.widgets.driving import labels_of, messages
 
 each_format = pytest.mark.parametrize(
     "folder", sorted((Path(__file__).parent / "stored").iterdir()), ids=lambda path: path.name
@@ -104,3 +108,48 @@ def test_edited_clusters_and_their_names_from_format_2(tmp_path):
     shutil.copy(WORKFLOWS[0].with_name("penguins.csv"), tmp_path)
     with running(tmp_path / "workflow.ows") as workflow:
         assert workflow.widgets["Cluster Profiles"].headline.text().startswith("Largest and C2")
+
+
+EDITED = sorted((Path(__file__).parent / "stored").glob("*/edited/*.ows"))
+
+
+@pytest.mark.parametrize("path", EDITED, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
+def test_edits_and_selections_open_on_their_rows_or_are_reported(path, tmp_path):
+    saved = json.loads(path.with_name("results.json").read_text())[path.stem]
+    labels = np.array([-1 if mark == "-" else int(mark) for mark in saved["labels"]])
+    shutil.copy(path, tmp_path)
+    shutil.copy(WORKFLOWS[0].with_name("penguins.csv"), tmp_path)
+    with running(tmp_path / path.name) as workflow:
+        output, fusion = workflow.output("Partition Fusion"), workflow.widgets["Partition Fusion"]
+        if path.parts[-3] != "1":  # its search was another
+            assert output.domain["Cluster"].values == tuple(saved["names"])
+            assert (labels_of(output) == labels).mean() > 0.98
+        selected = workflow.output("Partition Fusion", "Selected Data")
+        if path.parts[-3] == "1" or path.stem in ("count", "published"):
+            assert selected is None and "selection is dropped" in messages(fusion)
+        else:
+            assert sorted({str(row["Cluster"]) for row in selected}) == saved["selected"]
+
+
+def test_format_1s_gravity_keeps_its_order_of_columns():
+    """Its field has the columns in an order of its own."""
+    stored = pickle.loads((Path(__file__).parent / "stored/1/objects.pkl").read_bytes())
+    moved = stored["partitioned"]
+    assert_allclose(stored["data"].transform(Domain(moved.domain.attributes)).X, moved.X, 1e-9)
+
+
+def test_old_names_do_not_pass_for_live_ones():
+    with pytest.raises(ImportError):
+        from orangecontrib.sdc.core.refinement import Refinement  # noqa: F401
+    with pytest.raises(AttributeError):
+        sys.modules["orangecontrib.sdc.core.columns"].Gaps  # noqa: B018
+
+
+def test_imports_run_one_way():
+    layers = ["stored", "core", "tables", "legacy", "files", "widgets"]
+    root = Path(sys.modules["orangecontrib.sdc"].__file__).parent
+    for rank, layer in enumerate(layers):
+        for path in (root / layer).rglob("*.py"):
+            depth = len(path.relative_to(root).parts)
+            imported = re.findall(rf"from \.{{{depth}}}(\w+)", path.read_text(encoding="utf-8"))
+            assert set(imported) <= set(layers[: rank + 1]), path

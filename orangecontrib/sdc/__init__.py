@@ -5,8 +5,10 @@ from .core.estimator import SDC
 from .core.paper.density import density
 from .core.paper.fusion import fuse
 from .core.paper.gravity import enhance
-from .stored import format1
+from .legacy import format1
+from .stored import HOMES
 
+HOMES.append(f"{__name__}.tables.identity.record")  # it needs Orange, and imports all other kinds
 format1.install()
 
 __all__ = ["SDC", "density", "enhance", "find_cuts", "fuse"]

@@ -22,21 +22,21 @@ from .files.options import parse
 from .files.reading import Reading, Source, read_file
 from .files.terminal import note, progress_line
 from .files.writing import write_file, write_table, writer_for
-from .tables.account import headline, table_facts
 from .tables.arrays import codes, edited
-from .tables.firmness import Firmness, alternatives
-from .tables.fusion import Fused
-from .tables.mending.variables import reader_of, typed_name
-from .tables.model import SDCModel
-from .tables.preparing import Wishes
-from .tables.profiles import Asked, Profiles
-from .tables.summaries import (
+from .tables.fusion.account import columns_sentence, fusion_sentence, headline, table_facts
+from .tables.fusion.firmness import Firmness, alternatives
+from .tables.fusion.fused import Fused
+from .tables.fusion.summaries import (
     ClusterSummary,
     stability_text,
     summarise,
     summary_lines,
     summary_table,
 )
+from .tables.mending.variables import reader_of, typed_name
+from .tables.model import SDCModel
+from .tables.preparing import Wishes
+from .tables.profiles import Asked, Profiles
 from .tables.text import misspelled_categories
 
 
@@ -141,14 +141,14 @@ def account(fused: Fused, summaries: list[ClusterSummary], firmness: Firmness | 
     lines = [
         headline(fused, firmness),
         table_facts(fused),
-        f"{fused.sentence} {fused.columns_sentence()}",
+        f"{fusion_sentence(fused)} {columns_sentence(fused)}",
     ]
     lines += summary_lines(summary_table(summaries, stability))
-    for other in alternatives(fused):
+    for other in firmness.alternatives if firmness else alternatives(fused):
         if not other.is_current:
-            firm = stability_text(firmness.by_count.get(other.count, np.nan)) if firmness else ""
+            firm = stability_text(other.stability)
             facts = "; ".join(filter(None, [other.difference, firm and f"stability {firm}"]))
-            lines.append(f"With --clusters {other.count}: {facts}")
+            lines.append(f"With --clusters {other.count}: {facts or 'also worth a look'}")
     return lines
 
 

@@ -18,6 +18,7 @@ from Orange.data import (
     TimeVariable,
 )
 from Orange.widgets.tests.base import WidgetTest
+from orangecanvas.scheme.readwrite import literal_dumps
 
 from orangecontrib.sdc.widgets.owdensitydecisiongraph import OWDensityDecisionGraph
 from orangecontrib.sdc.widgets.owgravityenhance import OWGravityEnhance
@@ -170,7 +171,7 @@ class SdcTest(WidgetTest):
         """A new widget from the saved settings, which must be plain literals."""
         settings = widget.settingsHandler.pack_data(widget)
         settings.pop("savedWidgetGeometry")
-        return self.make(type(widget), **literal_eval(repr(settings)))
+        return self.make(type(widget), **literal_eval(literal_dumps(settings)))
 
     # Orange's own checks on every widget need `self.widget`; test_every_widget.py runs them.
     test_minimum_size = test_image_export = test_msg_base_class = test_zero_size_data = None

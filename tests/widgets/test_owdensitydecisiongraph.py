@@ -7,8 +7,10 @@ from AnyQt.QtTest import QTest
 from numpy.testing import assert_array_equal
 from Orange.data import Domain, Table, TimeVariable
 
+from orangecontrib.sdc.tables.identity.clusters import Cluster
 from orangecontrib.sdc.widgets.owdensitydecisiongraph import OWDensityDecisionGraph
 from orangecontrib.sdc.widgets.owgravityenhance import OWGravityEnhance
+from orangecontrib.sdc.widgets.parts.controls import colours
 from tests.samples import blobs
 from tests.widgets import driving
 from tests.widgets.driving import SdcTest, labels_of, messages, point_at, table_of, type_into
@@ -64,7 +66,7 @@ class TestDensityDecisionGraph(SdcTest):
     def test_counts_follow_a_drag_and_the_output_waits_for_its_end(self):
         before, sent = self.counts_shown(), self.output(self.widget)
         end = point_at(self.plot, 10)
-        with patch("orangecontrib.sdc.tables.partitions.Survey", side_effect=AssertionError):
+        with patch("orangecontrib.sdc.tables.graph.partitions.Survey", side_effect=AssertionError):
             driving.hold_and_move(self.plot, point_at(self.plot, self.automatic[0]), end)
             during = self.counts_shown()
             assert during[0] > before[0] + 20
@@ -184,26 +186,20 @@ class TestDensityDecisionGraph(SdcTest):
             if cuts:
                 self.widget.set_cuts(cuts)
             self.sidelined(self.widget)
-            with patch("orangecontrib.sdc.tables.fusion.cluster", side_effect=AssertionError):
+            with patch("orangecontrib.sdc.tables.fusion.fused.cluster", side_effect=AssertionError):
                 output = self.feed(fusion, self.output(self.widget))
             colouring = self.plot.colouring
             assert_array_equal(colouring.codes, labels_of(output))
-            assert [c.getRgb()[:3] for c in colouring.colours] == [
-                *map(tuple, output.domain["Cluster"].colors)
-            ]
             assert len(self.plot.shapes) == 3 + bool(cuts)
-        assert "Partition Fusion’s defaults" in self.plot.legend.toPlainText()
+        assert "before any choice in Partition Fusion" in self.plot.legend.toPlainText()
 
-    def test_the_preview_takes_the_numbers_that_fusion_keeps(self):
-        fusion = self.make(driving.CHAIN[2])
-        self.feed(fusion, self.output(self.widget))
-        fewer_first = self.data[(self.data.Y > 0) | (np.arange(300) % 2 == 0)]
-        self.feed(self.widget, fewer_first)
+    def test_the_preview_shares_no_name_or_colour_with_any_cluster(self):
         self.sidelined(self.widget)
-        by_size = self.plot.colouring.codes
-        output = self.feed(fusion, self.output(self.widget))
-        assert_array_equal(self.plot.colouring.codes, labels_of(output))
-        assert not np.array_equal(by_size, labels_of(output))
+        clusters = [Cluster("", number) for number in range(300)]
+        assert not {c.name() for c in self.plot.colouring.colours} & {
+            c.name() for c in colours(clusters)
+        }
+        assert self.plot.colouring.names == ["a", "b", "c"]
 
     def test_groups_inside_one_hump_have_mountains_of_their_own(self):
         X, classes = blobs(rate=0)

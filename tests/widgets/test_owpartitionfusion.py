@@ -142,7 +142,8 @@ class TestPartitionFusion(SdcTest):
         assert len(self.feed(self.reopened(self.widget), self.data, "selected_data")) == 180
         self.feed(self.widget, None)
         assert len(self.feed(self.widget, blob_table(), "selected_data")) == 180
-        assert self.feed(self.widget, blob_table(seed=1), "selected_data") is None
+        assert set(self.feed(self.widget, blob_table(seed=1), "selected_data").Y) == {1, 2}
+        assert self.feed(self.widget, Table("iris"), "selected_data") is None
 
     def test_the_models_probabilities_are_its_confidence(self):
         self.widget.controls.add_confidence.click()

@@ -1,63 +1,18 @@
 """Partition Fusion: other counts, merges, splits and names."""
 
-import pickle
-
 import numpy as np
 from AnyQt.QtCore import Qt
 from AnyQt.QtTest import QTest
-from AnyQt.QtWidgets import QLineEdit
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 from Orange.data import Table
 from Orange.preprocess import Normalize
 
 from tests.samples import blobs, grid, same_partition
-from tests.widgets import driving
 from tests.widgets.driving import CHAIN, SdcTest, blob_table, labels_of, messages, table_of
+from tests.widgets.shaping import Shaping, names_of
 
 
-def names_of(table):
-    return np.array(table.domain["Cluster"].values)[labels_of(table)]
-
-
-class TestShaping(SdcTest):
-    def setUp(self):
-        self.widget, self.data = self.make(CHAIN[2], shown=True, add_confidence=True), blob_table()
-        self.feed(self.widget, self.data)
-
-    def select(self, *rows):
-        table = self.widget.table
-        QTest.qWait(20)  # for the rows to take their heights
-        for i, row in enumerate(rows):
-            driving.click(
-                table,
-                driving.cell_centre(table, row, 1),
-                Qt.ControlModifier if i else Qt.NoModifier,
-            )
-        self.output(self.widget)
-
-    def press(self, name, *rows):
-        self.select(*rows)
-        getattr(self.widget, f"{name}_action").trigger()
-        return self.output(self.widget)
-
-    def rename(self, row, name):
-        self.press("rename", row)
-        editor = self.widget.table.findChildren(QLineEdit)[-1]
-        driving.type_into(editor, name)
-        QTest.qWait(20)
-        return self.output(self.widget)
-
-    def assert_model_follows(self, output):
-        domain, model = pickle.loads(
-            pickle.dumps((output.domain, self.output(self.widget, "model")))
-        )
-        applied = self.data.transform(domain)
-        assert_array_equal(names_of(applied), names_of(output))
-        assert_allclose(applied.get_column("Confidence"), output.get_column("Confidence"), 1e-5)
-        assert_array_equal(model(self.data, model.Probs).argmax(axis=1), labels_of(output))
-        clusters = self.output(self.widget, "clusters")
-        assert clusters.get_column("Rows").tolist() == np.bincount(labels_of(output)).tolist()
-
+class TestShaping(Shaping, SdcTest):
     def test_merge_undo_redo_and_automatic(self):
         assert not self.widget.merge_action.isEnabled()
         output = self.press("merge", 0, 1)
@@ -97,6 +52,8 @@ class TestShaping(SdcTest):
     def test_a_merged_cluster_keeps_a_given_name(self):
         self.rename(2, "Small")
         assert self.press("merge", 0, 2).domain["Cluster"].values == ("Small", "C2")
+        self.rename(1, "Mid")
+        assert self.press("merge", 0, 1).domain["Cluster"].values == ("Small + Mid",)
 
     def test_a_name_that_is_taken_or_empty_is_refused(self):
         for name, why in (("C2", "Another cluster is called"), ("?", "missing value")):
@@ -107,9 +64,12 @@ class TestShaping(SdcTest):
         self.rename(1, "Mid")
         X, classes = blobs()
         shifted = table_of(X + 6 * (classes == 1)[:, None])
-        for data in (self.data[self.data.Y != 1], shifted, Table("iris")):
+        for data in (self.data[self.data.Y != 1], shifted):
             assert "Mid" not in self.feed(self.widget, data).domain["Cluster"].values
-            assert "rename C2 to “Mid” (no cluster is now like C2)" in messages(self.widget)
+            assert "rename C2 to “Mid” (no cluster now clearly has" in messages(self.widget)
+        self.widget = self.reopened(self.widget)
+        assert "Mid" not in self.feed(self.widget, Table("iris")).domain["Cluster"].values
+        assert "Not applied" not in messages(self.widget)
         assert_array_equal(names_of(self.feed(self.widget, self.data)) == "Mid", self.data.Y == 1)
         assert "Not applied" not in messages(self.widget)
 
@@ -125,8 +85,9 @@ class TestShaping(SdcTest):
         assert_array_equal(
             labels_of(self.feed(self.reopened(self.widget), fewer_first)), fewer_first.Y
         )
-        other = blob_table(sizes=(80, 100, 120))
-        assert_array_equal(labels_of(self.feed(self.widget, other)), 2 - other.Y)
+        X, classes = blobs(sizes=(80, 100, 120))
+        output = self.feed(self.widget, table_of(X + 500))
+        assert_array_equal(names_of(output), np.array(["C3", "C2", "C1"])[classes])
 
     def test_numbers_stay_through_a_drag(self):
         data, graph = table_of(grid(3, 1, each=100, apart=6)[0]), self.make(CHAIN[1])
@@ -147,6 +108,7 @@ class TestShaping(SdcTest):
         output = self.output(self.widget)
         assert output.domain["Cluster"].values == ("C1", "C2", "C3", "C4")
         assert (labels_of(output) == self.data.Y).mean() > 0.75
+        self.sidelined(self.widget)
         assert buttons["4 clusters"].isChecked() and not buttons["3 clusters"].isChecked()
         QTest.mouseClick(buttons["3 clusters"], Qt.LeftButton)
         assert not self.widget.fix_count

@@ -18,9 +18,10 @@ from .cuts.choice import CutsByColumn, Cutting, Survey, with_gaps_of
 from .cuts.sharpening import Gravity, Moved
 from .refinement.draft import Draft
 from .refinement.model import RefinedModel
-from .refinement.stages import Refinement, refine
+from .refinement.stages import Refined, Refinement
 from .search.exploration import Exploration, Structure
 from .search.stability import Reruns, best_overlaps, mean_overlaps, resamples
+from .support.ordering import relabel
 from .support.progress import Progress, silent, stages
 
 
@@ -34,20 +35,28 @@ class Options:
 
 @dataclass(frozen=True, eq=False)
 class Clustering:
-    """The fused cells, and the clusters. As published they are the same, and have no confidence."""
+    """The fused cells, and the clusters. As published they are the same, and have no `draft`.
+
+    The search's `refinement` gave the `refined` clusters; the draft may since have been edited.
+    """
 
     cells: np.ndarray
     published: PublishedModel
-    refinement: Refinement | None
     set_aside: Remarks
+    draft: Draft | None = None
+    refinement: Refinement | None = None
+    refined: Refined | None = None
 
-    @property
-    def draft(self) -> Draft | None:
-        return self.refinement.draft if self.refinement else None
-
-    def with_draft(self, draft: Draft) -> "Clustering":
-        assert self.refinement is not None
-        return replace(self, refinement=replace(self.refinement, draft=draft))
+    def in_order(self, places: np.ndarray) -> "Clustering":
+        """With cluster i at `places[i]`."""
+        if self.draft:
+            return replace(self, draft=self.draft.regrouped(places))
+        fusion = replace(self.published.fusion, rank=places[self.published.fusion.rank])
+        return replace(
+            self,
+            cells=relabel(self.cells, places),
+            published=replace(self.published, fusion=fusion),
+        )
 
     @property
     def labels(self) -> np.ndarray:
@@ -63,7 +72,7 @@ class Clustering:
 
     @property
     def structure(self) -> Structure | None:
-        return self.draft.structure if self.draft else None
+        return self.refinement.exploration.structure if self.refinement else None
 
     @property
     def model(self) -> RefinedModel | PublishedModel:
@@ -75,7 +84,8 @@ class Clustering:
 
     @cached_property
     def n_clusters(self) -> int:
-        return int(self.labels.max(initial=-1)) + 1
+        """0 if no row has a value."""
+        return self.model.count if self.labels.max(initial=-1) >= 0 else 0
 
     @cached_property
     def n_moved(self) -> int:
@@ -113,8 +123,6 @@ def run(table: Prepared, options: Options, progress: Progress = silent) -> Outco
         )
         exploration = Exploration.of(table, start, exploring)
     result = cluster(table, partitions, exploration, proposed, options, clustering)
-    if result.draft:
-        result = result.with_draft(result.draft.by_size())
     return Outcome(gravity, moved, cutting, partitions, result)
 
 
@@ -131,21 +139,21 @@ def cluster(
     That starts from the `proposed` cuts' cells, so that a hand cut changes only what it must.
     """
     published, cells = PublishedModel.fit(table, partitions)
-    refinement = None
-    if exploration:
-        refinement = refine(exploration, proposed, options.hand_cuts, options.n_clusters, progress)
-        refinement = replace(refinement, draft=refinement.draft.by_number())
-    return Clustering(cells, published, refinement, table.aside_despite(options.hand_cuts))
+    result = Clustering(cells, published, table.aside_despite(options.hand_cuts))
+    if exploration is None:
+        return result
+    refinement = Refinement.of(exploration, proposed, options.hand_cuts, progress)
+    refined = refinement.with_count(options.n_clusters, progress)
+    return replace(result, draft=refined.draft, refinement=refinement, refined=refined)
 
 
 def stability(table: Prepared, options: Options, labels: np.ndarray) -> np.ndarray:
     """For each of the clusters that the table's rows are in, its mean overlap with its best match
     in runs on part of the rows."""
-    if options.refine:
-        draft = run(table, options).clustering.draft
-        assert draft is not None
-        reruns = Reruns.of(draft.settled.exploration, [draft.settled.count])
-        return reruns.stability(labels, draft.settled.count, bool(options.hand_cuts))
+    if refined := options.refine and run(table, options).clustering.refined:
+        settled = refined.settled
+        reruns = Reruns.of(settled.exploration, [settled.model.count])
+        return reruns.stability(labels, settled.placement.labels)
     overlaps = []
     for rows in resamples(len(table)):
         part = prepare_arrays(table.given[rows], table.is_categorical, table.names, table.choices)

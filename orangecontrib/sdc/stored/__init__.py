@@ -18,6 +18,9 @@ UPGRADES: dict[tuple[int, str], Callable[[State], State]] = {
     (2, "estimator"): lambda state: state | {"use_gaps": False},
 }
 
+# Modules to import when a kind is not known yet.
+HOMES: list[str] = []
+
 _CLASSES: dict[str, type] = {}
 
 
@@ -42,8 +45,8 @@ class Stored:
 
 def load(kind: str, version: int, state: State) -> Any:
     state = upgraded(kind, version, state)
-    if kind not in _CLASSES:  # those that need Orange are not imported until they are met
-        import_module("..tables.model", __name__)
+    for home in () if kind in _CLASSES else HOMES:
+        import_module(home)
     return _CLASSES[kind](**state)
 
 

@@ -17,10 +17,10 @@ from ..core.steps import Clustering
 from ..core.support.wording import listed
 from ..stored import Stored
 from .arrays import Column, all_variables, codes, edited, matrix, unique_name, values_of
-from .lineage import SharedValue, ancestors, before_imputing
+from .graph.partitions import interval_of, on_own_values
+from .gravity.restoration import Restored
+from .lineage import SharedValue, ancestors, before_imputing, before_renaming
 from .mending.variables import as_fitted, reader_of
-from .partitions import interval_of, on_own_values
-from .restoration import Restored
 
 Labelled = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -41,6 +41,7 @@ class Labeller(Stored, kind="labeller"):
     model: RefinedModel | PublishedModel
     n_clusters: int
     identity: str
+    ids: tuple[str, ...] = ()  # the clusters'
 
     @classmethod
     def of(
@@ -49,10 +50,11 @@ class Labeller(Stored, kind="labeller"):
         partitions: Sequence[Variable],
         clustering: Clustering,
         identity: str,
+        ids: tuple[str, ...],
     ) -> "Labeller":
-        read = () if clustering.refinement else tuple(partitions)
+        read = () if clustering.draft else tuple(partitions)
         own = tuple(map(on_own_values, features))
-        return cls(own, read, clustering.model, clustering.n_clusters, identity)
+        return cls(own, read, clustering.model, clustering.n_clusters, identity, ids)
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -147,6 +149,14 @@ def labeller_of(variable: Variable) -> Labeller | None:
         if isinstance(source.compute_value, ClusterValue):
             return source.compute_value.compute_shared
     return None
+
+
+def cluster_ids(variable: Variable) -> tuple[str, ...]:
+    """For each value, its cluster's id; or the values themselves, if they are not Partition
+    Fusion's, or have since been merged or put in another order."""
+    how = before_renaming(variable).compute_value
+    ids = how.compute_shared.ids if isinstance(how, ClusterValue) else ()
+    return ids if len(ids) == len(variable.values) else variable.values
 
 
 def looks_like_clusters(variable: Variable) -> bool:

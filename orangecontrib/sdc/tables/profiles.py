@@ -209,7 +209,7 @@ def _gap_codes(
 def _by_presence(labeller: Labeller | None, variables: list[Variable]) -> np.ndarray | bool:
     if not (labeller and isinstance(model := labeller.model, RefinedModel)):
         return False
-    found = set(model.encoder.columns[model.encoder.is_presence].tolist())
+    found = set(model.presence_columns.tolist())
     return np.array([j in found for j in _places(labeller, variables)])
 
 
@@ -217,7 +217,7 @@ def _are_used(labeller: Labeller | None, variables: list[Variable], n_features: 
     """Another widget's clusters are taken to rest on all the features."""
     is_used = np.arange(len(variables)) < n_features
     if labeller and isinstance(model := labeller.model, RefinedModel):
-        used = {*model.encoder.spelled_out(model.encoder.columns).tolist(), *model.hand_cuts}
+        used = set(model.columns.tolist())
         for i, j in enumerate(_places(labeller, variables)):
             is_used[i] = is_used[i] if j is None else j in used
     return is_used

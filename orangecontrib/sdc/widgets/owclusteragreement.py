@@ -10,14 +10,13 @@ from Orange.data import Domain, Table, Variable
 from Orange.evaluation import Results
 from Orange.widgets import gui
 from Orange.widgets.settings import Setting
-from Orange.widgets.utils.sql import check_sql_input
-from Orange.widgets.widget import Input, Msg, Output
+from Orange.widgets.widget import Msg, Output
 
 from ..core.support.progress import Progress
 from ..core.support.wording import counted, listed
-from ..tables.agreement import PARTS, Comparison, Evaluation
 from ..tables.arrays import all_variables
-from ..tables.model import looks_like_clusters
+from ..tables.model import labeller_of, looks_like_clusters
+from ..tables.teaching.agreement import PARTS, Comparison, Evaluation
 from .parts.base import SdcWidget, say
 from .parts.controls import CheckList, VariableCombo, add_label, grid_view
 
@@ -58,20 +57,19 @@ class OWClusterAgreement(SdcWidget):
     priority = 40
     keywords = "cluster agreement, ari, rand, nmi, purity, evaluate, contingency, sdc"
 
-    class Inputs:
-        data = Input("Data", Table)
-
     class Outputs:
         scores = Output("Scores", Table, default=True, dynamic=False)
         results = Output("Evaluation Results", Results, dynamic=False)
         selected_data = Output("Selected Data", Table, dynamic=False)
+
+    needs_features = False
 
     settings_version = 1
     reference_name: str = Setting("", schema_only=True)
     column_ticks: dict[str, bool] = Setting({}, schema_only=True)
     shown_name: str = Setting("", schema_only=True)
     selection: list[list[int]] = Setting([], schema_only=True)
-    auto_commit: bool = Setting(True)
+    selected_in: str = Setting("", schema_only=True)  # a glance at that table
 
     class Warning(SdcWidget.Warning):
         too_few = Msg(
@@ -104,19 +102,20 @@ class OWClusterAgreement(SdcWidget):
         self.caption = add_label(self.mainArea)
         self.mainArea.layout().addWidget(self.counts_view, 3)
 
-    @Inputs.data
-    @check_sql_input
-    def set_data(self, data: Table | None) -> None:
-        if self.is_another(data):
+    def open_data(self) -> None:
+        if self.is_another:
             self.selection = []
-        self.take(data, needs_features=False)
         self._candidates = label_columns(self.data.domain) if self.data is not None else []
+        if any(map(labeller_of, self._candidates)):  # an upgrade may have renumbered those
+            if self.selection and self.selected_in != self.last_glance:
+                self.selection = []
+                self.Warning.lost_selection()
+            self.selected_in = self.last_glance
         others = [i for i, var in enumerate(self._candidates) if not looks_like_clusters(var)]
         self.reference_combo.offer(self._candidates, self.reference_name, (others or [0])[0])
         self._offer_columns()
-        self.result, self._is_current = None, False
+        self._is_current = False
         self._show()
-        self.commit.now()
 
     def _columns(self) -> list[Variable]:
         """Where no column looks like clusters, the last categorical meta is taken."""
@@ -167,10 +166,8 @@ class OWClusterAgreement(SdcWidget):
             self.selection = cells
             self.commit.deferred()
 
-    @gui.deferred
-    def commit(self) -> None:
+    def start_work(self) -> None:
         columns = self._columns()
-        self.Warning.too_few(shown=self.data is not None and len(self._candidates) < 2)
         self.Warning.none_ticked(shown=len(self._candidates) >= 2 and not columns)
         if self.data is None or not columns:
             self.cancel()
@@ -195,9 +192,8 @@ class OWClusterAgreement(SdcWidget):
         self._send_selection(result)
 
     def clear_results(self) -> None:
-        self.result = None
+        self.Warning.too_few(shown=self.data is not None and len(self._candidates) < 2)
         self.Warning.unknown.clear()
-        self._show()
         super().clear_results()
 
     def _send_selection(self, result: Result) -> None:

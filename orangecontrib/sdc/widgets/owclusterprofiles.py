@@ -1,5 +1,6 @@
 """The Cluster Profiles widget."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,18 +9,17 @@ from AnyQt.QtWidgets import QComboBox, QGraphicsScene
 from Orange.data import Table, Variable
 from Orange.widgets import gui
 from Orange.widgets.settings import Setting
-from Orange.widgets.utils.sql import check_sql_input
-from Orange.widgets.widget import Input, Msg, Output
+from Orange.widgets.widget import Msg, Output
 
 from ..core.explanation.specimens import most_telling
 from ..core.support.progress import Progress
 from ..core.support.wording import counted, in_a_row, listed
-from ..tables.model import labeller_of, looks_like_clusters
+from ..tables.model import cluster_ids, labeller_of, looks_like_clusters
 from ..tables.profiles import MOST_CLUSTERS, Asked, FeatureRanking, Profiles
 from .parts.base import SdcWidget, say
 from .parts.controls import VariableCombo, add_label, clicked
-from .parts.profile_cells import ProfileCells
-from .parts.profile_grid import PICTURED, ProfileGrid
+from .parts.profiles.cells import ProfileCells
+from .parts.profiles.grid import PICTURED, ProfileGrid
 
 KEY = (
     "Color is the cluster, and the outline {}. Below are its {} or commonest value, and its gaps "
@@ -74,13 +74,12 @@ class OWClusterProfiles(SdcWidget):
     keywords = "cluster profiles, describe, segments, importance, compare, viewer, means, sdc"
     graph_name = "picture"
 
-    class Inputs:
-        data = Input("Data", Table)
-
     class Outputs:
         profiles = Output("Profiles", Table, default=True, dynamic=False)
         features = Output("Features", Table, dynamic=False)
         selected_data = Output("Selected Data", Table, dynamic=False)
+
+    needs_features = False
 
     settings_version = 1
     column_name: str = Setting("", schema_only=True)
@@ -89,7 +88,6 @@ class OWClusterProfiles(SdcWidget):
     codes_as_gaps: bool = Setting(True, schema_only=True)
     use_median: bool = Setting(False)
     show_others: bool = Setting(False)
-    auto_commit: bool = Setting(True)
 
     class Warning(SdcWidget.Warning):
         no_column = Msg(
@@ -105,6 +103,7 @@ class OWClusterProfiles(SdcWidget):
         super().__init__()
         self.result: Result | None = None
         self._names: tuple[str, ...] = ()
+        self._keys: tuple[str, ...] = ()
         box = gui.vBox(self.controlArea, "Clusters")
         self.column_combo = VariableCombo(box, "The column that names each row's cluster")
         self.column_combo.chosen.connect(self._on_column_chosen)
@@ -137,28 +136,39 @@ class OWClusterProfiles(SdcWidget):
     def picture(self) -> QGraphicsScene:
         return self.grid.picture()
 
-    @Inputs.data
-    @check_sql_input
-    def set_data(self, data: Table | None) -> None:
-        if self.is_another(data):
-            self.selection = []
-        self.take(data, needs_features=False)
+    def open_data(self) -> None:
         domain = self.data.domain if self.data is not None else None
         ordered = domain.class_vars + domain.metas + domain.attributes if domain is not None else ()
         columns = [var for var in ordered if var.is_discrete]
         self.Warning.no_column(shown=self.data is not None and not columns)
         self.column_combo.offer(columns, self.column_name, likeliest(columns))
-        self.result = None
         self._offer_pair()
+        if self._names:
+            self._verify_selection()
         self._show()
-        self.commit.now()
 
     def _column(self) -> Variable | None:
         name = self.column_combo.name
         return self.data.domain[name] if self.data is not None and name else None
 
-    def _places(self, names: list[str]) -> list[int]:
-        return [self._names.index(name) for name in names if name in self._names]
+    def _places(self, keys: list[str]) -> list[int]:
+        """Earlier releases knew all clusters by name."""
+        places = {
+            key: place for known in (self._names, self._keys) for place, key in enumerate(known)
+        }
+        return [places[key] for key in keys if key in places]
+
+    def _verify_selection(self) -> None:
+        """An id stays with its rows. A name holds only for the same table, and a mere number of
+        Partition Fusion's not even there."""
+        is_ours, wanted = self._keys != self._names, self.selection
+        names = [
+            k for k in wanted if not (self.is_another or (is_ours and re.fullmatch(r"C\d+", k)))
+        ]
+        sure = [key for key in wanted if key in names or (is_ours and key in self._keys)]
+        self.selection = [self._keys[place] for place in self._places(sure)]
+        self.compared = [self._keys[place] for place in self._pair()] or self.compared
+        self.Warning.lost_selection(shown=is_ours and len(self.selection) < len(wanted))
 
     def _pair(self) -> list[int]:
         pair = self._places(self.compared)
@@ -167,6 +177,7 @@ class OWClusterProfiles(SdcWidget):
     def _offer_pair(self) -> None:
         column = self._column()
         self._names = column.values[:MOST_CLUSTERS] if column else ()
+        self._keys = cluster_ids(column) if column else ()
         (first, second), pair = self.pair_combos, self._pair()
         for combo, entries in ((first, ["All clusters", *self._names]), (second, self._names)):
             combo.clear()
@@ -187,17 +198,17 @@ class OWClusterProfiles(SdcWidget):
     def _on_pair_chosen(self) -> None:
         first, second = self.pair_combos[0].currentIndex() - 1, self.pair_combos[1].currentIndex()
         second = second if second not in (-1, first) else int(first == 0)
-        self.compared = [self._names[first], self._names[second]] if first >= 0 else []
+        self.compared = [self._keys[first], self._keys[second]] if first >= 0 else []
         self._offer_pair()
         self.commit.deferred()
 
     def _on_clicked(self, cluster: int, modifiers: Any) -> None:
         self.grid.select(clicked(self.grid.selection, cluster, modifiers))
-        self.selection = [self._names[i] for i in self.grid.selection]
+        self.Warning.lost_selection.clear()
+        self.selection = [self._keys[i] for i in self.grid.selection]
         self.commit.deferred()
 
-    @gui.deferred
-    def commit(self) -> None:
+    def start_work(self) -> None:
         if (column := self._column()) is None:
             self.clear_results()
             return
@@ -212,11 +223,6 @@ class OWClusterProfiles(SdcWidget):
             self._show()
             self.Outputs.features.send(result.features)
         self.Outputs.selected_data.send(result.selected)
-
-    def clear_results(self) -> None:
-        self.result = None
-        self._show()
-        super().clear_results()
 
     def _show(self) -> None:
         result = self.result

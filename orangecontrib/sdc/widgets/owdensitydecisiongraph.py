@@ -4,28 +4,25 @@ from copy import deepcopy
 from typing import Any
 
 from AnyQt.QtCore import Qt
-from AnyQt.QtGui import QKeySequence
 from AnyQt.QtWidgets import QLineEdit
 from Orange.data import Table
 from Orange.widgets import gui
 from Orange.widgets.settings import Setting
-from Orange.widgets.utils.sql import check_sql_input
-from Orange.widgets.widget import Input, Msg, Output
+from Orange.widgets.widget import Msg, Output
 from orangewidget.utils.visual_settings_dlg import VisualSettingsDialog
 
 from ..core.columns.findings import Findings
 from ..core.cuts.choice import Cutting
 from ..core.support.wording import listed
 from ..tables.arrays import all_variables
-from ..tables.cutbook import CutBook
+from ..tables.graph.cutbook import CutBook
 from ..tables.text import format_value, parse_values
 from .parts.base import SdcWidget, say
-from .parts.controls import VariableCombo, add_label, colours
-from .parts.density_plot import DensityPlot
-from .parts.feature_list import Cuts, Feature, FeatureList, facts, remark_on
-from .parts.graph_work import Analysis, GraphOutput, Preview, graph_output, preview_of
-from .parts.group_shapes import Colouring
-from .parts.numbering import numberings
+from .parts.controls import VariableCombo, add_label
+from .parts.graph.density_plot import DensityPlot
+from .parts.graph.feature_list import Cuts, Feature, FeatureList, facts, remark_on
+from .parts.graph.group_shapes import Colouring
+from .parts.graph.work import Analysis, GraphOutput, Preview, graph_output, preview_of
 from .parts.plotting import FontsAndTitle
 
 
@@ -36,9 +33,6 @@ class OWDensityDecisionGraph(SdcWidget):
     priority = 20
     keywords = "density decision graph, sdc, cut, threshold, valley, clustering, missing"
     graph_name = "plot.plotItem"
-
-    class Inputs:
-        data = Input("Data", Table)
 
     class Outputs:
         data = Output("Data", Table, default=True, dynamic=False)
@@ -57,7 +51,6 @@ class OWDensityDecisionGraph(SdcWidget):
     colour_name: str = Setting("", schema_only=True)
     show_before: bool = Setting(False)
     visual_settings: dict = Setting({}, schema_only=True)
-    auto_commit: bool = Setting(True)
 
     class Warning(SdcWidget.Warning):
         not_a_value = Msg("{}")
@@ -75,17 +68,16 @@ class OWDensityDecisionGraph(SdcWidget):
         self.analysis: Analysis | None = None
         self.feature: Feature | None = None
         self._cutting = Cutting({})
-        self._sent: GraphOutput | None = None
+        self.result: GraphOutput | None = None
         self.preview: Preview | None = None
         self._is_ranked = self._follows_list = False
         self.sideline.done.connect(self._on_preview)
-        numberings().changed.connect(self._recolour)
         self._add_controls()
         self._add_graph()
         self.add_apply_buttons()
         self._plot_style = FontsAndTitle(self.plot)
         VisualSettingsDialog(self, self._plot_style.initial_settings)
-        self._show(None)
+        self._show_feature(None)
 
     def _add_controls(self) -> None:
         box = gui.vBox(self.controlArea, "Features, the most telling first")
@@ -101,7 +93,7 @@ class OWDensityDecisionGraph(SdcWidget):
         box = gui.vBox(self.controlArea, "Display")
         row = gui.hBox(box)
         gui.widgetLabel(row, "Color:")
-        self.colour_combo = VariableCombo(row, "Color the rows by a column", "(Clusters)")
+        self.colour_combo = VariableCombo(row, "Color the rows by a column", "(Preview of groups)")
         self.colour_combo.chosen.connect(self._on_colour_chosen)
         gui.checkBox(
             box, self, "show_before", "Show the curve before gravity", callback=self._refresh,
@@ -132,10 +124,7 @@ class OWDensityDecisionGraph(SdcWidget):
         add(row, "Reset Zoom", "Show the whole feature", "Ctrl+0", self.plot.reset_zoom)
 
         row = gui.hBox(self.mainArea)
-        self.undo_action = add(
-            row, "Undo", "Take back the last edit", QKeySequence.Undo, self._undo
-        )
-        self.redo_action = add(row, "Redo", "Repeat the edit", QKeySequence.Redo, self._redo)
+        self.add_undo_actions(row)
         self.accept_action = add(
             row, "Use Suggested", "Turn the dotted lines into cuts", "Alt+S", self._use_suggested
         )
@@ -149,18 +138,14 @@ class OWDensityDecisionGraph(SdcWidget):
         )  # fmt: skip
         gui.rubber(row)
 
-    @Inputs.data
-    @check_sql_input
-    def set_data(self, data: Table | None) -> None:
-        if self.is_another(data):
+    def open_data(self) -> None:
+        if self.is_another:
             self.selection = []
-        self.take(data)
-        self.analysis = self._sent = self.preview = self.plot.colouring = None
+        self.analysis = self.preview = self.plot.colouring = None
         self.book.close()
         self.feature_list.offer([])
         self.colour_combo.offer([], "")
-        self._show(None)
-        self.commit.now()
+        self._show_feature(None)
 
     def set_cuts(self, cuts: list[float]) -> None:
         """Make these the current feature's hand cuts."""
@@ -190,25 +175,19 @@ class OWDensityDecisionGraph(SdcWidget):
     def _on_switched(self, feature: Feature, on: bool) -> None:
         name = feature.variable.name
         if on and feature.is_aside and name not in self.switched_off:
-            self.book.overrule(name, True)
+            self.book.mark(self.always_use, name, True)
         else:
-            self.book.switch(name, on)
+            self.book.mark(self.switched_off, name, not on)
         self.selection = []
         self._after_edit()
 
     def _overrule(self) -> None:
-        self.book.overrule(self.feature_name, self.feature_name not in self.always_use)
+        self.book.mark(self.always_use, self.feature_name, self.feature_name not in self.always_use)
         self.selection = []
         self._after_edit()
 
-    def _undo(self) -> None:
-        self._after_step(self.book.undo())
-
-    def _redo(self) -> None:
-        self._after_step(self.book.redo())
-
-    def _after_step(self, changed: str | None) -> None:
-        self.selection = []
+    def return_to(self, state: Any) -> None:
+        changed, self.selection = self.book.return_to(state), []
         self._after_edit()
         self.feature_list.go_to(changed or self.feature_name)
 
@@ -226,7 +205,7 @@ class OWDensityDecisionGraph(SdcWidget):
             return
         self._follows_list = False
         had_selection, self.selection = bool(self.selection), []
-        self._show(feature)
+        self._show_feature(feature)
         if had_selection:
             self.commit.deferred()
 
@@ -244,9 +223,7 @@ class OWDensityDecisionGraph(SdcWidget):
         if self.data is not None and (name := self.colour_combo.name):
             self.plot.colouring = Colouring.by_column(self.data, name)
         elif self.preview and self.preview.fused.clustering.n_clusters > 1:
-            labels, names = numberings().of(self.preview.fused)
-            title = "Preview, with Partition Fusion’s defaults"
-            self.plot.colouring = Colouring(title, names, colours(len(names)), labels)
+            self.plot.colouring = Colouring.of_preview(self.preview.fused.clustering.labels)
 
     def _edited_names(self) -> list[str]:
         return [name for name in self.hand_cuts if self.analysis and name in self.analysis.spans]
@@ -257,7 +234,7 @@ class OWDensityDecisionGraph(SdcWidget):
         is_on = name not in self.switched_off and (as_it_is or bool(cuts) or not feature.is_aside)
         return Cuts(cuts, feature.column in self._cutting.by_hand, is_on, as_it_is)
 
-    def _show(self, feature: Feature | None) -> None:
+    def _show_feature(self, feature: Feature | None) -> None:
         self.feature = feature
         if feature:
             self.feature_name = feature.variable.name
@@ -284,8 +261,7 @@ class OWDensityDecisionGraph(SdcWidget):
         )
         self.cuts_label.setText("Your &cuts:" if cuts.by_hand else "Automatic &cuts:")
         self.controls.show_before.setEnabled(has_gravity)
-        self.undo_action.setEnabled(self.book.can_undo)
-        self.redo_action.setEnabled(self.book.can_redo)
+        self.enable_undo(self.book.history)
         self.accept_action.setEnabled(bool(self.plot.suggested))
         self.automatic_action.setEnabled(cuts.by_hand)
         self.all_automatic_action.setEnabled(bool(self._edited_names()))
@@ -302,27 +278,19 @@ class OWDensityDecisionGraph(SdcWidget):
             table = analysis.survey.prepared
             self.show_findings(Findings.of(table, table.aside_despite(self._cutting.hand_cuts)))
 
-    @gui.deferred
-    def commit(self) -> None:
-        if self.data is None:
-            self.clear_results()
-            return
+    def start_work(self) -> None:
         selection = self.feature_name, self.selection
-        self.run(graph_output, self.data, self.analysis, self._sent, self.book.copy(), selection)
+        self.run(graph_output, self.data, self.analysis, self.result, self.book.copy(), selection)
 
     def on_done(self, result: GraphOutput) -> None:
         if self.analysis is not result.analysis:
             self._open(result.analysis)
-        if self._sent is None or self._sent.table is not result.table:
+        if self.result is None or self.result.table is not result.table:
             self.Outputs.data.send(result.table)
             self.sideline.start(preview_of, result.table)
         say(self.Warning.not_own, result.selected.warning if result.selected else "")
         self.Outputs.selected_data.send(result.selected and result.selected.table)
-        self._sent = result
-
-    def clear_results(self) -> None:
-        self._sent = None
-        super().clear_results()
+        self.result = result
 
     def _open(self, analysis: Analysis) -> None:
         if self.analysis:  # the list keeps its order under the user's hand
@@ -340,7 +308,7 @@ class OWDensityDecisionGraph(SdcWidget):
         saved = [feature for feature in features if feature.variable.name == self.feature_name]
         if not saved:
             self.selection, self._follows_list = [], True
-        self._show((saved or features)[0])
+        self._show_feature((saved or features)[0])
         self.feature_list.offer(features)
         self.feature_list.go_to(self.feature_name)
 
@@ -350,7 +318,7 @@ class OWDensityDecisionGraph(SdcWidget):
             self._is_ranked = True
             self.analysis.rank_by(preview.importance)
             if self._follows_list and self.feature is not self.analysis.features[0]:
-                self._show(self.analysis.features[0])
+                self._show_feature(self.analysis.features[0])
             self.feature_list.offer(self.analysis.features)
             self.feature_list.go_to(self.feature_name)
         self._recolour()

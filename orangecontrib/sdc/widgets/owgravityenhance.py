@@ -6,8 +6,7 @@ import numpy as np
 from Orange.data import Table
 from Orange.widgets import gui
 from Orange.widgets.settings import Setting
-from Orange.widgets.utils.sql import check_sql_input
-from Orange.widgets.widget import Input, Msg, Output
+from Orange.widgets.widget import Msg, Output
 
 from ..core.columns.findings import Findings
 from ..core.cuts.choice import with_gaps_of
@@ -16,7 +15,7 @@ from ..core.support.ordering import seeded_sample
 from ..core.support.progress import Progress
 from ..core.support.wording import counted
 from ..tables.arrays import numeric_features
-from ..tables.gravity import Enhancement
+from ..tables.gravity.step import Enhancement
 from .parts.base import SdcWidget
 from .parts.controls import VariableCombo, add_label
 from .parts.gravity_plot import GravityPlot, Shift
@@ -57,9 +56,6 @@ class OWGravityEnhance(SdcWidget):
     keywords = "gravity enhance, sdc, contract, sharpen, clustering, missing"
     graph_name = "plot.figure"
 
-    class Inputs:
-        data = Input("Data", Table)
-
     class Outputs:
         data = Output("Data", Table, dynamic=False)
 
@@ -68,7 +64,6 @@ class OWGravityEnhance(SdcWidget):
     add_displacement: bool = Setting(False)
     x_name: str = Setting("", schema_only=True)
     y_name: str = Setting("", schema_only=True)
-    auto_commit: bool = Setting(True)
 
     class Information(SdcWidget.Information):
         no_numbers = Msg("Nothing moved, as no numeric feature varies. Clustering can go on.")
@@ -105,28 +100,19 @@ class OWGravityEnhance(SdcWidget):
         self.add_apply_buttons()
         self.plot = GravityPlot()
         self.mainArea.layout().addWidget(self.plot)
-        self._draw()
+        self._show()
 
-    @Inputs.data
-    @check_sql_input
-    def set_data(self, data: Table | None) -> None:
-        self.take(data)
-        self.result = None
+    def open_data(self) -> None:
         variables = numeric_features(self.data.domain) if self.data is not None else []
         for i, name in enumerate((self.x_name, self.y_name)):
             self.combos[i].offer(variables, name, fallback=i)
-        self._draw()
-        self.commit.now()
+        self._show()
 
     def _on_axis_chosen(self) -> None:
         self.x_name, self.y_name = (combo.name for combo in self.combos)
-        self._draw()
+        self._show()
 
-    @gui.deferred
-    def commit(self) -> None:
-        if self.data is None:
-            self.clear_results()
-            return
+    def start_work(self) -> None:
         done = self.result.enhancement if self.result else None
         self.run(enhance_table, self.data, done, self.scale, self.add_displacement)
 
@@ -139,15 +125,10 @@ class OWGravityEnhance(SdcWidget):
         self.Information.no_numbers(shown=not has_numbers)
         self.Information.few_complete(n_complete or "none", shown=has_numbers and not gravity.field)
         self.Information.estimated(shown=gravity.is_estimated)
-        self._draw()
+        self._show()
         self.Outputs.data.send(result.table)
 
-    def clear_results(self) -> None:
-        self.result = None
-        self._draw()
-        super().clear_results()
-
-    def _draw(self) -> None:
+    def _show(self) -> None:
         self.summary.setText("\n".join(self._summary()) or "No result yet.")
         if self.result is None or not self.combos[0].name:
             self.plot.show_moves([], np.empty(0), np.empty(0))

@@ -7,8 +7,7 @@ from AnyQt.QtWidgets import QButtonGroup, QHeaderView, QRadioButton
 from Orange.data import Table
 from Orange.widgets import gui
 from Orange.widgets.settings import Setting
-from Orange.widgets.utils.sql import check_sql_input
-from Orange.widgets.widget import Input, Msg, Output
+from Orange.widgets.widget import Msg, Output
 
 from ..core.readings.choosing import AS_IS, READINGS
 from ..core.support.wording import counted, listed
@@ -31,17 +30,15 @@ class OWMendColumns(SdcWidget):
     priority = 5
     keywords = "mend columns, clean, parse, convert, text, numbers, currency, percent, survey, sdc"
 
-    class Inputs:
-        data = Input("Data", Table)
-
     class Outputs:
         data = Output("Data", Table, dynamic=False)
+
+    needs_features = False
 
     settings_version = 1
     readings: dict[str, str] = Setting({}, schema_only=True)
     finds_labels: bool = Setting(True, schema_only=True)
     show_all: bool = Setting(False)
-    auto_commit: bool = Setting(True)
 
     class Warning(SdcWidget.Warning):
         questions = Msg("Left as it is, until you choose how to read it: {}.")
@@ -81,13 +78,8 @@ class OWMendColumns(SdcWidget):
         self.resize(980, 520)
         self._show()
 
-    @Inputs.data
-    @check_sql_input
-    def set_data(self, data: Table | None) -> None:
-        self.take(data, needs_features=False)
-        self.result = None
+    def open_data(self) -> None:
         self._show()
-        self.commit.now()
 
     def _selected(self) -> list[str]:
         rows = sorted(index.row() for index in self.view.selectionModel().selectedRows())
@@ -98,22 +90,13 @@ class OWMendColumns(SdcWidget):
         self.readings = {name: key for name, key in readings.items() if key != AUTOMATIC}
         self.commit.deferred()
 
-    @gui.deferred
-    def commit(self) -> None:
-        if self.data is None:
-            self.clear_results()
-            return
+    def start_work(self) -> None:
         self.run(mend, self.data, self.result, self.finds_labels, self.readings)
 
     def on_done(self, result: Mended) -> None:
         self.result = result
         self._show()
         self.Outputs.data.send(result.table)
-
-    def clear_results(self) -> None:
-        self.result = None
-        self._show()
-        super().clear_results()
 
     def _show(self) -> None:
         selected, entries = set(self._selected()), self.result.entries if self.result else []

@@ -4,12 +4,11 @@ from AnyQt.QtCore import Qt
 from Orange.data import Table, Variable
 from Orange.widgets import gui
 from Orange.widgets.settings import Setting
-from Orange.widgets.utils.sql import check_sql_input
-from Orange.widgets.widget import Input, Msg, Output
+from Orange.widgets.widget import Msg, Output
 
 from ..core.support.progress import Progress
 from ..core.support.wording import counted, listed
-from ..tables.removal import Removal
+from ..tables.teaching.removal import Removal
 from .parts.base import SdcWidget
 from .parts.controls import CheckList, add_label
 from .parts.gap_pattern import GapPattern
@@ -39,9 +38,6 @@ class OWRemoveValues(SdcWidget):
     keywords = "remove values, missing, gaps, blank, ampute, delete, sdc"
     graph_name = "plot.plotItem"
 
-    class Inputs:
-        data = Input("Data", Table)
-
     class Outputs:
         data = Output("Data", Table, dynamic=False)
 
@@ -51,7 +47,6 @@ class OWRemoveValues(SdcWidget):
     which: int = Setting(0, schema_only=True)
     seed: int = Setting(0)
     untouched: list[str] = Setting([], schema_only=True)
-    auto_commit: bool = Setting(True)
 
     class Warning(SdcWidget.Warning):
         no_columns = Msg("Nothing is removed. Tick the columns that should lose values.")
@@ -60,7 +55,7 @@ class OWRemoveValues(SdcWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.removal: Removal | None = None
+        self.result: Removal | None = None
         box = gui.vBox(self.controlArea, "How many")
         spin = gui.spin(
             box,
@@ -93,13 +88,9 @@ class OWRemoveValues(SdcWidget):
         self.mainArea.layout().addWidget(self.plot, 1)
         self.controls.by_cells.setEnabled(not self.which)
 
-    @Inputs.data
-    @check_sql_input
-    def set_data(self, data: Table | None) -> None:
-        self.take(data)
+    def open_data(self) -> None:
         self._offer_columns()
-        self._show(None)
-        self.commit.now()
+        self._show()
 
     def _on_which_changed(self) -> None:
         if self.which:  # by value, each column loses the same share of its cells
@@ -128,11 +119,7 @@ class OWRemoveValues(SdcWidget):
         self._offer_columns()
         self.commit.deferred()
 
-    @gui.deferred
-    def commit(self) -> None:
-        if self.data is None:
-            self.clear_results()
-            return
+    def start_work(self) -> None:
         how = not self.by_cells, self.percent / 100, self.seed, ENDS[self.which]
         self.run(remove, self.data, self._columns(), *how)
 
@@ -144,15 +131,12 @@ class OWRemoveValues(SdcWidget):
         self.Warning.fewer(
             n_removed, removal.n_wanted, shown=has_columns and n_removed < removal.n_wanted
         )
-        self._show(removal)
+        self.result = removal
+        self._show()
         self.Outputs.data.send(removal.table)
 
-    def clear_results(self) -> None:
-        self._show(None)
-        super().clear_results()
-
-    def _show(self, removal: Removal | None) -> None:
-        self.removal = removal
+    def _show(self) -> None:
+        removal = self.result
         self.plot.show_removal(removal)
         self.summary.setText("")
         if removal:
@@ -163,7 +147,7 @@ class OWRemoveValues(SdcWidget):
             )
 
     def send_report(self) -> None:
-        if self.removal is None:
+        if self.result is None:
             return
         self.report_facts(
             "",

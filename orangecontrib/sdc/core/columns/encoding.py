@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...stored import Stored
-from ..columns.scaling import Scaler
 from ..mixtures.evidence import Evidence
 from ..support.numbers import rounding_step
 from ..support.ordering import column_order
 from ..support.progress import cancellable
 from .one_hot import OneHot
+from .scaling import Scaler
 
 if TYPE_CHECKING:
     from .prepared import Prepared

@@ -25,6 +25,10 @@ class PublishedModel(Stored, kind="published model"):
         fusion, cells = Fusion.fit(_with_uncut_features(table.values, table.telling, partitions))
         return cls(table.gaps, table.telling, fusion), cells
 
+    @property
+    def count(self) -> int:
+        return len(self.fusion.rank)
+
     def predict(self, X: np.ndarray, partitions: np.ndarray) -> np.ndarray:
         values = self.gaps.blank(X)
         return self.fusion.predict(_with_uncut_features(values, self.telling, partitions))

@@ -32,10 +32,6 @@ class Grouping:
     def sizes(self) -> np.ndarray:
         return np.bincount(self.labels, minlength=len(self.shares))
 
-    def labels_of(self, evidence: Evidence) -> np.ndarray:
-        shares = normalised(self.fit.mixture.log_joint(evidence))[0]
-        return sum_by_cluster(shares, self.clusters).argmax(axis=0)
-
     def without_strays(self, evidence: Evidence) -> "Grouping":
         """Clusters of a few stray rows are dissolved into the others."""
         sizes = self.sizes

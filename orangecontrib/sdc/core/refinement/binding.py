@@ -7,7 +7,7 @@ import numpy as np
 from ..cuts.choice import CutsByColumn
 from ..mixtures.mixture import Form, fit_mixture
 from ..paper.fusion import Fusion
-from .assignment import Assigner, crossings, sides_of
+from .assignment import Assigner, Division, crossings, sides_of
 from .draft import Draft
 from .settling import Settled
 
@@ -46,7 +46,7 @@ def bound(settled: Settled, hand_cuts: CutsByColumn, n_clusters: int | None) -> 
     cuts = {j: list(thresholds) for j, thresholds in hand_cuts.items()}
     model = replace(settled.model, hand_cuts=cuts, assigner=fenced)
     labels = replace(model, reach=None).place(settled.evidence, sides).labels
-    draft = replace(draft, model=model, known_labels=labels)
+    draft = replace(draft, model=model, known_labels=labels, placed=None)
     for cluster in np.flatnonzero(kept.sum(axis=1) > 1).tolist():
         own, rows = np.flatnonzero(kept[cluster]), np.flatnonzero(labels[fitted] == cluster)
         start = inside[own][:, rows] * (sizes[cluster, own, None] + 1e-6)
@@ -57,7 +57,7 @@ def bound(settled: Settled, hand_cuts: CutsByColumn, n_clusters: int | None) -> 
             form = Form.AXES
         mixture = fit_mixture(evidence, start, form, rounds=1).mixture
         pieces = np.arange(len(own))
-        draft = draft.divided(cluster, Assigner(mixture, pieces, boxes[own], pieces))
+        draft = draft.changed(Division(cluster, Assigner(mixture, pieces, boxes[own], pieces)))
     is_used = draft.sizes > 0
     return draft.regrouped(np.where(is_used, np.cumsum(is_used) - 1, 0))
 

@@ -1,13 +1,16 @@
 """Clusters that can be changed, one step at a time, with a model that follows."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from ..columns.prepared import Prepared
+from ..columns.rows import FITTED_ROWS, has_value
 from ..mixtures.evidence import Evidence
-from ..search.exploration import Structure, best_with
+from ..mixtures.forms import affordable_forms
+from ..mixtures.mixture import fit_mixture, memberships
+from ..search.exploration import best_with
 from ..search.proposing import Proposer
 from ..search.sampling import SEARCHED_ROWS
 from ..support.ordering import rank_by_size, seeded_sample
@@ -19,120 +22,99 @@ from .settling import Settled
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """`known_labels` are for the rows that have a value. Each cluster has one of the `numbers`,
-    which stays with most of its rows through any change."""
+    """`values`, `evidence` and `known_labels` are of the rows that have a value, which `is_known`
+    marks, and `fitted` is a sample of those. `placed` holds a confidence that still stands."""
 
-    settled: Settled
     model: RefinedModel
+    is_known: np.ndarray
+    values: np.ndarray
+    evidence: Evidence
+    fitted: np.ndarray
     known_labels: np.ndarray
-    numbers: np.ndarray
+    placed: Placement | None
 
     @classmethod
     def of(cls, settled: Settled) -> "Draft":
-        return cls(settled, settled.model, settled.placement.labels, np.arange(settled.count))
+        rows, placed = settled.exploration.table.rows, settled.placement
+        ground = rows.is_known, rows.values, settled.evidence, settled.fitted
+        return cls(settled.model, *ground, placed.labels, placed)
+
+    @classmethod
+    def by(cls, model: RefinedModel, table: Prepared) -> "Draft":
+        """The table as a model that was fitted earlier labels it."""
+        is_known = has_value(table.values, model.telling)
+        values, rows = table.values[is_known], table.rows
+        fitted = np.flatnonzero(rows.is_known)[rows.sample(FITTED_ROWS)]
+        fitted = (np.cumsum(is_known) - 1)[fitted[is_known[fitted]]]
+        evidence = model.encoder.encode(values)
+        placed = model.place(evidence, sides_of(values, model.hand_cuts))
+        return cls(model, is_known, values, evidence, fitted, placed.labels, placed)
 
     @property
     def count(self) -> int:
-        return len(self.numbers)
+        return self.model.count
 
     @property
     def sizes(self) -> np.ndarray:
         return np.bincount(self.known_labels, minlength=self.count)
 
-    @property
-    def structure(self) -> Structure:
-        return self.settled.exploration.structure
-
     @cached_property
     def labels(self) -> np.ndarray:
         """For all rows; -1 for one with no value."""
-        is_known = self.settled.exploration.table.rows.is_known
-        labels = np.full(len(is_known), -1)
-        labels[is_known] = self.known_labels
+        labels = np.full(len(self.is_known), -1)
+        labels[self.is_known] = self.known_labels
         return labels
-
-    @property
-    def is_only_renumbered(self) -> bool:
-        """Whether these are still the settled clusters."""
-        return not self.model.hand_cuts and all(
-            isinstance(change, Regrouping) and len(change.targets) == self.count
-            for change in self.model.changes
-        )
 
     @cached_property
     def placement(self) -> Placement:
-        placement, model = self.settled.placement, self.model
-        if not self.is_only_renumbered:
-            placement = model.place(self.settled.evidence, self.sides)
-        placement = placement._replace(labels=self.known_labels)
-        return placement.spread(self.settled.exploration.table.rows.is_known)
+        placed = self.placed or self.model.place(self.evidence, self.sides)
+        return placed._replace(labels=self.known_labels).spread(self.is_known)
 
     @cached_property
     def sides(self) -> np.ndarray:
-        return sides_of(self.settled.exploration.table.rows.values, self.model.hand_cuts)
+        return sides_of(self.values, self.model.hand_cuts)
 
-    @property
-    def columns(self) -> np.ndarray:
-        """The table's columns that place a row."""
-        used = np.union1d(self.model.encoder.columns, list(self.model.hand_cuts))
-        return self.model.encoder.spelled_out(used.astype(int))
-
-    @property
-    def noise(self) -> np.ndarray:
-        """The columns that were tried, and told nothing."""
-        encoder = self.settled.exploration.table.rows.encoder
-        return np.setdiff1d(encoder.spelled_out(encoder.columns), self.columns)
+    def changed(self, change: Regrouping | Division) -> "Draft":
+        model = replace(self.model, changes=(*self.model.changes, change))
+        if isinstance(change, Regrouping):
+            placed = self.placed if model.count == self.count else None
+            return replace(
+                self, model=model, known_labels=change.targets[self.known_labels], placed=placed
+            )
+        labels, rows = self.known_labels.copy(), np.flatnonzero(self.known_labels == change.cluster)
+        alone = replace(self.model, assigner=change.pieces, reach=None, changes=())
+        found = alone.place(self.evidence.take(rows), self.sides[rows]).labels
+        labels[rows] = change.labels_of(found, self.count)
+        return replace(self, model=model, known_labels=labels, placed=None)
 
     def regrouped(self, targets: np.ndarray) -> "Draft":
-        """Clusters with the same target become one, with the number of the largest."""
-        if np.array_equal(targets, range(self.count)):
-            return self
-        numbers = np.zeros(targets.max() + 1, dtype=np.intp)
-        by_size = np.argsort(-self.sizes, kind="stable")[::-1]
-        numbers[targets[by_size]] = self.numbers[by_size]
-        model = replace(self.model, changes=(*self.model.changes, Regrouping(targets)))
-        return Draft(self.settled, model, targets[self.known_labels], numbers)
-
-    def merged(self, clusters: Sequence[int]) -> "Draft":
-        targets = np.arange(self.count)
-        targets[list(clusters)] = min(clusters)
-        return self.regrouped(np.unique(targets, return_inverse=True)[1])
+        """Clusters with the same target become one."""
+        is_same = np.array_equal(targets, range(self.count))
+        return self if is_same else self.changed(Regrouping(targets))
 
     def by_size(self) -> "Draft":
-        """Numbered anew, from the largest."""
-        ordered = self.regrouped(rank_by_size(self.known_labels, self.count))
-        return replace(ordered, numbers=np.arange(self.count))
+        return self.regrouped(rank_by_size(self.known_labels, self.count))
 
-    def by_number(self) -> "Draft":
-        return self.regrouped(np.argsort(np.argsort(self.numbers)))
+    def halves(self, cluster: int, like: np.ndarray | None = None) -> Assigner | None:
+        """What parts the cluster in two; None if its rows are alike.
 
-    def divided(self, cluster: int, pieces: Assigner) -> "Draft":
-        """The largest piece keeps the cluster's number."""
-        division, labels = Division(cluster, pieces), self.known_labels.copy()
-        rows = np.flatnonzero(labels == cluster)
-        alone = replace(self.model, assigner=pieces, reach=None, changes=())
-        found = alone.place(self.settled.evidence.take(rows), self.sides[rows]).labels
-        labels[rows] = division.labels_of(found, self.count)
-        fresh = max(self.numbers.max() + 1, self.settled.count) + np.arange(pieces.count - 1)
-        own = np.append(self.numbers[cluster], fresh)[rank_by_size(found, pieces.count)]
-        numbers = np.append(self.numbers, own[1:])
-        numbers[cluster] = own[0]
-        model = replace(self.model, changes=(*self.model.changes, division))
-        return Draft(self.settled, model, labels, numbers)
-
-    def split(self, cluster: int) -> "Draft | None":
-        """The cluster in two, as the search would part its rows alone; None if they are alike."""
-        evidence = self.fitted_rows_of(cluster)
-        if len(evidence) < 2 or not evidence.width:
+        They are parted as the search would part them alone, the larger half first, or else `like`
+        these labels for all the rows: 0, 1, or -1 for either.
+        """
+        rows = self.fitted[self.known_labels[self.fitted] == cluster]
+        rows = rows[seeded_sample(len(rows), SEARCHED_ROWS)]
+        evidence = self.evidence.take(rows)
+        if len(rows) < 2 or not evidence.width:
             return None
         with single_threaded_blas:
-            best = best_with(2, Proposer(evidence, np.zeros(len(evidence), dtype=np.intp), 2))
-        if best.count < 2:
-            return None
-        draft = self.divided(cluster, Assigner(best.grouping.fit.mixture, best.grouping.clusters))
-        return draft if draft.sizes.all() else None
-
-    def fitted_rows_of(self, cluster: int) -> Evidence:
-        fitted = self.settled.fitted
-        rows = fitted[self.known_labels[fitted] == cluster]
-        return self.settled.evidence.take(rows[seeded_sample(len(rows), SEARCHED_ROWS)])
+            if like is None:
+                found = best_with(
+                    2, Proposer(evidence, np.zeros(len(rows), dtype=np.intp), 2)
+                ).grouping
+                pieces = Assigner(found.fit.mixture, rank_by_size(found.labels, 2)[found.clusters])
+            elif len(shares := memberships(like[self.is_known][rows])) == 2:
+                fit = fit_mixture(evidence, shares, affordable_forms(evidence, 2)[-1], rounds=1)
+                pieces = Assigner(fit.mixture, np.arange(2))
+            else:
+                return None
+        return pieces if len(set(pieces.place(evidence, self.sides[rows, :0])[0])) == 2 else None

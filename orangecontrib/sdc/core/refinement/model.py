@@ -46,6 +46,28 @@ class RefinedModel(Stored, kind="refined model"):
     reach: Reach | None = None
     changes: tuple[Regrouping | Division, ...] = ()
 
+    @property
+    def count(self) -> int:
+        count = self.assigner.count if self.assigner else 1
+        for change in self.changes:
+            count = (
+                int(change.targets.max()) + 1
+                if isinstance(change, Regrouping)
+                else count + change.pieces.count - 1
+            )
+        return count
+
+    @property
+    def columns(self) -> np.ndarray:
+        """The table's columns that place a row."""
+        used = np.union1d(self.encoder.columns, list(self.hand_cuts))
+        return self.encoder.spelled_out(used.astype(int))
+
+    @property
+    def presence_columns(self) -> np.ndarray:
+        """Those in which having a value or not counts."""
+        return self.encoder.columns[self.encoder.is_presence]
+
     def predict(self, X: np.ndarray) -> Placement:
         values = self.gaps.blank(X)
         known = has_value(values, self.telling)

@@ -19,14 +19,14 @@ _NAMED_COLUMNS = 3
 class Removal:
     """A removed cut, and how many pairs of clusters were `joined` for it.
 
-    If some stay `apart`, these are the numbers of the most alike two, and the `others` are the
+    If some stay `apart`, these are the rows of the most alike two, and the `others` are the
     columns that part them too.
     """
 
     column: int
     cut: float
     joined: int
-    apart: tuple[int, ...] = ()
+    apart: tuple[np.ndarray, ...] = ()
     others: tuple[int, ...] = ()
 
 
@@ -64,8 +64,8 @@ def rejoined(
             removals.append(Removal(j, cut, len(alike)))
         else:
             a, b, columns = min(pairs, key=lambda pair: len(pair[2]))
-            numbers = tuple(sorted(draft.numbers[[a, b]].tolist()))
-            removals.append(Removal(j, cut, 0, numbers, tuple(columns[:_NAMED_COLUMNS])))
+            rows = tuple(np.flatnonzero(draft.labels == cluster) for cluster in (a, b))
+            removals.append(Removal(j, cut, 0, rows, tuple(columns[:_NAMED_COLUMNS])))
     return draft.regrouped(connected_components(joins, directed=False)[1]), removals
 
 
@@ -73,11 +73,10 @@ class _Clusters:
     """Where the clusters lie, on the fitted rows."""
 
     def __init__(self, draft: Draft) -> None:
-        settled = draft.settled
-        self._labels, self._count = draft.known_labels[settled.fitted], draft.count
-        self._values = settled.exploration.table.rows.values[settled.fitted]
+        self._labels, self._count = draft.known_labels[draft.fitted], draft.count
+        self._values = draft.values[draft.fitted]
         self._hand_homes = {j: self.homes(j, cuts) for j, cuts in draft.model.hand_cuts.items()}
-        evidence, encoder = settled.evidence.take(settled.fitted), draft.model.encoder
+        evidence, encoder = draft.evidence.take(draft.fitted), draft.model.encoder
         categorical = encoder.columns[len(encoder.numeric) :]
         self._columns = np.append(encoder.numeric, categorical[evidence.column_of_level])
         places, seen = evidence.places

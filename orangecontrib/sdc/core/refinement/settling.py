@@ -23,12 +23,11 @@ from .outliers import Reach
 class Settled:
     """The clusters by falling size, before any hand cut or edit.
 
-    `evidence` holds the rows that have a value, in the columns that are `kept`. The model was
+    `evidence` holds the rows that have a value, in the model's columns. The model was
     fitted, in this `form`, to those among them that are `fitted`.
     """
 
     exploration: Exploration
-    kept: np.ndarray
     evidence: Evidence
     fitted: np.ndarray
     form: Form
@@ -37,15 +36,13 @@ class Settled:
 
     @classmethod
     def of(cls, exploration: Exploration, count: int, progress: Progress = silent) -> "Settled":
+        """Only the count that was found is remembered: each holds a copy of the table."""
+
         def settle() -> Settled:
             with single_threaded_blas:
                 return _settled(exploration, count, progress)
 
-        return exploration.once(("settled", count), settle)
-
-    @property
-    def count(self) -> int:
-        return self.model.assigner.count if self.model.assigner else 1
+        return exploration.once("settled", settle) if count == exploration.counts[0] else settle()
 
 
 def _settled(exploration: Exploration, count: int, progress: Progress) -> Settled:
@@ -74,7 +71,7 @@ def _settled(exploration: Exploration, count: int, progress: Progress) -> Settle
         placement = placement._replace(labels=names[placement.labels])
         if len(order) < k:
             placement = model.place(evidence, no_sides)
-    return Settled(exploration, kept, evidence, fitted, form, model, placement)
+    return Settled(exploration, evidence, fitted, form, model, placement)
 
 
 def _refitted(

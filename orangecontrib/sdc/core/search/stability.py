@@ -71,38 +71,26 @@ class Reruns:
     def has(self, counts: Iterable[int]) -> bool:
         return all(set(counts) <= set(run.labels) for run in self.runs)
 
-    def stability(self, labels: np.ndarray, count: int, is_edited: bool = False) -> np.ndarray:
+    def stability(self, labels: np.ndarray, found: np.ndarray) -> np.ndarray:
         """Hennig's measure: each cluster's mean Jaccard overlap with its best match in a rerun.
 
-        `labels` are for the table's rows, and came from `count` clusters. A cluster that
-        `is_edited` may find its match at any count.
+        `labels` are for all the table's rows, and come from those that the search `found` for the
+        rows with a value. A cluster that is not one of those may find its match at any count.
         """
         exploration, k = self.exploration, int(labels.max()) + 1
         if exploration.sample is None or k == 1:
             return np.ones(k)
-        labels = labels[exploration.table.rows.is_known]
-        return self._overlaps([labels[run.rows] for run in self.runs], k, count, is_edited)
-
-    def of_count(self, count: int) -> np.ndarray:
-        """The same for the clusters that the search offers with this count."""
-        found = self.exploration.candidate(count)
-        if found is None:
-            return np.ones(1)
-        evidence, searched = self.exploration.table.rows.evidence, self.exploration.searched
-        parts = (evidence.take(run.rows).with_columns(searched) for run in self.runs)
-        return self._overlaps([*map(found[1].grouping.labels_of, parts)], count, count)
-
-    def _overlaps(
-        self, labels: list[np.ndarray], k: int, count: int, is_edited: bool = False
-    ) -> np.ndarray:
+        labels, count = labels[exploration.table.rows.is_known], int(found.max()) + 1
+        is_edited = best_overlaps(labels, found, k) < 1
         # If the search chose the count, each rerun may choose another.
-        is_free, overlaps = count == self.exploration.counts[0] > 1, []
-        for own, run in zip(labels, self.runs, strict=True):
-            theirs = run.labels[run.count if is_free else count]
-            rivals = [theirs]
-            if is_edited:
-                rivals += [_gathered(own, theirs), *run.labels.values()]
-            overlaps.append(np.fmax.reduce([best_overlaps(own, rival, k) for rival in rivals]))
+        is_free, overlaps = count == exploration.counts[0] > 1, []
+        for run in self.runs:
+            own, theirs = labels[run.rows], run.labels[run.count if is_free else count]
+            best = best_overlaps(own, theirs, k)
+            if is_edited.any():
+                rivals = [best_overlaps(own, rival, k) for rival in run.labels.values()]
+                best[is_edited] = np.max([_gathered(own, theirs, k), *rivals], axis=0)[is_edited]
+            overlaps.append(best)
         return mean_overlaps(overlaps)
 
 
@@ -118,9 +106,12 @@ def mean_overlaps(overlaps: Sequence[np.ndarray]) -> np.ndarray:
     return np.nansum(overlaps, axis=0) / np.maximum(np.isfinite(overlaps).sum(axis=0), 1)
 
 
-def _gathered(labels: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """The other clusters, joined where they lie mostly in the same one of ours."""
-    return _crossed(labels, others, labels.max() + 1).argmax(axis=0)[others]
+def _gathered(labels: np.ndarray, others: np.ndarray, k: int) -> np.ndarray:
+    """Each cluster's overlap with all the others that lie mostly in it."""
+    both = _crossed(labels, others, k)
+    is_inside = 2 * both > both.sum(axis=0)
+    shared = (both * is_inside).sum(axis=1)
+    return shared / np.maximum(both.sum(axis=1) + is_inside @ both.sum(axis=0) - shared, 1)
 
 
 def _crossed(labels: np.ndarray, others: np.ndarray, k: int) -> np.ndarray:

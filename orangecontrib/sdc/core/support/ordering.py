@@ -100,3 +100,10 @@ def crossed(one: np.ndarray, other: np.ndarray, shape: tuple[int, int]) -> np.nd
     """How many rows have each pair of labels. A row with -1 for either is left out."""
     cells = (one.astype(np.intp) * shape[1] + other)[(one >= 0) & (other >= 0)]
     return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+
+
+def same_partition(one: np.ndarray, other: np.ndarray) -> bool:
+    """Whether the labels put the same rows together."""
+    shape = one.max(initial=0) + 2, other.max(initial=0) + 2
+    shared = crossed(one + 1, other + 1, shape) > 0
+    return bool(shared.sum() == shared.any(axis=0).sum() == shared.any(axis=1).sum())

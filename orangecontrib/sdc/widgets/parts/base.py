@@ -1,21 +1,26 @@
 """What all the widgets share: background work, literal text, and checks on the input."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from html import escape, unescape
 from importlib import import_module
 from time import monotonic
 from typing import Any
+from weakref import proxy
 
 from AnyQt.QtCore import Qt, QTimer
 from AnyQt.QtGui import QKeySequence
 from AnyQt.QtWidgets import QAction, QToolButton, QWidget
 from Orange.data import Table
 from Orange.widgets import gui
+from Orange.widgets.settings import Setting
 from Orange.widgets.utils.concurrent import ConcurrentWidgetMixin, TaskState
-from Orange.widgets.widget import Msg, OWWidget
+from Orange.widgets.utils.sql import check_sql_input
+from Orange.widgets.widget import Input, Msg, OWWidget
 from orangewidget.utils.messages import _BoundMsg
 
 from ...core.columns.findings import Findings
+from ...core.support.history import History
 from ...core.support.limits import UnusableData, check_size
 from ...core.support.progress import cancel_check
 from ...tables.arrays import glance
@@ -39,8 +44,21 @@ class LiteralMessage(_BoundMsg):
         return unescape(self.formatted) if self.formatted and self._is_escaped else self.formatted
 
 
+def _summary(bar: Any) -> Any:
+    """Of several messages, Orange shows the first one's plain text as HTML."""
+    summary = bar.__class__.summarize(bar)
+    is_html = summary.textFormat == Qt.RichText
+    return summary._replace(text=escape(summary.text, quote=False)) if is_html else summary
+
+
 class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignore[call-arg]
-    """Subclasses define a deferred `commit` that calls `run`, and `on_done` for the result."""
+    """Subclasses define `open_data` for a new table, `start_work` to call `run`, `on_done` for
+    its `result`, and `_show` to show that."""
+
+    class Inputs:
+        data = Input("Data", Table)
+
+    auto_commit: bool = Setting(True)
 
     class Error(OWWidget.Error):
         cannot_use = Msg("{}")
@@ -56,6 +74,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         not_own = Msg("{}")
         infinite = Msg("{}")
         codes = Msg("{}")
+        lost_selection = Msg("The selection is dropped, as its rows cannot be told for sure.")
         sideline_failed = Msg("Not all could be shown ({}). Please report it to the authors.")
 
     class Information(OWWidget.Information):
@@ -65,6 +84,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         scales = Msg("{}")
         ticks = Msg("{}")
 
+    needs_features = True
     how_to_overrule = "You can overrule this in Density Decision Graph."
 
     def __init__(self) -> None:
@@ -75,8 +95,11 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
                 if isinstance(message, _BoundMsg):
                     template = str.__str__(message)
                     setattr(group, name, LiteralMessage(template, group, message.owner_class))
+        if self.message_bar is not None:
+            self.message_bar.summarize = partial(_summary, proxy(self.message_bar))
         self.data: Table | None = None
-        self._last_glance = ""
+        self.result: Any = None
+        self.last_glance, self.is_another = "", False
         self.sideline = Sideline(self)
         self.sideline.failed.connect(self._on_sideline_failed)
         # Shown late, so that it does not flicker at each quick update.
@@ -103,19 +126,46 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         row.layout().addWidget(button)
         return action
 
-    def is_another(self, data: Table | None) -> bool:
-        """Whether it differs from the last table. A reloaded file does not, even after a None."""
-        if data is None:
-            return False
-        before, self._last_glance = self._last_glance, glance(data)
-        return before not in ("", self._last_glance)
+    def add_undo_actions(self, row: QWidget) -> None:
+        """They call the subclass's `return_to` with a state of the history in `enable_undo`."""
+        self.undo_action = self.add_action(
+            row, "Undo", "Take back the last change", QKeySequence.Undo,
+            lambda: self.return_to(self._history.undo()),
+        )  # fmt: skip
+        self.redo_action = self.add_action(
+            row, "Redo", "Repeat the change", QKeySequence.Redo,
+            lambda: self.return_to(self._history.redo()),
+        )  # fmt: skip
 
-    def take(self, data: Table | None, needs_features: bool = True) -> None:
+    def enable_undo(self, history: History) -> None:
+        self._history = history
+        self.undo_action.setEnabled(history.can_undo)
+        self.redo_action.setEnabled(history.can_redo)
+
+    @Inputs.data
+    @check_sql_input
+    def set_data(self, data: Table | None) -> None:
+        """A reloaded file is not `another` table than the last, even after a None."""
+        before = self.last_glance
+        self.last_glance = before if data is None else glance(data)
+        self.is_another = before not in ("", self.last_glance)
+        self._take(data)
+        self.open_data()
+        self.commit.now()
+
+    @gui.deferred
+    def commit(self) -> None:
+        if self.data is None:
+            self.clear_results()
+        else:
+            self.start_work()
+
+    def _take(self, data: Table | None) -> None:
         """Drop the work on the old table, and keep the new one in `data` if it can be used."""
         self.cancel()
         self.sideline.cancel()
         self.clear_messages()
-        self.data = None
+        self.data = self.result = None
         if data is None:
             return
         if not len(data):
@@ -126,7 +176,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         except UnusableData as error:
             self.Error.cannot_use(error)
             return
-        if needs_features:
+        if self.needs_features:
             unmended = unmended_columns(data)
             if not data.domain.attributes:
                 self.Error.no_features(unmended or "Move columns to Features in Select Columns.")
@@ -159,6 +209,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         self.Warning.stopped.clear()
         self.stop_button.hide()
         self.start(task)
+        self.task.setParent(None)  # or the widget would hold every past input and result
         self._stop_timer.start()
 
     def cancel(self) -> None:
@@ -178,7 +229,9 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         self.clear_results()
 
     def clear_results(self) -> None:
-        """Send None on every output. Subclasses also clear what they show."""
+        """Send None on every output, and show no result."""
+        self.result = None
+        self._show()
         self.sideline.cancel()
         for output in vars(self.Outputs).values():
             output.send(None)
@@ -226,6 +279,9 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         self.shutdown()
         self.sideline.shutdown()
         super().onDeleteWidget()
+
+    def _show(self) -> None:
+        """Bring the window in line with the `result`."""
 
     def _on_sideline_failed(self, error: Exception) -> None:
         self.Warning.sideline_failed(f"{type(error).__name__}: {error}")

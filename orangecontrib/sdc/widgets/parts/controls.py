@@ -15,8 +15,11 @@ from AnyQt.QtWidgets import (
     QTableView,
     QWidget,
 )
-from Orange.data import DiscreteVariable, Variable
+from Orange.data import Variable
 from Orange.widgets import gui
+from Orange.widgets.utils.colorpalettes import DefaultRGBColors, Glasbey
+
+from ...tables.identity.clusters import Cluster
 
 ROOT = QModelIndex()
 
@@ -26,9 +29,11 @@ def tooltip(text: str) -> str:
     return f"<qt>{escape(text)}</qt>"
 
 
-def colours(count: int) -> list[QColor]:
-    """The colours that Orange's plots give to a variable with this many values."""
-    return colours_of(DiscreteVariable("_", [str(i) for i in range(count)]))
+def colours(clusters: Sequence[Cluster]) -> list[QColor]:
+    """Orange's usual colours for as long as they last, and then its many."""
+    usual, many = DefaultRGBColors.palette, Glasbey.palette
+    places = (cluster.number for cluster in clusters)
+    return [QColor(*map(int, usual[i] if i < len(usual) else many[i % len(many)])) for i in places]
 
 
 def colours_of(variable: Variable) -> list[QColor]:

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from threading import Event
+from time import monotonic
 from typing import Any
 
-from AnyQt.QtCore import QObject, Qt, QTimer, Signal
+from AnyQt.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
 
 from ...core.support.progress import cancel_check
 
@@ -25,6 +26,7 @@ class Sideline(QObject):
         super().__init__(parent)
         self._executor = ThreadPoolExecutor(1)
         self._timer = QTimer(self, singleShot=True, interval=_DELAY, timeout=self._submit)
+        self._delay = _DELAY
         self._stop: Event | None = None
         self._job: tuple = ()
         self._ended.connect(self._on_ended, Qt.QueuedConnection)
@@ -44,6 +46,17 @@ class Sideline(QObject):
         if self._stop:
             self._stop.set()
         self._stop, self._job = None, ()
+
+    def wait(self, milliseconds: int) -> None:
+        """For the work under way, for no longer than this. The windows are painted meanwhile."""
+        if self._timer.isActive():
+            self._timer.start(0)
+        loop, deadline = QEventLoop(), monotonic() + milliseconds / 1000
+        poll = QTimer(interval=20, timeout=loop.quit)
+        poll.start()
+        while self.is_busy and monotonic() < deadline:
+            loop.exec(QEventLoop.ExcludeUserInputEvents)
+        self._timer.setInterval(self._delay)
 
     def shutdown(self) -> None:
         self.cancel()

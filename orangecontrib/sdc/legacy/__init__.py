@@ -1,0 +1,1 @@
+"""Opening what earlier releases saved. Nothing else knows their names or their ways."""

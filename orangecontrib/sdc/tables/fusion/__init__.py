@@ -1,0 +1,1 @@
+"""Partition Fusion: the clusters of a table, and what is said of them."""

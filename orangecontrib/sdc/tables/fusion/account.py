@@ -1,0 +1,130 @@
+"""The clusters in a few sentences, for the widget, its report and the command."""
+
+from itertools import compress
+
+import numpy as np
+
+from ...core.cuts.choice import partition
+from ...core.explanation.specimens import most_telling
+from ...core.refinement.rejoining import Removal
+from ...core.search.exploration import Structure
+from ...core.search.stability import in_a_word
+from ...core.support.ordering import crossed
+from ...core.support.wording import counted, in_a_row, listed
+from ..text import format_value
+from .firmness import Firmness
+from .fused import Fused
+
+
+def headline(fused: Fused, firmness: Firmness | None) -> str:
+    count, structure = fused.clustering.n_clusters, fused.clustering.structure
+    if count == 1:
+        return (
+            "No groups: the rows form one cloud." if structure is Structure.NONE else "1 cluster."
+        )
+    text = (
+        f"{count:,} slices of one cloud"
+        if structure is Structure.NONE
+        else counted(count, "cluster")
+    )
+    if fused.clustering.draft is None:
+        text += ", as published"
+    if firmness:
+        text += f", {firmness_in_words(firmness.clusters, fused.cluster_names)}"
+    best = fused.columns[most_telling(fused.specimens.importance[fused.columns])]
+    telling = [fused.features[j].name for j in best]
+    return f"{text}." + f" They differ most in {in_a_row(telling)}." * bool(telling)
+
+
+def firmness_in_words(stability: np.ndarray, names: list[str]) -> str:
+    """The mean's word, and the clusters that do not live up to it."""
+    word = in_a_word(stability.mean())
+    weak = [
+        name for name, value in zip(names, stability, strict=True) if "firm" not in in_a_word(value)
+    ]
+    if "firm" in word and weak:
+        return f"{word} but for {in_a_row(weak) if len(weak) <= 2 else len(weak)}"
+    return word
+
+
+def table_facts(fused: Fused) -> str:
+    is_gap = fused.prepared.is_gap[:, : fused.n_own]
+    n_rows, n_features = is_gap.shape
+    size = f"{counted(n_rows, 'row')} and {counted(n_features, 'feature')}"
+    if not is_gap.any():
+        return f"{size}, with no gaps."
+    gaps, rows = counted(int(is_gap.sum()), "gap"), counted(int(is_gap.any(axis=1).sum()), "row")
+    return f"{size}, with {gaps} in {rows}. None was filled in."
+
+
+def fusion_sentence(fused: Fused) -> str:
+    """What fusion and refinement did."""
+    result = fused.clustering
+    clusters = counted(result.n_clusters, "cluster")
+    if result.draft is None:
+        return f"{counted(len(fused.partitions), 'partition')} fused into {clusters}, as published."
+    cells, moved = counted(result.n_cells, "cell"), counted(result.n_moved, "row")
+    return f"{cells} became {clusters}; {moved} moved."
+
+
+def columns_sentence(fused: Fused, most_names: int = 8) -> str:
+    """Which columns the clusters rest on."""
+    table, result = fused.prepared, fused.clustering
+    if result.draft is None:
+        return "A row with a gap joins the largest cell that it could belong to."
+    model, encoder = result.draft.model, table.rows.encoder
+    tried = encoder.spelled_out(encoder.columns)
+    parts = {
+        "Used": model.columns,
+        "Gaps count as evidence in": np.setdiff1d(
+            model.presence_columns, np.flatnonzero(table.presence.ticks)
+        ),
+        "No sign of groups in" if result.refinement else "Not used": np.setdiff1d(
+            tried, model.columns
+        ),
+        "No usable values in": np.setdiff1d(
+            np.flatnonzero(table.in_use | ~table.varies),
+            [*model.columns, *tried, *result.set_aside],
+        ),
+    }
+    sentences = [
+        f"{label}: {listed([table.names[j] for j in columns], most_names)}."
+        for label, columns in parts.items()
+        if len(columns)
+    ]
+    is_across = np.zeros(result.n_clusters, dtype=bool)
+    for j, cuts in model.hand_cuts.items():
+        sides = crossed(
+            result.labels, partition(table.values[:, j], cuts), (len(is_across), len(cuts) + 1)
+        )
+        is_across |= np.count_nonzero(sides, axis=1) > 1
+    across = listed([*compress(fused.cluster_names, is_across)])
+    if model.hand_cuts:
+        sentences.append(
+            f"Across a hand cut: {across}." if across else "No cluster crosses a hand cut."
+        )
+    return " ".join(sentences)
+
+
+def removal_sentences(fused: Fused) -> list[str]:
+    """What came of each proposed cut that the user removed."""
+    refined = fused.clustering.refined
+    return [_removal_sentence(fused, removal) for removal in (refined.removals if refined else ())]
+
+
+def _removal_sentence(fused: Fused, removal: Removal) -> str:
+    feature = fused.features[removal.column]
+    start = f"Removing the cut at {format_value(feature, removal.cut)} on {feature.name}"
+    if removal.joined:
+        return f"{start} joined the clusters that only this feature parted."
+    if not removal.apart:
+        return f"{start} joined nothing, as it parted no two clusters."
+    labels = fused.clustering.labels.clip(0)
+    names = [fused.cluster_names[np.bincount(labels[rows]).argmax()] for rows in removal.apart]
+    if names[0] == names[1]:
+        return ""
+    others = in_a_row([fused.features[j].name for j in removal.others])
+    return (
+        f"{start} leaves {in_a_row(names)} apart, as they also differ in {others}.\n"
+        "To join them, select both and press Merge."
+    )

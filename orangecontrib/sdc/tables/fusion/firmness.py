@@ -1,0 +1,133 @@
+"""How firm the clusters are, and the other counts that are worth a look."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.refinement.stages import Refined, Refinement
+from ...core.search.exploration import Structure
+from ...core.search.stability import Reruns
+from ...core.support.ordering import crossed, same_partition
+from ...core.support.progress import Progress, cancellable, silent
+from ...core.support.wording import counted, in_a_row
+from .fused import Fused
+
+_A_PART = 0.2  # of a cluster's rows; fewer that go elsewhere do not split it
+_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """Its `difference` from the current clusters and its `stability` come with the `Firmness`."""
+
+    count: int
+    label: str
+    is_current: bool
+    difference: str = ""
+    stability: float = np.nan
+
+
+def alternatives(fused: Fused) -> list[Alternative]:
+    """By count. After a merge or a split, none is the current one."""
+    result, found = fused.clustering, []
+    if not (result.refinement and result.refined and len(result.refinement.alternatives) > 1):
+        return []
+    is_as_found = same_partition(result.labels, result.refined.draft.labels)
+    for count in sorted(result.refinement.alternatives):
+        noun = (
+            "cluster"
+            if result.structure is not Structure.NONE
+            else "slice"
+            if count > 1
+            else "cloud"
+        )
+        is_current = is_as_found and count == result.n_clusters
+        found.append(Alternative(count, counted(count, noun), is_current, "shown" * is_current))
+    return found
+
+
+def _difference(both: np.ndarray, names: list[str]) -> str:
+    """From the rows that each current cluster shares with each other one."""
+    is_part = (both >= _A_PART * both.sum(axis=1, keepdims=True)) & (both > 0)
+    # A cluster is split too if a small part of it is most of a new one.
+    n_parts = (is_part | (both > both.sum(axis=0) / 2)).sum(axis=1)
+    homes = np.where(both.any(axis=1), both.argmax(axis=1), -1 - np.arange(len(both)))
+    split = [name for name, n in zip(names, n_parts, strict=True) if n > 1]
+    groups = ([names[i] for i in np.flatnonzero(homes == home)] for home in dict.fromkeys(homes))
+    joined = [group for group in groups if len(group) > 1]
+    changes = []
+    if joined:
+        n_joined = sum(map(len, joined))
+        few = ", ".join(" + ".join(group) for group in joined)
+        changes.append(
+            f"joins {few if n_joined <= _NAMED + 1 else f'{n_joined} into {len(joined)}'}"
+        )
+    if split:
+        few = in_a_row(split)
+        changes.append(f"splits {few if len(split) <= _NAMED else len(split)}")
+    return "; ".join(changes) or "moves some rows"
+
+
+@dataclass(frozen=True, eq=False)
+class Firmness:
+    """The stability of each current cluster, and the `alternatives` in full.
+
+    `offers` holds the labels that each count gives, with their mean stability.
+    """
+
+    clusters: np.ndarray
+    alternatives: list[Alternative]
+    reruns: Reruns
+    refinement: Refinement
+    offers: dict[int, tuple[np.ndarray, float]]
+
+    @classmethod
+    def of(
+        cls, fused: Fused, earlier: "Firmness | None" = None, progress: Progress = silent
+    ) -> "Firmness | None":
+        """None if there was no search. What can of the `earlier` one serves again."""
+        refinement, refined = fused.clustering.refinement, fused.clustering.refined
+        if not (refinement and refined):
+            return None
+        exploration, offered = refinement.exploration, alternatives(fused)
+        offers = earlier.offers if earlier and earlier.refinement is refinement else {}
+        results = {
+            other.count: _labels(
+                refined
+                if other.count == refined.draft.count
+                else refinement.with_count(other.count)
+            )
+            for other in cancellable(offered)
+            if other.count not in offers
+        }
+        counts = {
+            *exploration.counts,
+            *(int(found.max()) + 1 for _, found in [_labels(refined), *results.values()]),
+        }
+        reruns = earlier.reruns if earlier else None
+        if not (reruns and reruns.exploration is exploration and reruns.has(counts)):
+            reruns = Reruns.of(exploration, counts, progress)
+        offers = offers | {
+            k: (labels, reruns.stability(labels, found).mean())
+            for k, (labels, found) in results.items()
+        }
+        full, names = [], fused.cluster_names
+        for other in offered:
+            labels, stability = offers[other.count]
+            if labels.max() + 1 == other.count:  # hand cuts may have forced another count
+                both = crossed(fused.clustering.labels, labels, (len(names), other.count))
+                difference = other.difference or _difference(both, names)
+                full.append(
+                    replace(
+                        other,
+                        difference=difference,
+                        stability=stability if other.count > 1 else np.nan,
+                    )
+                )
+        clusters = reruns.stability(fused.clustering.labels, _labels(refined)[1])
+        return cls(clusters, full, reruns, refinement, offers)
+
+
+def _labels(refined: Refined) -> tuple[np.ndarray, np.ndarray]:
+    """The arguments of `Reruns.stability`, in little memory."""
+    return refined.draft.labels.astype(np.int16), refined.settled.placement.labels.astype(np.int16)

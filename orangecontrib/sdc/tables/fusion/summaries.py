@@ -1,0 +1,164 @@
+"""A row for each cluster: its size, and a description that Select Rows can repeat."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from Orange.data import (
+    ContinuousVariable,
+    DiscreteVariable,
+    Domain,
+    StringVariable,
+    Table,
+    Variable,
+)
+
+from ...core.explanation.rules import Condition, Rule, RuleFinder
+from ...core.explanation.tree import Branch, Tree
+from ...core.search.stability import in_a_word
+from ...core.support.progress import Progress, silent
+from ...core.support.wording import counted
+from ..text import format_value, presence_words, time_step
+from .fused import Fused
+
+MOST_DESCRIBED = 300
+
+_COUNTS = ("Rows", "Incomplete rows", "Rows matching description", "Of them in cluster")
+
+
+@dataclass(frozen=True)
+class ClusterSummary:
+    name: str
+    size: int
+    incomplete: int
+    description: str
+    rule: Rule | None
+
+    @property
+    def fit(self) -> float:
+        """The description's F1 score."""
+        return 2 * self.rule.hits / (self.size + self.rule.matched) if self.rule else np.nan
+
+    @property
+    def fit_in_words(self) -> str:
+        if not self.rule:
+            return ""
+        return (
+            f"{self.rule.matched:,} rows match the description; {self.rule.hits:,} of them are "
+            f"among the {self.size:,} in {self.name}. A row with a gap in a named column "
+            "does not match."
+        )
+
+
+def summarise(fused: Fused, progress: Progress = silent) -> list[ClusterSummary]:
+    labels, count = fused.clustering.labels, fused.clustering.n_clusters
+    table = fused.prepared
+    known = np.isfinite(table.given) | table.presence.ticks
+    has_gap = ~known[:, known.any(axis=0)].all(axis=1)
+    sizes = np.bincount(labels[labels >= 0], minlength=count)
+    incomplete = np.bincount(labels[(labels >= 0) & has_gap], minlength=count)
+
+    columns = fused.columns[~table.presence.ticks[fused.columns]]
+    gappy = fused.columns[table.presence.is_evidence[fused.columns]]
+    confidence = fused.clustering.confidence
+    is_sure = (
+        labels >= 0 if confidence is None else confidence >= min(0.5, np.nanmedian(confidence))
+    )
+    variables = [fused.features[j] for j in columns]
+    X = table.given if len(columns) == len(fused.features) else table.given[:, columns]
+    if len(gappy):  # each as one more column, of two categories
+        variables += [
+            DiscreteVariable(table.names[j], presence_words(table.presence.ticks[j])) for j in gappy
+        ]
+        X = np.hstack([X, np.isnan(table.given[:, gappy])])
+    finder = RuleFinder(
+        X,
+        np.array([var.is_discrete for var in variables], dtype=bool),
+        np.array([time_step(var) for var in variables]),
+        labels,
+        is_sure,
+    )
+    summaries = []
+    for label, name in enumerate(fused.cluster_names):
+        progress(label / count)
+        rule = finder.rule_for(label) if label < MOST_DESCRIBED else None
+        text = ""
+        if rule and (rule.conditions or count == 1):
+            words = (_in_words(variables[c.column], c) for c in rule.conditions)
+            text = " and ".join(words) or "all rows"
+        summaries.append(
+            ClusterSummary(
+                name, int(sizes[label]), int(incomplete[label]), text, rule if text else None
+            )
+        )
+    return summaries
+
+
+def stability_text(stability: float) -> str:
+    return "" if np.isnan(stability) else f"{stability:.2f} {in_a_word(stability)}"
+
+
+def summary_lines(table: Table) -> list[str]:
+    """A `summary_table` as text."""
+    lines = []
+    for row in table:
+        firm = stability_text(float(row["Stability"]))
+        facts = (
+            counted(int(row["Rows"]), "row"),
+            row["Description"].value,
+            firm and f"stability {firm}",
+        )
+        lines.append(f"{row['Cluster']}: {'; '.join(filter(None, facts))}")
+    return lines
+
+
+def summary_table(summaries: list[ClusterSummary], stability: np.ndarray | None = None) -> Table:
+    counts = [ContinuousVariable(name, number_of_decimals=0) for name in _COUNTS]
+    domain = Domain(
+        [
+            *counts,
+            *(ContinuousVariable(name, number_of_decimals=3) for name in ("Fit", "Stability")),
+        ],
+        metas=[StringVariable("Cluster"), StringVariable("Description")],
+    )
+    numbers = [
+        [s.size, s.incomplete, *((s.rule.matched, s.rule.hits) if s.rule else [np.nan] * 2), s.fit]
+        for s in summaries
+    ]
+    texts = np.array([[s.name, s.description] for s in summaries], dtype=object)
+    firm = np.full(len(summaries), np.nan) if stability is None else stability
+    table = Table.from_numpy(domain, np.column_stack([numbers, firm]), metas=texts)
+    table.name = "Clusters"
+    return table
+
+
+def _in_words(variable: Variable, condition: Condition) -> str:
+    if condition.values:
+        values = [variable.values[code] for code in condition.values]
+        return f"{variable.name} is {'one of ' * (len(values) > 1)}{', '.join(values)}"
+    bounds = ((">", condition.low), ("≤", condition.high))
+    return " and ".join(
+        f"{variable.name} {sign} {format_value(variable, bound)}"
+        for sign, bound in bounds
+        if bound is not None
+    )
+
+
+def question_tree(fused: Fused) -> Tree:
+    steps = np.array([time_step(var) for var in fused.features])
+    return Tree.of(
+        fused.prepared.values, fused.clustering.labels, fused.specimens, fused.columns, steps
+    )
+
+
+def branch_in_words(fused: Fused, branch: Branch) -> str:
+    question, variable = branch.question, fused.features[branch.question.column]
+    if question.threshold is not None:
+        text = f"{'>' if branch.answer else '≤'} {format_value(variable, question.threshold)}"
+    elif question.value is None:
+        words = presence_words(fused.prepared.presence.ticks[question.column])
+        return f"{variable.name} is {words[branch.answer]}"
+    elif branch.answer or len(variable.values) == 2:
+        text = f"is {variable.values[question.value if branch.answer else 1 - question.value]}"
+    else:
+        text = f"is not {variable.values[question.value]}"
+    return f"{variable.name} {text}" + f", or missing ({branch.n_gaps:,})" * (branch.n_gaps > 0)

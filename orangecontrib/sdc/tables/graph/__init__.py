@@ -1,0 +1,1 @@
+"""Density Decision Graph: curves, hand cuts and partition columns."""

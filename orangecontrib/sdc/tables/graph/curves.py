@@ -1,0 +1,141 @@
+"""One feature as the decision graph draws it."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import find_peaks
+
+from ...core.columns.bends import Bend
+from ...core.cuts.valleys import Landscape, smooth_curve
+from ...core.paper.density import density_on_line
+from ...core.support.ordering import crossed, seeded_sample
+
+_DRAWN_ROWS = 3_000
+_SMOOTHED_ROWS = 6_000
+_GROUPED_ROWS = 50_000
+_MOUNTAIN_POINTS = 1_500
+_MOST_RATINGS = 11
+_VISIBLE = 0.08  # a valley's depth, against the lower of its mountains
+
+Curve = tuple[np.ndarray, np.ndarray]
+
+
+class Profile:
+    """Everything is computed once, on first use; `prepare` does the slow part ahead of time."""
+
+    def __init__(
+        self, moved: np.ndarray, own: np.ndarray, bend: Bend, surveyed: Callable[[], Landscape]
+    ) -> None:
+        """Densities are measured along the `bend`; all values are in the user's units."""
+        self.moved, self.own, self.bend, self._surveyed = moved, own, bend, surveyed
+        known = np.flatnonzero(~np.isnan(own))
+        self.n_known, self.gap_share = len(known), 1 - len(known) / len(own)
+        self._grouped_rows = known[seeded_sample(len(known), _GROUPED_ROWS)]
+        self.drawn_rows = self._grouped_rows[seeded_sample(len(self._grouped_rows), _DRAWN_ROWS)]
+
+    @property
+    def landscape(self) -> Landscape:
+        return self._surveyed()
+
+    def prepare(self) -> None:
+        for name in ("_sorted", "_sorted_own", "densities", "curve", "ratings"):
+            getattr(self, name)
+
+    @property
+    def span(self) -> list[float]:
+        """Where most of the feature's own values lie."""
+        own = np.sort(self.own[self.drawn_rows])
+        return own[[len(own) // 50, -1 - len(own) // 50]].tolist() if len(own) else [0.0, 0.0]
+
+    @cached_property
+    def densities(self) -> np.ndarray:
+        """The paper's density of each drawn row, counted among all rows."""
+        at = self.bend.forward(self.moved[self.drawn_rows])
+        return density_on_line(self.bend.forward(self._sorted), at) if len(at) else at
+
+    @cached_property
+    def curve(self) -> Curve:
+        """Scaled to run through the density points."""
+        return self._unscaled[0], self._unscaled[1] * self._scale
+
+    @cached_property
+    def curve_before(self) -> Curve:
+        x, height = self._smoothed(self._sorted_own)
+        return x, height * self._scale
+
+    @cached_property
+    def ratings(self) -> np.ndarray | None:
+        """The distinct values, if they are a few whole numbers, which bars show better."""
+        if not 1 < len(np.unique(self.own[self.drawn_rows])) <= _MOST_RATINGS:
+            return None
+        values = np.unique(self._sorted_own)
+        is_scale = (values == values.round()).all() and np.abs(values).max() < 1e9
+        is_scale = is_scale and np.ptp(values) <= 2 * _MOST_RATINGS
+        return values if is_scale and self.n_known >= 2 * len(values) else None
+
+    def mountains(self, codes: np.ndarray, count: int) -> Curve:
+        """Places along the curve, and each group's part of its height there."""
+        x, height = (part[:: len(part) // _MOUNTAIN_POINTS + 1] for part in self.curve)
+        rows = self._grouped_rows
+        places = self.bend.forward(x) / 2
+        bins = np.interp(self.bend.forward(self.moved[rows]) / 2, places, np.arange(len(x)))
+        groups = np.where(codes[rows] < 0, count, codes[rows])
+        counts = crossed(groups, bins.round().astype(np.intp), (count + 1, len(x))).astype(float)
+        width = self.landscape.bandwidth / 2 / max(float(np.median(np.diff(places))), 1e-300)
+        counts = gaussian_filter1d(counts, np.clip(width, 0.5, len(x)), mode="constant")
+        return x, counts[:-1] / np.maximum(counts.sum(axis=0), 1e-12) * height
+
+    def counts(self, cuts: list[float], by_hand: bool) -> list[int]:
+        """The rows in each interval."""
+        below = np.searchsorted(self._sorted_own if by_hand else self._sorted, cuts, side="right")
+        return np.diff(below, prepend=0, append=self.n_known).tolist()
+
+    def suggestions(self, cuts: list[float]) -> list[float]:
+        """The valleys that have no cut."""
+        valleys = self._drawn_valleys
+        places, taken = self.bend.forward(valleys) / 2, self.bend.forward(cuts) / 2
+        apart = np.abs(places[:, None] - taken).min(axis=1, initial=np.inf)
+        return valleys[apart > self.landscape.bandwidth / 2].tolist()
+
+    @cached_property
+    def _drawn_valleys(self) -> np.ndarray:
+        """Those that the picture shows too. Others come from a finer look, or from heaping."""
+        found = np.array([valley.position for valley in self.landscape.valleys])
+        x, height = self.curve
+        if (ratings := self.ratings) is not None:
+            x = np.arange(ratings[0], ratings[-1] + 1)
+            height = np.array(self.counts((x[:-1] + 0.5).tolist(), by_hand=True), dtype=float)
+        bottoms, shape = find_peaks(-height, prominence=0, width=0, rel_height=0.5)
+        is_deep = shape["prominences"] >= _VISIBLE * (height[bottoms] + shape["prominences"])
+        shown = set()
+        for left, right in zip(
+            shape["left_ips"][is_deep], shape["right_ips"][is_deep], strict=True
+        ):
+            low, high = np.interp([left - 0.5, right + 0.5], np.arange(len(x)), x / 2)
+            shown.update(found[(found / 2 >= low) & (found / 2 <= high)][:1])
+        return np.array(sorted(shown))
+
+    @cached_property
+    def _sorted(self) -> np.ndarray:
+        return np.sort(self.moved)[: self.n_known]
+
+    @cached_property
+    def _sorted_own(self) -> np.ndarray:
+        return np.sort(self.own)[: self.n_known]
+
+    def _smoothed(self, ascending: np.ndarray) -> Curve:
+        """Evenly spaced quantiles have the shape of all the values."""
+        quantiles = ascending[:: self.n_known // _SMOOTHED_ROWS + 1]
+        return smooth_curve(quantiles, self.landscape.bandwidth, self.bend)
+
+    @cached_property
+    def _unscaled(self) -> Curve:
+        return self._smoothed(self._sorted)
+
+    @cached_property
+    def _scale(self) -> float:
+        x, height = self._unscaled
+        at_rows = np.interp(self.moved[self.drawn_rows] / 2, x / 2, height).mean() if len(x) else 0
+        return float(self.densities.mean() / at_rows) if at_rows > 0 else 1.0

@@ -1,0 +1,163 @@
+"""Partition columns: what the graph adds to a table, and Partition Fusion reads from it."""
+
+import json
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from Orange.data import DiscreteVariable, Table, Variable
+from Orange.preprocess.transformation import Identity, Lookup, Transformation
+
+from ...core.columns.gaps import Gaps
+from ...core.columns.prepared import Prepared
+from ...core.cuts.choice import Cutting, Survey, partition, with_gaps_of
+from ...core.support.progress import Progress, silent, stages
+from ...stored import State, Stored
+from ..arrays import (
+    Column,
+    all_variables,
+    edited,
+    matrix,
+    unique_name,
+    values_of,
+)
+from ..gravity.restoration import Restored, without_gravity
+from ..gravity.step import MovedValue, moved_by_columns_in_use
+from ..preparing import Wishes, prepare
+from ..text import interval_names
+
+NOTE = "SDC graph"
+
+
+@dataclass(frozen=True)
+class Interval(Stored, kind="interval"):
+    """A partition column's `compute_value`. Hand cuts read the values before gravity."""
+
+    variable: Variable
+    cuts: tuple[float, ...]
+    by_hand: bool
+    gap_codes: tuple[float, ...]
+
+    def __call__(self, data: Table) -> np.ndarray:
+        own = matrix(Restored.of(data).table, [without_gravity(self.variable)])
+        own = Gaps((self.gap_codes,)).blank(own)[:, 0]
+        values = own if self.by_hand else self._moved(data)
+        return values_of(partition(np.where(np.isnan(own), np.nan, values), self.cuts))
+
+    def _moved(self, data: Table) -> np.ndarray:
+        how = self.variable.compute_value
+        if isinstance(how, MovedValue) and self.variable not in data.domain:
+            # No table gets these values, so gravity need not keep them.
+            return how.compute_shared.move(data)[1].values[:, how.column]
+        return matrix(data, [self.variable])[:, 0]
+
+
+class Spent(Stored, Transformation, kind="spent"):
+    """A partition that Fusion has passed on, which a later run must not take for its own."""
+
+    InheritEq = True
+
+    def state(self) -> State:
+        return {"variable": self.variable}
+
+    def transform(self, c: np.ndarray) -> np.ndarray:
+        return c
+
+
+def interval_of(variable: Variable) -> Interval | None:
+    """How a partition column was made, even if it was renamed or lost unused values since."""
+    how = variable.compute_value
+    while isinstance(how, Identity | Lookup):
+        how = how.variable.compute_value
+    return how if isinstance(how, Interval) else None
+
+
+def graph_partitions(data: Table) -> list[Variable]:
+    return [var for var in all_variables(data.domain) if interval_of(var)]
+
+
+def on_own_values(variable: Variable) -> Variable:
+    """A hand cut's partition without its tie to gravity, which holds the training rows."""
+    how = variable.compute_value
+    if not (isinstance(how, Interval) and how.by_hand):
+        return variable
+    return variable.copy(compute_value=replace(how, variable=without_gravity(how.variable)))
+
+
+def as_spent(variable: Variable) -> Variable:
+    return variable.copy(compute_value=Spent(variable))
+
+
+@dataclass(frozen=True)
+class GraphNote:
+    """What the graph says that no column can carry. It travels in the table's attributes.
+
+    `replaced` holds the proposed cuts of each feature that has hand cuts in their place.
+    """
+
+    switched_off: tuple[str, ...] = ()
+    has_cuts: bool = False
+    always_use: tuple[str, ...] = ()
+    replaced: dict[str, list[float]] = field(default_factory=dict)
+
+    @classmethod
+    def on(cls, data: Table) -> "GraphNote | None":
+        try:
+            note = json.loads(data.attributes[NOTE])
+            always_use = tuple(note.get("always_use", ()))
+            replaced = {
+                name: [*map(float, cuts)] for name, cuts in note.get("replaced", {}).items()
+            }
+            return cls(tuple(note["switched_off"]), bool(note["has_cuts"]), always_use, replaced)
+        except (KeyError, TypeError, ValueError, AttributeError):
+            return None
+
+
+class TableSurvey:
+    """The valleys of a table's features, with their values before gravity and `moved`."""
+
+    def __init__(self, data: Table, wishes: Wishes, progress: Progress = silent) -> None:
+        moving, surveying = stages(progress, 1, 1)
+        earlier = [var for var in data.domain.metas if interval_of(var)]
+        data = edited(data, drop_metas=earlier) if earlier else data
+        restored = Restored.of(data)
+        own = restored.table
+        self.wishes, self.has_gravity = wishes, own is not data
+        self.prepared = prepare(own, None, wishes)
+        self.data = data
+        if not restored.doubtful:  # moving anew would hide their trace from Partition Fusion
+            self.data = moved_by_columns_in_use(data, own, self.prepared, moving)
+        self.variables, self.moved = self.data.domain.attributes, self.prepared.values
+        if self.has_gravity:
+            self.moved = with_gaps_of(self.prepared.values, matrix(self.data, self.variables))
+        self.survey = Survey(self.prepared, self.moved, surveying)
+        self.proposed = self.survey.propose()
+
+    def table(self, cutting: Cutting) -> Table:
+        partitions = cutting.partitions(self.prepared.values, self.moved)
+        table = with_partitions(self.data, self.prepared, cutting, partitions)
+        replaced = {
+            self.prepared.names[j]: self.proposed[j] for j in cutting.by_hand if j in self.proposed
+        }
+        note = GraphNote(
+            self.wishes.switched_off, bool(cutting.cuts), self.wishes.always_use, replaced
+        )
+        table.attributes[NOTE] = json.dumps(vars(note))
+        return table
+
+
+def with_partitions(
+    data: Table, prepared: Prepared, cutting: Cutting, partitions: np.ndarray
+) -> Table:
+    """The table with a partition column for each feature that has cuts."""
+    columns: list[Column] = []
+    for (j, cuts), groups in zip(cutting.cuts.items(), partitions.T, strict=True):
+        feature = data.domain.attributes[j]
+        variable = DiscreteVariable(
+            unique_name(data.domain, f"{feature.name} part", [var for var, _ in columns]),
+            interval_names(feature, cuts),
+            compute_value=Interval(
+                feature, tuple(cuts), j in cutting.by_hand, prepared.gaps.codes[j]
+            ),
+        )
+        columns.append((variable, values_of(groups)))
+    return edited(data, add_metas=columns)

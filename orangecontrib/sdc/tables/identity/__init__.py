@@ -1,0 +1,1 @@
+"""Which cluster is which, through edits, other data, reopening and upgrades."""

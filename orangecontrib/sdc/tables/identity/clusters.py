@@ -1,0 +1,85 @@
+"""A cluster's identity, and the user's edits, which go by it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from Orange.data import MISSING_VALUES
+
+from ...core.refinement.assignment import Assigner, Division, Regrouping
+from ...core.support.wording import in_a_row
+from ...stored import Stored
+
+
+@dataclass(frozen=True)
+class Cluster(Stored, kind="cluster"):
+    """The `id` is never shown, and never goes to other rows. The `number` gives the cluster its
+    place in the Cluster column, its colour in the palette, and a name until the user does."""
+
+    id: str
+    number: int
+    given_name: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.given_name or f"C{self.number + 1}"
+
+
+Clusters = tuple[Cluster, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Edit(Stored, kind="edit"):
+    """Merged clusters live on as the first of their `ids`. A split that has been made holds the
+    `pieces` that make it again, and the cluster that was `born` of it."""
+
+    action: Literal["merge", "split", "rename"]
+    ids: tuple[str, ...]
+    words: str
+    name: str = ""
+    pieces: Assigner | None = None
+    born: Cluster | None = None
+
+    @classmethod
+    def of(
+        cls,
+        action: Literal["merge", "split", "rename"],
+        clusters: Sequence[Cluster],
+        name: str = "",
+    ) -> "Edit":
+        names = [cluster.name for cluster in sorted(clusters, key=lambda c: c.number)]
+        return cls(action, tuple(c.id for c in clusters), in_words(action, names, name), name)
+
+    def places(self, clusters: Clusters) -> list[int]:
+        ids = [cluster.id for cluster in clusters]
+        return [ids.index(one) for one in self.ids]
+
+    def on(self, clusters: Clusters) -> Clusters:
+        """Merged clusters keep all their given names."""
+        if self.born:
+            return (*clusters, self.born)
+        given = (clusters[place].given_name for place in self.places(clusters))
+        name = self.name or " + ".join(filter(None, given))
+        kept = (cluster for cluster in clusters if cluster.id not in self.ids[1:])
+        return tuple(replace(c, given_name=name) if c.id == self.ids[0] else c for c in kept)
+
+    def change(self, clusters: Clusters) -> Regrouping | Division | None:
+        """What it does to a model of these clusters."""
+        places = self.places(clusters)
+        if self.action != "merge":
+            return Division(places[0], self.pieces) if self.pieces else None
+        targets = np.arange(len(clusters))
+        targets[places] = places[0]
+        return Regrouping(np.unique(targets, return_inverse=True)[1])
+
+
+def in_words(action: str, names: Sequence[str], name: str) -> str:
+    return f"{action} {in_a_row(names)}" + f" to “{name}”" * (action == "rename")
+
+
+def objection_to(name: str, names: Sequence[str]) -> str:
+    if name in MISSING_VALUES:
+        return f"Orange would read “{name}” as a missing value. Choose another name."
+    is_taken = name in names
+    return f"Another cluster is called “{name}”. Choose another name, or merge them." * is_taken

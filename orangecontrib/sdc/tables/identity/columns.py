@@ -1,0 +1,81 @@
+"""A model's columns as plain facts, by which they are found in a later table."""
+
+from dataclasses import dataclass
+
+from Orange.data import ContinuousVariable, DiscreteVariable, Domain, Variable
+from Orange.data.util import get_unique_names
+from Orange.preprocess.transformation import Normalizer
+
+from ...stored import Stored
+from ..graph.partitions import Interval, interval_of
+from ..lineage import ancestors
+from ..text import interval_names
+
+
+@dataclass(frozen=True)
+class Trait(Stored, kind="trait"):
+    """`names` are the column's own and those that it had before, and `values` its categories.
+    If it was normalized, it is (x - `offset`) × `factor`. A partition has the `cut` feature's
+    trait, and the rest of its `Interval`."""
+
+    names: tuple[str, ...]
+    values: tuple[str, ...] | None
+    offset: float
+    factor: float
+    cut: "tuple[Trait, tuple[float, ...], bool, tuple[float, ...]] | None"
+
+    @classmethod
+    def of(cls, variable: Variable) -> "Trait":
+        names, offset, factor = [], 0.0, 1.0
+        for source in [*ancestors(variable)][::-1]:
+            names.append(source.name)
+            if isinstance(how := source.compute_value, Normalizer) and how.factor:
+                offset, factor = offset + float(how.offset) / factor, factor * float(how.factor)
+        values = tuple(variable.values) if variable.is_discrete else None
+        if how := interval_of(variable):
+            cut = cls.of(how.variable), how.cuts, how.by_hand, how.gap_codes
+            return cls((variable.name,), values, 0.0, 1.0, cut)
+        return cls(tuple(dict.fromkeys(names[::-1])), values, offset, factor, None)
+
+
+class Finder:
+    """Finds traits among a table's features and metas."""
+
+    def __init__(self, domain: Domain) -> None:
+        variables = [v for v in domain.metas + domain.attributes if v.is_primitive()]
+        named = [(old.name, v) for v in variables if not interval_of(v) for old in ancestors(v)]
+        self._found = {
+            (name, v.is_discrete): v for name, v in named + [(v.name, v) for v in variables]
+        }
+
+    def find(self, trait: Trait) -> Variable | None:
+        """With the trait's own categories and scale."""
+        if trait.cut and (feature := self.find(trait.cut[0])):
+            how = Interval(feature, *trait.cut[1:])
+            return DiscreteVariable(trait.names[0], interval_names(feature, how.cuts), how)
+        keys = ((name, trait.values is not None) for name in trait.names)
+        if (found := next(filter(None, map(self._found.get, keys)), None)) is None:
+            return None
+        now = Trait.of(found)
+        if trait.values != now.values:  # an equal variable, whose values Orange maps by name
+            return DiscreteVariable(found.name, trait.values, found.compute_value)
+        if (trait.offset, trait.factor) != (now.offset, now.factor):
+            how = Normalizer(
+                found, (trait.offset - now.offset) * now.factor, trait.factor / now.factor
+            )
+            return found.copy(compute_value=how)
+        return found
+
+    def variables(self, traits: tuple[Trait, ...]) -> tuple[Variable, ...]:
+        """Those that the table lacks are all gaps."""
+        found: dict[str, Variable] = {}
+        for trait in traits:
+            variable, name = self.find(trait), trait.names[0]
+            if variable is None or variable.name in found:
+                name = get_unique_names(list(found), name) if name in found else name
+                is_number = trait.values is None
+                variable = (
+                    ContinuousVariable(name) if is_number else DiscreteVariable(name, trait.values)
+                )
+            found[variable.name] = variable
+        return tuple(found.values())

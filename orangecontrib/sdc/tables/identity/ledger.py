@@ -1,0 +1,92 @@
+"""What Partition Fusion knows of its clusters: all that it saves, and that Undo takes back."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from Orange.data import Domain
+
+from ...core.support.limits import UnusableData
+from ...stored.literals import as_literal, from_literal
+from .clusters import Edit
+from .record import MOST_CHARACTERS, Record, Stamp
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """The `records` of earlier results, the latest first; the edits that
+    are still `pending`; the `count`, if it is set; and what an earlier release left `unopened`."""
+
+    records: tuple[Record, ...] = ()
+    pending: tuple[Edit, ...] = ()
+    count: int | None = None
+    unopened: dict[str, Any] = field(default_factory=dict)
+
+    def literal(self) -> dict[str, Any]:
+        """Earlier records are saved only for the edits that wait in them, and while they fit."""
+        saved, room = list[Any](), MOST_CHARACTERS
+        for record in self.records[:1] + tuple(r for r in self.records[1:] if r.wishes):
+            room -= len(repr(record.literal))
+            saved += [record.literal] * (room >= 0 or not saved)
+        return {"records": saved, "pending": as_literal(list(self.pending))}
+
+    @classmethod
+    def of(cls, literal: dict[str, Any], count: int | None, unopened: dict[str, Any]) -> "Ledger":
+        records, pending = (tuple(from_literal(literal.get(k, []))) for k in ("records", "pending"))
+        return cls(records, pending, count, unopened)
+
+    @property
+    def has_edits(self) -> bool:
+        return bool(self.pending or self.unopened or any(record.wishes for record in self.records))
+
+    def steps(self) -> list["Ledger"]:
+        """The ledgers that led to this one, an edit at a time."""
+        latest = self.records[0] if self.records and self.records[0].waiting is None else None
+        return [
+            replace(
+                self,
+                records=(replace(latest, edits=latest.edits[:i]), *self.records[1:]),
+                pending=(),
+            )
+            for i in range(len(latest.edits) if latest else 0)
+            if latest
+        ] + [replace(self, pending=self.pending[:i]) for i in range(len(self.pending) + 1)]
+
+    def afresh(self) -> "Ledger":
+        """No model is to be used again, though the edits are carried over."""
+        records = (replace(r, stamp=replace(r.stamp, settings="")) for r in self.records)
+        return replace(self, records=tuple(records))
+
+    def with_count(self, count: int | None, domain: Domain) -> "Ledger":
+        """So many clusters are asked for, so this table's merges and splits go. Names stay."""
+
+        def named(record: Record) -> Record:
+            names = (i for i, (_, edit) in record.wishes.items() if edit.action == "rename")
+            return replace(record, waiting=tuple(names)) if record.is_about(domain) else record
+
+        pending = tuple(edit for edit in self.pending if edit.action == "rename")
+        return Ledger(tuple(map(named, self.afresh().records)), pending, count, self.unopened)
+
+    def automatic(self, domain: Domain) -> "Ledger":
+        records = (
+            replace(r, edits=(), waiting=None) if r.is_about(domain) else r for r in self.records
+        )
+        return Ledger(tuple(records))
+
+    def turned_to(self, domain: Domain) -> "Ledger | None":
+        """For another table than the latest: with its own count, if it has a record."""
+        if not self.records or self.records[0].is_about(domain):
+            return None
+        own = [record for record in self.records if record.is_about(domain)][:1]
+        records = (*own, *(record for record in self.records if record not in own))
+        return Ledger(records, (), own[0].stamp.count if own else None, self.unopened)
+
+    def kept_for(self, stamp: Stamp, domain: Domain) -> Record | None:
+        """The record that is to label the table in place of a search, if clusters are kept."""
+        if not self.records or self.records[0].model is None or self.records[0].stamp.fits(stamp):
+            return None
+        if not self.records[0].is_about(domain):
+            raise UnusableData(
+                "This table lacks the columns of the kept clusters. To cluster it, untick "
+                "“Keep these clusters”."
+            )
+        return self.records[0]

@@ -1,0 +1,136 @@
+"""The one way from stored records and the user's edits to the clusters that are shown."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+import numpy as np
+
+from ...core.support.ordering import same_partition
+from ...core.support.progress import cancellable
+from ...stored.literals import as_literal
+from ..fusion.fused import Fused
+from .carrying import Recollection
+from .clusters import Cluster, Edit
+from .ledger import Ledger
+from .record import Record, Stamp
+from .shaping import Obstacle, Shaping
+
+_MOST_RECORDS = 8
+
+
+@dataclass
+class Opening:
+    """One result in the making. Its `record` is brought up to date with the `shaping` at the end.
+
+    `is_stored` says that the clusters are a stored model's, and not what the search gives.
+    """
+
+    record: Record
+    shaping: Shaping
+    earlier: list[Record]
+    is_stored: bool = False
+    newcomers: tuple[Cluster, ...] = ()
+    not_applied: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, ledger: Ledger, found: Fused, stamp: Stamp, kept: Record | None) -> "Opening":
+        domain = found.source.table.domain
+        related = [record for record in ledger.records if record.is_about(domain)]
+        recalled = cache(lambda record: Recollection(record, found))
+        own = kept or next((record for record in related if record.stamp.fits(stamp)), None)
+        opening = own and cls._reopened(own, found, stamp, own is kept)
+        if opening:
+            opening.earlier = list(ledger.records)
+            n_numbers = max(r.n_numbers for r in related if r is own or r.stamp.data == stamp.data)
+            opening.shaping = replace(
+                opening.shaping, n_numbers=max(n_numbers, related[0].n_numbers)
+            )
+            if own and own.waiting is None:
+                opening.earlier.remove(own)
+                opening.apply(own.edits)
+        else:
+            opening = cls._recognised(found, stamp, related, recalled)
+            opening.earlier = list(ledger.records)
+        for place, record in enumerate(opening.earlier):
+            if record in related and record.wishes:
+                opening.earlier[place] = opening._carry(recalled(record))
+        return opening
+
+    @classmethod
+    def _reopened(cls, own: Record, found: Fused, stamp: Stamp, is_kept: bool) -> "Opening | None":
+        record, fused = Record.of(found, stamp), found
+        is_split = any(edit.pieces for edit in own.edits)  # those fit the stored model alone
+        if (
+            is_kept
+            or own.outcome != record.outcome
+            or (is_split and as_literal(own.model) != as_literal(record.model))
+        ):
+            if own.model is None:
+                return None
+            fused = own.laid_over(found, not is_kept)
+            record = own if is_kept else replace(own, stamp=stamp)
+        shaping = Shaping.of(fused, dict(enumerate(own.first)), stamp.data, own.n_numbers)
+        return cls(
+            record,
+            shaping,
+            [],
+            is_kept or not same_partition(fused.clustering.labels, found.clustering.labels),
+        )
+
+    @classmethod
+    def _recognised(
+        cls,
+        found: Fused,
+        stamp: Stamp,
+        related: list[Record],
+        recalled: Callable[[Record], Recollection],
+    ) -> "Opening":
+        """Where nothing is like anything before, the numbers start again."""
+        known: dict[int, Cluster] = {}
+        latest: dict[str, np.ndarray] = {}
+        n_numbers = 0
+        for record in cancellable(related):
+            is_done = len(known) == found.clustering.n_clusters
+            heirs = [] if is_done else list(recalled(record).heirs(found, latest))
+            if heirs or record.stamp.data == stamp.data:
+                n_numbers = max(n_numbers, record.n_numbers)
+            for place, heir in heirs:
+                if all(heir.id != c.id and heir.number != c.number for c in known.values()):
+                    known.setdefault(place, heir)
+        shaping = Shaping.of(found, known, stamp.data, n_numbers)
+        new = (c for place, c in enumerate(shaping.first) if n_numbers and place not in known)
+        return cls(Record.of(found, stamp), shaping, [], newcomers=tuple(new))
+
+    def _carry(self, recollection: Recollection) -> Record:
+        """A merge or a split that is not needed waits too, for when it is again."""
+        waiting = []
+        for place, (stage, edit) in cancellable(recollection.record.wishes.items()):
+            before = self.shaping
+            try:
+                self.shaping = recollection.carried(before, stage, edit)
+                waiting += [place] * (self.shaping is before and edit.action != "rename")
+            except Obstacle as obstacle:
+                self.not_applied.append(f"{edit.words} ({obstacle})")
+                waiting.append(place)
+        return replace(recollection.record, waiting=tuple(waiting))
+
+    def apply(self, edits: tuple[Edit, ...]) -> None:
+        for edit in cancellable(edits):
+            try:
+                self.shaping = self.shaping.edited(edit)
+            except Obstacle as obstacle:
+                self.not_applied.append(f"{edit.words} ({obstacle})")
+
+    def records(self) -> tuple[Record, ...]:
+        """This result's first. Of the earlier ones, those in which edits wait go last."""
+        shaping = self.shaping
+        latest = replace(
+            self.record,
+            first=shaping.first,
+            n_numbers=shaping.n_numbers,
+            edits=shaping.edits,
+            waiting=None,
+        )
+        kept = sorted(self.earlier, key=lambda record: not record.wishes)[: _MOST_RECORDS - 1]
+        return (latest, *(record for record in self.earlier if record in kept))

@@ -1,0 +1,80 @@
+"""Clusters with identities, edited one step at a time."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from Orange.data.util import get_unique_names
+
+from ...core.support.ordering import rows_by_label
+from ..arrays import fingerprint
+from ..fusion.fused import Fused
+from .clusters import Cluster, Clusters, Edit
+
+
+class Obstacle(Exception):
+    """Why an edit cannot be made."""
+
+
+@dataclass(frozen=True)
+class Shaping:
+    """`fused` is what the `edits` made of the `first` clusters. `n_numbers` have been given out so
+    far, and `seed` makes new ids."""
+
+    fused: Fused
+    first: Clusters
+    seed: str
+    n_numbers: int
+    edits: tuple[Edit, ...] = ()
+
+    @classmethod
+    def of(cls, fused: Fused, known: dict[int, Cluster], seed: str, n_numbers: int) -> "Shaping":
+        """The clusters that are not `known` are new, and numbered by falling size."""
+        shaping = cls(replace(fused, clusters=tuple(known.values())), (), seed, n_numbers)
+        groups = rows_by_label(fused.clustering.labels, fused.clustering.n_clusters)
+        clusters = dict(known)
+        for place in sorted(set(range(len(groups))) - set(known)):
+            clusters[place], n_numbers = shaping.newborn(groups[place], n_numbers), n_numbers + 1
+        first = tuple(clusters[place] for place in range(len(groups)))
+        return cls(replace(fused, clusters=first), first, seed, n_numbers)
+
+    def newborn(self, rows: np.ndarray, number: int) -> Cluster:
+        """The id comes from the rows, so that the same work done twice gives the same one."""
+        found = fingerprint(self.seed, int(number), rows.astype("<i8"))
+        while found[:12] in {cluster.id for cluster in self.fused.clusters}:
+            found = fingerprint(found)
+        return Cluster(found[:12], number)
+
+    def edited(self, edit: Edit, like: np.ndarray | None = None) -> "Shaping":
+        """See `Draft.halves` for `like`."""
+        clusters, draft = self.fused.clusters, self.fused.clustering.draft
+        if not set(edit.ids) <= {cluster.id for cluster in clusters}:
+            raise Obstacle("no cluster now has those rows")
+        if edit.name in (cluster.name for cluster in clusters if cluster.id not in edit.ids):
+            raise Obstacle("another cluster has that name")
+        if edit.action != "rename" and draft is None:
+            raise Obstacle("the published method takes no merges or splits")
+        if draft and edit.action == "split" and not edit.pieces:
+            edit = replace(edit, pieces=draft.halves(edit.places(clusters)[0], like))
+            if edit.pieces is None:
+                raise Obstacle("its rows are too alike to part")
+        if draft and (change := edit.change(clusters)):
+            draft = draft.changed(change)
+        if draft and edit.pieces and not edit.born:
+            rows = np.flatnonzero(draft.labels == len(clusters))
+            edit = replace(edit, born=self.newborn(rows, self.n_numbers))
+        clustering = replace(self.fused.clustering, draft=draft)
+        fused = replace(self.fused, clustering=clustering, clusters=edit.on(clusters))
+        n_numbers = max(self.n_numbers, *(cluster.number + 1 for cluster in fused.clusters))
+        return replace(self, fused=fused, n_numbers=n_numbers, edits=(*self.edits, edit))
+
+    def result(self) -> Fused:
+        """By number. A given name such as "C7" gives way if a cluster has since got that number."""
+        order = np.argsort([cluster.number for cluster in self.fused.clusters])
+        clusters, taken = [], [c.name for c in self.fused.clusters if not c.given_name]
+        for cluster in (self.fused.clusters[place] for place in order):
+            if cluster.given_name:
+                taken.append(get_unique_names(taken, cluster.given_name))
+                cluster = replace(cluster, given_name=taken[-1])
+            clusters.append(cluster)
+        clustering = self.fused.clustering.in_order(np.argsort(order))
+        return replace(self.fused, clustering=clustering, clusters=tuple(clusters))

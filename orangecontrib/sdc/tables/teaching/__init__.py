@@ -1,0 +1,1 @@
+"""Remove Values and Cluster Agreement."""

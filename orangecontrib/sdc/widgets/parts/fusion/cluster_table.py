@@ -1,0 +1,150 @@
+"""Partition Fusion's table of clusters, which sorts, and in which a name can be edited."""
+
+from typing import Any
+
+import numpy as np
+from AnyQt.QtCore import (
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QSortFilterProxyModel,
+    Qt,
+    QTimer,
+    Signal,
+)
+from AnyQt.QtGui import QColor
+from AnyQt.QtWidgets import QTableView
+
+from ....tables.fusion.summaries import ClusterSummary, stability_text
+from ..controls import GridModel, styled_as_grid, tooltip
+
+HEADERS = {
+    "Cluster": "Double-click a name to change it.",
+    "Rows": "",
+    "With gaps": "The rows that lack a value.",
+    "Stability": "From 0 to 1: how much of it is found again with a fifth of the rows left out.",
+    "Description": "A rule that picks out the cluster's rows. Select Rows can repeat it.",
+    "Description fit": "How well the description picks them out. It does not judge the cluster.",
+}
+_STABILITY, _DESCRIPTION = 3, 4
+_FITTED_ROWS = 150
+
+
+class _Model(GridModel):
+    renamed = Signal(int, str)
+
+    def flags(self, index: QModelIndex) -> Any:
+        flags = super().flags(index)
+        return flags if index.column() else flags | Qt.ItemIsEditable
+
+    def setData(self, index: QModelIndex, value: Any, role: int = Qt.EditRole) -> bool:
+        self.renamed.emit(index.row(), str(value))
+        return False  # the name comes back with the next result
+
+    def headerData(self, section: int, orientation: Any, role: int = Qt.DisplayRole) -> Any:
+        if role == Qt.ToolTipRole and orientation == Qt.Horizontal:
+            return list(HEADERS.values())[section]
+        return super().headerData(section, orientation, role)
+
+
+class ClusterTable(QTableView):
+    """Clusters go by their places in the Cluster column, however the table is sorted."""
+
+    selected = Signal(list)
+    renamed = Signal(int, str)
+
+    def __init__(self) -> None:
+        super().__init__(minimumHeight=100)
+        self._model, self._sorter = _Model(self), QSortFilterProxyModel(self)
+        self._sorter.setSourceModel(self._model)
+        self._sorter.setSortRole(Qt.UserRole)
+        self.setModel(self._sorter)
+        styled_as_grid(self, "Clusters", whole_rows=True)
+        self.setWordWrap(True)
+        self.setEditTriggers(QTableView.DoubleClicked)
+        self.setSortingEnabled(True)
+        self.sortByColumn(0, Qt.AscendingOrder)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignLeft | Qt.AlignVCenter)
+        self._row_fitter = QTimer(self, singleShot=True, interval=0, timeout=self._fit_rows)
+        self.horizontalHeader().sectionResized.connect(lambda: self._row_fitter.start())
+        self.selectionModel().selectionChanged.connect(self._on_selected)
+        # Queued, as a new name may reset the table under its open editor.
+        self._model.renamed.connect(self.renamed, Qt.QueuedConnection)
+        self._stability: np.ndarray | None = None
+        self._is_selecting = False
+
+    def show_clusters(
+        self, summaries: list[ClusterSummary], colours: list[QColor], has_stability: bool
+    ) -> None:
+        self._summaries, self._colours = summaries, colours
+        self._stability = None
+        self._model.show([""] * len(summaries), list(HEADERS) if summaries else [], self._cell)
+        if not summaries:
+            return
+        header = self.horizontalHeader()
+        self.setColumnHidden(_STABILITY, not has_stability)
+        self.resizeColumnsToContents()
+        self.setColumnWidth(0, min(self.columnWidth(0), 170))
+        self.setColumnWidth(_STABILITY, self.fontMetrics().horizontalAdvance("0.00 very firm") + 16)
+        for column in (1, 2, len(HEADERS) - 1):  # leave no room for a sorting arrow
+            texts = list(HEADERS)[column], f"{max(s.size for s in summaries):,}"
+            self.setColumnWidth(column, max(map(self.fontMetrics().horizontalAdvance, texts)) + 18)
+        header.setSectionResizeMode(_DESCRIPTION, header.ResizeMode.Stretch)
+        self._row_fitter.start()
+
+    def show_stability(self, stability: np.ndarray) -> None:
+        self._stability = stability
+        ends = (self._model.index(row, _STABILITY) for row in (0, len(stability) - 1))
+        self._model.dataChanged.emit(*ends)
+
+    def select(self, clusters: list[int]) -> None:
+        rows = QItemSelection()
+        for cluster in clusters:
+            rows.select(self._index(cluster), self._index(cluster, len(HEADERS) - 1))
+        self._is_selecting = True
+        self.selectionModel().select(rows, QItemSelectionModel.ClearAndSelect)
+        self._is_selecting = False
+        if clusters:
+            self.scrollTo(self._index(clusters[-1]))
+
+    def start_renaming(self, cluster: int) -> None:
+        self.edit(self._index(cluster))
+
+    def as_rows(self) -> list[list[str]]:
+        hidden = self.isColumnHidden(_STABILITY)
+        return [row[:_STABILITY] + row[_STABILITY + hidden :] for row in self._model.as_rows()]
+
+    def _index(self, cluster: int, column: int = 0) -> QModelIndex:
+        return self._sorter.mapFromSource(self._model.index(cluster, column))
+
+    def _on_selected(self) -> None:
+        if not self._is_selecting:
+            rows = self.selectionModel().selectedRows()
+            self.selected.emit(sorted(self._sorter.mapToSource(index).row() for index in rows))
+
+    def _fit_rows(self) -> None:
+        for row in range(min(self._model.rowCount(), _FITTED_ROWS)):
+            self.resizeRowToContents(row)
+
+    def _cell(self, row: int, column: int, role: int) -> Any:
+        summary = self._summaries[row]
+        stability = np.nan if self._stability is None else float(self._stability[row])
+        if role in (Qt.DisplayRole, Qt.EditRole):
+            sizes = f"{summary.size:,}", f"{summary.incomplete:,}"
+            firm, fit = (
+                stability_text(stability) or "…",
+                f"{summary.fit:.0%}" if summary.rule else "",
+            )
+            return (summary.name, *sizes, firm, summary.description, fit)[column]
+        if role == Qt.UserRole:
+            keys = np.nan_to_num([stability, summary.fit]).tolist()
+            return (row, summary.size, summary.incomplete, keys[0], summary.description, keys[1])[
+                column
+            ]
+        if role == Qt.DecorationRole and column == 0:
+            return self._colours[row]
+        if role == Qt.ToolTipRole and column >= _DESCRIPTION and summary.rule:
+            return tooltip(f"{summary.description}. {summary.fit_in_words}")
+        if role == Qt.ToolTipRole and column == 0:
+            return tooltip(summary.name)
+        return None

@@ -1,0 +1,62 @@
+"""A button for each number of clusters that is worth a look."""
+
+from AnyQt.QtCore import QEvent, Qt, Signal
+from AnyQt.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
+
+from ....core.search.ranking import MOST_ALTERNATIVES
+from ....tables.fusion.firmness import Alternative
+from ....tables.fusion.summaries import stability_text
+from ..controls import tooltip
+
+
+class CountBar(QWidget):
+    chosen = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__(accessibleName="Numbers of clusters worth a look")
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(3)
+        self.buttons = [QToolButton(checkable=True) for _ in range(MOST_ALTERNATIVES)]
+        for place, button in enumerate(self.buttons):
+            button.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Fixed)
+            button.clicked.connect(lambda _, place=place: self._on_clicked(place))
+            row.addWidget(button)
+        self.offer([])
+
+    def offer(self, alternatives: list[Alternative]) -> None:
+        self._alternatives = alternatives
+        self.setVisible(bool(alternatives))
+        self._label()
+
+    def as_rows(self) -> list[list[str]]:
+        rows = [[a.label, stability_text(a.stability), a.difference] for a in self._alternatives]
+        return [["Count", "Mean stability", "Against the clusters above"], *rows]
+
+    def resizeEvent(self, event: QEvent) -> None:
+        super().resizeEvent(event)
+        self._label()
+
+    def _label(self) -> None:
+        width = self.width() // max(len(self._alternatives), 1) - 12
+        for place, button in enumerate(self.buttons):
+            button.setVisible(place < len(self._alternatives))
+        for button, alternative in zip(self.buttons, self._alternatives, strict=False):
+            lines = [
+                alternative.label,
+                stability_text(alternative.stability),
+                alternative.difference,
+            ]
+            # Where room is short, the stability's number goes before its word does.
+            ends = Qt.ElideRight, Qt.ElideLeft, Qt.ElideRight
+            shown = map(self.fontMetrics().elidedText, lines, ends, [width] * len(lines))
+            button.setText("\n".join(shown).replace("&", "&&"))
+            button.setToolTip(tooltip(", ".join(filter(None, lines))))
+            button.setChecked(alternative.is_current)
+            font = button.font()
+            font.setBold(alternative.is_current)  # in a dark theme, checked hardly shows
+            button.setFont(font)
+
+    def _on_clicked(self, place: int) -> None:
+        self._label()  # the tick moves with the result
+        self.chosen.emit(self._alternatives[place].count)

@@ -1,0 +1,87 @@
+"""What Partition Fusion says of its result."""
+
+import numpy as np
+from Orange.widgets.widget import Msg
+
+from ....core.search.exploration import Structure
+from ....core.support.wording import counted, listed
+from ....tables.fusion.account import removal_sentences
+from ..base import SdcWidget, say
+from .work import FusionOutput
+
+_MANY_STRANGERS = 0.1  # of the rows
+
+
+class FusionWarning(SdcWidget.Warning):
+    empty_rows = Msg("No cluster for {} with no value in any feature.")
+    other_count = Msg("There are {}, not {}: {}.")
+    idle_edits = Msg("Not applied: {}.\nAn edit waits for its rows, until you press Automatic.")
+    unreadable = Msg("The saved clusters cannot be read, so these are new ones. {}")
+    too_large = Msg(
+        "The model is too large to save with the workflow.\nReopened, it clusters afresh, and "
+        "keeps your edits only if it finds the same clusters. Save Model keeps any model."
+    )
+    strangers = Msg(
+        "{} fit none of the kept clusters.\nUntick “Keep these clusters” to find new ones."
+    )
+    absent = Msg("The kept clusters go by columns that this table lacks: {}.")
+    bad_name = Msg("{}")
+    no_partitions = Msg(
+        "With no partition to fuse, the published method gives one cluster. "
+        "Add a cut in Density Decision Graph, tick a partition, or choose Refined."
+    )
+
+
+class FusionInformation(SdcWidget.Information):
+    proposed = Msg("The cuts were proposed here. Add Density Decision Graph to see or move them.")
+    no_structure = Msg("The rows show no groups, so {}.")
+    weak = Msg("The clusters are weakly separated: they overlap, or their number is unsure.")
+    outliers = Msg(
+        "Far from every cluster, and put in the nearest: {}.\nAn Outlier column marks them."
+    )
+    kept = Msg("The rows are labelled by the kept clusters, which were found earlier.")
+    stored = Msg("These are the saved clusters. Cluster Afresh would now find others.")
+    removed_cuts = Msg("{}")
+    gap_pattern = Msg("{}\nIf they are missing for a reason, tick “Gaps count as evidence”.")
+
+
+def show_messages(widget: SdcWidget, result: FusionOutput) -> None:
+    fused, opening = result.fused, result.explained.opening
+    clustering, found = fused.clustering, len(opening.shaping.first)
+    wanted = None if result.is_kept else fused.options.n_clusters
+    structure = clustering.structure
+    n_empty = int((clustering.labels < 0).sum())
+    widget.show_findings(fused.findings)
+    say(widget.Information.gap_pattern, fused.findings.gap_pattern)
+    say(widget.Warning.not_own, fused.source.not_own)
+    widget.Warning.empty_rows(counted(n_empty, "row"), shown=n_empty > 0)
+    widget.Warning.no_partitions(shown=not (clustering.draft or fused.partitions))
+    why = "your cuts need more" if found > (wanted or 0) else "the rows allow no more"
+    widget.Warning.other_count(
+        counted(found, "cluster"), wanted, why, shown=wanted not in (None, found)
+    )
+    widget.Information.proposed(shown=fused.source.proposed and not result.is_kept)
+    widget.Information.weak(shown=structure is Structure.WEAK and clustering.n_clusters > 1)
+    is_one = clustering.n_clusters == 1
+    widget.Information.no_structure(
+        "they form one cluster" if is_one else "these are slices, with no gap between them",
+        shown=structure is Structure.NONE,
+    )
+    n_outliers = int(clustering.is_outlier.sum())
+    widget.Information.outliers(counted(n_outliers, "row"), shown=n_outliers > 0)
+    say(widget.Information.removed_cuts, " ".join(filter(None, removal_sentences(fused))))
+    say(widget.Warning.idle_edits, "; ".join(opening.not_applied))
+    widget.Warning.too_large(shown=result.explained.ledger.records[0].is_too_large)
+    widget.Information.stored(shown=opening.is_stored and not result.is_kept)
+    widget.Information.kept(shown=result.is_kept)
+    n_rows, model = len(clustering.labels), clustering.model
+    is_strange = result.is_kept and n_outliers + n_empty > _MANY_STRANGERS * n_rows
+    widget.Warning.strangers(
+        f"{n_outliers + n_empty:,} of {counted(n_rows, 'row')}", shown=is_strange
+    )
+    used = getattr(model, "columns", np.flatnonzero(model.telling)) if result.is_kept else ()
+    names = (fused.features[j].name for j in used)
+    say(
+        widget.Warning.absent,
+        listed([name for name in names if name not in result.found.source.table.domain]),
+    )

@@ -1,0 +1,97 @@
+"""The view of why the clusters are there, in which the user can click one."""
+
+from collections.abc import Callable
+from typing import Any
+
+from AnyQt.QtCore import QEvent, QRectF, Qt, Signal
+from AnyQt.QtGui import QColor, QMouseEvent, QPainter, qGray
+from AnyQt.QtWidgets import QGraphicsScene, QGraphicsView
+
+from ..controls import tooltip
+from ..plotting import faded, ink
+
+MARGIN = 8
+
+_CLUSTER_KEY = 0
+
+
+class FusionPicture(QGraphicsView):
+    """A drawing fills the `canvas`, as wide as the view, and returns the height that it took."""
+
+    cluster_clicked = Signal(int, object)
+
+    def __init__(self) -> None:
+        super().__init__(accessibleName="Picture of the clusters", minimumHeight=120)
+        self.canvas = QGraphicsScene(self)
+        self.setScene(self.canvas)
+        self.setRenderHint(QPainter.Antialiasing)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
+        self.setAlignment(Qt.AlignLeft | Qt.AlignTop)
+        self.cluster_items: dict[int, Any] = {}
+        self.show_drawing(None, [], [])
+
+    def show_drawing(
+        self,
+        draw: Callable[["FusionPicture"], float] | None,
+        colours: list[QColor],
+        selection: list[int],
+    ) -> None:
+        self._draw, self._colours = draw, colours
+        self.verticalScrollBar().setValue(0)
+        self.select(selection)
+
+    def select(self, selection: list[int]) -> None:
+        self._selection = selection
+        self._redraw()
+
+    def scroll_to(self, cluster: int) -> None:
+        if cluster in self.cluster_items:
+            self.ensureVisible(self.cluster_items[cluster], 0, 20)
+
+    def colour(self, cluster: int, alpha: int = 255) -> QColor:
+        dimmed = self._selection and cluster not in self._selection
+        return faded(self._colours[cluster], alpha // 4 if dimmed else alpha)
+
+    def ink_on(self, colour: QColor) -> QColor:
+        if colour.alpha() < 255:
+            return ink(self)
+        return QColor(Qt.black if qGray(colour.rgb()) > 115 else Qt.white)
+
+    def link(self, item: Any, cluster: int, is_main: bool = False) -> None:
+        """A click on the item selects the cluster."""
+        item.setData(_CLUSTER_KEY, cluster)
+        if is_main:
+            self.cluster_items.setdefault(cluster, item)
+
+    def add_text(
+        self, lines: list[str], box: QRectF, colour: QColor, tip: str = "", at_right: bool = False
+    ) -> None:
+        metrics = self.fontMetrics()
+        lines = [metrics.elidedText(line, Qt.ElideMiddle, int(box.width()) - 6) for line in lines]
+        item = self.canvas.addSimpleText("\n".join(lines), self.font())
+        item.setBrush(colour)
+        item.setToolTip(tooltip(tip) if tip else "")
+        size = item.boundingRect()
+        left = box.right() - size.width() - 4 if at_right else box.left() + 4
+        item.setPos(left, box.center().y() - size.height() / 2)
+
+    def resizeEvent(self, event: QEvent) -> None:
+        super().resizeEvent(event)
+        self._redraw()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.PaletteChange and hasattr(self, "_selection"):
+            self._redraw()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        clusters = (item.data(_CLUSTER_KEY) for item in self.items(event.pos()))
+        self.cluster_clicked.emit(
+            next((c for c in clusters if c is not None), -1), event.modifiers()
+        )
+
+    def _redraw(self) -> None:
+        self.canvas.clear()
+        self.cluster_items = {}
+        height = self._draw(self) if self._draw else 1
+        self.canvas.setSceneRect(0, 0, self.viewport().width(), height)

@@ -1,0 +1,70 @@
+"""Partition Fusion's report, which is to make sense to someone who has not seen the workflow."""
+
+from html import escape
+
+from ....core.support.wording import listed
+from ....tables.fusion.account import columns_sentence, table_facts
+from ....tables.text import format_value
+from ..base import SdcWidget
+from .cluster_table import HEADERS
+from .view import FusionView
+from .work import FusionOutput
+
+_MOST_NAMES = 200
+_METHODS = (
+    "SDC as published: the features' partitions are intersected",
+    "SDC, refined: a mixture fitted to the observed values",
+)
+
+
+def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> None:
+    fused = result.fused
+    name = getattr(widget.data, "name", "").removeprefix("untitled")
+    widget.report_facts(
+        "",
+        [
+            ("Result", view.headline.text()),
+            ("Data", f"{name}: " * bool(name) + table_facts(fused)),
+            ("Columns", columns_sentence(fused, _MOST_NAMES)),
+            ("Method", _METHODS[fused.clustering.draft is not None]),
+            ("Numbers", result.explained.news),
+            ("Partitions", listed([var.name for var in fused.partitions], _MOST_NAMES)),
+        ],
+    )
+    rows = view.table.as_rows()
+    widget.report_rows("Clusters", rows)
+    terms = [term for term in ("Stability", "Description fit") if term in rows[0]]
+    widget.report_facts("", [(term, HEADERS[term]) for term in terms])
+    widget.report_name("Why")
+    widget.report_paragraph(escape(view.caption.text()))
+    widget.report_plot()
+    if remarks := list(fused.remarks.items())[:_MOST_NAMES]:
+        aside = fused.set_aside
+        rows = [[name, text, "no" if name in aside else "yes"] for name, text in remarks]
+        widget.report_rows(
+            "Columns that are not what they seem", [["Column", "Finding", "Used"], *rows]
+        )
+    widget.report_facts(
+        "Changes by hand", _changes(result) or [("None", "the result is automatic")]
+    )
+    if result.explained.alternatives:
+        widget.report_rows("Counts worth a look", view.counts.as_rows())
+    widget.report_messages()
+
+
+def _changes(result: FusionOutput) -> list[tuple[str, str]]:
+    fused, explained = result.fused, result.explained
+    wishes, count = fused.source.wishes, fused.options.n_clusters
+    changes = [
+        ("Switched off", listed(wishes.switched_off, _MOST_NAMES)),
+        ("Used as they are", listed(wishes.always_use, _MOST_NAMES)),
+        ("Gaps", "count as evidence" * wishes.use_gaps),
+    ]
+    for j, cuts in fused.options.hand_cuts.items():
+        values = "; ".join(format_value(fused.features[j], cut) for cut in cuts)
+        changes.append((f"Cuts on {fused.features[j].name}", values or "removed"))
+    changes.append(("Number of clusters", f"set to {count}" if count else ""))
+    changes += [
+        (f"Edit {i}", edit.words) for i, edit in enumerate(explained.opening.shaping.edits, 1)
+    ]
+    return [(title, text) for title, text in changes if text]

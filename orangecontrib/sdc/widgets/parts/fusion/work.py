@@ -1,0 +1,161 @@
+"""Partition Fusion's background work."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from Orange.data import Table
+
+from ....core.explanation.tree import Tree
+from ....core.support.progress import Progress, stage
+from ....core.support.wording import listed
+from ....legacy.format2 import open_in
+from ....tables.fusion.firmness import Alternative, alternatives
+from ....tables.fusion.fused import Fused
+from ....tables.fusion.inputs import FusionInput
+from ....tables.fusion.summaries import ClusterSummary, question_tree, summarise
+from ....tables.identity.ledger import Ledger
+from ....tables.identity.opening import Opening
+from ....tables.identity.record import Stamp
+from ....tables.model import SDCModel
+from ..controls import colours, colours_of
+from .flow import Flow
+
+_FLOW_ALLOWANCE = 0.07  # of the rows; a cell of rows with a gap must feed several clusters
+
+
+@dataclass(frozen=True)
+class Method:
+    """`ticks` holds the partitions that the user ticked or unticked, by name."""
+
+    refine: bool
+    ticks: dict[str, bool]
+    always_use: list[str]
+    use_gaps: bool
+    keeps: bool
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The arguments of `Fused.outputs`."""
+
+    name: str
+    with_confidence: bool
+    keep_partitions: bool
+    as_target: bool
+    with_outliers: bool
+
+
+@dataclass(frozen=True)
+class Explained:
+    """The clusters, the `ledger` that now stands for them, and all that is shown of them.
+
+    `old_selection` holds the ids that an earlier release's selection stands for.
+    """
+
+    fused: Fused
+    ledger: Ledger
+    opening: Opening
+    old_selection: list[str]
+    summaries: list[ClusterSummary]
+    flow: Flow
+    tree: Tree
+    alternatives: list[Alternative]
+
+    @classmethod
+    def of(cls, opening: Opening, asked: Ledger, progress: Progress) -> "Explained":
+        unopened, selection = open_in(opening, asked.unopened) if asked.unopened else ({}, [])
+        opening.apply(asked.pending)
+        fused, ledger = (
+            opening.shaping.result(),
+            Ledger(opening.records(), (), asked.count, unopened),
+        )
+        ledger.literal()  # cached, so that saving is quick
+        shown = (
+            summarise(fused, progress),
+            Flow.of(fused),
+            question_tree(fused),
+            alternatives(fused),
+        )
+        return cls(fused, ledger, opening, selection, *shown)
+
+    @property
+    def news(self) -> str:
+        new = {cluster.id for cluster in self.opening.newcomers}
+        names = listed([cluster.name for cluster in self.fused.clusters if cluster.id in new])
+        return names and f"Not clearly any earlier cluster, and so numbered anew: {names}."
+
+    @property
+    def has_stability(self) -> bool:
+        return self.fused.clustering.refinement is not None and len(self.summaries) > 1
+
+    @property
+    def best_picture(self) -> str:
+        """The cuts' flow where they account for the clusters about as well as the tree does."""
+        if not (self.has_stability and self.tree.branches):
+            return "flow"
+        is_cut = len(self.summaries) <= self.fused.clustering.n_cells <= 2 * len(self.summaries)
+        is_faithful = self.flow.faithfulness >= self.tree.faithfulness - _FLOW_ALLOWANCE
+        return "flow" if is_cut and is_faithful else "tree"
+
+
+@dataclass(frozen=True)
+class FusionOutput:
+    """`found` holds the clusters as the `method` gives them, or only the cells if `is_kept`."""
+
+    method: Method
+    asked: Ledger
+    stamp: Stamp
+    found: Fused
+    is_kept: bool
+    explained: Explained
+    columns: Columns
+    table: Table
+    model: SDCModel
+    selected: Table | None
+
+    @property
+    def fused(self) -> Fused:
+        return self.explained.fused
+
+
+def fusion_output(
+    data: Table, last: FusionOutput | None, method: Method, ledger: Ledger, columns: Columns,
+    selection: list[str], progress: Progress,
+) -> FusionOutput:  # fmt: skip
+    """Redo only what changed."""
+    if last and last.method == method and ledger in (last.asked, last.explained.ledger):
+        stamp, found, is_kept, explained = last.stamp, last.found, last.is_kept, last.explained
+    else:
+        source = _source(data, last, method, stage(progress, 0, 0.2))
+        given, count = source.fusible(method.ticks), ledger.count if method.refine else None
+        stamp = Stamp.of(source, given, method.refine, count)
+        kept = ledger.kept_for(stamp, source.table.domain) if method.keeps else None
+        is_kept, searches = kept is not None, method.refine and not kept
+        found = Fused.of(source, given, searches, count, stage(progress, 0.2, 0.9))
+        explained = Explained.of(
+            Opening.of(ledger, found, stamp, kept), ledger, stage(progress, 0.9, 1)
+        )
+        selection = selection or explained.old_selection
+    fused = explained.fused
+    if last and last.explained is explained and last.columns == columns:
+        table, model = last.table, last.model
+    else:
+        table, model = fused.outputs(**vars(columns))
+        variable, own = model.domain.class_var, colours(fused.clusters)
+        if own != colours_of(variable):
+            variable.colors = np.array([colour.getRgb()[:3] for colour in own], dtype=np.uint8)
+    is_selected = [cluster.id in selection for cluster in fused.clusters]
+    rows = np.flatnonzero(np.append(is_selected, False)[fused.clustering.labels])
+    sent = table, model, table[rows] if len(rows) else None
+    return FusionOutput(method, ledger, stamp, found, is_kept, explained, columns, *sent)
+
+
+def _source(
+    data: Table, last: FusionOutput | None, method: Method, progress: Progress
+) -> FusionInput:
+    if last and (last.method.always_use, last.method.use_gaps) == (
+        method.always_use,
+        method.use_gaps,
+    ):
+        return last.found.source
+    return FusionInput.of(data, method.always_use, progress, method.use_gaps)

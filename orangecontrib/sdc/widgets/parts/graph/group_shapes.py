@@ -1,0 +1,105 @@
+"""Groups of rows in the decision graph: a mountain for each, or its part of every bar."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from string import ascii_lowercase
+
+import numpy as np
+import pyqtgraph as pg
+from AnyQt.QtGui import QColor
+from AnyQt.QtWidgets import QGraphicsPathItem
+from Orange.data import Table
+
+from ....core.support.ordering import crossed
+from ....tables.arrays import codes
+from ..controls import colours_of
+from ..plotting import faded
+
+_MOST_GROUPS = 200
+_IN_LEGEND = 10
+_PREVIEW_COLOURS = ("#6b6ecf", "#a9824a", "#2a8c86", "#a55194", "#7d8c3a", "#8a8f99", "#9e4f55")
+_FOOT = 0.005  # of a mountain's height
+
+
+@dataclass(frozen=True)
+class Colouring:
+    """Each row's group, as a place in `names` and `colours`; -1 where unknown."""
+
+    title: str
+    names: list[str]
+    colours: list[QColor]
+    codes: np.ndarray
+
+    @classmethod
+    def by_column(cls, data: Table, name: str) -> "Colouring":
+        variable = data.domain[name]
+        groups = codes(data.get_column(variable).astype(float))
+        return cls(name, list(variable.values), colours_of(variable), groups)
+
+    @classmethod
+    def of_preview(cls, labels: np.ndarray) -> "Colouring":
+        """Letters and colours of its own: only Partition Fusion knows which cluster is which."""
+        groups = range(labels.max() + 1)
+        names = [ascii_lowercase[i % 26] * (1 + i // 26) for i in groups]
+        colours = [QColor(_PREVIEW_COLOURS[i % len(_PREVIEW_COLOURS)]) for i in groups]
+        return cls("Groups before any choice in Partition Fusion", names, colours, labels)
+
+    @property
+    def count(self) -> int:
+        """The groups that are drawn."""
+        return min(len(self.names), _MOST_GROUPS)
+
+    @cached_property
+    def drawn_codes(self) -> np.ndarray:
+        return (
+            self.codes
+            if self.count == len(self.names)
+            else np.where(self.codes < self.count, self.codes, -1)
+        )
+
+    def legend(self, ink: QColor) -> str:
+        entries = [
+            f"<span style='color:{colour.name()}'>■</span>&nbsp;{escape(name[:24])}"
+            for name, colour in zip(self.names[:_IN_LEGEND], self.colours, strict=False)
+        ]
+        if (n_more := len(self.names) - _IN_LEGEND) > 0:
+            entries.append(f"and {n_more:,} more")
+        text = f"{escape(self.title)}: {' &nbsp;'.join(entries)}"
+        return f"<span style='color:{ink.name()}'>{text}</span>"
+
+
+def mountain_items(
+    x: np.ndarray, heights: np.ndarray, colours: list[QColor]
+) -> list[QGraphicsPathItem]:
+    """The highest first, so that it hides none."""
+    items = []
+    for group in np.argsort(-heights.max(axis=1)):
+        standing = np.flatnonzero(heights[group] > _FOOT * heights[group].max())
+        if len(standing):
+            part = slice(standing[0], standing[-1] + 1)
+            outline = np.r_[x[part][0], x[part], x[part][-1]], np.r_[0, heights[group, part], 0]
+            items.append(item := QGraphicsPathItem(pg.arrayToQPath(*outline)))
+            item.setPen(pg.mkPen(colours[group]))
+            item.setBrush(faded(colours[group], 110))
+            item.setCacheMode(item.DeviceCoordinateCache)  # they stay put while a cut moves
+    return items
+
+
+def bar_items(
+    places: np.ndarray, bars: np.ndarray, colouring: Colouring | None, neutral: QColor
+) -> tuple[list[pg.BarGraphItem], float]:
+    """Stacked bars, and the highest one's rows. `bars` holds each row's bar, or -1."""
+    count = colouring.count if colouring else 0
+    groups = (
+        colouring.drawn_codes % (count + 1) if colouring else np.zeros(len(bars), dtype=np.intp)
+    )
+    counts = crossed(groups, bars, (count + 1, len(places)))
+    tops, width = counts.cumsum(axis=0), 0.7 * np.diff(places).min(initial=1)
+    brushes = [*(colouring.colours[:count] if colouring else ()), neutral]
+    items = [
+        pg.BarGraphItem(x=places, y1=top, height=own, width=width, brush=brush, pen=pg.mkPen(None))
+        for own, top, brush in zip(counts, tops, brushes, strict=True)
+        if own.any()
+    ]
+    return items, float(tops.max(initial=1))

@@ -1,0 +1,214 @@
+"""A cluster's name, number and colour stay with its rows."""
+
+from contextlib import contextmanager
+from dataclasses import replace
+from unittest.mock import patch
+
+from AnyQt.QtCore import Qt
+from numpy.testing import assert_allclose, assert_array_equal
+from Orange.data import DiscreteVariable, Domain, Table
+
+from orangecontrib.sdc.core.search.exploration import Exploration
+from orangecontrib.sdc.tables.fusion import fused
+from orangecontrib.sdc.tables.identity import record
+from orangecontrib.sdc.tables.sharing import Shared
+from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
+from tests.samples import blobs, same_partition
+from tests.widgets.driving import (
+    CHAIN,
+    SdcTest,
+    blob_table,
+    labels_of,
+    messages,
+    table_of,
+)
+from tests.widgets.shaping import Shaping, names_of
+
+
+@contextmanager
+def a_later_release():
+    """Its search finds five clusters in any table."""
+    search = Exploration.of
+    with (
+        patch.object(Exploration, "of", lambda *args: replace(search(*args), counts=(5, 2))),
+        patch.multiple(fused, _explorations=Shared(), _clusterings=Shared()),
+    ):
+        yield
+
+
+def colours_by_name(table):
+    variable = table.domain["Cluster"]
+    return dict(zip(variable.values, map(tuple, variable.colors), strict=True))
+
+
+class TestIdentity(Shaping, SdcTest):
+    def test_untouched_clusters_keep_their_colours_everywhere(self):
+        before = colours_by_name(self.output(self.widget))
+        output = self.press("merge", 0, 1)
+        assert colours_by_name(output) == {name: before[name] for name in ("C1", "C3")}
+        shown = self.widget.table.model().index(1, 0).data(Qt.DecorationRole)
+        assert shown.getRgb()[:3] == self.widget.picture._colours[1].getRgb()[:3] == before["C3"]
+
+    def test_a_number_is_not_given_to_other_rows(self):
+        before = names_of(self.output(self.widget))
+        after = names_of(self.choose_count(2))
+        assert set(after) - set(before) == {"C4"}
+        assert "numbered anew: C4" in self.widget.details.text()
+        assert (after == before)[after != "C4"].all()
+        assert_array_equal(names_of(self.choose_count(3)), before)
+
+    def test_a_name_never_lands_on_other_rows_when_columns_go(self):
+        housing = Table("housing")
+        for place in range(6):
+            self.widget = self.make(CHAIN[2], fix_count=True, n_clusters=6)
+            self.feed(self.widget, housing)
+            self.widget._on_renamed(place, "Named")
+            own = names_of(self.output(self.widget)) == "Named"
+            named = names_of(self.feed(self.widget, housing[:, :13:2])) == "Named"
+            assert (
+                own[named].mean() > 0.5 if named.any() else "Not applied" in messages(self.widget)
+            )
+
+    def test_a_click_before_the_result_selects_the_cluster_that_was_clicked(self):
+        self.widget.controls.auto_commit.click()
+        self.press("merge", 0, 1)
+        self.select(2)
+        self.widget.commit.now()
+        assert set(self.output(self.widget, "selected_data").Y) == {2}
+        assert self.output(self.widget).domain["Cluster"].values == ("C1", "C3")
+
+    def test_edits_are_carried_to_other_rows_of_the_table(self):
+        self.press("merge", 1, 2)
+        self.press("split", 0)
+        before = names_of(self.rename(2, "Half"))
+        after = names_of(self.feed(self.widget, self.data[10:]))
+        assert set(after) == {"C1", "C2", "Half"} and (after == before[10:]).mean() > 0.95
+        assert "Not applied" not in messages(self.widget)
+
+    def test_a_count_and_names_stay_with_their_table(self):
+        self.choose_count(2)
+        before = names_of(self.rename(0, "Most"))
+        zoo = self.feed(self.widget, Table("zoo"))
+        assert not self.widget.fix_count and "Not applied" not in messages(self.widget)
+        assert_array_equal(names_of(zoo), names_of(self.feed(self.make(CHAIN[2]), Table("zoo"))))
+        self.widget = self.reopened(self.widget)
+        assert_array_equal(names_of(self.feed(self.widget, self.data)), before)
+        assert self.widget.fix_count
+
+    def test_a_later_release_gives_the_saved_clusters_and_offers_its_own(self):
+        for published in (False, True):
+            chain = self.make_chain(as_published=published, add_confidence=True)
+            self.widget = chain[2]
+            self.through(chain, self.data)
+            self.widget._on_renamed(2, "Small")
+            self.widget._edit("split", [0])
+            saved = self.output(self.widget)
+            self.widget = self.reopened(self.widget)
+            with (
+                a_later_release(),
+                patch("orangecontrib.sdc.core.cuts.choice.Survey.propose", lambda _: {0: [5.0]}),
+            ):
+                output = self.through([*self.make_chain()[:2], self.widget], self.data)
+                assert_array_equal(names_of(output), names_of(saved))
+                assert_array_equal(names_of(self.data.transform(output.domain)), names_of(saved))
+                assert "These are the saved clusters" in messages(self.widget)
+                self.sidelined(self.widget)
+                assert not any(
+                    button.isChecked()
+                    for button in self.widget.view.counts.buttons
+                    if button.isVisibleTo(self.widget)
+                )
+                self.widget.afresh_action.trigger()
+                assert not same_partition(labels_of(self.output(self.widget)), labels_of(saved))
+                assert not self.widget.afresh_action.isEnabled()
+
+    def test_what_is_saved_does_not_grow_with_the_rows(self):
+        sizes = []
+        for n in (100, 5000):
+            widget = self.make(CHAIN[2])
+            self.feed(widget, blob_table(sizes=(n, n, n)))
+            sizes.append(len(repr(widget.settingsHandler.pack_data(widget)["stored"])))
+        assert sizes[1] < 1.3 * sizes[0] < 10_000
+
+    def test_a_model_that_is_too_large_is_left_out_and_that_is_said(self):
+        with patch.object(record, "MOST_CHARACTERS", 100):
+            self.rename(1, "Mid")
+            saved = names_of(self.press("split", 0))
+            assert "too large to save" in messages(self.widget)
+            assert "array" not in repr(self.widget.settingsHandler.pack_data(self.widget))
+            assert_array_equal(names_of(self.feed(self.reopened(self.widget), self.data)), saved)
+            reopened = self.reopened(self.widget)
+            assert "Mid" not in names_of(self.feed(reopened, self.data[1:]))
+            assert "Not applied" in messages(reopened)
+
+    def test_what_a_newer_release_saved_is_not_mistaken(self):
+        widget = self.make(
+            CHAIN[2], stored={"records": [{"kind": "record", "format": 99, "state": {}}]}
+        )
+        assert labels_of(self.feed(widget, self.data)).max() == 2
+        assert "Update the add-on" in messages(widget)
+
+    def test_kept_clusters_label_new_data(self):
+        self.press("merge", 0, 1)
+        self.rename(1, "Small")
+        self.widget.controls.keep_clusters.click()
+        self.widget, new = self.reopened(self.widget), blob_table(seed=3)
+        with patch.object(Exploration, "of", side_effect=AssertionError):
+            for data in (new, new[new.Y == 2], new[:1], new[:, [3, 1, 4]]):
+                output = self.feed(self.widget, data)
+                assert output.domain["Cluster"].values == ("C1", "Small")
+                known = labels_of(output) >= 0
+                assert_array_equal(labels_of(output)[known], data.Y[known] == 2)
+                assert not self.widget.grab().isNull()
+            assert "columns that this table lacks: x0, x2" in messages(self.widget)
+            assert "fit none" not in messages(self.widget)
+            self.feed(self.widget, table_of(new.X + 40 * (new.Y == 0)[:, None]))
+            assert "120 of 300 rows fit none of the kept clusters" in messages(self.widget)
+            assert self.feed(self.widget, Table("iris")) is None
+            assert "untick “Keep these clusters”" in messages(self.widget)
+
+    def test_kept_clusters_read_categories_by_name(self):
+        zoo = Table("zoo")
+        before = names_of(self.feed(self.widget, zoo))
+        self.widget.controls.keep_clusters.click()
+        turned = Domain(
+            [DiscreteVariable(v.name, v.values[::-1]) for v in zoo.domain.attributes[::-1]]
+        )
+        assert_array_equal(
+            names_of(self.feed(self.widget, zoo[::2].transform(turned))), before[::2]
+        )
+
+    def test_figures_are_those_of_what_is_shown_or_offered(self):
+        data = table_of(blobs(spread=5.5)[0])
+        self.through([self.make(CHAIN[1], hand_cuts={"x0": [4.0]}), self.widget], data)
+        self.sidelined(self.widget)
+        offered, before = self.widget.firmness.alternatives, self.widget.firmness.clusters
+        assert "No cluster crosses" in self.widget.details.text()
+        sides = [
+            data.X[labels_of(self.output(self.widget)) == i, 0] <= 4 for i in range(len(before))
+        ]
+        pair = [[side.any() for side in sides].index(is_low) for is_low in (True, False)]
+        names = self.output(self.widget).domain["Cluster"].values
+        merged = self.press("merge", *pair).domain["Cluster"].values
+        self.sidelined(self.widget)
+        assert "Across a hand cut: C" in self.widget.details.text()
+        assert "shown" not in self.count_button(len(before)).text()
+        for name in {*names} - {names[i] for i in pair}:
+            assert self.widget.firmness.clusters[merged.index(name)] == before[names.index(name)]
+        for other in offered:
+            assert labels_of(self.choose_count(other.count)).max() + 1 == other.count
+            self.sidelined(self.widget)
+            assert_allclose(self.widget.firmness.clusters.mean(), other.stability)
+
+    def test_profiles_follows_the_cluster_and_not_its_name(self):
+        profiles = self.make(OWClusterProfiles)
+        self.feed(profiles, self.output(self.widget), "profiles")
+        profiles._on_clicked(2, Qt.NoModifier)
+        self.press("merge", 0, 1)
+        assert set(
+            self.feed(self.reopened(profiles), self.rename(1, "Small"), "selected_data").Y
+        ) == {2}
+        assert self.feed(profiles, self.feed(self.widget, Table("zoo")), "selected_data") is None
+        old = self.make(OWClusterProfiles, selection=["C2"])
+        assert self.feed(old, self.output(self.widget), "selected_data") is None
+        assert "selection is dropped" in messages(old)
