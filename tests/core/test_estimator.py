@@ -203,3 +203,12 @@ def test_any_table_gets_one_label_per_row(seed, refine, k, with_cut):
     assert set(model.labels_) - {-1} == set(range(model.n_clusters_))
     assert (model.labels_[~np.isfinite(X).any(axis=1)] == -1).all()
     assert_array_equal(model.predict(X), model.labels_)
+
+
+def test_as_published_new_rows_are_moved_before_they_are_cut():
+    random = np.random.RandomState(0)
+    X = random.normal(size=(1200, 2)) + 3.6 * (np.arange(1200) % 2)[:, None]
+    model = SDC(refine=False).fit(X)
+    j, (cut,) = next((j, cuts) for j, cuts in model.cuts_.items() if cuts)
+    assert not same_partition(model.labels_, X[:, j] > cut)  # gravity took some across
+    assert np.array_equal(model.predict(X), model.labels_)

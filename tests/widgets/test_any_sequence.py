@@ -7,7 +7,6 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
-    precondition,
     rule,
     run_state_machine_as_test,
 )
@@ -32,6 +31,10 @@ class Canvas(RuleBasedStateMachine):
         self.seen, self.edited, self.named, self.n_names = {}, set(), {}, 0
         self.new_table(0, True)
 
+    def has_result(self):
+        """Not a precondition: it depends on how far the background has got."""
+        return self.fusion.result is not None
+
     def shown(self, place):
         clusters = self.fusion.result.fused.clusters
         return place % len(clusters)
@@ -55,17 +58,19 @@ class Canvas(RuleBasedStateMachine):
         self.graph.set_cuts(cuts)
         self.pass_on(wait)
 
-    @precondition(lambda self: self.fusion.result)
     @rule(action=st.sampled_from(["merge", "split"]), one=places, other=places, wait=waits)
     def reshape(self, action, one, other, wait):
+        if not self.has_result():
+            return
         self.pick(*[one, other][: 1 + (action == "merge")])
         self.edited |= set(self.fusion.selection)
         getattr(self.fusion, f"{action}_action").trigger()
         self.check(wait)
 
-    @precondition(lambda self: self.fusion.result)
     @rule(place=places, wait=waits)
     def rename(self, place, wait):
+        if not self.has_result():
+            return
         self.n_names += 1
         rows = self.fusion.result.table.ids[
             labels_of(self.fusion.result.table) == self.shown(place)
@@ -74,16 +79,17 @@ class Canvas(RuleBasedStateMachine):
         self.fusion.table.renamed.emit(self.shown(place), f"N{self.n_names}")
         self.check(wait)
 
-    @precondition(lambda self: self.fusion.result)
     @rule(place=places, wait=waits)
     def select(self, place, wait):
+        if not self.has_result():
+            return
         self.pick(place)
         self.check(wait)
 
-    @precondition(lambda self: self.fusion.result and self.fusion.result.explained.alternatives)
     @rule(place=places, wait=waits)
     def count(self, place, wait):
-        offered = self.fusion.result.explained.alternatives
+        if not (offered := self.has_result() and self.fusion.result.explained.alternatives):
+            return
         QTest.mouseClick(self.fusion.view.counts.buttons[place % len(offered)], Qt.LeftButton)
         self.check(wait)
 
@@ -132,7 +138,7 @@ class Canvas(RuleBasedStateMachine):
                 )
             self.seen[cluster.id] = rows, present, colour
             for name in filter(None, cluster.given_name.split(" + ")):
-                assert not rows or rows & self.named[name] or cluster.id in self.edited
+                assert not rows or rows & self.named[name] or not self.named[name] & present
 
     def teardown(self):
         self.test.output(self.fusion)

@@ -4,6 +4,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from unittest.mock import patch
 
+import numpy as np
 from AnyQt.QtCore import Qt
 from numpy.testing import assert_allclose, assert_array_equal
 from Orange.data import DiscreteVariable, Domain, Table
@@ -159,13 +160,59 @@ class TestIdentity(Shaping, SdcTest):
                 assert output.domain["Cluster"].values == ("C1", "Small")
                 known = labels_of(output) >= 0
                 assert_array_equal(labels_of(output)[known], data.Y[known] == 2)
-                assert not self.widget.grab().isNull()
-            assert "columns that this table lacks: x0, x2" in messages(self.widget)
+                assert not self.widget.grab().isNull() and "Not used" not in messages(self.widget)
+            assert "lacks, or has no known value in: x0, x2" in messages(self.widget)
             assert "fit none" not in messages(self.widget)
             self.feed(self.widget, table_of(new.X + 40 * (new.Y == 0)[:, None]))
             assert "120 of 300 rows fit none of the kept clusters" in messages(self.widget)
             assert self.feed(self.widget, Table("iris")) is None
             assert "untick “Keep these clusters”" in messages(self.widget)
+
+    def test_a_count_does_not_follow_through_kept_clusters_either(self):
+        self.choose_count(2)
+        self.widget.controls.keep_clusters.click()
+        self.feed(self.widget, Table("zoo"))
+        self.widget.controls.keep_clusters.click()
+        assert labels_of(self.output(self.widget)).max() > 1 and not self.widget.fix_count
+
+    def test_a_selected_half_does_not_become_the_whole(self):
+        self.press("split", 0)
+        self.select(0)
+        self.choose_count(2)
+        assert self.output(self.widget, "selected_data") is None
+        assert "selection is dropped" in messages(self.widget)
+
+    def test_names_return_to_the_parts_of_a_merge(self):
+        self.rename(0, "A")
+        before = names_of(self.rename(1, "B"))
+        self.press("merge", 0, 1)
+        self.feed(self.widget, self.data[1:])
+        assert_array_equal(names_of(self.choose_count(3)), before[1:])
+        assert "Not applied" not in messages(self.widget)
+
+    def test_a_split_gives_a_name_to_its_own_rows(self):
+        self.rename(2, "Small")
+        self.press("merge", 0, 2)
+        assert_array_equal(names_of(self.press("split", 0)) == "Small", self.data.Y == 2)
+        for data in (self.data, self.data[1:]):
+            output = self.feed(self.reopened(self.widget), data)
+            assert_array_equal(names_of(output) == "Small", data.Y == 2)
+        assert "Small" not in names_of(self.rename(2, ""))
+
+    def test_a_name_that_was_not_yet_applied_waits_too(self):
+        self.widget.controls.auto_commit.click()
+        self.rename(2, "Z")
+        for data in (self.data[self.data.Y != 2], Table("zoo"), self.data):
+            output = self.feed(self.widget, data)
+        assert_array_equal(names_of(output) == "Z", self.data.Y == 2)
+
+    def test_peoples_names_are_not_saved(self):
+        people = DiscreteVariable("patient", [f"person {i}" for i in range(300)])
+        data = self.data.add_column(people, np.arange(300))
+        self.feed(self.widget, data)
+        assert "person" not in repr(self.widget.settingsHandler.pack_data(self.widget))
+        self.widget.controls.keep_clusters.click()
+        assert_array_equal(labels_of(self.feed(self.widget, data[5:])), data.Y[5:])
 
     def test_kept_clusters_read_categories_by_name(self):
         zoo = Table("zoo")
@@ -191,7 +238,7 @@ class TestIdentity(Shaping, SdcTest):
         names = self.output(self.widget).domain["Cluster"].values
         merged = self.press("merge", *pair).domain["Cluster"].values
         self.sidelined(self.widget)
-        assert "Across a hand cut: C" in self.widget.details.text()
+        assert "Merged across a hand cut: C" in self.widget.details.text()
         assert "shown" not in self.count_button(len(before)).text()
         for name in {*names} - {names[i] for i in pair}:
             assert self.widget.firmness.clusters[merged.index(name)] == before[names.index(name)]

@@ -20,6 +20,8 @@ from Orange.widgets.data.owimpute import Method, OWImpute
 from Orange.widgets.data.owpreprocess import OWPreprocess
 from Orange.widgets.data.owtransform import OWTransform
 
+from orangecontrib.sdc.tables.gravity.restoration import Restored
+from orangecontrib.sdc.tables.gravity.step import Enhancement
 from tests.widgets.driving import CHAIN, SdcTest, blob_table, labels_of, messages
 from tests.widgets.test_chain import gappy_iris
 
@@ -189,3 +191,12 @@ class TestOwnValues(SdcTest):
             assert not any(value.tobytes() in stored for value in values)
             for rows in (data, table):
                 assert_array_equal(model(rows), labels_of(output))
+
+
+def test_a_derived_value_that_was_changed_since_is_not_computed_again():
+    data = Table("iris")
+    moved = Normalize()(Enhancement.of(data).table())
+    row = np.flatnonzero(Restored.of(moved).table.X[:, 0] != moved.X[:, 0])[0]
+    with moved.unlocked(moved.X):
+        moved.X[row, 0] = 42
+    assert Restored.of(moved).table.X[row, 0] == 42

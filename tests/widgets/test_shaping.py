@@ -56,7 +56,11 @@ class TestShaping(Shaping, SdcTest):
         assert self.press("merge", 0, 1).domain["Cluster"].values == ("Small + Mid",)
 
     def test_a_name_that_is_taken_or_empty_is_refused(self):
-        for name, why in (("C2", "Another cluster is called"), ("?", "missing value")):
+        for name, why in (
+            ("C2", "Another cluster is called"),
+            ("?", "missing value"),
+            ("C7", "is kept for"),
+        ):
             assert self.rename(0, name).domain["Cluster"].values == ("C1", "C2", "C3")
             assert why in messages(self.widget)
 
@@ -66,7 +70,7 @@ class TestShaping(Shaping, SdcTest):
         shifted = table_of(X + 6 * (classes == 1)[:, None])
         for data in (self.data[self.data.Y != 1], shifted):
             assert "Mid" not in self.feed(self.widget, data).domain["Cluster"].values
-            assert "rename C2 to “Mid” (no cluster now clearly has" in messages(self.widget)
+            assert "the name “Mid” (no cluster now clearly has" in messages(self.widget)
         self.widget = self.reopened(self.widget)
         assert "Mid" not in self.feed(self.widget, Table("iris")).domain["Cluster"].values
         assert "Not applied" not in messages(self.widget)

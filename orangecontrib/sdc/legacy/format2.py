@@ -44,11 +44,7 @@ def open_in(opening: Opening, unopened: Unopened) -> tuple[Unopened, list[str]]:
             by_size = sorted(places, key=lambda place: -fused.specimens.sizes[place])
             edit = Edit.of(old["action"], [fused.clusters[place] for place in by_size], old["name"])
             opening.shaping = opening.shaping.edited(edit)
-            split |= (
-                {*edit.ids, opening.shaping.fused.clusters[-1].id}
-                if edit.action == "split"
-                else set()
-            )
+            split |= set(opening.shaping.edits[-1].made if edit.action == "split" else ())
         except Obstacle as obstacle:
             left.append(old)
             if any(trait[0] in _places(fused) for trait in portraits[0]["traits"]):

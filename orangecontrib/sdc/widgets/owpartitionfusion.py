@@ -1,6 +1,5 @@
 """The Partition Fusion widget."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -111,7 +110,7 @@ class OWPartitionFusion(SdcWidget):
         )  # fmt: skip
         gui.checkBox(
             self.controlArea, self, "keep_clusters", "Keep these clusters",
-            callback=self._on_method_changed,
+            callback=self._on_keep_changed,
             tooltip="Label new data with these clusters and their names, and find no new ones.",
         )  # fmt: skip
 
@@ -187,17 +186,22 @@ class OWPartitionFusion(SdcWidget):
     def _store(self) -> None:
         self.stored, self.unopened = self.ledger.literal(), self.ledger.unopened
 
-    def open_data(self) -> None:
-        if (
-            self.data is not None
-            and not self.keep_clusters
-            and (other := self.ledger.turned_to(self._domain))
-        ):
+    def _turn_to_table(self) -> None:
+        """Another table has a count and edits of its own."""
+        other = self.data is not None and self.ledger.turned_to(self._domain)
+        if other and not self.keep_clusters:
             self.history, self.selection = History([other]), []
             self.fix_count, self.n_clusters = (
                 other.count is not None,
                 other.count or self.n_clusters,
             )
+
+    def _on_keep_changed(self) -> None:
+        self._turn_to_table()
+        self._on_method_changed()
+
+    def open_data(self) -> None:
+        self._turn_to_table()
         self._last_firmness = None
         self.partition_list.offer([], [])
         self._show()
@@ -232,9 +236,10 @@ class OWPartitionFusion(SdcWidget):
             sizes, clusters = self.result.fused.specimens.sizes, self.result.fused.clusters
             by_size = sorted(places or self._selected(), key=lambda place: -sizes[place])
             edit = Edit.of(action, [clusters[place] for place in by_size], name)
-            self.selection = [one for one in self.selection if one not in edit.ids[1:]]
+            gone = edit.ids if action == "split" else edit.ids[1:]
+            self.selection = [one for one in self.selection if one not in gone]
             self.view.select(self._selected())
-            self._note(replace(self.ledger, pending=(*self.ledger.pending, edit)))
+            self._note(self.ledger.with_edit(edit))
 
     def _start_renaming(self) -> None:
         self.table.start_renaming(self._selected()[0])
@@ -288,7 +293,9 @@ class OWPartitionFusion(SdcWidget):
         self.afresh_action.setEnabled(is_stored and not self.keep_clusters)
         self._afresh_button.setVisible(self.afresh_action.isEnabled())
         self.enable_undo(self.history)
-        self.automatic_action.setEnabled(self.ledger.has_edits or self.fix_count)
+        self.automatic_action.setEnabled(
+            self.data is not None and (self.ledger.has_edits or self.fix_count)
+        )
 
     def _on_selected(self, places: list[int]) -> None:
         if self.result and places != self._selected():

@@ -43,7 +43,7 @@ def firmness_in_words(stability: np.ndarray, names: list[str]) -> str:
         name for name, value in zip(names, stability, strict=True) if "firm" not in in_a_word(value)
     ]
     if "firm" in word and weak:
-        return f"{word} but for {in_a_row(weak) if len(weak) <= 2 else len(weak)}"
+        return f"{word} but for {in_a_row(weak) if len(weak) <= 2 else f'{len(weak)} of them'}"
     return word
 
 
@@ -101,7 +101,7 @@ def columns_sentence(fused: Fused, most_names: int = 8) -> str:
     across = listed([*compress(fused.cluster_names, is_across)])
     if model.hand_cuts:
         sentences.append(
-            f"Across a hand cut: {across}." if across else "No cluster crosses a hand cut."
+            f"Merged across a hand cut: {across}." if across else "No cluster crosses a hand cut."
         )
     return " ".join(sentences)
 

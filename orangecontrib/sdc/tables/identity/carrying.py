@@ -1,7 +1,7 @@
 """Knowing stored clusters again, by the rows that their model gives them in a new table."""
 
-from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,15 @@ _COMPARED_ROWS = 10_000
 _CLEAR = 2 / 3
 _MOST = 0.5
 _GONE = "no cluster now clearly has those rows"
+
+
+class Heir(NamedTuple):
+    """The new cluster at this `place` may go on as the old `cluster`."""
+
+    place: int
+    cluster: Cluster
+    likeness: float
+    is_clear: bool
 
 
 class Recollection:
@@ -62,28 +71,30 @@ class Recollection:
             shares.sum(axis=1), 1
         )
 
-    def heirs(self, found: Fused, latest: dict[str, np.ndarray]) -> Iterator[tuple[int, Cluster]]:
+    def heirs(self, found: Fused, latest: dict[str, np.ndarray]) -> list[Heir]:
         """The best matches first. An heir has most of a cluster's rows, and clearly few others.
 
         `latest` says where each id's rows have gone by later records, and gains this one's ids.
         """
-        matches, later = [], dict(latest)
+        heirs, later = [], dict(latest)
         for stage in dict.fromkeys([len(self.record.edits), 0]):
             own, kept = self.overlaps(found, self.shares(stage))
             for old, cluster in enumerate(self.record.stages[stage]):
                 latest.setdefault(cluster.id, kept[:, old])
                 has_most = np.minimum(kept[:, old], later.get(cluster.id, 1)) >= _MOST
                 for new in np.flatnonzero((own[:, old] >= _CLEAR) & has_most).tolist():
-                    matches.append((own[new, old] * kept[new, old], new, cluster))
-        for _, new, cluster in sorted(matches, key=lambda match: -match[0]):
-            yield new, replace(cluster, given_name="")
+                    likeness, unnamed = (
+                        own[new, old] * kept[new, old],
+                        replace(cluster, given_name=""),
+                    )
+                    heirs.append(Heir(new, unnamed, likeness, kept[new, old] >= _CLEAR))
+        return sorted(heirs, key=lambda heir: -heir.likeness)
 
     def carried(self, shaping: Shaping, stage: int, edit: Edit) -> Shaping:
         """With the edit made again on the clusters that clearly have its rows; unchanged if they
         are so already."""
         ids = [cluster.id for cluster in self.record.stages[stage]]
-        made = [edit.ids[0], edit.born.id] if edit.born else [edit.ids[0]]
-        shares, fused = self.shares(stage)[[*map(ids.index, made)]], shaping.fused
+        shares, fused = self.shares(stage)[[*map(ids.index, edit.made)]], shaping.fused
         own, kept = (part[:, 0] for part in self.overlaps(fused, shares.sum(axis=0, keepdims=True)))
         parts = [place for place in np.argsort(-kept, kind="stable") if own[place] > _MOST]
         parts.sort(key=lambda place: fused.clusters[place].id != edit.ids[0])
@@ -103,7 +114,7 @@ class Recollection:
             like = np.full(len(fused.prepared), -1)
             like[self._rows] = np.where(shares.max(axis=0) > _MOST, shares.argmax(axis=0), -1)
             is_free = all(
-                c.id != edit.born.id and c.number != edit.born.number for c in fused.clusters
+                c.id not in edit.made and c.number != edit.born.number for c in fused.clusters
             )
             born = edit.born if is_free and clusters[0].id == edit.ids[0] else None
             shaping = shaping.edited(replace(Edit.of("split", clusters), born=born), like)

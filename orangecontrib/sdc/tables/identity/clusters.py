@@ -1,5 +1,6 @@
 """A cluster's identity, and the user's edits, which go by it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -32,7 +33,7 @@ Clusters = tuple[Cluster, ...]
 @dataclass(frozen=True, eq=False)
 class Edit(Stored, kind="edit"):
     """Merged clusters live on as the first of their `ids`. A split that has been made holds the
-    `pieces` that make it again, and the cluster that was `born` of it."""
+    `pieces` that make it again, the `name` of the larger, and the cluster that was `born`."""
 
     action: Literal["merge", "split", "rename"]
     ids: tuple[str, ...]
@@ -51,6 +52,11 @@ class Edit(Stored, kind="edit"):
         names = [cluster.name for cluster in sorted(clusters, key=lambda c: c.number)]
         return cls(action, tuple(c.id for c in clusters), in_words(action, names, name), name)
 
+    @property
+    def made(self) -> list[str]:
+        """The ids that it leaves its rows with. A half is not the whole, so both get new ones."""
+        return [f"{self.born.id}+", self.born.id] if self.born else [self.ids[0]]
+
     def places(self, clusters: Clusters) -> list[int]:
         ids = [cluster.id for cluster in clusters]
         return [ids.index(one) for one in self.ids]
@@ -58,9 +64,10 @@ class Edit(Stored, kind="edit"):
     def on(self, clusters: Clusters) -> Clusters:
         """Merged clusters keep all their given names."""
         if self.born:
-            return (*clusters, self.born)
+            half = Cluster(self.made[0], clusters[self.places(clusters)[0]].number, self.name)
+            return (*(half if c.id == self.ids[0] else c for c in clusters), self.born)
         given = (clusters[place].given_name for place in self.places(clusters))
-        name = self.name or " + ".join(filter(None, given))
+        name = " + ".join(filter(None, given)) if self.action == "merge" else self.name
         kept = (cluster for cluster in clusters if cluster.id not in self.ids[1:])
         return tuple(replace(c, given_name=name) if c.id == self.ids[0] else c for c in kept)
 
@@ -75,11 +82,13 @@ class Edit(Stored, kind="edit"):
 
 
 def in_words(action: str, names: Sequence[str], name: str) -> str:
-    return f"{action} {in_a_row(names)}" + f" to “{name}”" * (action == "rename")
+    return f"{action} {in_a_row(names)}" + f" to “{name or 'its number'}”" * (action == "rename")
 
 
 def objection_to(name: str, names: Sequence[str]) -> str:
-    if name in MISSING_VALUES:
+    if name not in names and re.fullmatch(r"C\d+", name):
+        return f"“{name}” is kept for the cluster of that number. Choose another name."
+    if name and name in MISSING_VALUES:
         return f"Orange would read “{name}” as a missing value. Choose another name."
     is_taken = name in names
     return f"Another cluster is called “{name}”. Choose another name, or merge them." * is_taken

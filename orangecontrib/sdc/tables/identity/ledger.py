@@ -38,18 +38,25 @@ class Ledger:
     def has_edits(self) -> bool:
         return bool(self.pending or self.unopened or any(record.wishes for record in self.records))
 
+    def with_edit(self, edit: Edit) -> "Ledger":
+        """It joins the latest record if it can, to be carried over whatever comes before the
+        result. A split has yet to be made."""
+        if self.records and not self.pending and edit.action != "split":
+            latest = self.records[0]
+            if latest.waiting is None and {*edit.ids} <= {c.id for c in latest.stages[-1]}:
+                return self._with_edits((*latest.edits, edit))
+        return replace(self, pending=(*self.pending, edit))
+
     def steps(self) -> list["Ledger"]:
         """The ledgers that led to this one, an edit at a time."""
-        latest = self.records[0] if self.records and self.records[0].waiting is None else None
-        return [
-            replace(
-                self,
-                records=(replace(latest, edits=latest.edits[:i]), *self.records[1:]),
-                pending=(),
-            )
-            for i in range(len(latest.edits) if latest else 0)
-            if latest
-        ] + [replace(self, pending=self.pending[:i]) for i in range(len(self.pending) + 1)]
+        edits = self.records[0].edits if self.records and self.records[0].waiting is None else ()
+        made = [replace(self._with_edits(edits[:i]), pending=()) for i in range(len(edits))]
+        return made + [
+            replace(self, pending=self.pending[:i]) for i in range(len(self.pending) + 1)
+        ]
+
+    def _with_edits(self, edits: tuple[Edit, ...]) -> "Ledger":
+        return replace(self, records=(replace(self.records[0], edits=edits), *self.records[1:]))
 
     def afresh(self) -> "Ledger":
         """No model is to be used again, though the edits are carried over."""
@@ -82,8 +89,13 @@ class Ledger:
 
     def kept_for(self, stamp: Stamp, domain: Domain) -> Record | None:
         """The record that is to label the table in place of a search, if clusters are kept."""
-        if not self.records or self.records[0].model is None or self.records[0].stamp.fits(stamp):
+        if not self.records or self.records[0].stamp.fits(stamp):
             return None
+        if self.records[0].model is None:
+            raise UnusableData(
+                "The kept clusters were too large to save. To find new ones, untick "
+                "“Keep these clusters”."
+            )
         if not self.records[0].is_about(domain):
             raise UnusableData(
                 "This table lacks the columns of the kept clusters. To cluster it, untick "

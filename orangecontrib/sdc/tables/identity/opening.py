@@ -10,7 +10,7 @@ from ...core.support.ordering import same_partition
 from ...core.support.progress import cancellable
 from ...stored.literals import as_literal
 from ..fusion.fused import Fused
-from .carrying import Recollection
+from .carrying import Heir, Recollection
 from .clusters import Cluster, Edit
 from .ledger import Ledger
 from .record import Record, Stamp
@@ -52,9 +52,14 @@ class Opening:
         else:
             opening = cls._recognised(found, stamp, related, recalled)
             opening.earlier = list(ledger.records)
+        failed: list[tuple[Edit, Obstacle]] = []
         for place, record in enumerate(opening.earlier):
             if record in related and record.wishes:
-                opening.earlier[place] = opening._carry(recalled(record))
+                opening.earlier[place] = opening._carry(recalled(record), failed)
+        names = {cluster.given_name for cluster in opening.shaping.fused.clusters} - {""}
+        for edit, why in failed:  # a name may have gone back to what it was first given to
+            if edit.action != "rename" or not names.issuperset(edit.name.split(" + ")):
+                opening.not_applied.append(f"{edit.words} ({why})")
         return opening
 
     @classmethod
@@ -86,41 +91,45 @@ class Opening:
         related: list[Record],
         recalled: Callable[[Record], Recollection],
     ) -> "Opening":
-        """Where nothing is like anything before, the numbers start again."""
+        """Clear matches go first, then the later records'. Where nothing is like anything before,
+        the numbers start again."""
+        heirs: list[Heir] = []
         known: dict[int, Cluster] = {}
         latest: dict[str, np.ndarray] = {}
         n_numbers = 0
         for record in cancellable(related):
-            is_done = len(known) == found.clustering.n_clusters
-            heirs = [] if is_done else list(recalled(record).heirs(found, latest))
-            if heirs or record.stamp.data == stamp.data:
+            is_done = len({h.place for h in heirs if h.is_clear}) == found.clustering.n_clusters
+            heirs += (more := [] if is_done else recalled(record).heirs(found, latest))
+            if more or (record.stamp.data == stamp.data and record.n_numbers > 1):
                 n_numbers = max(n_numbers, record.n_numbers)
-            for place, heir in heirs:
-                if all(heir.id != c.id and heir.number != c.number for c in known.values()):
-                    known.setdefault(place, heir)
+        for place, old, *_ in sorted(heirs, key=lambda heir: not heir.is_clear):
+            if all(old.id != c.id and old.number != c.number for c in known.values()):
+                known.setdefault(place, old)
         shaping = Shaping.of(found, known, stamp.data, n_numbers)
         new = (c for place, c in enumerate(shaping.first) if n_numbers and place not in known)
         return cls(Record.of(found, stamp), shaping, [], newcomers=tuple(new))
 
-    def _carry(self, recollection: Recollection) -> Record:
-        """A merge or a split that is not needed waits too, for when it is again."""
-        waiting = []
-        for place, (stage, edit) in cancellable(recollection.record.wishes.items()):
-            before = self.shaping
+    def _carry(self, recollection: Recollection, failed: list[tuple[Edit, Obstacle]]) -> Record:
+        """A merge or a split that is not needed waits too, for when it is again. So does a name
+        from before one."""
+        record, waiting = recollection.record, []
+        for place, (stage, edit) in cancellable(record.wishes.items()):
+            before, is_name = self.shaping, edit.action == "rename"
+            is_former = is_name and stage < len(record.edits)
             try:
                 self.shaping = recollection.carried(before, stage, edit)
-                waiting += [place] * (self.shaping is before and edit.action != "rename")
+                waiting += [place] * (self.shaping is before and (is_former or not is_name))
             except Obstacle as obstacle:
-                self.not_applied.append(f"{edit.words} ({obstacle})")
                 waiting.append(place)
-        return replace(recollection.record, waiting=tuple(waiting))
+                failed += [(edit, obstacle)] * (not is_former)
+        return replace(record, waiting=tuple(waiting))
 
     def apply(self, edits: tuple[Edit, ...]) -> None:
         for edit in cancellable(edits):
             try:
                 self.shaping = self.shaping.edited(edit)
             except Obstacle as obstacle:
-                self.not_applied.append(f"{edit.words} ({obstacle})")
+                self.not_applied.append(f"{edit.words} ({obstacle}), which is dropped")
 
     def records(self) -> tuple[Record, ...]:
         """This result's first. Of the earlier ones, those in which edits wait go last."""

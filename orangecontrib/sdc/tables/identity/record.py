@@ -23,7 +23,7 @@ from ..preparing import Wishes, prepare
 from .clusters import Clusters, Edit
 from .columns import Finder, Trait
 
-MOST_CHARACTERS = 2_000_000
+MOST_CHARACTERS = 4_000_000
 
 _SAME_TABLE = 1 / 3  # of the columns of either
 
@@ -78,10 +78,13 @@ class Record(Stored, kind="record"):
 
     @classmethod
     def of(cls, found: Fused, stamp: Stamp) -> "Record":
-        partitions = () if found.clustering.draft else found.partitions
-        traits = (tuple(map(Trait.of, variables)) for variables in (found.features, partitions))
+        """The categories of a column that tells nothing, such as people's names, are left out."""
+        model, columns = found.clustering.model, [*map(Trait.of, found.features)]
+        for j in np.setdiff1d(np.flatnonzero(~model.telling), getattr(model, "columns", [])):
+            columns[j] = replace(columns[j], values=columns[j].values and ())
+        partitions = () if found.clustering.draft else tuple(map(Trait.of, found.partitions))
         outcome = fingerprint(found.clustering.labels.astype("<i8"))
-        return cls(stamp, next(traits), next(traits), found.clustering.model, outcome, (), 0)
+        return cls(stamp, tuple(columns), partitions, model, outcome, (), 0)
 
     @cached_property
     def stages(self) -> list[Clusters]:
@@ -97,12 +100,18 @@ class Record(Stored, kind="record"):
     @cached_property
     def wishes(self) -> dict[int, tuple[int, Edit]]:
         """What is still to be carried over, by place, each with the stage that shows its rows:
-        the merges and splits, and then the names that the clusters ended with."""
+        the merges and splits, the names that the clusters ended with, and for want of those the
+        names that they had before those."""
         found = [(i, e) for i, e in enumerate(self.edits, 1) if e.action != "rename"]
-        named = (cluster for cluster in self.stages[-1] if cluster.given_name)
-        found += [
-            (len(self.edits), Edit.of("rename", [replace(c, given_name="")], c.name)) for c in named
-        ]
+        named = [(len(self.edits), cluster) for cluster in self.stages[-1]]
+        for i, edit in [*enumerate(self.edits)][::-1]:
+            named += [
+                (i, c) for c in self.stages[i] if edit.action != "rename" and c.id in edit.ids
+            ]
+        for stage, cluster in (entry for entry in named if entry[1].given_name):
+            found.append(
+                (stage, Edit("rename", (cluster.id,), f"the name “{cluster.name}”", cluster.name))
+            )
         return {
             i: wish for i, wish in enumerate(found) if self.waiting is None or i in self.waiting
         }

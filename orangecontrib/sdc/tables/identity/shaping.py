@@ -1,6 +1,6 @@
 """Clusters with identities, edited one step at a time."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from Orange.data.util import get_unique_names
@@ -25,6 +25,9 @@ class Shaping:
     seed: str
     n_numbers: int
     edits: tuple[Edit, ...] = ()
+    named: dict[str, np.ndarray] = field(
+        default_factory=dict
+    )  # the rows that each name was given to
 
     @classmethod
     def of(cls, fused: Fused, known: dict[int, Cluster], seed: str, n_numbers: int) -> "Shaping":
@@ -53,19 +56,34 @@ class Shaping:
             raise Obstacle("another cluster has that name")
         if edit.action != "rename" and draft is None:
             raise Obstacle("the published method takes no merges or splits")
-        if draft and edit.action == "split" and not edit.pieces:
+        is_new_split, named = edit.action == "split" and not edit.pieces, self.named
+        if edit.action == "rename":
+            named = named | {edit.name: self.fused.clustering.labels == edit.places(clusters)[0]}
+        if draft and is_new_split:
             edit = replace(edit, pieces=draft.halves(edit.places(clusters)[0], like))
             if edit.pieces is None:
                 raise Obstacle("its rows are too alike to part")
         if draft and (change := edit.change(clusters)):
             draft = draft.changed(change)
-        if draft and edit.pieces and not edit.born:
-            rows = np.flatnonzero(draft.labels == len(clusters))
-            edit = replace(edit, born=self.newborn(rows, self.n_numbers))
+        if draft and is_new_split:
+            whole, is_born = clusters[edit.places(clusters)[0]], draft.labels == len(clusters)
+            born = edit.born or self.newborn(np.flatnonzero(is_born), self.n_numbers)
+            name, born_name = self._shared_out(whole.given_name, is_born)
+            edit = replace(edit, name=name, born=replace(born, given_name=born_name))
         clustering = replace(self.fused.clustering, draft=draft)
         fused = replace(self.fused, clustering=clustering, clusters=edit.on(clusters))
         n_numbers = max(self.n_numbers, *(cluster.number + 1 for cluster in fused.clusters))
-        return replace(self, fused=fused, n_numbers=n_numbers, edits=(*self.edits, edit))
+        return replace(
+            self, fused=fused, n_numbers=n_numbers, edits=(*self.edits, edit), named=named
+        )
+
+    def _shared_out(self, name: str, is_born: np.ndarray) -> tuple[str, str]:
+        """The halves' names. Each one that a merge brought in goes with most of its own rows."""
+        halves: tuple[list[str], list[str]] = [], []
+        for part in [name] if name in self.named else name.split(" + "):
+            rows = self.named.get(part, ~is_born)
+            halves[bool(2 * (rows & is_born).sum() > rows.sum())].append(part)
+        return " + ".join(halves[0]), " + ".join(halves[1])
 
     def result(self) -> Fused:
         """By number. A given name such as "C7" gives way if a cluster has since got that number."""

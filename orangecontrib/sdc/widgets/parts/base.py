@@ -74,7 +74,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         not_own = Msg("{}")
         infinite = Msg("{}")
         codes = Msg("{}")
-        lost_selection = Msg("The selection is dropped, as its rows cannot be told for sure.")
+        lost_selection = Msg("The selection is dropped, as its rows cannot be found again.")
         sideline_failed = Msg("Not all could be shown ({}). Please report it to the authors.")
 
     class Information(OWWidget.Information):

@@ -3,6 +3,7 @@
 import numpy as np
 from Orange.widgets.widget import Msg
 
+from ....core.columns.findings import Findings
 from ....core.search.exploration import Structure
 from ....core.support.wording import counted, listed
 from ....tables.fusion.account import removal_sentences
@@ -24,7 +25,9 @@ class FusionWarning(SdcWidget.Warning):
     strangers = Msg(
         "{} fit none of the kept clusters.\nUntick “Keep these clusters” to find new ones."
     )
-    absent = Msg("The kept clusters go by columns that this table lacks: {}.")
+    absent = Msg(
+        "The kept clusters go by columns that this table lacks, or has no known value in: {}."
+    )
     bad_name = Msg("{}")
     no_partitions = Msg(
         "With no partition to fuse, the published method gives one cluster. "
@@ -51,8 +54,9 @@ def show_messages(widget: SdcWidget, result: FusionOutput) -> None:
     wanted = None if result.is_kept else fused.options.n_clusters
     structure = clustering.structure
     n_empty = int((clustering.labels < 0).sum())
-    widget.show_findings(fused.findings)
-    say(widget.Information.gap_pattern, fused.findings.gap_pattern)
+    findings = Findings(infinite=fused.findings.infinite) if result.is_kept else fused.findings
+    widget.show_findings(findings)
+    say(widget.Information.gap_pattern, findings.gap_pattern)
     say(widget.Warning.not_own, fused.source.not_own)
     widget.Warning.empty_rows(counted(n_empty, "row"), shown=n_empty > 0)
     widget.Warning.no_partitions(shown=not (clustering.draft or fused.partitions))
@@ -80,8 +84,6 @@ def show_messages(widget: SdcWidget, result: FusionOutput) -> None:
         f"{n_outliers + n_empty:,} of {counted(n_rows, 'row')}", shown=is_strange
     )
     used = getattr(model, "columns", np.flatnonzero(model.telling)) if result.is_kept else ()
-    names = (fused.features[j].name for j in used)
-    say(
-        widget.Warning.absent,
-        listed([name for name in names if name not in result.found.source.table.domain]),
-    )
+    blank = (j for j in used if np.isnan(fused.prepared.values[:, j]).all())
+    names = [fused.features[j].name for j in blank if not fused.prepared.presence.ticks[j]]
+    say(widget.Warning.absent, listed(names))

@@ -91,7 +91,7 @@ class Explained:
     @property
     def best_picture(self) -> str:
         """The cuts' flow where they account for the clusters about as well as the tree does."""
-        if not (self.has_stability and self.tree.branches):
+        if not (self.fused.clustering.draft and self.tree.branches):
             return "flow"
         is_cut = len(self.summaries) <= self.fused.clustering.n_cells <= 2 * len(self.summaries)
         is_faithful = self.flow.faithfulness >= self.tree.faithfulness - _FLOW_ALLOWANCE
