@@ -22,12 +22,13 @@ class Ledger:
     unopened: dict[str, Any] = field(default_factory=dict)
 
     def literal(self) -> dict[str, Any]:
-        """Earlier records are saved only for the edits that wait in them, and while they fit."""
-        saved, room = list[Any](), MOST_CHARACTERS
-        for record in self.records[:1] + tuple(r for r in self.records[1:] if r.wishes):
+        """The latest record, and as many others as fit: first those in which edits wait."""
+        saved, room = list[Record](), MOST_CHARACTERS
+        for record in (*self.records[:1], *sorted(self.records[1:], key=lambda r: not r.wishes)):
             room -= len(repr(record.literal))
-            saved += [record.literal] * (room >= 0 or not saved)
-        return {"records": saved, "pending": as_literal(list(self.pending))}
+            saved += [record] * (room >= 0 or not saved)
+        literals = [record.literal for record in self.records if record in saved]
+        return {"records": literals, "pending": as_literal(list(self.pending))}
 
     @classmethod
     def of(cls, literal: dict[str, Any], count: int | None, unopened: dict[str, Any]) -> "Ledger":
