@@ -34,7 +34,9 @@ def environment(name: str, *requirements: str) -> Path:
         print(f"Setting up {name}; the first time takes a few minutes.", flush=True)
         if not python.exists():
             venv.create(folder, with_pip=True)
-        run(python, "-m", "pip", "install", "-q", "--disable-pip-version-check", *requirements)
+        # Little of what Orange brings is ever imported, so compiling it all would waste minutes.
+        quickly = "-q", "--no-compile", "--disable-pip-version-check"
+        run(python, "-m", "pip", "install", *quickly, *requirements)
         stamp.touch()
     return python
 

@@ -35,6 +35,11 @@ class Canvas(RuleBasedStateMachine):
         """Not a precondition: it depends on how far the background has got."""
         return self.fusion.result is not None
 
+    def press(self, name):
+        """Qt 5 would trigger a disabled action, which no user can."""
+        if (action := getattr(self.fusion, f"{name}_action")).isEnabled():
+            action.trigger()
+
     def shown(self, place):
         clusters = self.fusion.result.fused.clusters
         return place % len(clusters)
@@ -64,7 +69,7 @@ class Canvas(RuleBasedStateMachine):
             return
         self.pick(*[one, other][: 1 + (action == "merge")])
         self.edited |= set(self.fusion.selection)
-        getattr(self.fusion, f"{action}_action").trigger()
+        self.press(action)
         self.check(wait)
 
     @rule(place=places, wait=waits)
@@ -95,7 +100,7 @@ class Canvas(RuleBasedStateMachine):
 
     @rule(name=st.sampled_from(["undo", "undo", "redo", "automatic"]), wait=waits)
     def go_back(self, name, wait):
-        getattr(self.fusion, f"{name}_action").trigger()
+        self.press(name)
         self.check(wait)
 
     @rule()

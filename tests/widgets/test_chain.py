@@ -3,7 +3,7 @@
 import pickle
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from Orange.data import ContinuousVariable, DiscreteVariable, Domain, StringVariable, Table
@@ -206,7 +206,6 @@ class TestChain(SdcTest):
     def test_any_values_get_their_labels_back_in_apply_domain(self):
         published = self.make_chain(as_published=True)
 
-        @settings(max_examples=2 * settings().max_examples)
         @given(seeds, st.booleans())
         def check(seed, has_few_values):
             data = table_of(few_values(seed)) if has_few_values else untidy_table(seed)

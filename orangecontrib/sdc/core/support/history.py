@@ -32,9 +32,11 @@ class History(Generic[State]):
         self._past[-1] = state
 
     def undo(self) -> State:
-        self._future.append(self._past.pop())
+        if self.can_undo:
+            self._future.append(self._past.pop())
         return self._past[-1]
 
     def redo(self) -> State:
-        self._past.append(self._future.pop())
+        if self.can_redo:
+            self._past.append(self._future.pop())
         return self._past[-1]
