@@ -28,8 +28,8 @@ class Opening:
 
     record: Record
     shaping: Shaping
-    earlier: list[Record]
     is_stored: bool = False
+    earlier: list[Record] = field(default_factory=list)
     newcomers: tuple[Cluster, ...] = ()
     not_applied: list[str] = field(default_factory=list)
 
@@ -40,18 +40,18 @@ class Opening:
         recalled = cache(lambda record: Recollection(record, found))
         own = kept or next((record for record in related if record.stamp.fits(stamp)), None)
         opening = own and cls._reopened(own, found, stamp, own is kept)
-        if opening:
-            opening.earlier = list(ledger.records)
+        earlier = list(ledger.records)
+        if own and opening:
             n_numbers = max(r.n_numbers for r in related if r is own or r.stamp.data == stamp.data)
             opening.shaping = replace(
                 opening.shaping, n_numbers=max(n_numbers, related[0].n_numbers)
             )
-            if own and own.waiting is None:
-                opening.earlier.remove(own)
+            if own.waiting is None:
+                earlier.remove(own)
                 opening.apply(own.edits)
         else:
             opening = cls._recognised(found, stamp, related, recalled)
-            opening.earlier = list(ledger.records)
+        opening.earlier = earlier
         failed: list[tuple[Edit, Obstacle]] = []
         for place, record in enumerate(opening.earlier):
             if record in related and record.wishes:
@@ -76,12 +76,8 @@ class Opening:
             fused = own.laid_over(found, not is_kept)
             record = own if is_kept else replace(own, stamp=stamp)
         shaping = Shaping.of(fused, dict(enumerate(own.first)), stamp.data, own.n_numbers)
-        return cls(
-            record,
-            shaping,
-            [],
-            is_kept or not same_partition(fused.clustering.labels, found.clustering.labels),
-        )
+        is_stored = is_kept or not same_partition(fused.clustering.labels, found.clustering.labels)
+        return cls(record, shaping, is_stored)
 
     @classmethod
     def _recognised(
@@ -107,7 +103,7 @@ class Opening:
                 known.setdefault(place, old)
         shaping = Shaping.of(found, known, stamp.data, n_numbers)
         new = (c for place, c in enumerate(shaping.first) if n_numbers and place not in known)
-        return cls(Record.of(found, stamp), shaping, [], newcomers=tuple(new))
+        return cls(Record.of(found, stamp), shaping, newcomers=tuple(new))
 
     def _carry(self, recollection: Recollection, failed: list[tuple[Edit, Obstacle]]) -> Record:
         """A merge or a split that is not needed waits too, for when it is again. So does a name

@@ -18,16 +18,14 @@ class Obstacle(Exception):
 @dataclass(frozen=True)
 class Shaping:
     """`fused` is what the `edits` made of the `first` clusters. `n_numbers` have been given out so
-    far, and `seed` makes new ids."""
+    far, `seed` makes new ids, and `named` marks the rows that each name was given to."""
 
     fused: Fused
     first: Clusters
     seed: str
     n_numbers: int
     edits: tuple[Edit, ...] = ()
-    named: dict[str, np.ndarray] = field(
-        default_factory=dict
-    )  # the rows that each name was given to
+    named: dict[str, np.ndarray] = field(default_factory=dict)
 
     @classmethod
     def of(cls, fused: Fused, known: dict[int, Cluster], seed: str, n_numbers: int) -> "Shaping":
