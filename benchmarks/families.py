@@ -1,13 +1,16 @@
 """Generated tables, each family hard in one way."""
 
 from collections.abc import Callable, Iterator
+from itertools import product
 
 import numpy as np
+from scipy.special import ndtr
 from sklearn.datasets import make_circles, make_moons
 
 from .datasets import Dataset
 
 Random = np.random.RandomState
+Stroke = Callable[[np.ndarray], np.ndarray]  # from 0..1 to complex points
 Labelled = tuple[np.ndarray, np.ndarray]
 
 
@@ -100,3 +103,67 @@ def generated(seed: int = 0) -> Iterator[Dataset]:
     angle, classes = random.uniform(0, 2 * np.pi, 900), random.randint(2, size=900)
     links = [np.cos(angle) + classes, np.sin(angle) * classes, np.sin(angle) * (1 - classes)]
     yield Dataset("curved links", np.transpose(links) + random.normal(0, 0.08, (900, 3)), classes)
+
+
+def crowded(seed: int = 0) -> Iterator[Dataset]:
+    """Tables of many groups, which the real ones seldom have."""
+    random = Random(seed)
+    for k, d, n in ((12, 2, 900), (25, 2, 2500), (60, 2, 5000), (15, 3, 900), (40, 3, 3000),
+                    (12, 6, 700), (20, 8, 1500), (35, 12, 2500), (50, 5, 4000)):  # fmt: skip
+        yield Dataset(f"many {k}×{d}", *round_blobs(random, k, d, 7, n))
+    for across, down, apart in ((2, 2, 6), (3, 3, 5), (4, 3, 8), (6, 5, 6), (12, 10, 9)):
+        classes = np.arange(40 * across * down) % (across * down)
+        centres = apart * np.transpose(np.divmod(classes, down))
+        yield Dataset(f"grid {across}×{down}", centres + random.normal(size=centres.shape), classes)
+
+
+def painted(seed: int = 0) -> Iterator[Dataset]:
+    """Strokes and dabs with plain space between them, as people draw them in Paint Data."""
+    random = Random(seed)
+
+    def arc(
+        x: float, y: float, radius: float, start: float, turns: float, end: float = 0
+    ) -> Stroke:
+        def at(t: np.ndarray) -> np.ndarray:
+            return x + 1j * y + (radius + end * t) * np.exp(2j * np.pi * (start + turns * t))
+
+        return at
+
+    def line(start: complex, end: complex) -> Stroke:
+        return lambda t: start + (end - start) * t
+
+    drawings = {
+        "moons": [arc(0, 0, 1, 0, 0.5), arc(1, 0.4, 1, 0.5, 0.5)],
+        "rings": [arc(0, 0, 1, 0, 1), arc(0, 0, 0.45, 0, 1)],
+        "eye": [arc(0, 0, 0.8, 0, 1), line(0, 0)],
+        "face": [arc(0, 0, 1, 0.6, 0.3), line(-0.5 + 0.3j, -0.5 + 0.3j), line(0.5, 0.5 + 0.4j)],
+        "bars": [line(0.6j * i, 2 + 0.6j * i + 1j) for i in range(3)],
+        "spirals": [arc(0, 0, 0.3, start, 0.9, 1) for start in (0, 0.5)],
+        "letters": [arc(0, 0, 0.6, 0.15, 0.7), line(1 - 0.6j, 1 + 0.6j), arc(2.2, 0, 0.6, 0, 1)],
+    }
+    for name, strokes in drawings.items():
+        for each, brush in ((100, 0.03), (250, 0.06), (900, 0.05)):
+            along = (np.arange(each) + random.uniform(-2, 2, each)) / each
+            X = (
+                np.concatenate([stroke(along) + 0j for stroke in strokes])
+                .view(float)
+                .reshape(-1, 2)
+            )
+            classes = np.arange(len(strokes)).repeat(each)
+            yield Dataset(f"{name} {each}", X + random.normal(0, brush, X.shape), classes)
+
+
+def clouds(seed: int = 0) -> Iterator[Dataset]:
+    """One group each, in columns that go together or not, of several skews."""
+    random = Random(seed)
+    skews: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+        "normal": lambda Z: Z,
+        "flat": ndtr,
+        "long tails": lambda Z: np.exp(Z * random.uniform(0.5, 1.3, Z.shape[1])),
+        "counts": lambda Z: random.poisson(np.exp(2 + 0.7 * Z)).astype(float),
+        "heavy tails": lambda Z: Z / np.sqrt(random.chisquare(4, (len(Z), 1)) / 4),
+    }
+    shapes = (20, 3), (60, 8), (150, 2), (300, 4), (400, 30), (1500, 3)
+    for name, (n, d), tie in product(skews, shapes, (0, 0.75)):
+        Z = tie * random.normal(size=(n, 1)) + np.sqrt(1 - tie**2) * random.normal(size=(n, d))
+        yield Dataset(f"{name} {n}×{d}, {tie}", skews[name](Z), np.zeros(n, dtype=int))

@@ -25,7 +25,7 @@ from .columns.inspection import prepare_arrays
 from .columns.prepared import Prepared
 from .columns.remarks import Choices, Remarks
 from .refinement.model import RefinedModel
-from .search.ranking import MOST_ALTERNATIVES
+from .search.exploration import MOST_ALTERNATIVES
 from .steps import Options, run, stability
 
 

@@ -4,11 +4,11 @@ import numpy as np
 from scipy.special import gammaln
 
 from ..cuts.valleys import survey
-from ..support.numbers import mean_ranks
+from ..support.numbers import mean_ranks, unit_columns
 from ..support.parallel import BLOCK_CELLS, blocks
 from ..support.progress import cancellable
 from .remarks import Kind, Remark, Remarks
-from .row_sample import RowSample, unit_columns
+from .row_sample import RowSample
 
 _MOST_LEVELS = 60
 _SCREENED_ROWS = 300

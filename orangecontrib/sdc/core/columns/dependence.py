@@ -1,36 +1,39 @@
 """Which columns go with other columns, or with the clusters."""
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 from scipy.special import chdtri
 from sklearn.utils.extmath import randomized_svd
 
 from ..mixtures.evidence import Evidence
-from ..support.numbers import mean_ranks
-from .row_sample import unit_columns
+from ..support.numbers import mean_ranks, unit_columns
+from ..support.ordering import rank_by_size
 
 _FALSE_ALARMS = 0.015
 _MOST_PAIRED = 200
 
 
-def dependence(evidence: Evidence) -> np.ndarray:
-    """For the numeric, then the categorical columns: the strongest sign of dependence on
-    another column, scaled so that chance seldom reaches 1."""
+def families(evidence: Evidence) -> np.ndarray:
+    """For the numeric, then the categorical columns: a number that those share which depend on
+    each other, directly or not. The largest family is 0, and -1 depends on no other column."""
     n_rows, n_columns = len(evidence), evidence.width
     if n_columns < 2:
-        return np.zeros(n_columns)
+        return np.full(n_columns, -1)
     ranks = mean_ranks(evidence.scores)
     by_category = [_contrasts(codes) for codes in evidence.codes.T]
     trends = _trends(ranks) + by_category
-    strongest = _along_common_factors(trends)
-    if n_columns <= _MOST_PAIRED:
-        # Bins see any shape; a trend or a bend is far more sensitive where there is one.
-        n_bins = int(np.clip(np.sqrt(n_rows / 15), 2, 8))
-        bins = np.nan_to_num(ranks * n_bins, nan=-1).astype(int)
-        bends = [_powers(column, 2) for column in ranks.T] + by_category
-        seen = np.hstack([evidence.seen, evidence.codes >= 0])
-        for bases in (trends, bends, [_contrasts(codes) for codes in bins.T] + by_category):
-            strongest = np.maximum(strongest, _in_pairs(bases, seen))
-    return strongest
+    found = np.where(_along_common_factors(trends) > 1, 0, -1)
+    if n_columns > _MOST_PAIRED:
+        return found
+    # Bins see any shape; a trend or a bend is far more sensitive where there is one.
+    n_bins = int(np.clip(np.sqrt(n_rows / 15), 2, 8))
+    bins = np.nan_to_num(ranks * n_bins, nan=-1).astype(int)
+    bends = [_powers(column, 2) for column in ranks.T] + by_category
+    steps = [_contrasts(codes) for codes in bins.T] + by_category
+    seen = np.hstack([evidence.seen, evidence.codes >= 0])
+    pairs = np.any([_in_pairs(bases, seen) > 1 for bases in (trends, bends, steps)], axis=0)
+    count, family = connected_components(pairs, directed=False)
+    return np.where(pairs.any(axis=1), rank_by_size(family, count)[family], found)
 
 
 def _along_common_factors(bases: list[np.ndarray]) -> np.ndarray:
@@ -95,4 +98,4 @@ def _in_pairs(bases: list[np.ndarray], seen: np.ndarray) -> np.ndarray:
     critical = chdtri(np.outer(kinds, kinds), 2 * _FALSE_ALARMS / (len(bases) * (len(bases) - 1)))
     ratios = squares / np.maximum(seen.T @ seen, 1) / critical[kind][:, kind]
     np.fill_diagonal(ratios, 0)
-    return ratios.max(axis=1)
+    return ratios

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..support.numbers import unit_columns
 from ..support.parallel import BLOCK_CELLS, blocks
 from ..support.progress import cancellable
 from ..support.wording import listed
 from .remarks import Kind, Remark, Remarks
-from .row_sample import RowSample, unit_columns
+from .row_sample import RowSample
 
 _SPARE_ROWS = 10
 _SCREENED_ROWS = 200

@@ -13,6 +13,7 @@ from .copies import find_copies
 from .formulas import find_formulas
 from .gaps import Gaps
 from .keys import find_keys
+from .lone import lone_columns
 from .one_hot import OneHot, find_one_hot_sets
 from .prepared import Prepared
 from .presence import Presence
@@ -32,7 +33,7 @@ def prepare_arrays(
 ) -> Prepared:
     """Categories are given as whole numbers."""
     table = inspected(X, is_categorical, names, choices or Choices())
-    return table.with_remarks(dict.fromkeys(table.relevance.lone(table), LONE))
+    return table.with_remarks(dict.fromkeys(lone_columns(table), LONE))
 
 
 def inspected(

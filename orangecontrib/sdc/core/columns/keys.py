@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from ..support.numbers import mean_ranks
+from ..support.numbers import mean_ranks, unit_columns
 from ..support.progress import cancellable
 from .ascending import Ascending
 from .remarks import Kind, Remark, Remarks
-from .row_sample import RowSample, unit_columns
+from .row_sample import RowSample
 
 _KEY_NAME = re.compile(
     r"(?i:(^|[^a-z])(u?id|key|idx|index|serial|row|row.?names?|row.?id|no|nr)($|[^a-z])"

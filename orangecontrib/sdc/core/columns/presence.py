@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
+from ..support.numbers import unit_columns
 from ..support.progress import cancellable
 from .company import Company
 from .remarks import Kind, Remark, Remarks
-from .row_sample import RowSample, unit_columns
+from .row_sample import RowSample
 
 _LEAST_TICKS = 2  # and as many blanks
 _LEAST_SHARE = 0.05  # of the rows, on either side, for a column's gaps to mark a group

@@ -45,12 +45,3 @@ class RowSample:
     def is_word(self, columns: np.ndarray | int) -> np.ndarray:
         """Whether the values have no order. Two values always have one."""
         return self.is_categorical[columns] & (self.n_distinct[columns] > 2)
-
-
-def unit_columns(values: np.ndarray) -> np.ndarray:
-    """Centred, of length 1, and with 0 for a gap."""
-    known = ~np.isnan(values)
-    values = np.where(known, values, 0)
-    centred = (values - values.sum(axis=0) / np.maximum(known.sum(axis=0), 1)) * known
-    centred /= np.maximum(np.abs(centred).max(axis=0, initial=0), 1e-300)  # tiny squares vanish
-    return centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)

@@ -10,8 +10,7 @@ from ..columns.rows import FITTED_ROWS, has_value
 from ..mixtures.evidence import Evidence
 from ..mixtures.forms import affordable_forms
 from ..mixtures.mixture import fit_mixture, memberships
-from ..search.exploration import best_with
-from ..search.proposing import Proposer
+from ..search.candidates import Search
 from ..search.sampling import SEARCHED_ROWS
 from ..support.ordering import rank_by_size, seeded_sample
 from ..support.parallel import single_threaded_blas
@@ -108,9 +107,7 @@ class Draft:
             return None
         with single_threaded_blas:
             if like is None:
-                found = best_with(
-                    2, Proposer(evidence, np.zeros(len(rows), dtype=np.intp), 2)
-                ).grouping
+                found = Search(evidence, np.zeros(len(rows), dtype=np.intp)).exactly(2)
                 pieces = Assigner(found.fit.mixture, rank_by_size(found.labels, 2)[found.clusters])
             elif len(shares := memberships(like[self.is_known][rows])) == 2:
                 fit = fit_mixture(evidence, shares, affordable_forms(evidence, 2)[-1], rounds=1)

@@ -78,12 +78,12 @@ def _refitted(
     exploration: Exploration, count: int, fitted: Evidence
 ) -> tuple[np.ndarray, Evidence, Grouping]:
     """Go on with more rows, and with any other column in which the clusters differ."""
-    searched, found = exploration.searched, exploration.candidate(count)
+    searched, found = exploration.searched, exploration.grouping(count)
     narrow = fitted.with_columns(searched)
     if found is None:
         single = fit_mixture(narrow, np.ones((1, len(fitted))), Form.AXES, rounds=1)
         return searched, narrow, Grouping.plain(single)
-    sample, grouping = found[0].evidence, found[1].grouping
+    sample, grouping = found[0].evidence, found[1]
     shares = normalised(grouping.fit.mixture.log_joint(narrow))[0]
     kept = searched | (separation(fitted, shares) > 1)
     wide = fitted.with_columns(kept)

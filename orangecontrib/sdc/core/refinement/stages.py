@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from ..cuts.choice import CutsByColumn
-from ..search.exploration import Exploration
-from ..search.ranking import MOST_ALTERNATIVES
+from ..search.exploration import MOST_ALTERNATIVES, Exploration
 from ..support.progress import Progress, silent
 from .binding import bound, hand_cells
 from .draft import Draft

@@ -10,12 +10,10 @@ from ..mixtures.evidence import Evidence
 from ..paper.fusion import Fusion
 from ..support.ordering import seeded_sample
 
-SEARCHED_ROWS = 3_000
-SEARCHED_ROWS_IN_FEW_COLUMNS = 8_000
-FEW_COLUMNS = 4  # in more, a few thousand rows are too sparse to show their density
+SEARCHED_ROWS = 1_000
 
-_SEARCHED_CELLS = 100_000
-_LEAST_ROWS = 1_000
+_FEW_COLUMNS = 3  # in more, any number of rows is too sparse to show its density
+_ROWS_IN_FEW_COLUMNS = 8_000
 _POOLED_SAMPLES = 3
 _MOST_STRETCHES = 50
 _TELLING_COUNT = 10
@@ -30,9 +28,10 @@ class Sample:
     rows: np.ndarray
 
     @classmethod
-    def of(cls, rows: Rows, columns: np.ndarray, partitions: np.ndarray, least: int) -> "Sample":
-        size = SEARCHED_ROWS if columns.sum() >= FEW_COLUMNS else SEARCHED_ROWS_IN_FEW_COLUMNS
-        size = min(size, max(_SEARCHED_CELLS // int(columns.sum()), _LEAST_ROWS))
+    def of(
+        cls, rows: Rows, columns: np.ndarray, partitions: np.ndarray, least: int = 0
+    ) -> "Sample":
+        size = SEARCHED_ROWS if columns.sum() > _FEW_COLUMNS else _ROWS_IN_FEW_COLUMNS
         size = max(affordable_rows(size, int(columns.sum())), least)
         pool = rows.independent[seeded_sample(len(rows.independent), _POOLED_SAMPLES * size)]
         evidence = rows.evidence.take(pool).with_columns(columns)

@@ -8,9 +8,8 @@ import numpy as np
 from ..support.ordering import crossed
 from ..support.parallel import single_threaded_blas
 from ..support.progress import Progress, silent, stage
+from .candidates import Search
 from .exploration import Exploration, best_with
-from .proposing import Proposer
-from .ranking import Ranking
 from .sampling import Sample
 
 RERUNS = 8
@@ -54,15 +53,12 @@ class Reruns:
                 resamples(len(rows.independent)) if exploration.sample else ()
             ):
                 part = replace(rows, independent=rows.independent[kept])
-                sample = Sample.of(part, exploration.searched, exploration.partitions, 0)
-                proposer = Proposer(sample.evidence, sample.cells, max(counts))
-                ranking = Ranking.of(
-                    proposer.all(stage(progress, done / RERUNS, (done + 1) / RERUNS))
-                )
-                found = {k: ranking.candidates[i] for k, i in ranking.champions().items()}
-                found |= {k: best_with(k, proposer) for k in counts if k > 1 and k not in found}
-                labels = {k: c.grouping.labels.astype(np.int16) for k, c in found.items()}
-                count = ranking.winner.count if ranking.candidates else 1
+                sample = Sample.of(part, exploration.searched, exploration.partitions)
+                search = Search(sample.evidence, sample.cells)
+                found = search.candidates(stage(progress, done / RERUNS, (done + 1) / RERUNS))
+                wanted = {*counts, *(candidate.count for candidate in found)} - {1}
+                labels = {k: best_with(k, found, search).labels.astype(np.int16) for k in wanted}
+                count = found[0].count if found else 1
                 runs.append(
                     Rerun(sample.rows, labels | {1: np.zeros(len(sample.rows), np.int16)}, count)
                 )

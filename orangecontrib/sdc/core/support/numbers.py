@@ -68,3 +68,12 @@ def roundest(low: float, high: float) -> float:
     middle = float(low / 2 + high / 2)
     rounded = (float(f"{middle:.{digits}g}") for digits in range(1, 18))
     return next((value for value in rounded if low <= value <= high), middle)
+
+
+def unit_columns(values: np.ndarray) -> np.ndarray:
+    """Centred, of length 1, and with 0 for a gap."""
+    known = ~np.isnan(values)
+    values = np.where(known, values, 0)
+    centred = (values - values.sum(axis=0) / np.maximum(known.sum(axis=0), 1)) * known
+    centred /= np.maximum(np.abs(centred).max(axis=0, initial=0), 1e-300)  # tiny squares vanish
+    return centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)

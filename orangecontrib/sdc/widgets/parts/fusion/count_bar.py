@@ -3,7 +3,7 @@
 from AnyQt.QtCore import QEvent, Qt, Signal
 from AnyQt.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
-from ....core.search.ranking import MOST_ALTERNATIVES
+from ....core.search.exploration import MOST_ALTERNATIVES
 from ....tables.fusion.firmness import Alternative
 from ....tables.fusion.summaries import stability_text
 from ..controls import tooltip

@@ -1,0 +1,72 @@
+"""Rows as points, for proposing and measuring. The clusters that win are fitted to the values."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import cKDTree
+from sklearn.utils.extmath import randomized_svd
+
+from ..mixtures.evidence import Evidence
+from ..support.neighbours import as_queries, as_targets
+from .tree import Tree
+
+_NEIGHBOURS = 10
+_AXES = 20
+_SHRINKAGE = 0.1  # of a covariance toward a ball
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    points: np.ndarray
+
+    @classmethod
+    def of(cls, evidence: Evidence) -> "Space":
+        """Rounded values and categories are blurred over their step, which is no empty space."""
+        places, seen = evidence.places
+        widths = np.append(np.sqrt(evidence.floor), np.full(evidence.levels.sum(), 0.5))
+        blur = widths * np.random.RandomState(0).uniform(-1, 1, places.shape)
+        return cls(_along_axes(places + blur * seen, seen))
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @cached_property
+    def near(self) -> int:
+        return min(int(np.sqrt(len(self)) * 0.8), _NEIGHBOURS, len(self) - 1) or 1
+
+    @cached_property
+    def neighbours(self) -> np.ndarray:
+        """Each row's nearest others, nearest first: three times as many as are `near`."""
+        count = min(3 * self.near, len(self) - 1)
+        if self.points.shape[1] <= 4:
+            return cKDTree(self.points).query(self.points, range(2, count + 2))[1]
+        squared = as_queries(self.points) @ as_targets(self.points)
+        np.fill_diagonal(squared, np.inf)
+        found = np.argpartition(squared, count - 1, axis=1)[:, :count]
+        return np.take_along_axis(found, np.take_along_axis(squared, found, 1).argsort(), 1)
+
+    @cached_property
+    def evened(self) -> "Space":
+        """Stretched so that rows scatter about their neighbours alike in all directions."""
+        offsets = self.points - self.points[self.neighbours[:, : self.near]].mean(axis=1)
+        variances, axes = np.linalg.eigh(offsets.T @ offsets)
+        return Space(
+            self.points @ axes / np.sqrt(variances + _SHRINKAGE * variances.mean() + 1e-12)
+        )
+
+    def tree(self, core: int) -> Tree:
+        return Tree.of(self.points, self.neighbours[:, : self.near], min(core, self.near))
+
+
+def _along_axes(places: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """Each row's likeliest position along the principal axes, given the values that it has."""
+    _, sizes, axes = randomized_svd(places, min(_AXES, *places.shape), n_iter=2, random_state=0)
+    points, variances = places @ axes.T, sizes**2 / len(places) + 1e-9
+    gappy = np.flatnonzero(~seen.all(axis=1))
+    noise = max((places**2).mean() - variances.sum() / places.shape[1], _SHRINKAGE)
+    shown = seen[gappy] @ (axes.T[:, :, None] * axes.T[:, None]).reshape(places.shape[1], -1)
+    shown = shown.reshape(len(gappy), len(axes), len(axes))
+    expected = np.linalg.solve(shown + np.diag(noise / variances), points[gappy, :, None])
+    points[gappy] += (expected - shown @ expected)[:, :, 0]
+    return points
