@@ -8,6 +8,8 @@ import pandas as pd
 from joblib import Parallel, delayed
 from sklearn.metrics import adjusted_rand_score
 
+from orangecontrib.sdc.core.search.verdict import Verdict
+
 from .datasets import Dataset
 from .methods import fitted
 
@@ -38,15 +40,20 @@ def _steadiness(data: Dataset, seed: int) -> dict:
     rows = np.sort(np.random.RandomState(seed).permutation(n)[round(LEFT_OUT * n) :])
     again = fitted(replace(data, X=data.X[rows]))
     steadiness = adjusted_rand_score(model.labels_[rows], again.labels_)
+    verdict = "no groups"
+    if model.structure_ != "none":
+        verdict = Verdict.of(model.structure_ == "clear", model.stability(data.X)).value
     return {
-        "Verdict": model.structure_,
+        "Verdict": verdict,
+        "ARI": adjusted_rand_score(data.classes, model.labels_),
         "Steadiness": steadiness,
         f"Share under {UNSTEADY}": steadiness < UNSTEADY,
     }
 
 
 def steadiness(tables: list[Dataset]) -> pd.DataFrame:
-    """The ARI between a table's clusters and those found with a few of its rows left out."""
+    """By verdict: the ARI with the classes, and with the clusters that are found when a few rows
+    are left out."""
     runs = _each(_steadiness, [data for data in tables if len(data.X) <= STEADY_ROWS])
     groups = pd.concat([runs.assign(Verdict="any"), runs]).groupby("Verdict")
     return groups.mean().assign(Runs=groups.size())

@@ -1,8 +1,13 @@
 import numpy as np
 import pandas as pd
+import pytest
+from sklearn.datasets import make_circles
 
+from benchmarks.ablations import COLUMNS, SEARCH, changes
 from benchmarks.accuracy import score
-from benchmarks.datasets import from_folder
+from benchmarks.datasets import Dataset, from_folder
+from benchmarks.weights import Pool, out_of_fold
+from orangecontrib.sdc.core.search.score import WEIGHTS, Measures
 from tests.samples import blobs
 
 
@@ -16,3 +21,18 @@ def test_a_folder_of_labelled_tables_is_scored_by_the_protocol(tmp_path):
     assert np.isnan(data.with_gaps("cells", 0).X).mean() == 0.3
     for method in ("SDC", "k-means, told k"):
         assert score(data.with_gaps("rows", 0), method, None)["ari"] > 0.95
+
+
+def test_the_weights_are_fitted_to_what_the_search_would_choose():
+    tables = [Dataset("blobs", *blobs(spread=spread)) for spread in (1, 3)]
+    pools = [Pool.of("generated", data) for data in tables]
+    assert pools[1].ari(WEIGHTS) == pytest.approx(score(tables[1], "SDC", None)["ari"], abs=0.03)
+    assert out_of_fold(pools, np.arange(2)).min() > 0.9
+    assert pools[0].ari(Measures(*-np.array(WEIGHTS))) < 0.9
+
+
+def test_every_part_can_be_taken_out():
+    X, classes = make_circles(200, noise=0.03, factor=0.4, random_state=0)
+    data = Dataset("rings", np.column_stack([X, np.arange(200)]), classes)
+    found = changes(data, [*SEARCH, *COLUMNS])
+    assert found["With all"] == 1 and found["codes"] == 0 and min(found.values()) < -0.3

@@ -137,13 +137,14 @@ def write_outputs(
 
 
 def account(fused: Fused, summaries: list[ClusterSummary], firmness: Firmness | None) -> list[str]:
-    stability = firmness.clusters if firmness and len(summaries) > 1 else None
+    stability = firmness.clusters if firmness and firmness.verdict and len(summaries) > 1 else None
     lines = [
         headline(fused, firmness),
         table_facts(fused),
         f"{fusion_sentence(fused)} {columns_sentence(fused)}",
     ]
     lines += summary_lines(summary_table(summaries, stability))
+    lines += [firmness.firmer] if firmness and firmness.firmer else []
     for other in firmness.alternatives if firmness else alternatives(fused):
         if not other.is_current:
             firm = stability_text(other.stability)
@@ -200,11 +201,8 @@ def notes_on(fused: Fused, n_wanted: int | None) -> list[str]:
     if n_wanted not in (None, result.n_clusters):
         found = counted(result.n_clusters, "cluster")
         notes.append(f"--clusters {n_wanted} cannot be met: the rows allow only {found}.")
-    if result.refinement and result.structure is not Structure.CLEAR:
-        is_weak = result.structure is Structure.WEAK
-        notes.append(
-            "the clusters are weakly separated." if is_weak else "the rows show no groups."
-        )
+    if result.structure is Structure.NONE:
+        notes.append("the rows show no groups.")
     return notes
 
 

@@ -110,6 +110,24 @@ def test_a_lone_grouping_is_named_and_multiplies_nothing(kind):
     mostly(holds)
 
 
+@pytest.mark.parametrize("kind", ["place", "weight", "region"])
+def test_a_few_columns_that_group_otherwise_do_not_outvote_a_questionnaire(kind):
+    def holds(random):
+        table, classes = ratings(random)
+        other = random.choice(3, len(table), p=[0.6, 0.25, 0.15])
+        x, y = random.normal(0, 0.2, (2, len(table)))
+        added = {
+            "place": {"x": 9 * other + x, "y": 9 * (other == 1) + y},
+            "weight": {"x": np.array(list("abc"))[other], "y": other + 2 * y},
+            "region": {"x": other + 1},
+        }[kind]
+        model = SDC().fit(table.assign(**added))
+        is_named = model.set_aside_ == dict.fromkeys(added, "another way to group the rows")
+        return is_named and adjusted_rand_score(classes, model.labels_) >= 0.9
+
+    mostly(holds)
+
+
 @pytest.mark.parametrize("code", [9, 77, 98, -1])
 def test_codes_off_a_rating_scale_are_gaps(code):
     def holds(random):

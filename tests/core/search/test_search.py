@@ -2,24 +2,22 @@ import numpy as np
 import pytest
 from hypothesis import given
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.spatial.distance import pdist, squareform
 from scipy.special import ndtr
-from sklearn.datasets import make_circles, make_moons
+from sklearn.datasets import load_iris, make_circles, make_moons
 from sklearn.metrics import adjusted_rand_score, silhouette_score
 
+from benchmarks.families import painted
 from orangecontrib.sdc import SDC
-from orangecontrib.sdc.core.mixtures.evidence import Evidence
-from orangecontrib.sdc.core.search.distances import Distances
-from orangecontrib.sdc.core.search.graph import NeighbourGraph
-from orangecontrib.sdc.core.search.ranking import adjusted_rand
+from orangecontrib.sdc.core.search.score import Measures, best_first, silhouette
+from orangecontrib.sdc.core.search.space import Space
 from orangecontrib.sdc.core.search.stability import best_overlaps, in_a_word
+from orangecontrib.sdc.core.search.verdict import Verdict, is_much_firmer, shortfall
+from orangecontrib.sdc.core.support.ordering import adjusted_rand
 from tests.samples import blobs, grid, same_partition, seeds, with_gaps
 from tests.spreadsheets import SKEWS, related
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
-
-def evidence_of(X):
-    return Evidence(X, np.empty((len(X), 0), int), np.empty(0, int), np.zeros(X.shape[1]))
 
 
 @given(seeds)
@@ -27,14 +25,24 @@ def test_our_quick_measures_equal_scikit_learns(seed):
     random = np.random.RandomState(seed)
     one, other, X = random.randint(3, size=40), random.randint(5, size=40), random.rand(40, 3)
     assert adjusted_rand(one, other) == pytest.approx(adjusted_rand_score(one, other))
-    assert Distances(evidence_of(X)).silhouette(one) == pytest.approx(
-        silhouette_score(X, one), abs=1e-4
-    )
+    distances = squareform(pdist(X))
+    assert silhouette(distances, one) == pytest.approx(silhouette_score(X, one), abs=1e-4)
 
 
-def test_the_neighbour_graph_follows_rings():
-    X, classes = make_circles(400, noise=0.03, factor=0.4, random_state=0)
-    assert same_partition(NeighbourGraph(Distances(evidence_of(X)), 400).rung(2), classes)
+@given(seeds)
+def test_the_tree_knows_the_longest_link_between_any_two_rows(seed):
+    X = np.random.RandomState(seed).rand(14, 2)
+    tree = Space(X).tree(core=2)
+    apart = np.linalg.norm(np.subtract(*X[tree.links]), axis=1)
+    lengths = np.maximum(apart, tree.room[tree.links].max(axis=0))
+    longest = np.full((14, 14), np.inf)
+    longest[tuple(tree.links)] = longest[tuple(tree.links[::-1])] = lengths
+    np.fill_diagonal(longest, 0)
+    for via in range(14):
+        longest = np.minimum(longest, np.maximum(longest[via], longest[:, via, None]))
+    places = np.array([0, 3, 4, 9, 12])
+    rows = tree.order[places]
+    assert_allclose(tree.longest_links(places), longest[np.ix_(rows, rows)], rtol=2e-3)
 
 
 def test_curved_groups_are_whole():
@@ -43,6 +51,47 @@ def test_curved_groups_are_whole():
         make_circles(800, noise=0.04, factor=0.45, random_state=1),
     ):
         assert adjusted_rand_score(classes, SDC().fit_predict(X)) > 0.95
+
+
+@pytest.mark.parametrize("name", ["spirals", "rings", "letters", "bars"])
+def test_a_drawing_is_clear_and_its_model_labels_new_rows(name):
+    drawn, again = (next(d for d in painted(seed) if d.name == f"{name} 250") for seed in (1, 2))
+    model = SDC().fit(drawn.X)
+    assert model.structure_ == "clear"
+    assert adjusted_rand_score(drawn.classes, model.labels_) > 0.97
+    assert adjusted_rand_score(again.classes, model.predict(again.X)) > 0.95
+    order = np.random.RandomState(0).permutation(len(drawn.X))
+    assert same_partition(SDC().fit_predict(drawn.X[order, ::-1] * [50, 1]), model.labels_[order])
+
+
+def test_iris_offers_three_first_after_two():
+    for X in (load_iris().data, with_gaps(load_iris().data, 0.2)):
+        assert SDC().fit(X).alternatives_[:2] in ([2, 3], [3, 2])
+
+
+def test_fifteen_rows_in_plain_groups():
+    found = []
+    for seed in range(10):
+        random, classes = np.random.RandomState(seed), np.arange(15) % 3
+        X = 3.5 * random.normal(size=(3, 5))[classes] + random.normal(size=(15, 5))
+        found.append(adjusted_rand_score(classes, SDC().fit_predict(X)))
+    assert np.mean(np.array(found) > 0.9) >= 0.8
+
+
+def test_a_fit_counts_only_against_its_rivals():
+    plain = Measures(0.9, 0.5, 0.1, 0.9, fit=-3.0)
+    assert best_first([plain, plain._replace(fit=-2.9)]) == [1, 0]
+    assert best_first([plain._replace(empty_space=0.7), plain._replace(fit=100)]) == [0, 1]
+    assert shortfall(plain._replace(evenness=0.2, fit=-3.001), plain) == "evenness"
+
+
+def test_a_verdict_needs_stability_first_and_then_separation():
+    firm, shaky = np.array([0.9, 0.7]), np.array([0.9, 0.5])
+    assert Verdict.of(True, firm) is Verdict.CLEAR
+    assert Verdict.of(False, firm) is Verdict.OVERLAPPING
+    assert Verdict.of(True, shaky) is Verdict.UNCERTAIN
+    assert is_much_firmer(0.9, 0.6) and not is_much_firmer(0.9, 0.8)
+    assert not is_much_firmer(0.7, 0.3) and not is_much_firmer(np.nan, 0.3)
 
 
 @pytest.mark.parametrize("skew", SKEWS)

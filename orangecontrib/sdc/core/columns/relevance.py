@@ -47,6 +47,14 @@ class Relevance:
     def dependent(self) -> np.ndarray:
         return self.family >= 0
 
+    def searched(self, is_presence: np.ndarray) -> np.ndarray:
+        """Where most columns pass the tests, those that fail have more likely been missed.
+        Not so with gaps, which make groups only if they go with something else."""
+        relevant, is_value = self.dependent | self.split, ~is_presence
+        is_mostly = 2 * relevant[is_value].sum() >= is_value.sum()
+        searched = relevant | (is_value & (is_mostly or not relevant.any()))
+        return searched | (not searched.any())
+
 
 def _without_piles(values: np.ndarray, piles: np.ndarray) -> np.ndarray:
     """A pile that the other values reach down to is where they were cut off, and no group."""

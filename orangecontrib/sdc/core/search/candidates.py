@@ -21,7 +21,7 @@ from .space import Space
 ALIKE = 0.9  # the adjusted Rand index of two clusterings that say the same
 
 _FINALISTS = 5
-_ROUNDS = 12
+_NEARLY_ALL = 0.95
 _ROWS_PER_PIECE = 8
 _MOST_PIECES = 120
 
@@ -87,11 +87,19 @@ class Search:
         for grouping in cancellable(self._groupings(sketch)):
             grouping = grouping.without_strays(self._evidence)
             labels = _dense(grouping.labels[self._anchors])
-            doubt = entr(grouping.shares[:, self._anchors]).sum(dtype=float) / len(labels)
             if labels.max() + 1 == len(grouping.shares) > 1:
-                measures = self._judge(labels, grouping.fit.bic / len(self._evidence) - doubt)
-                found.append(Candidate(labels, measures, sketch.proposer, grouping))
+                found.append(Candidate(labels, self.measures(grouping), sketch.proposer, grouping))
         return found
+
+    def measures(self, grouping: Grouping) -> Measures:
+        doubt = entr(grouping.shares[:, self._anchors]).sum(axis=0).mean(dtype=float)
+        fit = grouping.fit.bic / len(self._evidence) - doubt
+        return self._judge(_dense(grouping.labels[self._anchors]), fit)
+
+    def stand_apart(self, labels: np.ndarray, confidence: np.ndarray) -> bool:
+        """Whether nearly all rows are with their neighbours, and sure of their cluster."""
+        togetherness = self._judge(_dense(labels[self._anchors]), fit=0).togetherness
+        return bool(min(togetherness, confidence[self._anchors].mean()) >= _NEARLY_ALL)
 
     def _sketched(self, orders: list[tuple[Proposer, int]]) -> list[Sketch]:
         found = ((_dense(proposer.labels(k)), proposer) for proposer, k in cancellable(orders))
@@ -102,7 +110,7 @@ class Search:
     def _groupings(self, sketch: Sketch) -> Iterator[Grouping]:
         evidence, shares = self._evidence, self._shares(sketch.labels)
         for form in affordable_forms(evidence, sketch.count):
-            yield Grouping.plain(fit_mixture(evidence, shares, form, _ROUNDS))
+            yield Grouping.plain(fit_mixture(evidence, shares, form))
         if sketch.proposer.is_traced and evidence.scores.size:
             # Many small components follow any shape, and hold no row.
             n_pieces = min(len(sketch.labels) // _ROWS_PER_PIECE + 1, _MOST_PIECES)

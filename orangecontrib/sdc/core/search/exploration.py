@@ -18,13 +18,13 @@ from ..support.parallel import single_threaded_blas
 from ..support.progress import Progress, silent
 from .candidates import ALIKE, Candidate, Search, Sketch, ranked
 from .sampling import SEARCHED_ROWS, Sample
+from .score import Measures
 
 Result = TypeVar("Result")
 
 MOST_ALTERNATIVES = 5
 
 _PLAIN_SPACE = 0.6  # of empty space, which chance hardly gives a dozen rows
-_APART = 0.95
 
 
 class Structure(Enum):
@@ -57,13 +57,7 @@ class Exploration:
         cls, table: Prepared, partitions: np.ndarray, progress: Progress = silent
     ) -> "Exploration":
         rows, relevance = table.rows, table.relevance
-        relevant = relevance.dependent | relevance.split
-        # Where most columns pass the tests, those that fail have more likely been missed.
-        # Not so with gaps, which make groups only if they go with something else.
-        is_value = ~rows.encoder.is_presence
-        is_mostly = 2 * relevant[is_value].sum() >= is_value.sum()
-        searched = relevant | (is_value & (is_mostly or not relevant.any()))
-        searched |= not searched.any()
+        searched = relevance.searched(rows.encoder.is_presence)
         if not rows.evidence.width or len(rows.independent) < 2:
             return cls(table, partitions, searched)
         with single_threaded_blas:
@@ -72,7 +66,10 @@ class Exploration:
             found = tuple(search.candidates(progress))
             if not found:
                 return cls(table, partitions, searched, sample, search)
-            structure = _structure(sample.evidence, found[0], relevance)
+            structure, best = Structure.NONE, found[0].grouping
+            if _holds_groups(sample.evidence, found[0], relevance):
+                is_clear = search.stand_apart(best.labels, best.shares.max(axis=0))
+                structure = Structure.CLEAR if is_clear else Structure.WEAK
         counts = [1] * (structure is Structure.NONE) + _offered([*found, *ranked(search.sketches)])
         offered = tuple(counts[:MOST_ALTERNATIVES])
         return cls(table, partitions, searched, sample, search, found, structure, offered)
@@ -87,6 +84,18 @@ class Exploration:
             sample = Sample.of(self.table.rows, self.searched, self.partitions, 5 * count)
             return sample, Search(sample.evidence, sample.cells).exactly(count)
         return sample, best_with(count, self.candidates, search)
+
+    def stand_apart(self, labels: np.ndarray, confidence: np.ndarray) -> bool:
+        """For any clusters of all the table's rows."""
+        if not (self.sample and self.search):
+            return False
+        rows = np.flatnonzero(self.table.rows.is_known)[self.sample.rows]
+        return self.search.stand_apart(labels[rows].clip(0), confidence[rows])
+
+    def measures(self, count: int) -> Measures:
+        """Of the best clustering with one of the `counts` above 1."""
+        assert self.search
+        return self.search.measures(best_with(count, self.candidates, self.search))
 
     def once(self, key: Any, compute: Callable[[], Result]) -> Result:
         """For later stages to keep what follows from this exploration alone."""
@@ -109,14 +118,10 @@ def _offered(best_first: Sequence[Sketch]) -> list[int]:
     return list(offered)
 
 
-def _structure(evidence: Evidence, winner: Candidate, relevance: Relevance) -> Structure:
-    """There are groups if a gap shows them, or else a mixture of columns that go together."""
-    is_plain = relevance.split.any() or winner.measures.empty_space > _PLAIN_SPACE
-    if not is_plain:
-        rows = seeded_sample(len(evidence), max(SEARCHED_ROWS, 40 * winner.count))
-        shares = winner.grouping.shares[:, rows]
-        if not (relevance.dependent.any() and beats_one_cloud(evidence.take(rows), shares)):
-            return Structure.NONE
-    confidence = winner.grouping.shares[:, evidence.is_anchor].max(axis=0).mean()
-    is_apart = min(winner.measures.togetherness, confidence) >= _APART
-    return Structure.CLEAR if is_apart else Structure.WEAK
+def _holds_groups(evidence: Evidence, winner: Candidate, relevance: Relevance) -> bool:
+    """A gap must show them, or else a mixture of columns that go together."""
+    if relevance.split.any() or winner.measures.empty_space > _PLAIN_SPACE:
+        return True
+    rows = seeded_sample(len(evidence), max(SEARCHED_ROWS, 40 * winner.count))
+    shares = winner.grouping.shares[:, rows]
+    return bool(relevance.dependent.any()) and beats_one_cloud(evidence.take(rows), shares)

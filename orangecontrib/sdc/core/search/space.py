@@ -22,11 +22,8 @@ class Space:
 
     @classmethod
     def of(cls, evidence: Evidence) -> "Space":
-        """Rounded values and categories are blurred over their step, which is no empty space."""
         places, seen = evidence.places
-        widths = np.append(np.sqrt(evidence.floor), np.full(evidence.levels.sum(), 0.5))
-        blur = widths * np.random.RandomState(0).uniform(-1, 1, places.shape)
-        return cls(_along_axes(places + blur * seen, seen))
+        return cls(_along_axes(places + _blur(evidence) * seen, seen))
 
     def __len__(self) -> int:
         return len(self.points)
@@ -57,6 +54,12 @@ class Space:
 
     def tree(self, core: int) -> Tree:
         return Tree.of(self.points, self.neighbours[:, : self.near], min(core, self.near))
+
+
+def _blur(evidence: Evidence) -> np.ndarray:
+    """The step between two rounded values, or two categories, is no empty space."""
+    widths = np.append(np.sqrt(evidence.floor), np.full(evidence.levels.sum(), 0.5))
+    return widths * np.random.RandomState(0).uniform(-1, 1, (len(evidence), len(widths)))
 
 
 def _along_axes(places: np.ndarray, seen: np.ndarray) -> np.ndarray:

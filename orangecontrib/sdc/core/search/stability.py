@@ -16,7 +16,8 @@ RERUNS = 8
 RESAMPLED_SHARE = 0.8
 
 # From the guide to the R package fpc.
-_WORDS = ((0.85, "very firm"), (0.75, "firm"), (0.6, "doubtful"), (-np.inf, "shaky"))
+FIRM = 0.75
+_WORDS = ((0.85, "very firm"), (FIRM, "firm"), (0.6, "doubtful"), (-np.inf, "shaky"))
 
 
 def in_a_word(stability: float) -> str:

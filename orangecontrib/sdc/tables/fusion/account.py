@@ -9,11 +9,18 @@ from ...core.explanation.specimens import most_telling
 from ...core.refinement.rejoining import Removal
 from ...core.search.exploration import Structure
 from ...core.search.stability import in_a_word
+from ...core.search.verdict import Verdict
 from ...core.support.ordering import crossed
 from ...core.support.wording import counted, in_a_row, listed
 from ..text import format_value
 from .firmness import Firmness
 from .fused import Fused
+
+_WHY = {
+    Verdict.CLEAR: "they stand apart and are {}",
+    Verdict.OVERLAPPING: "they are {}, though rows near a border could go either way",
+    Verdict.UNCERTAIN: "they change when some rows are left out",
+}
 
 
 def headline(fused: Fused, firmness: Firmness | None) -> str:
@@ -22,15 +29,14 @@ def headline(fused: Fused, firmness: Firmness | None) -> str:
         return (
             "No groups: the rows form one cloud." if structure is Structure.NONE else "1 cluster."
         )
-    text = (
-        f"{count:,} slices of one cloud"
-        if structure is Structure.NONE
-        else counted(count, "cluster")
-    )
-    if fused.clustering.draft is None:
+    text = counted(count, "cluster")
+    if structure is Structure.NONE:
+        text = f"{count:,} slices of one cloud"
+    elif fused.clustering.draft is None:
         text += ", as published"
-    if firmness:
-        text += f", {firmness_in_words(firmness.clusters, fused.cluster_names)}"
+    elif firmness and firmness.verdict:
+        firm = firmness_in_words(firmness.clusters, fused.cluster_names)
+        text = f"{count:,} {firmness.verdict.value} clusters: {_WHY[firmness.verdict].format(firm)}"
     best = fused.columns[most_telling(fused.specimens.importance[fused.columns])]
     telling = [fused.features[j].name for j in best]
     return f"{text}." + f" They differ most in {in_a_row(telling)}." * bool(telling)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.refinement.stages import Refined, Refinement
-from ...core.search.exploration import Structure
+from ...core.search.exploration import Exploration, Structure
 from ...core.search.stability import Reruns
+from ...core.search.verdict import Verdict, is_much_firmer, shortfall
 from ...core.support.ordering import crossed, same_partition
 from ...core.support.progress import Progress, cancellable, silent
 from ...core.support.wording import counted, in_a_row
@@ -14,6 +15,13 @@ from .fused import Fused
 
 _A_PART = 0.2  # of a cluster's rows; fewer that go elsewhere do not split it
 _NAMED = 3
+_SHORTFALLS = {
+    "togetherness": "part more rows from their nearest neighbours",
+    "modularity": "tell less about the rows",
+    "empty_space": "have less empty space between them",
+    "evenness": "are less even in size",
+    "fit": "fit the values less well",
+}
 
 
 @dataclass(frozen=True)
@@ -23,8 +31,13 @@ class Alternative:
     count: int
     label: str
     is_current: bool
+    is_automatic: bool
     difference: str = ""
     stability: float = np.nan
+
+    @property
+    def remark(self) -> str:
+        return ", ".join(filter(None, ["automatic" * self.is_automatic, self.difference]))
 
 
 def alternatives(fused: Fused) -> list[Alternative]:
@@ -42,7 +55,9 @@ def alternatives(fused: Fused) -> list[Alternative]:
             else "cloud"
         )
         is_current = is_as_found and count == result.n_clusters
-        found.append(Alternative(count, counted(count, noun), is_current, "shown" * is_current))
+        is_automatic = count == result.refinement.alternatives[0]
+        label = counted(count, noun)
+        found.append(Alternative(count, label, is_current, is_automatic, "shown" * is_current))
     return found
 
 
@@ -70,14 +85,18 @@ def _difference(both: np.ndarray, names: list[str]) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Firmness:
-    """The stability of each current cluster, and the `alternatives` in full.
+    """The stability of each current cluster, the `verdict` on them, and the `alternatives` in
+    full. Slices of one cloud get neither, as they may repeat with no gap between them.
 
+    `firmer` tells of a count that is much firmer than the automatic one, if that is shown.
     `offers` holds the labels that each count gives, with their mean stability.
     """
 
     clusters: np.ndarray
+    verdict: Verdict | None
+    firmer: str
     alternatives: list[Alternative]
-    reruns: Reruns
+    reruns: Reruns | None
     refinement: Refinement
     offers: dict[int, tuple[np.ndarray, float]]
 
@@ -105,10 +124,12 @@ class Firmness:
             *(int(found.max()) + 1 for _, found in [_labels(refined), *results.values()]),
         }
         reruns = earlier.reruns if earlier else None
-        if not (reruns and reruns.exploration is exploration and reruns.has(counts)):
+        if exploration.structure is Structure.NONE:
+            reruns = None
+        elif not (reruns and reruns.exploration is exploration and reruns.has(counts)):
             reruns = Reruns.of(exploration, counts, progress)
         offers = offers | {
-            k: (labels, reruns.stability(labels, found).mean())
+            k: (labels, reruns.stability(labels, found).mean() if reruns and k > 1 else np.nan)
             for k, (labels, found) in results.items()
         }
         full, names = [], fused.cluster_names
@@ -117,15 +138,26 @@ class Firmness:
             if labels.max() + 1 == other.count:  # hand cuts may have forced another count
                 both = crossed(fused.clustering.labels, labels, (len(names), other.count))
                 difference = other.difference or _difference(both, names)
-                full.append(
-                    replace(
-                        other,
-                        difference=difference,
-                        stability=stability if other.count > 1 else np.nan,
-                    )
-                )
-        clusters = reruns.stability(fused.clustering.labels, _labels(refined)[1])
-        return cls(clusters, full, reruns, refinement, offers)
+                full.append(replace(other, difference=difference, stability=stability))
+        labels, confidence = fused.clustering.labels, fused.clustering.confidence
+        clusters, verdict = np.full(len(names), np.nan), None
+        if reruns and confidence is not None:
+            clusters = reruns.stability(labels, _labels(refined)[1])
+            verdict = Verdict.of(exploration.stand_apart(labels, confidence), clusters)
+        return cls(clusters, verdict, _firmer(exploration, full), reruns, refinement, offers)
+
+
+def _firmer(exploration: Exploration, offered: list[Alternative]) -> str:
+    found = next((a for a in offered if a.is_current and a.count == exploration.counts[0]), None)
+    rivals = [a for a in offered if found and is_much_firmer(a.stability, found.stability)]
+    if not (found and rivals):
+        return ""
+    rival = max(rivals, key=lambda other: other.stability)
+    why = _SHORTFALLS[shortfall(*(exploration.measures(a.count) for a in (rival, found)))]
+    return (
+        f"{rival.label} would be firmer ({rival.stability:.2f} against {found.stability:.2f}). "
+        f"They were not chosen, as they {why}."
+    )
 
 
 def _labels(refined: Refined) -> tuple[np.ndarray, np.ndarray]:

@@ -30,7 +30,7 @@ class CountBar(QWidget):
         self._label()
 
     def as_rows(self) -> list[list[str]]:
-        rows = [[a.label, stability_text(a.stability), a.difference] for a in self._alternatives]
+        rows = [[a.label, stability_text(a.stability), a.remark] for a in self._alternatives]
         return [["Count", "Mean stability", "Against the clusters above"], *rows]
 
     def resizeEvent(self, event: QEvent) -> None:
@@ -45,7 +45,7 @@ class CountBar(QWidget):
             lines = [
                 alternative.label,
                 stability_text(alternative.stability),
-                alternative.difference,
+                alternative.remark,
             ]
             # Where room is short, the stability's number goes before its word does.
             ends = Qt.ElideRight, Qt.ElideLeft, Qt.ElideRight

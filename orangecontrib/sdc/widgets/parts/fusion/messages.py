@@ -38,7 +38,6 @@ class FusionWarning(SdcWidget.Warning):
 class FusionInformation(SdcWidget.Information):
     proposed = Msg("The cuts were proposed here. Add Density Decision Graph to see or move them.")
     no_structure = Msg("The rows show no groups, so {}.")
-    weak = Msg("The clusters are weakly separated: they overlap, or their number is unsure.")
     outliers = Msg(
         "Far from every cluster, and put in the nearest: {}.\nAn Outlier column marks them."
     )
@@ -65,7 +64,6 @@ def show_messages(widget: SdcWidget, result: FusionOutput) -> None:
         counted(found, "cluster"), wanted, why, shown=wanted not in (None, found)
     )
     widget.Information.proposed(shown=fused.source.proposed and not result.is_kept)
-    widget.Information.weak(shown=structure is Structure.WEAK and clustering.n_clusters > 1)
     is_one = clustering.n_clusters == 1
     widget.Information.no_structure(
         "they form one cluster" if is_one else "these are slices, with no gap between them",

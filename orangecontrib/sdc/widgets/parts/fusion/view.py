@@ -30,6 +30,7 @@ class FusionView(QWidget):
         self.headline, self.details = add_label(self, bold=True), add_label(self)
         self.counts, self.picture, self.table = CountBar(), FusionPicture(), ClusterTable()
         self.layout().addWidget(self.counts)
+        self.firmer = add_label(self)
         row = gui.hBox(self)
         self.picture_combo = QComboBox(
             toolTip="How to explain the clusters", accessibleName="Picture"
@@ -55,6 +56,7 @@ class FusionView(QWidget):
         self.details.setText("")
         self.caption.setText("")
         self.counts.offer([])
+        self.firmer.hide()
         self.picture_combo.hide()
         self.picture.show_drawing(None, [], [])
         self.table.show_clusters([], [], False)
@@ -77,6 +79,8 @@ class FusionView(QWidget):
         if self._shown:
             self.headline.setText(headline(self._shown.fused, firmness))
             self.counts.offer((firmness or self._shown).alternatives)
+            self.firmer.setText(firmness.firmer if firmness else "")
+            self.firmer.setVisible(bool(self.firmer.text()))
             if firmness:
                 self.table.show_stability(firmness.clusters)
 

@@ -6,6 +6,7 @@ import numpy as np
 from Orange.data import Table
 
 from ....core.explanation.tree import Tree
+from ....core.search.exploration import Structure
 from ....core.support.progress import Progress, stage
 from ....core.support.wording import listed
 from ....legacy.format2 import open_in
@@ -86,7 +87,8 @@ class Explained:
 
     @property
     def has_stability(self) -> bool:
-        return self.fused.clustering.refinement is not None and len(self.summaries) > 1
+        has_groups = self.fused.clustering.structure in (Structure.CLEAR, Structure.WEAK)
+        return has_groups and len(self.summaries) > 1
 
     @property
     def best_picture(self) -> str:
