@@ -11,12 +11,12 @@ from ..mixtures.mixture import Form, fit_mixture, memberships
 from ..support.parallel import single_threaded_blas
 from .dependence import separation
 from .prepared import Prepared
+from .relevance import FEW_ROWS
 
 _TESTED_ROWS = 1_000
-_FEW_ROWS = 100  # among fewer, a column that goes with the others may well not show it
 _MOST_CODES = 10
 _OUTNUMBERED = 3
-_FEW = 6
+_MOST_LONE = 6  # more are no bookkeeping, but columns too faint for the tests
 
 
 def lone_columns(table: Prepared) -> list[int]:
@@ -26,7 +26,7 @@ def lone_columns(table: Prepared) -> list[int]:
     family = relevance.family
     sizes = np.bincount(family + 1, minlength=2)[family + 1]
     n_many = (family == 0).sum()
-    if n_many < _OUTNUMBERED or len(rows.independent) < _FEW_ROWS:
+    if n_many < _OUTNUMBERED or len(rows.independent) < FEW_ROWS:
         return []
     sample = rows.evidence.take(rows.sample(_TESTED_ROWS))
     # A code passes for a measurement, while a category that goes with nothing is drowned out.
@@ -42,7 +42,7 @@ def lone_columns(table: Prepared) -> list[int]:
         spreads = replace(sample, scores=np.abs(sample.scores))
         differs = np.maximum(separation(sample, shares), separation(spreads, shares)) > 1
         is_lone &= ~differs & ~np.isin(family, family[differs & (family > 0)])
-        if not (0 < is_lone.sum() <= _FEW and beats_one_cloud(many, shares)):
+        if not (0 < is_lone.sum() <= _MOST_LONE and beats_one_cloud(many, shares)):
             return []
     return rows.encoder.spelled_out(rows.encoder.columns[is_lone]).tolist()
 

@@ -8,10 +8,12 @@ import numpy as np
 from ..cuts.valleys import least_strength_among, may_have_valley, survey
 from ..support.progress import cancellable
 from .dependence import families
-from .rows import FITTED_ROWS, TESTED_ROWS
+from .rows import FITTED_ROWS, TESTED_ROWS, Rows
 
 if TYPE_CHECKING:
     from .prepared import Prepared
+
+FEW_ROWS = 100  # among fewer, a column that goes with the others may well not show it
 
 
 @dataclass(frozen=True)
@@ -47,12 +49,14 @@ class Relevance:
     def dependent(self) -> np.ndarray:
         return self.family >= 0
 
-    def searched(self, is_presence: np.ndarray) -> np.ndarray:
-        """Where most columns pass the tests, those that fail have more likely been missed.
-        Not so with gaps, which make groups only if they go with something else."""
-        relevant, is_value = self.dependent | self.split, ~is_presence
-        is_mostly = 2 * relevant[is_value].sum() >= is_value.sum()
-        searched = relevant | (is_value & (is_mostly or not relevant.any()))
+    def searched(self, rows: Rows) -> np.ndarray:
+        """Where most columns pass the tests, or the rows are few, those that fail have more likely
+        been missed. Not so with gaps, which make groups only if they go with something else."""
+        relevant, is_value = self.dependent | self.split, ~rows.encoder.is_presence
+        is_missed = (
+            2 * relevant[is_value].sum() >= is_value.sum() or len(rows.independent) < FEW_ROWS
+        )
+        searched = relevant | (is_value & (is_missed or not relevant.any()))
         return searched | (not searched.any())
 
 

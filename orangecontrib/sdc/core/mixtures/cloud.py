@@ -17,8 +17,9 @@ _FLAT = 0.07  # the Kolmogorov distance of an even column, such as a percentile
 _NO_VARIANCE = 3e-3
 
 
-def beats_one_cloud(evidence: Evidence, shares: np.ndarray) -> bool:
-    """By Akaike's criterion, with one covariance, for the mixture that starts from `shares`."""
+def beats_one_cloud(evidence: Evidence, shares: np.ndarray, cost: float = 1) -> bool:
+    """For the mixture that starts from `shares`, with one covariance. Each parameter has a `cost`
+    in nats, by default Akaike's."""
     scores, n_axes = _unskewed(evidence), _free_axes(evidence)
     if n_axes < scores.shape[1] or n_axes > _MOST_AXES:
         n_axes = min(n_axes, _MOST_AXES, max(len(scores) // _ROWS_PER_AXIS, 2))
@@ -28,7 +29,8 @@ def beats_one_cloud(evidence: Evidence, shares: np.ndarray) -> bool:
         fit_mixture(evidence, start, form, damping=1e-3)
         for start in (np.ones((1, len(evidence))), shares)
     )
-    return many.log_likelihood - many.n_parameters > one.log_likelihood - one.n_parameters
+    gain = many.log_likelihood - one.log_likelihood
+    return gain > cost * (many.n_parameters - one.n_parameters)
 
 
 def _free_axes(evidence: Evidence) -> int:

@@ -20,7 +20,7 @@ from .space import Space
 
 ALIKE = 0.9  # the adjusted Rand index of two clusterings that say the same
 
-_FINALISTS = 5
+_FINALISTS = 4
 _NEARLY_ALL = 0.95
 _ROWS_PER_PIECE = 8
 _MOST_PIECES = 120

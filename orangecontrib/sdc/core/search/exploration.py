@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..columns.prepared import Prepared
-from ..columns.relevance import Relevance
+from ..columns.relevance import FEW_ROWS, Relevance
 from ..mixtures.cloud import beats_one_cloud
 from ..mixtures.evidence import Evidence
 from ..mixtures.grouping import Grouping
@@ -24,7 +24,8 @@ Result = TypeVar("Result")
 
 MOST_ALTERNATIVES = 5
 
-_PLAIN_SPACE = 0.6  # of empty space, which chance hardly gives a dozen rows
+_PLAIN_SPACE = 0.5  # empty space times togetherness; chance hardly gives that to a dozen rows
+_DOUBTING_COST = 2.0
 
 
 class Structure(Enum):
@@ -57,7 +58,7 @@ class Exploration:
         cls, table: Prepared, partitions: np.ndarray, progress: Progress = silent
     ) -> "Exploration":
         rows, relevance = table.rows, table.relevance
-        searched = relevance.searched(rows.encoder.is_presence)
+        searched = relevance.searched(rows)
         if not rows.evidence.width or len(rows.independent) < 2:
             return cls(table, partitions, searched)
         with single_threaded_blas:
@@ -120,8 +121,11 @@ def _offered(best_first: Sequence[Sketch]) -> list[int]:
 
 def _holds_groups(evidence: Evidence, winner: Candidate, relevance: Relevance) -> bool:
     """A gap must show them, or else a mixture of columns that go together."""
-    if relevance.split.any() or winner.measures.empty_space > _PLAIN_SPACE:
+    measures = winner.measures
+    if relevance.split.any() or measures.empty_space * measures.togetherness > _PLAIN_SPACE:
         return True
     rows = seeded_sample(len(evidence), max(SEARCHED_ROWS, 40 * winner.count))
-    shares = winner.grouping.shares[:, rows]
-    return bool(relevance.dependent.any()) and beats_one_cloud(evidence.take(rows), shares)
+    tested = evidence.take(rows), winner.grouping.fit.shares[:, rows]
+    if relevance.dependent.any():
+        return beats_one_cloud(*tested)
+    return len(evidence) < FEW_ROWS and beats_one_cloud(*tested, _DOUBTING_COST)

@@ -31,7 +31,7 @@ class Measures(NamedTuple):
 
 
 # From `python -m benchmarks.weights`.
-WEIGHTS = Measures(togetherness=26, modularity=23, empty_space=26, evenness=8, fit=6)
+WEIGHTS = Measures(togetherness=34, modularity=24.5, empty_space=30, evenness=6.4, fit=5.2)
 
 
 def compared(rivals: Sequence[Measures]) -> np.ndarray:
@@ -62,7 +62,7 @@ class Judge:
         return Measures(
             (is_with[:, : space.near].mean() - chance) / (1 - chance + 1e-9),
             is_with.mean() - chance,
-            silhouette(self._steps, labels[self._paired]),
+            silhouette(self._steps, labels[self._paired]) * min(2 / space.points.shape[1], 1),
             np.sqrt(shares.min() * len(shares)),
             (_rough_fit(space.points, labels) if fit is None else fit) / space.points.shape[1],
         )

@@ -35,7 +35,7 @@ class Space:
     @cached_property
     def neighbours(self) -> np.ndarray:
         """Each row's nearest others, nearest first: three times as many as are `near`."""
-        count = min(3 * self.near, len(self) - 1)
+        count = max(min(3 * self.near, len(self) // 4), self.near)
         if self.points.shape[1] <= 4:
             return cKDTree(self.points).query(self.points, range(2, count + 2))[1]
         squared = as_queries(self.points) @ as_targets(self.points)

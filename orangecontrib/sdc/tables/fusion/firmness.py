@@ -144,7 +144,7 @@ class Firmness:
         if reruns and confidence is not None:
             clusters = reruns.stability(labels, _labels(refined)[1])
             verdict = Verdict.of(exploration.stand_apart(labels, confidence), clusters)
-        return cls(clusters, verdict, _firmer(exploration, full), reruns, refinement, offers)
+        return cls(clusters, verdict, _firmer(exploration, full), full, reruns, refinement, offers)
 
 
 def _firmer(exploration: Exploration, offered: list[Alternative]) -> str:
