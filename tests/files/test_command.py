@@ -138,7 +138,7 @@ def test_it_prints_the_essentials_and_writes_profiles(run, tmp_path, capsys):
     )
     printed = capsys.readouterr().out
     for words in (
-        "3 clusters, very firm.",
+        "3 clear clusters: they stand apart and are very firm.",
         "90 rows and 4 features",
         "stability 1.00",
         "With --clusters 2: joins",

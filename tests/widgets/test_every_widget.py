@@ -176,7 +176,7 @@ class TestEveryWidget(SdcTest):
         with TemporaryDirectory() as folder, patch.object(owreport, "HAVE_REPORT", False):
             fusion.show_report()
             window, path = fusion.findChild(PlainReport), Path(folder) / "report.html"
-            assert "3 clusters, very firm" in window.browser.toPlainText()
+            assert "3 clear clusters" in window.browser.toPlainText()
             with patch.object(QFileDialog, "getSaveFileName", return_value=(str(path), "")):
                 window.buttons.button(QDialogButtonBox.Save).click()
             assert fusion.report_html in path.read_text(encoding="utf-8")

@@ -209,7 +209,7 @@ class TestPartitionFusion(SdcTest):
         assert self.output(self.widget, "clusters").get_column("Stability").min() > 0.95
         assert self.output(self.widget) is sent
         assert self.widget.headline.text().startswith(
-            "3 clusters, very firm. They differ most in x"
+            "3 clear clusters: they stand apart and are very firm. They differ most in x"
         )
         assert table.model().index(0, 3).data() == "1.00 very firm"
         header = table.horizontalHeader()
