@@ -121,7 +121,11 @@ def test_edits_and_selections_open_on_their_rows_or_are_reported(path, tmp_path)
     shutil.copy(WORKFLOWS[0].with_name("penguins.csv"), tmp_path)
     with running(tmp_path / path.name) as workflow:
         output, fusion = workflow.output("Partition Fusion"), workflow.widgets["Partition Fusion"]
-        if path.parts[-3] != "1":  # its search was another
+        if (path.parts[-3], path.stem) == ("2", "count"):  # no model, and a slice of one species
+            assert "Not applied: rename C5 to “Fifth”" in messages(fusion)
+            assert fusion.ledger.unopened["edits"][0]["name"] == "Fifth"
+            assert labels_of(output).max() == labels.max()
+        elif path.parts[-3] != "1":  # its search was another
             assert output.domain["Cluster"].values == tuple(saved["names"])
             assert (labels_of(output) == labels).mean() > 0.98
         selected = workflow.output("Partition Fusion", "Selected Data")

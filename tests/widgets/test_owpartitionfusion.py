@@ -1,5 +1,6 @@
 import pickle
 import re
+from unittest.mock import patch
 
 import numpy as np
 from AnyQt.QtCore import QPoint, Qt
@@ -11,6 +12,7 @@ from Orange.widgets.data.owtransform import OWTransform
 from Orange.widgets.evaluate.owpredictions import OWPredictions
 
 from orangecontrib.sdc import fuse
+from orangecontrib.sdc.core.search.stability import Reruns
 from orangecontrib.sdc.widgets.owpartitionfusion import OWPartitionFusion
 from tests.samples import blobs, grid, same_partition, with_gaps
 from tests.widgets import driving
@@ -109,10 +111,31 @@ class TestPartitionFusion(SdcTest):
         empty = np.full((1, len(model.domain.attributes)), np.nan)
         assert_allclose(model(empty, model.Probs), 1 / len(model.domain.class_var.values))
 
-    def test_weak_separation_is_called_weak(self):
-        noise = np.random.RandomState(0).normal(size=(1500, 4))
-        self.feed(self.widget, table_of(noise + 1.4 * (np.arange(1500) % 2)[:, None]))
-        assert "weakly separated" in messages(self.widget)
+    def test_one_verdict_joins_separation_and_stability(self):
+        noise = np.random.RandomState(0).normal(size=(600, 4))
+        self.feed(self.widget, table_of(noise + 1.5 * (np.arange(600) % 2)[:, None]))
+        self.sidelined(self.widget)
+        assert self.widget.headline.text().startswith("2 overlapping clusters: they are very firm")
+        buttons = [button for button in self.widget.view.counts.buttons if button.isVisible()]
+        assert ["automatic" in b.toolTip() for b in buttons] == [b.isChecked() for b in buttons]
+
+        self.feed(self.widget, table_of(noise))
+        self.sidelined(self.widget)
+        assert self.widget.headline.text().startswith("No groups")
+        assert not any("firm" in button.toolTip() for button in buttons if button.isVisible())
+
+    def test_a_much_firmer_count_is_pointed_out(self):
+        def stability(_reruns, labels, _found):
+            return np.full(labels.max() + 1, 0.5 if labels.max() == 2 else 0.9)
+
+        self.feed(self.widget, self.data)
+        with patch.object(Reruns, "stability", stability):
+            self.sidelined(self.widget)
+        assert self.widget.headline.text().startswith("3 uncertain clusters")
+        assert re.match(
+            r"2 clusters would be firmer \(0.90 against 0.50\). They were not chosen, as they \w+",
+            self.widget.view.firmer.text(),
+        )
 
     def test_descriptions_return_the_rows_that_they_claim(self):
         days = (np.round(blobs(spread=2)[0][:, :1] * 9) + 19_000) * 86_400

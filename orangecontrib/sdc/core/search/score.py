@@ -31,7 +31,7 @@ class Measures(NamedTuple):
 
 
 # From `python -m benchmarks.weights`.
-WEIGHTS = Measures(togetherness=34, modularity=24.5, empty_space=30, evenness=6.4, fit=5.2)
+WEIGHTS = Measures(togetherness=33.8, modularity=23.6, empty_space=30.2, evenness=6.2, fit=5.4)
 
 
 def compared(rivals: Sequence[Measures]) -> np.ndarray:
