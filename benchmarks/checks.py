@@ -59,6 +59,19 @@ def steadiness(tables: list[Dataset]) -> pd.DataFrame:
     return groups.mean().assign(Runs=groups.size())
 
 
+def _cuts(data: Dataset, _seed: int) -> dict:
+    models = {"Cuts": fitted(data, refine=False)}
+    models["In valleys only"] = fitted(data, refine=False, valleys_only=True)
+    return {name: sum(map(len, model.cuts_.values())) for name, model in models.items()}
+
+
+def cuts(tables: list[Dataset]) -> pd.DataFrame:
+    runs = _each(_cuts, tables)
+    return pd.DataFrame(
+        {"Median": runs.median(), "None": (runs == 0).mean(), "Over 8": (runs > 8).mean()}
+    )
+
+
 def _with_derived(data: Dataset, seed: int) -> dict:
     X, found = data.numeric_only().X, {}
     fine = [column for column in X.T if len(np.unique(column)) > 10]
@@ -99,4 +112,4 @@ def calibration(tables: list[Dataset]) -> pd.DataFrame:
     return groups.mean().assign(Rows=groups.size())
 
 
-CHECKS = {check.__name__: check for check in (offered, steadiness, derived, calibration)}
+CHECKS = {check.__name__: check for check in (offered, steadiness, cuts, derived, calibration)}

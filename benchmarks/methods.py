@@ -106,6 +106,8 @@ METHODS: dict[str, Method] = {
     "SDC, no gravity": sdc(gravity=False),
     "published": sdc(refine=False),
     "published, no gravity": sdc(refine=False, gravity=False),
+    "valleys only": sdc(refine=False, valleys_only=True),
+    "valleys only, no gravity": sdc(refine=False, valleys_only=True, gravity=False),
     "k-means": lambda data: kmeans_by_silhouette(mean_filled(data)),
     "k-means, told k": lambda data: kmeans(mean_filled(data), len(set(data.classes))),
     "imputed k-means": imputed_kmeans,

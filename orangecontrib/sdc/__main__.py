@@ -177,7 +177,9 @@ def clustered(
         notes.append(f"not used, being text or metas: {listed(text)}.")
     notes.append(misspelled_categories(data))
     always_use = tuple(name for name in typed if {name, typed[name]} & {*options.use})
-    steps = Options(not options.no_gravity, not options.as_published, n_clusters=options.clusters)
+    steps = Options(
+        not options.no_gravity, not options.as_published, {}, options.clusters, options.valleys_only
+    )
     return Fused.in_one_run(data, Wishes(always_use, (), options.use_gaps), steps, progress)
 
 

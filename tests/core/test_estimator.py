@@ -55,7 +55,7 @@ def test_groups_that_no_single_feature_separates():
     random = np.random.RandomState(0)
     classes = random.randint(2, size=500)
     X = random.normal(size=(500, 12)) + 1.8 * classes[:, None]
-    model = SDC().fit(with_gaps(X))
+    model = SDC(valleys_only=True).fit(with_gaps(X))
     assert not any(model.cuts_.values())
     assert adjusted_rand_score(classes, model.labels_) > 0.95
 
@@ -208,7 +208,7 @@ def test_any_table_gets_one_label_per_row(seed, refine, k, with_cut):
 def test_as_published_new_rows_are_moved_before_they_are_cut():
     random = np.random.RandomState(0)
     X = random.normal(size=(1200, 2)) + 3.6 * (np.arange(1200) % 2)[:, None]
-    model = SDC(refine=False).fit(X)
+    model = SDC(refine=False, valleys_only=True).fit(X)
     j, (cut,) = next((j, cuts) for j, cuts in model.cuts_.items() if cuts)
     assert not same_partition(model.labels_, X[:, j] > cut)  # gravity took some across
     assert np.array_equal(model.predict(X), model.labels_)

@@ -13,7 +13,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc.tutorials import WORKFLOWS
 from orangecontrib.sdc.tutorials.headless import running, widget_registry
-from tests.widgets.driving import click, labels_of, messages, point_at, toggle_row, type_into
+from tests.widgets.driving import labels_of, messages, toggle_row, type_into
 
 
 def ari(table, reference, name="Cluster"):
@@ -61,13 +61,14 @@ def test_reading_the_graph():
         profile = workflow.widgets["Density Decision Graph"].plot.profile
         cut = workflow.widgets["Density Decision Graph"].plot.cuts.values[0]
         assert np.interp(cut, *profile.curve) < 0.7 * np.interp(cut, *profile.curve_before)
-        before = workflow.output("Agreement As Published", "Scores")[0]["ARI"]
+        before = workflow.output("Agreement As Published", "Scores")[0]
         graph = workflow.widgets["Graph Without Gravity"]
-        graph.show()
+        assert graph.plot.cuts.between
+        graph.controls.valleys_only.click()
         workflow.wait()
-        click(graph.plot, point_at(graph.plot, graph.plot.suggested[0].cut))
-        workflow.wait()
-        assert workflow.output("Agreement As Published", "Scores")[0]["ARI"] > before + 0.1
+        after = workflow.output("Agreement As Published", "Scores")[0]
+        assert (before["Clusters"], after["Clusters"]) == (3, 2)
+        assert before["ARI"] > after["ARI"] + 0.1
         graph = workflow.widgets["Density Decision Graph"]
         toggle_row(graph.feature_list, graph.feature_list.currentIndex().row())
         workflow.wait()

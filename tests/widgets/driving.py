@@ -133,6 +133,7 @@ class SdcTest(WidgetTest):
 
     def make(self, widget_class, shown=False, **settings):
         """Its previews and tests of stability wait for `sidelined`."""
+        settings.setdefault("__version__", widget_class.settings_version)
         with patch("orangecontrib.sdc.widgets.parts.sideline._DELAY", 10**9):
             widget = self.create_widget(widget_class, stored_settings=settings)
         if shown:

@@ -103,10 +103,11 @@ class TestBackground(SdcTest):
         self.fusion._edit("merge", [0, 1])
         self.sidelined(self.fusion)
         assert self.fusion.firmness.reruns is first
-        self.fusion.partition_list.toggled.emit(self.fusion.partition_list.item(0).text(), False)
+        for variable in self.fusion.result.fused.partitions:
+            self.fusion.partition_list.toggled.emit(variable.name, False)
         self.sidelined(self.fusion)
         exploration = self.fusion.result.fused.clustering.refinement.exploration
-        assert exploration.partitions.shape[1] == first.exploration.partitions.shape[1] - 1
+        assert exploration.partitions.shape[1] == 0 < first.exploration.partitions.shape[1]
         assert self.fusion.firmness.reruns.exploration is exploration
 
     def test_the_report_leaves_stability_to_the_background_and_says_if_it_is_late(self):

@@ -9,7 +9,9 @@ from AnyQt.QtCore import Qt
 from numpy.testing import assert_allclose, assert_array_equal
 from Orange.data import DiscreteVariable, Domain, Table
 
+from orangecontrib.sdc.core.refinement.stages import Refinement
 from orangecontrib.sdc.core.search.exploration import Exploration
+from orangecontrib.sdc.tables import preparing
 from orangecontrib.sdc.tables.fusion import fused
 from orangecontrib.sdc.tables.identity import record
 from orangecontrib.sdc.tables.sharing import Shared
@@ -32,7 +34,8 @@ def a_later_release():
     search = Exploration.of
     with (
         patch.object(Exploration, "of", lambda *args: replace(search(*args), counts=(5, 2))),
-        patch.multiple(fused, _explorations=Shared(), _clusterings=Shared()),
+        patch.object(preparing, "_explorations", Shared()),
+        patch.object(fused, "_clusterings", Shared()),
     ):
         yield
 
@@ -154,7 +157,7 @@ class TestIdentity(Shaping, SdcTest):
         self.rename(1, "Small")
         self.widget.controls.keep_clusters.click()
         self.widget, new = self.reopened(self.widget), blob_table(seed=3)
-        with patch.object(Exploration, "of", side_effect=AssertionError):
+        with patch.object(Refinement, "of", side_effect=AssertionError):
             for data in (new, new[new.Y == 2], new[:1], new[:, [3, 1, 4]]):
                 output = self.feed(self.widget, data)
                 assert output.domain["Cluster"].values == ("C1", "Small")

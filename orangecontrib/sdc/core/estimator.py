@@ -37,8 +37,8 @@ class SDC(ClusterMixin, BaseEstimator):
     gravity : bool, default=True
         Move complete rows of low density toward their neighbours before looking for cuts.
     refine : bool, default=True
-        Refine the fused cells by all observed values. False is the published method, which
-        uses numeric columns only.
+        Refine the fused cells by all observed values. False is the published fusion of the cuts,
+        which uses numeric columns only.
     cuts : dict, optional
         Hand cuts, as ``{column: [thresholds]}``, by label or position. They replace the
         column's proposed cuts, and rows on opposite sides never share a cluster.
@@ -52,6 +52,9 @@ class SDC(ClusterMixin, BaseEstimator):
     use_gaps : bool, default=False
         Whether a row lacks a value counts as evidence, in the columns whose gaps go with other
         gaps or values. Leave it off if the gaps only tell which source a row came from.
+    valleys_only : bool, default=False
+        Propose cuts only in density valleys, as the paper does, and none between the clusters.
+        It matters to the labels only with ``refine=False``.
 
     Attributes
     ----------
@@ -97,6 +100,7 @@ class SDC(ClusterMixin, BaseEstimator):
         categorical_features: Sequence[Any] | None = None,
         always_use: Sequence[Any] | None = None,
         use_gaps: bool = False,
+        valleys_only: bool = False,
     ) -> None:
         self.gravity = gravity
         self.refine = refine
@@ -105,6 +109,7 @@ class SDC(ClusterMixin, BaseEstimator):
         self.categorical_features = categorical_features
         self.always_use = always_use
         self.use_gaps = use_gaps
+        self.valleys_only = valleys_only
 
     def fit(self, X: Any, y: Any = None) -> "SDC":
         """Cluster the rows of `X`, in which NaN is a gap. `y` is ignored."""
@@ -117,7 +122,7 @@ class SDC(ClusterMixin, BaseEstimator):
         result = outcome.clustering
         self._report(prepared, result.set_aside)
         self._model, self._cutting = result.model, outcome.cutting
-        self._gravity = None if self.refine else outcome.gravity
+        self._gravity = outcome.gravity if self.valleys_only and not self.refine else None
         self.gravity_estimated_ = bool(outcome.gravity and outcome.gravity.is_estimated)
         self.labels_, self.confidence_ = result.labels, result.confidence
         self.n_clusters_ = result.n_clusters
@@ -175,7 +180,8 @@ class SDC(ClusterMixin, BaseEstimator):
         return prepare_arrays(values, self._reader.is_categorical, names, choices)
 
     def _options(self) -> Options:
-        return Options(self.gravity, self.refine, self._hand_cuts(), self.n_clusters)
+        hand_cuts = self._hand_cuts()
+        return Options(self.gravity, self.refine, hand_cuts, self.n_clusters, self.valleys_only)
 
     def _report(self, table: Prepared, set_aside: Remarks) -> None:
         labels, findings = self._reader.labels, Findings.of(table, set_aside)

@@ -1,7 +1,7 @@
 """The way from a prepared table to its labels.
 
 The estimator and the command `run` all of it. On the canvas each widget takes one step:
-`Gravity.fit_move`, then `Survey`, then `Exploration.of` and `cluster`.
+`Gravity.fit_move`, then `Survey`, `Exploration.of` and `proposed_cuts`, then `cluster`.
 """
 
 from dataclasses import dataclass, field, replace
@@ -13,11 +13,13 @@ from sklearn.metrics.cluster import contingency_matrix
 from .columns.inspection import prepare_arrays
 from .columns.prepared import Prepared
 from .columns.remarks import Remarks
+from .cuts.borders import cuts_for
 from .cuts.cells import PublishedModel
 from .cuts.choice import CutsByColumn, Cutting, Survey, with_gaps_of
 from .cuts.sharpening import Gravity, Moved
 from .refinement.draft import Draft
 from .refinement.model import RefinedModel
+from .refinement.settling import Settled
 from .refinement.stages import Refined, Refinement
 from .search.exploration import Exploration, Structure
 from .search.stability import Reruns, best_overlaps, mean_overlaps, resamples
@@ -31,6 +33,7 @@ class Options:
     refine: bool = True
     hand_cuts: CutsByColumn = field(default_factory=dict)
     n_clusters: int | None = None
+    valleys_only: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,7 @@ class Clustering:
     """The fused cells, and the clusters. As published they are the same, and have no `draft`.
 
     The search's `refinement` gave the `refined` clusters; the draft may since have been edited.
+    As published, `rivals` holds the labels that refinement would give, if there was a search.
     """
 
     cells: np.ndarray
@@ -46,6 +50,7 @@ class Clustering:
     draft: Draft | None = None
     refinement: Refinement | None = None
     refined: Refined | None = None
+    rivals: np.ndarray | None = None
 
     def in_order(self, places: np.ndarray) -> "Clustering":
         """With cluster i at `places[i]`."""
@@ -113,17 +118,21 @@ def run(table: Prepared, options: Options, progress: Progress = silent) -> Outco
     moving, cutting_up, exploring, clustering = stages(progress, 4, 1, 4, 1)
     gravity, moved = Gravity.fit_move(table, True, moving) if options.gravity else (None, None)
     values = with_gaps_of(table.values, moved.values) if moved else table.values
-    proposed = Survey(table, values, cutting_up).propose()
-    cutting = Cutting.of(proposed, options.hand_cuts)
-    partitions = cutting.partitions(table.values, values)
-    exploration = None
-    if options.refine:
-        start = (
-            Cutting(proposed).partitions(table.values, values) if cutting.by_hand else partitions
-        )
+    proposed, exploration = Survey(table, values, cutting_up).propose(), None
+    if options.refine or not options.valleys_only:
+        start = Cutting(proposed).partitions(table.values, values)
         exploration = Exploration.of(table, start, exploring)
+        proposed = proposed if options.valleys_only else proposed_cuts(exploration, proposed)
+    cutting = Cutting.of(proposed, options.hand_cuts, not options.valleys_only)
+    partitions = cutting.partitions(table.values, values)
     result = cluster(table, partitions, exploration, proposed, options, clustering)
     return Outcome(gravity, moved, cutting, partitions, result)
+
+
+def proposed_cuts(exploration: Exploration, valleys: CutsByColumn) -> dict[int, list[float]]:
+    """In the `valleys`, and between the clusters that the search found from those."""
+    table, placement = exploration.table, Settled.of(exploration, exploration.counts[0]).placement
+    return cuts_for(table, placement.spread(table.rows.is_known).labels, valleys)
 
 
 def cluster(
@@ -134,15 +143,14 @@ def cluster(
     options: Options,
     progress: Progress = silent,
 ) -> Clustering:
-    """Fuse the partitions, and given an `exploration`, refine.
-
-    That starts from the `proposed` cuts' cells, so that a hand cut changes only what it must.
-    """
+    """Fuse the partitions, and with an `exploration`, refine. Hand cuts replace `proposed` ones."""
     published, cells = PublishedModel.fit(table, partitions)
     result = Clustering(cells, published, table.aside_despite(options.hand_cuts))
     if exploration is None:
         return result
     refinement = Refinement.of(exploration, proposed, options.hand_cuts, progress)
+    if not options.refine:
+        return replace(result, rivals=refinement.automatic.draft.labels)
     refined = refinement.with_count(options.n_clusters, progress)
     return replace(result, draft=refined.draft, refinement=refinement, refined=refined)
 

@@ -9,7 +9,9 @@ from ..core.readings.choosing import AS_IS, READINGS
 from .models import TRUST
 
 _KEYS = (*READINGS, AS_IS)
-_FOR_CLUSTERING = ("clusters", "use", "use_gaps", "as_published", "no_gravity", "save_model")
+_FOR_CLUSTERING = (
+    "clusters", "use", "use_gaps", "as_published", "valleys_only", "no_gravity", "save_model",
+)  # fmt: skip
 
 
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
@@ -28,7 +30,8 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--confidence", action="store_true", help="add a Confidence column")
     add("--outliers", action="store_true", help="add a column that marks rows far from any cluster")
     add("--no-stability", action="store_true", help="save the time of testing how firm they are")
-    add("--as-published", action="store_true", help="the paper's steps, with no refinement")
+    add("--as-published", action="store_true", help="the paper's fusion, with no refinement")
+    add("--valleys-only", action="store_true", help="cut as the paper does, never between clusters")
     add("--no-gravity", action="store_true", help="look for cuts in the values as they are")
     add("--encoding", help="the text's encoding, such as cp1250")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")

@@ -23,6 +23,11 @@ _TELLING = 3  # traits whose differences make a distance
 _SIZE_RATIO = 1.6
 
 
+def is_from_a_workflow(settings: dict[str, Any]) -> bool:
+    """Orange migrates the defaults for new widgets too. Those hold no table's own settings."""
+    return bool({"hand_cuts", "partition_ticks", "column_name", "as_target"} & set(settings))
+
+
 def migrate(settings: dict[str, Any]) -> None:
     unopened = {"roster": settings.pop("known_clusters", None), "edits": settings.pop("edits", [])}
     if any(isinstance(place, int) for place in settings.get("selection", [])):

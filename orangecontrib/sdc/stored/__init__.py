@@ -15,7 +15,7 @@ State = dict[str, Any]
 
 # For a format and a kind: from its state in that format to its state in the next.
 UPGRADES: dict[tuple[int, str], Callable[[State], State]] = {
-    (2, "estimator"): lambda state: state | {"use_gaps": False},
+    (2, "estimator"): lambda state: state | {"use_gaps": False, "valleys_only": True},
 }
 
 # Modules to import when a kind is not known yet.

@@ -52,7 +52,7 @@ class Labeller(Stored, kind="labeller"):
         identity: str,
         ids: tuple[str, ...],
     ) -> "Labeller":
-        read = () if clustering.draft else tuple(partitions)
+        read = () if clustering.draft else tuple(map(on_own_values, partitions))
         own = tuple(map(on_own_values, features))
         return cls(own, read, clustering.model, clustering.n_clusters, identity, ids)
 

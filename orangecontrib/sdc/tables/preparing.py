@@ -1,4 +1,4 @@
-"""From an Orange table to a prepared one."""
+"""From an Orange table to a prepared one, and to the search in that."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,11 +9,14 @@ from Orange.data import Table, Variable
 from ..core.columns.inspection import prepare_arrays
 from ..core.columns.prepared import Prepared
 from ..core.columns.remarks import Choices
+from ..core.search.exploration import Exploration
+from ..core.support.progress import Progress, silent
 from .arrays import fingerprint, matrix
 from .lineage import ancestors
 from .sharing import Shared
 
 _prepared: Shared[Prepared] = Shared()
+_explorations: Shared[Exploration] = Shared()
 
 
 @dataclass(frozen=True)
@@ -46,3 +49,9 @@ def prepare(
     marked = sorted(choices.always_use), sorted(choices.switched_off)
     key = fingerprint(X, is_categorical, names, marked, choices.use_gaps)
     return _prepared.get(key, lambda: prepare_arrays(X, is_categorical, names, choices))
+
+
+def explore(prepared: Prepared, start: np.ndarray, progress: Progress = silent) -> Exploration:
+    """The search from these partitions, which the graph and Partition Fusion share."""
+    key = fingerprint(id(prepared), sorted(map(fingerprint, start.T)))
+    return _explorations.get(key, lambda: Exploration.of(prepared, start, progress))

@@ -14,10 +14,11 @@ from orangewidget.utils.visual_settings_dlg import VisualSettingsDialog
 from ..core.columns.findings import Findings
 from ..core.cuts.choice import Cutting
 from ..core.support.wording import listed
+from ..legacy.format2 import is_from_a_workflow
 from ..tables.arrays import all_variables
 from ..tables.graph.cutbook import CutBook
 from ..tables.text import format_value, parse_values
-from .parts.base import SdcWidget, say
+from .parts.base import VALLEYS_ONLY, SdcWidget, say
 from .parts.controls import VariableCombo, add_label
 from .parts.graph.density_plot import DensityPlot
 from .parts.graph.feature_list import Cuts, Feature, FeatureList, facts, remark_on
@@ -28,7 +29,7 @@ from .parts.plotting import FontsAndTitle
 
 class OWDensityDecisionGraph(SdcWidget):
     name = "Density Decision Graph"
-    description = "Cut each feature at the valleys between its density mountains."
+    description = "Cut each feature in its density valleys, and between the clusters."
     icon = "icons/DensityDecisionGraph.svg"
     priority = 20
     keywords = "density decision graph, sdc, cut, threshold, valley, clustering, missing"
@@ -40,7 +41,7 @@ class OWDensityDecisionGraph(SdcWidget):
 
     how_to_overrule = "To overrule this, select the feature and press Use As It Is."
 
-    settings_version = 1
+    settings_version = 2
     hand_cuts: dict[str, list[float]] = Setting({}, schema_only=True)
     switched_off: list[str] = Setting([], schema_only=True)
     always_use: list[str] = Setting([], schema_only=True)
@@ -49,6 +50,7 @@ class OWDensityDecisionGraph(SdcWidget):
     feature_name: str = Setting("", schema_only=True)
     selection: list[int] = Setting([], schema_only=True)
     colour_name: str = Setting("", schema_only=True)
+    valleys_only: bool = Setting(False, schema_only=True)
     show_before: bool = Setting(False)
     visual_settings: dict = Setting({}, schema_only=True)
 
@@ -89,6 +91,10 @@ class OWDensityDecisionGraph(SdcWidget):
         self.feature_list.model().switched.connect(self._on_switched)
         box.layout().addWidget(self.search)
         box.layout().addWidget(self.feature_list)
+        gui.checkBox(
+            box, self, "valleys_only", "Valleys only", callback=self._on_valleys_only,
+            tooltip=VALLEYS_ONLY,
+        )  # fmt: skip
 
         box = gui.vBox(self.controlArea, "Display")
         row = gui.hBox(box)
@@ -138,6 +144,11 @@ class OWDensityDecisionGraph(SdcWidget):
         )  # fmt: skip
         gui.rubber(row)
 
+    @classmethod
+    def migrate_settings(cls, settings: dict[str, Any], version: int | None) -> None:
+        if (version or 0) < 2:
+            settings.setdefault("valleys_only", is_from_a_workflow(settings))
+
     def open_data(self) -> None:
         if self.is_another:
             self.selection = []
@@ -178,6 +189,10 @@ class OWDensityDecisionGraph(SdcWidget):
             self.book.mark(self.always_use, name, True)
         else:
             self.book.mark(self.switched_off, name, not on)
+        self.selection = []
+        self._after_edit()
+
+    def _on_valleys_only(self) -> None:
         self.selection = []
         self._after_edit()
 
@@ -232,7 +247,10 @@ class OWDensityDecisionGraph(SdcWidget):
         name, cuts = feature.variable.name, self._cutting.cuts.get(feature.column, [])
         as_it_is = name in self.always_use
         is_on = name not in self.switched_off and (as_it_is or bool(cuts) or not feature.is_aside)
-        return Cuts(cuts, feature.column in self._cutting.by_hand, is_on, as_it_is)
+        j, cutting = feature.column, self._cutting
+        valleys = self.analysis.survey.valleys.get(j, []) if self.analysis else []
+        between = () if j in cutting.by_hand else tuple(cut for cut in cuts if cut not in valleys)
+        return Cuts(cuts, j in cutting.by_hand, is_on, as_it_is, cutting.is_exact(j), between)
 
     def _show_feature(self, feature: Feature | None) -> None:
         self.feature = feature
@@ -280,7 +298,8 @@ class OWDensityDecisionGraph(SdcWidget):
 
     def start_work(self) -> None:
         selection = self.feature_name, self.selection
-        self.run(graph_output, self.data, self.analysis, self.result, self.book.copy(), selection)
+        asked = self.book.copy(), self.valleys_only, selection
+        self.run(graph_output, self.data, self.analysis, self.result, *asked)
 
     def on_done(self, result: GraphOutput) -> None:
         if self.analysis is not result.analysis:
@@ -334,7 +353,7 @@ class OWDensityDecisionGraph(SdcWidget):
         rows = [["Feature", "State", "Cuts", "Rows in each part"]]
         for feature in self.analysis.features:
             cuts = self._cuts_of(feature)
-            counts = feature.profile.counts(cuts.values, cuts.by_hand) if feature.profile else []
+            counts = feature.profile.counts(cuts.values, cuts.are_exact) if feature.profile else []
             rows.append(
                 [
                     feature.variable.name,

@@ -11,12 +11,12 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Output
 
 from ..core.support.history import History
-from ..legacy.format2 import migrate
+from ..legacy.format2 import is_from_a_workflow, migrate
 from ..tables.fusion.firmness import Firmness
 from ..tables.fusion.summaries import summary_table
 from ..tables.identity.clusters import Edit, objection_to
 from ..tables.identity.ledger import Ledger
-from .parts.base import SdcWidget
+from .parts.base import VALLEYS_ONLY, SdcWidget
 from .parts.controls import CheckList, add_label
 from .parts.fusion.messages import FusionInformation, FusionWarning, show_messages
 from .parts.fusion.report import report_fusion
@@ -55,6 +55,7 @@ class OWPartitionFusion(SdcWidget):
     partition_ticks: dict[str, bool] = Setting({}, schema_only=True)
     always_use: list[str] = Setting([], schema_only=True)
     use_gaps: bool = Setting(False, schema_only=True)
+    valleys_only: bool = Setting(False, schema_only=True)
     keep_clusters: bool = Setting(False, schema_only=True)
     selection: list[str] = Setting([], schema_only=True)
     stored: dict[str, Any] = Setting({}, schema_only=True)
@@ -96,6 +97,10 @@ class OWPartitionFusion(SdcWidget):
                 "Start from the fused cells, then use every observed value.",
                 "Only intersect the partitions, as the paper does.",
             ),
+        )  # fmt: skip
+        gui.checkBox(
+            box, self, "valleys_only", "Valleys only", callback=self._on_method_changed,
+            tooltip=VALLEYS_ONLY,
         )  # fmt: skip
         row = gui.hBox(box)
         gui.checkBox(
@@ -174,6 +179,7 @@ class OWPartitionFusion(SdcWidget):
     def migrate_settings(cls, settings: dict[str, Any], version: int | None) -> None:
         if (version or 0) < 2:
             migrate(settings)
+            settings.setdefault("valleys_only", is_from_a_workflow(settings))
 
     @property
     def ledger(self) -> Ledger:
@@ -280,6 +286,8 @@ class OWPartitionFusion(SdcWidget):
     def _enable_controls(self) -> None:
         is_refined, n_selected = not self.as_published, len(self._selected())
         can_edit = bool(self.result and self.result.fused.clustering.draft)
+        has_no_graph = bool(self.result and self.result.found.source.proposed)
+        self.controls.valleys_only.setVisible(has_no_graph and not is_refined)
         self.ticks_note.setText(TICKS[self.as_published])
         for name in ("fix_count", "use_gaps", "add_confidence", "add_outliers"):
             getattr(self.controls, name).setEnabled(is_refined)
@@ -312,6 +320,7 @@ class OWPartitionFusion(SdcWidget):
             self.always_use,
             self.use_gaps and refine,
             self.keep_clusters,
+            self.valleys_only,
         )
         columns = Columns(
             name, self.add_confidence, self.keep_partitions, self.as_target, self.add_outliers

@@ -7,6 +7,7 @@ from orangecontrib.sdc.core.explanation.distributions import Distribution, gaps_
 from orangecontrib.sdc.core.explanation.rules import RuleFinder
 from orangecontrib.sdc.core.explanation.specimens import Specimens
 from orangecontrib.sdc.core.explanation.tree import Tree
+from orangecontrib.sdc.core.support.thresholds import Thresholds
 from tests.samples import blobs, grid
 
 
@@ -16,7 +17,9 @@ def specimens_of(X, labels, categorical=()):
 
 def tree_of(X, labels, categorical=()):
     columns = np.arange(X.shape[1])
-    return Tree.of(X, labels, specimens_of(X, labels, categorical), columns, 0 * columns)
+    return Tree.of(
+        X, labels, specimens_of(X, labels, categorical), columns, Thresholds.of({}, 0 * columns)
+    )
 
 
 def test_importance_runs_from_chance_to_no_overlap():
@@ -86,6 +89,6 @@ def test_a_tree_asks_of_categories_and_of_gaps():
 
 def test_the_boxes_of_a_grid_are_described_whole():
     X, labels = grid(10, 10, each=200, apart=5)
-    finder = RuleFinder(X, np.zeros(2, bool), np.zeros(2), labels, labels >= 0)
+    finder = RuleFinder(X, np.zeros(2, bool), Thresholds.of({}, [0, 0]), labels, labels >= 0)
     fits = [2 * rule.hits / (200 + rule.matched) for rule in map(finder.rule_for, range(100))]
     assert np.mean(fits) > 0.95 and min(fits) > 0.9

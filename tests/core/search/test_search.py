@@ -190,3 +190,8 @@ def test_a_shallow_valley_is_not_joined_for_free():
     for seed in (171, 221, 392):
         X = centres[classes] + np.random.RandomState(seed).normal(size=(400, 4))
         assert SDC().fit(X).n_clusters_ == 3
+
+
+@pytest.mark.parametrize("n_rows", [3, 4, 5])
+def test_a_handful_of_rows_shows_no_groups(n_rows):
+    assert SDC().fit(np.random.RandomState(0).normal(size=(n_rows, 4))).n_clusters_ == 1

@@ -89,25 +89,29 @@ class Survey:
 
 @dataclass(frozen=True)
 class Cutting(Stored, kind="cutting"):
-    """The cuts in force, by column. Those `by_hand` replace the column's proposed ones."""
+    """The cuts in force, by column. Those `by_hand` replace the column's proposed ones, and read
+    the user's own values. If they are `exact`, all do."""
 
     cuts: dict[int, list[float]]
     by_hand: tuple[int, ...] = ()
+    exact: bool = False
 
     @classmethod
-    def of(cls, proposed: CutsByColumn, hand_cuts: CutsByColumn) -> "Cutting":
+    def of(cls, proposed: CutsByColumn, hand_cuts: CutsByColumn, exact: bool) -> "Cutting":
         both = {**proposed, **hand_cuts}
-        return cls(
-            {j: list(both[j]) for j in sorted(both) if len(both[j])}, tuple(sorted(hand_cuts))
-        )
+        cuts = {j: list(both[j]) for j in sorted(both) if len(both[j])}
+        return cls(cuts, tuple(sorted(hand_cuts)), exact)
 
     @property
     def hand_cuts(self) -> dict[int, list[float]]:
         return {j: self.cuts.get(j, []) for j in self.by_hand}
 
+    def is_exact(self, j: int) -> bool:
+        """Whether gravity carries no row over the column's cuts."""
+        return self.exact or j in self.by_hand
+
     def intervals(self, j: int, own: np.ndarray, moved: np.ndarray) -> np.ndarray:
-        """Gravity carries no row over a hand cut."""
-        return partition((own if j in self.by_hand else moved)[:, j], self.cuts.get(j, []))
+        return partition((own if self.is_exact(j) else moved)[:, j], self.cuts.get(j, []))
 
     def partitions(self, own: np.ndarray, moved: np.ndarray) -> np.ndarray:
         """A column of intervals for each feature with cuts."""

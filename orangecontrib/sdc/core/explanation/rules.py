@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..support.numbers import roundest
 from ..support.ordering import seeded_sample
+from ..support.thresholds import Thresholds
 
 _MOST_CONDITIONS = 3
 _LEAST_GAIN = 0.02
@@ -45,7 +45,6 @@ class Rule:
 class RuleFinder:
     """Greedily adds the condition that most raises the F1 score, and adjusts the others to it.
 
-    `steps` gives, for each numeric column, the unit that thresholds must be multiples of, or 0.
     Conditions are chosen on the rows whose label `is_sure`, and counted on all.
     """
 
@@ -53,11 +52,13 @@ class RuleFinder:
         self,
         X: np.ndarray,
         is_categorical: np.ndarray,
-        steps: np.ndarray,
+        thresholds: Thresholds,
         labels: np.ndarray,
         is_sure: np.ndarray,
     ) -> None:
-        self._X, self._is_categorical, self._steps, self._labels = X, is_categorical, steps, labels
+        self._X, self._is_categorical, self._labels = X, is_categorical, labels
+        self._thresholds, self._is_cut = thresholds, np.zeros(X.shape[1])
+        self._is_cut[: len(thresholds.known)] = [*map(bool, thresholds.known)]  # these win a tie
         size = np.clip(
             _SAMPLED_CELLS // max(X.shape[1], 1),
             500,
@@ -85,6 +86,9 @@ class RuleFinder:
             if better < score + _LEAST_GAIN * (1 if conditions else 0.01):
                 break
             conditions, score = longer, better
+        for found in (condition for condition in conditions if not condition.values):
+            bounds = found.low, found.high
+            self._thresholds.known[found.column] += [end for end in bounds if end is not None]
         matched = _all_hold(conditions, self._X)
         hits = np.count_nonzero(self._labels[matched] == label)
         return Rule(tuple(conditions), int(matched.sum()), int(hits))
@@ -127,7 +131,7 @@ class RuleFinder:
             totals = np.cumsum(gains, axis=1)
             runs = totals - np.minimum.accumulate(totals, axis=1)
             merits = np.where(self._is_categorical, gains.clip(0).sum(axis=1), runs.max(axis=1))
-            j = int(merits.argmax())
+            j = int((merits + 1e-6 * self._is_cut).argmax())
             chosen = gains[j] > 0
             if not self._is_categorical[j]:
                 last = int(runs[j].argmax())
@@ -154,19 +158,12 @@ class RuleFinder:
         few = min(_LEAST_GAIN * size, max(below.sum(), above.sum()) - 1)
         low = high = None
         if below.sum() > max(few, 0):
-            low = threshold_between(values[below].max(), inside.min(), self._steps[j])
+            low = self._thresholds.between(j, values[below], inside)
         if above.sum() > max(few, 0):
-            high = threshold_between(inside.max(), values[above].min(), self._steps[j])
+            high = self._thresholds.between(j, inside, values[above])
         if low is None and high is None:  # what tells is having a value at all
-            high = threshold_between(inside.max(), inside.max(), self._steps[j])
+            high = self._thresholds.between(j, inside.max(keepdims=True), inside.max(keepdims=True))
         return Condition(j, low, high)
-
-
-def threshold_between(last_below: float, first_above: float, step: float) -> float:
-    """A round one, or a multiple of `step`."""
-    if step:
-        return float(np.ceil(last_below / step) * step)
-    return roundest(last_below, 0.01 * last_below + 0.99 * first_above)
 
 
 def _all_hold(conditions: list[Condition], X: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 from ..support.numbers import mean_ranks
 from ..support.progress import cancellable
-from .rules import threshold_between
+from ..support.thresholds import Thresholds
 from .specimens import Specimens
 
 _ASKED_COLUMNS = 40
@@ -58,15 +58,14 @@ class Tree:
         labels: np.ndarray,
         specimens: Specimens,
         columns: np.ndarray,
-        steps: np.ndarray,
+        thresholds: Thresholds,
     ) -> "Tree":
-        """It is grown on the `specimens` in the given `columns`, and counted on all of `X`.
-        See `RuleFinder` for `steps`."""
+        """It is grown on the `specimens` in the given `columns`, and counted on all of `X`."""
         columns = columns[
             np.argsort(-specimens.importance[columns], kind="stable")[:_ASKED_COLUMNS]
         ]
         k = len(specimens.sizes)
-        root = _Grower(specimens, columns, steps).grown() if k > 1 and len(columns) else 0
+        root = _Grower(specimens, columns, thresholds).grown() if k > 1 and len(columns) else 0
         return cls(list(_counted(root, X, labels, np.flatnonzero(labels >= 0), k, 0)))
 
     @property
@@ -87,9 +86,10 @@ class _Fork:
 class _Grower:
     """scikit-learn's tree, on ranks, which its 32-bit floats can hold, and on 0/1 categories."""
 
-    def __init__(self, specimens: Specimens, columns: np.ndarray, steps: np.ndarray) -> None:
-        self._specimens, self._steps = specimens, steps
+    def __init__(self, specimens: Specimens, columns: np.ndarray, thresholds: Thresholds) -> None:
+        self._specimens, self._thresholds = specimens, thresholds
         self._sources: list[tuple[int, int | None]] = []
+        self._known = [(j, cut) for j in columns.tolist() for cut in thresholds.known[j][:3]]
         parts = []
         for j in columns.tolist():
             column = specimens.X[:, j : j + 1]
@@ -137,6 +137,12 @@ class _Grower:
         )
         if no_score + yes_score <= leaf[1]:
             return leaf
+        # A threshold that is shown elsewhere is the best way to part the very same rows.
+        for j, threshold in self._known:
+            column = self._specimens.X[rows, j]
+            for yes_side, sides in ((says_yes, (no, yes)), (~says_yes, (yes, no))):
+                if (column[yes_side] > threshold).all() and (column[~yes_side] <= threshold).all():
+                    return _Fork(Question(j, threshold, None, False), *sides), no_score + yes_score
         j, value = self._sources[tree.feature[node]]
         column = self._specimens.X[rows, j]
         below, above = (column[~np.isnan(column) & side] for side in (~says_yes, says_yes))
@@ -145,7 +151,8 @@ class _Grower:
             return _Fork(Question(j, None, None, True), *sides), no_score + yes_score
         threshold = None
         if value is None:
-            threshold = threshold_between(below.max(), above.min(), self._steps[j])
+            threshold = self._thresholds.between(j, below, above)
+            self._thresholds.known[j].append(threshold)
         return _Fork(Question(j, threshold, value, gaps_say_yes), no, yes), no_score + yes_score
 
 

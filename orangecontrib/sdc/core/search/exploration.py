@@ -122,6 +122,8 @@ def _offered(best_first: Sequence[Sketch]) -> list[int]:
 def _holds_groups(evidence: Evidence, winner: Candidate, relevance: Relevance) -> bool:
     """A gap must show them, or else a mixture of columns that go together."""
     measures = winner.measures
+    if len(evidence) < 3 * winner.count:  # any rows fall into pairs
+        return False
     if relevance.split.any() or measures.empty_space * measures.togetherness > _PLAIN_SPACE:
         return True
     rows = seeded_sample(len(evidence), max(SEARCHED_ROWS, 40 * winner.count))

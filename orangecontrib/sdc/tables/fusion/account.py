@@ -3,6 +3,7 @@
 from itertools import compress
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from ...core.cuts.choice import partition
 from ...core.explanation.specimens import most_telling
@@ -10,6 +11,7 @@ from ...core.refinement.rejoining import Removal
 from ...core.search.exploration import Structure
 from ...core.search.stability import in_a_word
 from ...core.search.verdict import Verdict
+from ...core.steps import Clustering
 from ...core.support.ordering import crossed
 from ...core.support.wording import counted, in_a_row, listed
 from ..text import format_value
@@ -77,7 +79,8 @@ def columns_sentence(fused: Fused, most_names: int = 8) -> str:
     """Which columns the clusters rest on."""
     table, result = fused.prepared, fused.clustering
     if result.draft is None:
-        return "A row with a gap joins the largest cell that it could belong to."
+        gaps = "A row with a gap joins the largest cluster that it could belong to."
+        return f"{_agreement_sentence(result)} {gaps * bool(table.is_gap.any())}".strip()
     model, encoder = result.draft.model, table.rows.encoder
     tried = encoder.spelled_out(encoder.columns)
     parts = {
@@ -110,6 +113,19 @@ def columns_sentence(fused: Fused, most_names: int = 8) -> str:
             f"Merged across a hand cut: {across}." if across else "No cluster crosses a hand cut."
         )
     return " ".join(sentences)
+
+
+def _agreement_sentence(result: Clustering) -> str:
+    if result.rivals is None:
+        return ""
+    count = int(result.rivals.max()) + 1
+    both = crossed(result.labels, result.rivals, (result.n_clusters, count))
+    share = both[linear_sum_assignment(both, maximize=True)].sum() / max(both.sum(), 1)
+    if share == 1:
+        return "Refined, the clusters are the same."
+    return (
+        f"Refined finds {counted(count, 'cluster')}, and agrees on {int(100 * share)}% of the rows."
+    )
 
 
 def removal_sentences(fused: Fused) -> list[str]:

@@ -9,24 +9,25 @@ from Orange.data import Table, Variable
 from ...core.columns.findings import Findings
 from ...core.columns.prepared import Prepared
 from ...core.explanation.specimens import Specimens
-from ...core.search.exploration import Exploration
 from ...core.steps import Clustering, Options, cluster, run
 from ...core.support.limits import UnusableData
 from ...core.support.progress import Progress, silent, stages
+from ...core.support.thresholds import Thresholds
 from ..arrays import edited, fingerprint, matrix, values_of
 from ..graph.partitions import (
     NOTE,
     as_spent,
+    interval_of,
     with_partitions,
 )
 from ..gravity.step import Enhancement, originals
 from ..identity.clusters import Cluster, Clusters
 from ..model import Labeller, SDCModel, outlier_values
-from ..preparing import Wishes, prepare
+from ..preparing import Wishes, explore, prepare
 from ..sharing import Shared
+from ..text import time_step
 from .inputs import Fusible, FusionInput
 
-_explorations: Shared[Exploration] = Shared()
 _clusterings: Shared[Clustering] = Shared()
 
 
@@ -54,8 +55,10 @@ class Fused:
         refine: bool = True,
         n_clusters: int | None = None,
         progress: Progress = silent,
+        searches: bool = True,
     ) -> "Fused":
-        """The graph's preview and Partition Fusion get the same one, and only one computes it."""
+        """The graph's preview and Partition Fusion get the same one, and only one computes it.
+        Unless it `searches`, the clusters are the cells."""
         prepared, groups = given.prepared, given.groups
         if len(prepared.choices.switched_off) == len(given.features):
             raise UnusableData(
@@ -64,19 +67,14 @@ class Fused:
             )
         options = Options(refine=refine, hand_cuts=given.hand_cuts, n_clusters=n_clusters)
         exploring, clustering = stages(progress, 4, 1)
-        start = fingerprint(id(prepared), sorted(map(fingerprint, given.start.T)))
-
-        def explore() -> Exploration:
-            return Exploration.of(prepared, given.start, exploring)
 
         def conclude() -> Clustering:
-            if not refine:
-                return cluster(prepared, groups, None, {}, options)
-            exploration = _explorations.get(start, explore)
+            exploration = explore(prepared, given.start, exploring) if searches else None
             return cluster(prepared, groups, exploration, given.proposed, options, clustering)
 
-        key = fingerprint(start, groups, options, given.proposed)
-        result = _clusterings.get(key, conclude) if refine else conclude()
+        start = sorted(map(fingerprint, given.start.T))
+        key = fingerprint(id(prepared), start, groups, options, given.proposed)
+        result = _clusterings.get(key, conclude) if refine and searches else conclude()
         return cls(source, given.features, prepared, given.partitions, groups, options, result)
 
     @classmethod
@@ -86,8 +84,8 @@ class Fused:
         """What the three widgets would make of the table."""
         prepared, cut = prepare(data, None, wishes), data
         outcome = run(prepared, options, progress)
-        if outcome.gravity and outcome.moved and not options.refine:
-            # As published, new rows must be moved before they are cut.
+        if outcome.gravity and outcome.moved and options.valleys_only and not options.refine:
+            # New rows must be moved before they are cut.
             cut = Enhancement.by(data, prepared, outcome.gravity, outcome.moved).table()
         cut = with_partitions(cut, prepared, outcome.cutting, outcome.partitions)
         features, partitions = data.domain.attributes, cut.domain.metas[len(data.domain.metas) :]
@@ -135,6 +133,13 @@ class Fused:
     def findings(self) -> Findings:
         found = Findings.of(self.prepared, self.clustering.set_aside)
         return found if self.clustering.draft else replace(found, ticks="", gap_pattern="")
+
+    @cached_property
+    def thresholds(self) -> Thresholds:
+        """At first the cuts. Descriptions and questions add theirs."""
+        places = self.source.cut_features if self.n_own == len(self.source.features) else {}
+        cuts = {j: how.cuts for var, j in places.items() if (how := interval_of(var))}
+        return Thresholds.of(cuts, [*map(time_step, self.features)])
 
     @property
     def set_aside(self) -> set[str]:

@@ -2,34 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 from Orange.data import Table, Variable
 
 from ...core.columns.prepared import Prepared
 from ...core.cuts.choice import Cutting, partition, with_gaps_of
+from ...core.search.exploration import Exploration
 from ...core.support.progress import Progress, silent
 from ..arrays import codes, matrix
 from ..graph.partitions import GraphNote, TableSurvey, graph_partitions, interval_of
 from ..gravity.restoration import Restored, without_gravity
-from ..lineage import before_renaming
+from ..lineage import ancestors, before_renaming
 from ..preparing import Wishes, prepare
-
-
-class Replaced(NamedTuple):
-    """A feature's proposed cuts that hand cuts replace, and the intervals that they gave."""
-
-    cuts: list[float]
-    groups: np.ndarray
 
 
 @dataclass(frozen=True)
 class Fusible:
     """The `partitions` to fuse, with their `groups`, and the `features` that refinement reads.
 
-    `start` holds the partitions as they would be without the `hand_cuts`, which are the
-    `proposed` ones.
+    The `hand_cuts` replace `proposed` ones. `start` holds the partitions that the search starts
+    from: the valleys', and the other ticked columns.
     """
 
     features: tuple[Variable, ...]
@@ -47,6 +41,7 @@ class FusionInput:
 
     `proposed` says that they were made here, since the table came with none. `not_own` warns
     of columns from which gravity could not be undone, and `is_estimated` is about gravity.
+    `replaced` and `valleys` are those of the `GraphNote`, the second as groups of rows.
     """
 
     data: Table
@@ -58,7 +53,9 @@ class FusionInput:
     proposed: bool
     not_own: str = ""
     is_estimated: bool = False
-    replaced: dict[int, Replaced] = field(default_factory=dict)
+    replaced: dict[int, list[float]] = field(default_factory=dict)
+    valleys: dict[int, np.ndarray] = field(default_factory=dict)
+    exploration: Exploration | None = None  # held, so that it is not made again
 
     @classmethod
     def of(
@@ -67,20 +64,27 @@ class FusionInput:
         always_use: Sequence[str] = (),
         progress: Progress = silent,
         use_gaps: bool = False,
+        valleys_only: bool = False,
     ) -> "FusionInput":
         note = GraphNote.on(data) or GraphNote(has_cuts=True)
         wishes = Wishes((*note.always_use, *always_use), note.switched_off, use_gaps)
         survey = None
         if note.has_cuts and not graph_partitions(data):
-            survey = TableSurvey(data, wishes, progress)
-            data = survey.table(Cutting(survey.proposed))
+            survey = TableSurvey(data, wishes, valleys_only, progress)
+            data = survey.table(Cutting.of(survey.proposed, {}, not valleys_only))
+            note = GraphNote.on(data) or note
         restored = Restored.of(data)
         table, partitions = restored.table, tuple(graph_partitions(restored.table))
         features = tuple(var for var in table.domain.attributes if not interval_of(var))
         prepared = prepare(table, features, wishes)
+        valleys = {}
+        for j, cuts in _by_column(note.valleys, features).items():
+            moved = matrix(data, [data.domain[features[j].name]])[:, 0]
+            valleys[j] = partition(with_gaps_of(prepared.values[:, j], moved), cuts)
         return cls(
             data, table, features, wishes, prepared, partitions, bool(survey), restored.warning,
-            replaced={} if survey else _replaced(data, note, prepared),
+            replaced=_by_column(note.replaced, features), valleys=valleys,
+            exploration=survey.exploration if survey else None,
         )  # fmt: skip
 
     @property
@@ -101,31 +105,36 @@ class FusionInput:
             wishes = replace(self.wishes, always_use=self.wishes.always_use + asked)
             prepared = prepare(self.table, features, wishes)
         # A feature whose cuts were all removed has no partition; one that is unticked has.
-        unticked = set(self._features_for(self.partitions)[1]) - set(hand_cuts)
-        replaced = {j: found for j, found in self.replaced.items() if j not in unticked}
+        unticked = {j for var, j in self.cut_features.items() if var not in partitions}
+        proposed = {j: cuts for j, cuts in self.replaced.items() if j not in unticked}
         groups = codes(matrix(self.table, partitions))
-        by_hand = [bool((how := interval_of(var)) and how.by_hand) for var in partitions]
-        start = np.column_stack(
-            [
-                groups[:, ~np.array(by_hand, dtype=bool)],
-                *(found.groups for found in replaced.values()),
-            ]
-        )
-        hand_cuts = {j: [] for j in replaced} | hand_cuts
-        proposed = {j: found.cuts for j, found in replaced.items()}
+        is_own = [bool((how := interval_of(var)) and how.reads_own_values) for var in partitions]
+        valleys = (found for j, found in self.valleys.items() if j not in unticked)
+        start = np.column_stack([groups[:, ~np.array(is_own, dtype=bool)], *valleys])
+        hand_cuts = {j: [] for j in proposed} | hand_cuts
         return Fusible(features, prepared, tuple(partitions), groups, start, hand_cuts, proposed)
+
+    @cached_property
+    def cut_features(self) -> dict[Variable, int]:
+        """Each partition's place among the features, unless its own was removed on the way."""
+        places = {before_renaming(var): j for j, var in enumerate(self.features)}
+        sources = {
+            var: before_renaming(without_gravity(how.variable))
+            for var in self.partitions
+            if (how := interval_of(var))
+        }
+        return {var: places[source] for var, source in sources.items() if source in places}
 
     def _features_for(
         self, partitions: Sequence[Variable]
     ) -> tuple[tuple[Variable, ...], dict[int, list[float]]]:
         features, hand_cuts = list(self.features), {}
-        sources = {before_renaming(var): j for j, var in enumerate(features)}
         for var in partitions:
             interval = interval_of(var)
             if interval is None:
                 features += [var] * (var not in features)
             elif interval.by_hand:
-                j = sources.get(before_renaming(without_gravity(interval.variable)))
+                j = self.cut_features.get(var)
                 if j is None:  # the feature was removed on the way, so its partition stands in
                     hand_cuts[len(features)] = (np.arange(len(interval.cuts)) + 0.5).tolist()
                     features.append(var)
@@ -134,11 +143,12 @@ class FusionInput:
         return tuple(features), hand_cuts
 
 
-def _replaced(data: Table, note: GraphNote, prepared: Prepared) -> dict[int, Replaced]:
-    """`data` is the table as it came, with the values that gravity moved."""
-    found = {}
-    for j, name in enumerate(prepared.names):
-        if name in note.replaced and not prepared.is_categorical[j]:
-            moved = with_gaps_of(prepared.values[:, j], matrix(data, [data.domain[name]])[:, 0])
-            found[j] = Replaced(note.replaced[name], partition(moved, note.replaced[name]))
-    return found
+def _by_column(
+    cuts: Mapping[str, list[float]], features: Sequence[Variable]
+) -> dict[int, list[float]]:
+    """A feature may have been renamed since."""
+    names = (
+        next((old.name for old in ancestors(var) if old.name in cuts), "") if cuts else ""
+        for var in features
+    )
+    return {j: cuts[name] for j, name in enumerate(names) if name and features[j].is_continuous}

@@ -1,5 +1,6 @@
 """A row for each cluster: its size, and a description that Select Rows can repeat."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +13,15 @@ from Orange.data import (
     Variable,
 )
 
+from ...core.explanation.cell_rules import cell_rules
 from ...core.explanation.rules import Condition, Rule, RuleFinder
 from ...core.explanation.tree import Branch, Tree
 from ...core.search.stability import in_a_word
 from ...core.support.progress import Progress, silent
 from ...core.support.wording import counted
-from ..text import format_value, presence_words, time_step
+from ..graph.partitions import Interval, interval_of
+from ..gravity.restoration import without_gravity
+from ..text import format_value, presence_words
 from .fused import Fused
 
 MOST_DESCRIBED = 300
@@ -45,7 +49,7 @@ class ClusterSummary:
         return (
             f"{self.rule.matched:,} rows match the description; {self.rule.hits:,} of them are "
             f"among the {self.size:,} in {self.name}. A row with a gap in a named column "
-            "does not match."
+            "matches only where it says “missing”."
         )
 
 
@@ -56,10 +60,50 @@ def summarise(fused: Fused, progress: Progress = silent) -> list[ClusterSummary]
     has_gap = ~known[:, known.any(axis=0)].all(axis=1)
     sizes = np.bincount(labels[labels >= 0], minlength=count)
     incomplete = np.bincount(labels[(labels >= 0) & has_gap], minlength=count)
+    rules = _cell_rules(fused) if has_exact_rules(fused) else _found_rules(fused)
+    summaries = []
+    for label, name in enumerate(fused.cluster_names):
+        progress(label / count)
+        rule, words = next(rules) if label < MOST_DESCRIBED else (None, [])
+        text = " and ".join(words) or "all rows" * (count == 1)
+        summaries.append(
+            ClusterSummary(
+                name, int(sizes[label]), int(incomplete[label]), text, rule if text else None
+            )
+        )
+    return summaries
 
+
+def has_exact_rules(fused: Fused) -> bool:
+    """As published, unless a cut reads the values that gravity moved."""
+    return bool(fused.clustering.draft is None and fused.partitions) and all(
+        how.reads_own_values or without_gravity(how.variable) is how.variable
+        for how in filter(None, map(interval_of, fused.partitions))
+    )
+
+
+def _cell_rules(fused: Fused) -> Iterator[tuple[Rule, list[str]]]:
+    for rule in cell_rules(fused.groups, fused.clustering.labels, fused.clustering.n_clusters):
+        words = [_groups_in_words(fused.partitions[c.column], c.values) for c in rule.conditions]
+        in_brackets = (len(words) > 1 and -1 in c.values for c in rule.conditions)
+        yield rule, [f"({w})" if is_in else w for w, is_in in zip(words, in_brackets, strict=True)]
+
+
+def _groups_in_words(variable: Variable, groups: tuple[int, ...]) -> str:
+    known = tuple(group for group in groups if group >= 0)
+    condition = Condition(0, values=known)
+    if isinstance(how := variable.compute_value, Interval):
+        ends, variable = (None, *how.cuts, None), how.variable
+        condition = Condition(0, ends[known[0]], ends[known[-1] + 1]) if known else condition
+    if not known:
+        return f"{variable.name} is missing"
+    return _in_words(variable, condition) + ", or missing" * (known != groups)
+
+
+def _found_rules(fused: Fused) -> Iterator[tuple[Rule, list[str]]]:
+    table, labels, confidence = fused.prepared, fused.clustering.labels, fused.clustering.confidence
     columns = fused.columns[~table.presence.ticks[fused.columns]]
     gappy = fused.columns[table.presence.is_evidence[fused.columns]]
-    confidence = fused.clustering.confidence
     is_sure = (
         labels >= 0 if confidence is None else confidence >= min(0.5, np.nanmedian(confidence))
     )
@@ -70,27 +114,10 @@ def summarise(fused: Fused, progress: Progress = silent) -> list[ClusterSummary]
             DiscreteVariable(table.names[j], presence_words(table.presence.ticks[j])) for j in gappy
         ]
         X = np.hstack([X, np.isnan(table.given[:, gappy])])
-    finder = RuleFinder(
-        X,
-        np.array([var.is_discrete for var in variables], dtype=bool),
-        np.array([time_step(var) for var in variables]),
-        labels,
-        is_sure,
-    )
-    summaries = []
-    for label, name in enumerate(fused.cluster_names):
-        progress(label / count)
-        rule = finder.rule_for(label) if label < MOST_DESCRIBED else None
-        text = ""
-        if rule and (rule.conditions or count == 1):
-            words = (_in_words(variables[c.column], c) for c in rule.conditions)
-            text = " and ".join(words) or "all rows"
-        summaries.append(
-            ClusterSummary(
-                name, int(sizes[label]), int(incomplete[label]), text, rule if text else None
-            )
-        )
-    return summaries
+    is_categorical = np.array([var.is_discrete for var in variables], dtype=bool)
+    finder = RuleFinder(X, is_categorical, fused.thresholds.take(columns), labels, is_sure)
+    for rule in map(finder.rule_for, range(fused.clustering.n_clusters)):
+        yield rule, [_in_words(variables[c.column], c) for c in rule.conditions]
 
 
 def stability_text(stability: float) -> str:
@@ -144,10 +171,8 @@ def _in_words(variable: Variable, condition: Condition) -> str:
 
 
 def question_tree(fused: Fused) -> Tree:
-    steps = np.array([time_step(var) for var in fused.features])
-    return Tree.of(
-        fused.prepared.values, fused.clustering.labels, fused.specimens, fused.columns, steps
-    )
+    values, labels = fused.prepared.values, fused.clustering.labels
+    return Tree.of(values, labels, fused.specimens, fused.columns, fused.thresholds)
 
 
 def branch_in_words(fused: Fused, branch: Branch) -> str:

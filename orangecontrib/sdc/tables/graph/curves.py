@@ -29,11 +29,24 @@ class Profile:
         self, moved: np.ndarray, own: np.ndarray, bend: Bend, surveyed: Callable[[], Landscape]
     ) -> None:
         """Densities are measured along the `bend`; all values are in the user's units."""
-        self.moved, self.own, self.bend, self._surveyed = moved, own, bend, surveyed
+        self._moved, self.own, self.bend, self._surveyed = moved, own, bend, surveyed
         known = np.flatnonzero(~np.isnan(own))
         self.n_known, self.gap_share = len(known), 1 - len(known) / len(own)
         self._grouped_rows = known[seeded_sample(len(known), _GROUPED_ROWS)]
         self.drawn_rows = self._grouped_rows[seeded_sample(len(self._grouped_rows), _DRAWN_ROWS)]
+
+    @cached_property
+    def limits(self) -> tuple[float, float]:
+        """Of the feature's own values. Gravity and smoothing go past them, and no drawing does."""
+        return np.fmin.reduce(self.own), np.fmax.reduce(self.own)
+
+    @cached_property
+    def is_moved(self) -> bool:
+        return not np.array_equal(self._moved, self.own, equal_nan=True)
+
+    @cached_property
+    def moved(self) -> np.ndarray:
+        return self._moved.clip(*self.limits) if self.is_moved else self.own
 
     @property
     def landscape(self) -> Landscape:
@@ -87,9 +100,9 @@ class Profile:
         counts = gaussian_filter1d(counts, np.clip(width, 0.5, len(x)), mode="constant")
         return x, counts[:-1] / np.maximum(counts.sum(axis=0), 1e-12) * height
 
-    def counts(self, cuts: list[float], by_hand: bool) -> list[int]:
+    def counts(self, cuts: list[float], are_exact: bool) -> list[int]:
         """The rows in each interval."""
-        below = np.searchsorted(self._sorted_own if by_hand else self._sorted, cuts, side="right")
+        below = np.searchsorted(self._sorted_own if are_exact else self._sorted, cuts, side="right")
         return np.diff(below, prepend=0, append=self.n_known).tolist()
 
     def suggestions(self, cuts: list[float]) -> list[float]:
@@ -106,7 +119,7 @@ class Profile:
         x, height = self.curve
         if (ratings := self.ratings) is not None:
             x = np.arange(ratings[0], ratings[-1] + 1)
-            height = np.array(self.counts((x[:-1] + 0.5).tolist(), by_hand=True), dtype=float)
+            height = np.array(self.counts((x[:-1] + 0.5).tolist(), are_exact=True), dtype=float)
         bottoms, shape = find_peaks(-height, prominence=0, width=0, rel_height=0.5)
         is_deep = shape["prominences"] >= _VISIBLE * (height[bottoms] + shape["prominences"])
         shown = set()
@@ -128,7 +141,9 @@ class Profile:
     def _smoothed(self, ascending: np.ndarray) -> Curve:
         """Evenly spaced quantiles have the shape of all the values."""
         quantiles = ascending[:: self.n_known // _SMOOTHED_ROWS + 1]
-        return smooth_curve(quantiles, self.landscape.bandwidth, self.bend)
+        x, height = smooth_curve(quantiles, self.landscape.bandwidth, self.bend)
+        within = np.unique(x.clip(*self.limits))
+        return within, np.interp(within / 2, x / 2, height) if len(x) else height
 
     @cached_property
     def _unscaled(self) -> Curve:

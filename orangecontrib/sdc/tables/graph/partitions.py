@@ -10,6 +10,7 @@ from Orange.preprocess.transformation import Identity, Lookup, Transformation
 from ...core.columns.gaps import Gaps
 from ...core.columns.prepared import Prepared
 from ...core.cuts.choice import Cutting, Survey, partition, with_gaps_of
+from ...core.steps import proposed_cuts
 from ...core.support.progress import Progress, silent, stages
 from ...stored import State, Stored
 from ..arrays import (
@@ -22,7 +23,7 @@ from ..arrays import (
 )
 from ..gravity.restoration import Restored, without_gravity
 from ..gravity.step import MovedValue, moved_by_columns_in_use
-from ..preparing import Wishes, prepare
+from ..preparing import Wishes, explore, prepare
 from ..text import interval_names
 
 NOTE = "SDC graph"
@@ -30,17 +31,23 @@ NOTE = "SDC graph"
 
 @dataclass(frozen=True)
 class Interval(Stored, kind="interval"):
-    """A partition column's `compute_value`. Hand cuts read the values before gravity."""
+    """A partition column's `compute_value`. Cuts that are `by_hand` or `exact` read the values
+    before gravity."""
 
     variable: Variable
     cuts: tuple[float, ...]
     by_hand: bool
     gap_codes: tuple[float, ...]
+    exact: bool = False
+
+    @property
+    def reads_own_values(self) -> bool:
+        return self.by_hand or self.exact
 
     def __call__(self, data: Table) -> np.ndarray:
         own = matrix(Restored.of(data).table, [without_gravity(self.variable)])
         own = Gaps((self.gap_codes,)).blank(own)[:, 0]
-        values = own if self.by_hand else self._moved(data)
+        values = own if self.reads_own_values else self._moved(data)
         return values_of(partition(np.where(np.isnan(own), np.nan, values), self.cuts))
 
     def _moved(self, data: Table) -> np.ndarray:
@@ -76,9 +83,9 @@ def graph_partitions(data: Table) -> list[Variable]:
 
 
 def on_own_values(variable: Variable) -> Variable:
-    """A hand cut's partition without its tie to gravity, which holds the training rows."""
+    """A partition without a needless tie to gravity, which holds the training rows."""
     how = variable.compute_value
-    if not (isinstance(how, Interval) and how.by_hand):
+    if not (isinstance(how, Interval) and how.reads_own_values):
         return variable
     return variable.copy(compute_value=replace(how, variable=without_gravity(how.variable)))
 
@@ -91,32 +98,38 @@ def as_spent(variable: Variable) -> Variable:
 class GraphNote:
     """What the graph says that no column can carry. It travels in the table's attributes.
 
-    `replaced` holds the proposed cuts of each feature that has hand cuts in their place.
+    `replaced` holds the proposed cuts of each feature that has hand cuts in their place, and
+    `valleys` the cuts that the search starts from, wherever no partition gives them.
     """
 
     switched_off: tuple[str, ...] = ()
     has_cuts: bool = False
     always_use: tuple[str, ...] = ()
     replaced: dict[str, list[float]] = field(default_factory=dict)
+    valleys: dict[str, list[float]] = field(default_factory=dict)
 
     @classmethod
     def on(cls, data: Table) -> "GraphNote | None":
         try:
             note = json.loads(data.attributes[NOTE])
             always_use = tuple(note.get("always_use", ()))
-            replaced = {
-                name: [*map(float, cuts)] for name, cuts in note.get("replaced", {}).items()
-            }
-            return cls(tuple(note["switched_off"]), bool(note["has_cuts"]), always_use, replaced)
+            replaced = note.get("replaced", {})
+            by_name = (
+                {name: [*map(float, cuts)] for name, cuts in found.items()}
+                for found in (replaced, note.get("valleys", replaced))
+            )
+            return cls(tuple(note["switched_off"]), bool(note["has_cuts"]), always_use, *by_name)
         except (KeyError, TypeError, ValueError, AttributeError):
             return None
 
 
 class TableSurvey:
-    """The valleys of a table's features, with their values before gravity and `moved`."""
+    """A table's features, before gravity and `moved`, their `valleys` and the `proposed` cuts."""
 
-    def __init__(self, data: Table, wishes: Wishes, progress: Progress = silent) -> None:
-        moving, surveying = stages(progress, 1, 1)
+    def __init__(
+        self, data: Table, wishes: Wishes, valleys_only: bool, progress: Progress = silent
+    ) -> None:
+        moving, surveying, exploring = stages(progress, 1, 1, 2)
         earlier = [var for var in data.domain.metas if interval_of(var)]
         data = edited(data, drop_metas=earlier) if earlier else data
         restored = Restored.of(data)
@@ -130,17 +143,21 @@ class TableSurvey:
         if self.has_gravity:
             self.moved = with_gaps_of(self.prepared.values, matrix(self.data, self.variables))
         self.survey = Survey(self.prepared, self.moved, surveying)
-        self.proposed = self.survey.propose()
+        self.proposed = self.valleys = self.survey.propose()
+        self.valleys_only, self.exploration = valleys_only, None
+        if not valleys_only:
+            start = Cutting(self.valleys).partitions(self.prepared.values, self.moved)
+            self.exploration = explore(self.prepared, start, exploring)
+            self.proposed = proposed_cuts(self.exploration, self.valleys)
 
     def table(self, cutting: Cutting) -> Table:
         partitions = cutting.partitions(self.prepared.values, self.moved)
         table = with_partitions(self.data, self.prepared, cutting, partitions)
-        replaced = {
-            self.prepared.names[j]: self.proposed[j] for j in cutting.by_hand if j in self.proposed
-        }
-        note = GraphNote(
-            self.wishes.switched_off, bool(cutting.cuts), self.wishes.always_use, replaced
-        )
+        names, wishes = self.prepared.names, self.wishes
+        replaced = {names[j]: self.proposed[j] for j in cutting.by_hand if j in self.proposed}
+        valleys = {names[j]: cuts for j, cuts in self.valleys.items() if cutting.is_exact(j)}
+        has_cuts = bool(cutting.cuts)
+        note = GraphNote(wishes.switched_off, has_cuts, wishes.always_use, replaced, valleys)
         table.attributes[NOTE] = json.dumps(vars(note))
         return table
 
@@ -156,7 +173,7 @@ def with_partitions(
             unique_name(data.domain, f"{feature.name} part", [var for var, _ in columns]),
             interval_names(feature, cuts),
             compute_value=Interval(
-                feature, tuple(cuts), j in cutting.by_hand, prepared.gaps.codes[j]
+                feature, tuple(cuts), j in cutting.by_hand, prepared.gaps.codes[j], cutting.exact
             ),
         )
         columns.append((variable, values_of(groups)))

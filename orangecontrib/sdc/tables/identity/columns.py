@@ -22,7 +22,7 @@ class Trait(Stored, kind="trait"):
     values: tuple[str, ...] | None
     offset: float
     factor: float
-    cut: "tuple[Trait, tuple[float, ...], bool, tuple[float, ...]] | None"
+    cut: "tuple[Trait, tuple[float, ...], bool, tuple[float, ...], bool] | None"
 
     @classmethod
     def of(cls, variable: Variable) -> "Trait":
@@ -33,7 +33,7 @@ class Trait(Stored, kind="trait"):
                 offset, factor = offset + float(how.offset) / factor, factor * float(how.factor)
         values = tuple(variable.values) if variable.is_discrete else None
         if how := interval_of(variable):
-            cut = cls.of(how.variable), how.cuts, how.by_hand, how.gap_codes
+            cut = cls.of(how.variable), how.cuts, how.by_hand, how.gap_codes, how.exact
             return cls((variable.name,), values, 0.0, 1.0, cut)
         return cls(tuple(dict.fromkeys(names[::-1])), values, offset, factor, None)
 

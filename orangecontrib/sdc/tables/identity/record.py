@@ -167,7 +167,8 @@ class Record(Stored, kind="record"):
         else:
             partitions, hand_cuts = Finder(source.data.domain).variables(self.partitions), {}
             groups = codes(matrix(source.data, partitions))
-            clustering = Clustering(model.predict(prepared.given, groups), model, {})
+            cells = model.predict(prepared.given, groups)
+            clustering = Clustering(cells, model, {}, rivals=found.clustering.rivals)
         if not clustering.n_clusters:
             raise UnusableData(
                 "No row has a value that the kept clusters go by. Untick “Keep these clusters”."

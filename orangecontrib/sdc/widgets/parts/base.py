@@ -29,6 +29,11 @@ from ...tables.text import misspelled_categories
 from .plain_report import PlainReport
 from .sideline import Cancelled, Sideline
 
+VALLEYS_ONLY = (
+    "Cut only in density valleys, as the paper does, and not between the clusters.\n"
+    "Refined clusters are the same either way."
+)
+
 _PROGRESS_SECONDS = 0.1  # each report repaints the widget and the canvas
 
 

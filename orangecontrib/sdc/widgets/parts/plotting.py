@@ -80,9 +80,10 @@ class ValueAxis(AxisItem):
     _named: list[tuple[float, str]] | None = None
 
     def show_variable(
-        self, variable: Variable | None, frame: Frame, named: list[tuple[float, str]] | None = None
-    ) -> None:
-        """With `named` places, those are the only ticks."""
+        self, variable: Variable | None, frame: Frame, named: list[tuple[float, str]] | None = None,
+        note: str = "",
+    ) -> None:  # fmt: skip
+        """With `named` places, those are the only ticks. The `note` follows the name."""
         in_calendar = abs(frame.low) + abs(frame.high) < 1e11
         self.shows_dates = bool(
             variable and time_step(variable) and in_calendar and not frame.bend.width
@@ -93,7 +94,7 @@ class ValueAxis(AxisItem):
         self.autoSIPrefixScale = 1.0
         scale = f" (× {frame.unit:g})" if frame.unit != 1 else ""
         scale = " (log scale)" if frame.bend.width else scale
-        self._title, self._named = (variable.name, scale) if variable else ("", ""), named
+        self._title, self._named = (variable.name, note + scale) if variable else ("", ""), named
         self.setLabel(" " if variable else "")
         self.setTicks(None)
         self._fit_texts()

@@ -33,6 +33,12 @@ class Method:
     always_use: list[str]
     use_gaps: bool
     keeps: bool
+    valleys_only: bool
+
+    @property
+    def reading(self) -> tuple[list[str], bool, bool]:
+        """What the `FusionInput` depends on."""
+        return self.always_use, self.use_gaps, self.valleys_only
 
 
 @dataclass(frozen=True)
@@ -95,7 +101,7 @@ class Explained:
         """The cuts' flow where they account for the clusters about as well as the tree does."""
         if not (self.fused.clustering.draft and self.tree.branches):
             return "flow"
-        is_cut = len(self.summaries) <= self.fused.clustering.n_cells <= 2 * len(self.summaries)
+        is_cut = len(self.summaries) <= self.fused.clustering.n_cells
         is_faithful = self.flow.faithfulness >= self.tree.faithfulness - _FLOW_ALLOWANCE
         return "flow" if is_cut and is_faithful else "tree"
 
@@ -128,12 +134,12 @@ def fusion_output(
     if last and last.method == method and ledger in (last.asked, last.explained.ledger):
         stamp, found, is_kept, explained = last.stamp, last.found, last.is_kept, last.explained
     else:
-        source = _source(data, last, method, stage(progress, 0, 0.2))
+        source = _source(data, last, method, stage(progress, 0, 0.5))
         given, count = source.fusible(method.ticks), ledger.count if method.refine else None
         stamp = Stamp.of(source, given, method.refine, count)
         kept = ledger.kept_for(stamp, source.table.domain) if method.keeps else None
-        is_kept, searches = kept is not None, method.refine and not kept
-        found = Fused.of(source, given, searches, count, stage(progress, 0.2, 0.9))
+        is_kept, searching = kept is not None, stage(progress, 0.5, 0.9)
+        found = Fused.of(source, given, method.refine, count, searching, not is_kept)
         explained = Explained.of(
             Opening.of(ledger, found, stamp, kept), ledger, stage(progress, 0.9, 1)
         )
@@ -155,9 +161,6 @@ def fusion_output(
 def _source(
     data: Table, last: FusionOutput | None, method: Method, progress: Progress
 ) -> FusionInput:
-    if last and (last.method.always_use, last.method.use_gaps) == (
-        method.always_use,
-        method.use_gaps,
-    ):
+    if last and last.method.reading == method.reading:
         return last.found.source
-    return FusionInput.of(data, method.always_use, progress, method.use_gaps)
+    return FusionInput.of(data, method.always_use, progress, method.use_gaps, method.valleys_only)

@@ -26,9 +26,11 @@ HINT = (
     "Click between cuts to select rows. Scroll to zoom."
 )
 HAND_COLOUR = QColor(230, 120, 0)
+BETWEEN_COLOUR = QColor(40, 130, 230)
 
 _HEADROOM = 1.3
 _MOST_BARS = 20
+_MOST_LABELLED_CUTS = 6
 
 
 class CutLine(pg.InfiniteLine):
@@ -43,6 +45,13 @@ class CutLine(pg.InfiniteLine):
         self.addMarker("v" if movable else "o", 1, 12 if movable else 9)
         self.setCursor(Qt.SizeHorCursor if movable else Qt.PointingHandCursor)
         self.setZValue(20 if movable else 10)
+
+    def name_it(self, text: str, ground: QColor) -> None:
+        """Upright, beside its top."""
+        self.label = pg.InfLineLabel(
+            self, text, position=0.96, anchors=[(1, 1), (1, 1)], rotateAxis=(1, 0),
+            color=self.pen.color(), fill=ground,
+        )  # fmt: skip
 
     def mouseClickEvent(self, event: Any) -> None:
         if self.moving:  # a right click cancels a drag
@@ -112,7 +121,8 @@ class DensityPlot(ThemedPlot):
             ticks = [(value, f"{value:.0f}") for value in ratings]
         elif profile:
             self.frame = Frame.around(profile.moved[profile.drawn_rows], profile.bend)
-        self.getAxis("bottom").show_variable(self.variable, self.frame, ticks)
+        note = ", as moved by gravity" * bool(profile and ticks is None and profile.is_moved)
+        self.getAxis("bottom").show_variable(self.variable, self.frame, ticks, note)
         self.getAxis("left").setLabel("Density (rows nearby)" if ticks is None else "Rows")
         for side in ("left", "bottom"):
             self.showAxis(side, feature is not None)
@@ -164,7 +174,7 @@ class DensityPlot(ThemedPlot):
         if has_values:
             if self.cuts.is_on:
                 self._add_lines()
-            self._shape_mountains(self.cuts.values, self.cuts.by_hand)
+            self._shape_mountains(self.cuts.values, self.cuts.are_exact)
         self._place_labels()
 
     @property
@@ -237,14 +247,17 @@ class DensityPlot(ThemedPlot):
 
     def _add_lines(self) -> None:
         assert self.profile is not None
-        if self.cuts.by_hand:
-            pen, kind = pg.mkPen(HAND_COLOUR, width=2), "Your cut"
-        else:
-            pen, kind = pg.mkPen(ink(self), width=2, style=Qt.DashLine), "Automatic cut"
         for value in self.cuts.values:
-            line = self._add_line(
-                value, pen, True, f"{kind} at {{}}. Drag to move, double-click to remove."
-            )
+            pen, kind = pg.mkPen(ink(self), width=2, style=Qt.DashLine), "in a valley"
+            if self.cuts.by_hand:
+                pen, kind = pg.mkPen(HAND_COLOUR, width=2), "yours"
+            elif value in self.cuts.between:
+                pen = pg.mkPen(BETWEEN_COLOUR, width=2, style=Qt.DashDotLine)
+                kind = "between clusters"
+            tip = f"Cut at {{}}, {kind}. Drag to move, double-click to remove."
+            line = self._add_line(value, pen, True, tip)
+            if len(self.cuts.values) <= _MOST_LABELLED_CUTS:
+                line.name_it(kind, faded(self.palette().color(QPalette.Base), 190))
             line.sigDragged.connect(self._on_dragged)
             line.sigPositionChangeFinished.connect(self._on_released)
             self.lines.append(line)
@@ -260,14 +273,14 @@ class DensityPlot(ThemedPlot):
         self.addItem(line, ignoreBounds=True)
         return line
 
-    def _shape_mountains(self, cuts: list[float], by_hand: bool) -> None:
+    def _shape_mountains(self, cuts: list[float], are_exact: bool) -> None:
         assert self.profile is not None
         x, height = self.profile.curve
         x = self.frame.place(x)
         if self._bar_places is not None:
             x, height = np.array([self.frame.low, self.frame.high]), np.full(2, 1.02 * self._top)
         before, self._edges = self._edges, self.frame.place([-np.inf, *cuts, np.inf]).tolist()
-        counts = self.profile.counts(cuts, by_hand)
+        counts = self.profile.counts(cuts, are_exact)
         for i, (low, high) in enumerate(pairwise(self._edges)):
             mountain, text = self._mountains[i], f"{counts[i]:,}" + " rows" * (len(cuts) < 4)
             if self.labels[i].toPlainText() != text:
@@ -306,7 +319,7 @@ class DensityPlot(ThemedPlot):
     def _on_dragged(self, line: CutLine) -> None:
         line.setPen(HAND_COLOUR, width=2)
         self.notice.setText(f"Cut at {format_value(self.variable, self._value_at(line.value()))}")
-        self._shape_mountains(self._dragged_cuts(line), by_hand=True)
+        self._shape_mountains(self._dragged_cuts(line), are_exact=True)
 
     def _on_released(self, line: CutLine) -> None:
         if line.value() == self.frame.place(line.cut):

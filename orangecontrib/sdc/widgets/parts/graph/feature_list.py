@@ -38,10 +38,15 @@ class Feature:
 
 @dataclass(frozen=True)
 class Cuts:
+    """If they `are_exact`, they read the values before gravity. Those `between` the clusters are
+    automatic, and in no valley."""
+
     values: list[float]
     by_hand: bool = False
     is_on: bool = True
     as_it_is: bool = False
+    are_exact: bool = False
+    between: tuple[float, ...] = ()
 
 
 def remark_on(feature: Feature, cuts: Cuts) -> str:
@@ -64,6 +69,8 @@ def facts(feature: Feature, cuts: Cuts) -> str:
     else:
         kind = "hand cut" if cuts.by_hand else "cut"
         state = counted(len(cuts.values), kind) if cuts.values else "no cuts"
+        if n_between := len(cuts.between):
+            state += f"{f', {n_between}' * (n_between < len(cuts.values))} between clusters"
     share = feature.gap_share
     gaps = "no" if share == 0 else "<1%" if share < 0.005 else f"{share:.0%}"
     return " · ".join(filter(None, [remark, state, f"{gaps} gaps"]))

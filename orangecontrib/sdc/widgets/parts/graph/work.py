@@ -25,9 +25,9 @@ class Analysis:
     """What is computed once for a table and the wishes on it. `features` has those with cuts
     first, and those that are set aside last."""
 
-    def __init__(self, data: Table, wishes: Wishes, progress: Progress) -> None:
-        surveying, drawing = stages(progress, 1, 1)
-        self.survey = survey = TableSurvey(data, wishes, surveying)
+    def __init__(self, data: Table, wishes: Wishes, valleys_only: bool, progress: Progress) -> None:
+        surveying, drawing = stages(progress, 3, 1)
+        self.survey = survey = TableSurvey(data, wishes, valleys_only, surveying)
         table, self.features, self.spans = survey.prepared, [], {}
         for j, variable in enumerate(survey.variables):
             drawing(j / len(survey.variables))
@@ -71,7 +71,7 @@ class Analysis:
             if name in book.hand_cuts and name in self.spans and name not in off
         }
         proposed = {j: cuts for j, cuts in self.survey.proposed.items() if names[j] not in off}
-        return Cutting.of(proposed, hand)
+        return Cutting.of(proposed, hand, not self.survey.valleys_only)
 
 
 @dataclass(frozen=True)
@@ -87,12 +87,14 @@ def graph_output(
     analysis: Analysis | None,
     last: GraphOutput | None,
     book: CutBook,
+    valleys_only: bool,
     selection: tuple[str, list[int]],
     progress: Progress,
 ) -> GraphOutput:
     """Redo only what changed. `book` is a copy that the widget no longer edits."""
-    if analysis is None or analysis.survey.wishes != book.wishes:
-        analysis, last = Analysis(data, book.wishes, progress), None
+    asked = book.wishes, valleys_only
+    if analysis is None or (analysis.survey.wishes, analysis.survey.valleys_only) != asked:
+        analysis, last = Analysis(data, *asked, progress), None
     book.open(analysis.spans)
     survey, cutting = analysis.survey, analysis.cutting(book)
     table = last.table if last and last.cutting == cutting else survey.table(cutting)
