@@ -1,4 +1,4 @@
-"""Step 4: the paper's fusion of a table's partitions, which gives its cells."""
+"""The paper's fusion of a table's partitions, which gives its cells."""
 
 from dataclasses import dataclass
 

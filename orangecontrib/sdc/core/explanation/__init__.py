@@ -1,1 +1,1 @@
-"""Step 7: saying what the clusters are."""
+"""Step 8: saying what the clusters are."""

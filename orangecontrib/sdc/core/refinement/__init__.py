@@ -1,1 +1,1 @@
-"""Step 6: from a candidate to every row's cluster. `stages` tells the order."""
+"""Step 7: from a candidate to every row's cluster. `stages` tells the order."""

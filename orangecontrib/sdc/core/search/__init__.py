@@ -1,1 +1,1 @@
-"""Step 5: candidate clusterings are proposed, ranked, and tested against one cloud."""
+"""Step 4: candidate clusterings are proposed, ranked, and tested against one cloud."""

@@ -263,7 +263,7 @@ class DensityPlot(ThemedPlot):
             self.lines.append(line)
         pen = pg.mkPen(ink(self, 130), width=1, style=Qt.DotLine)
         for value in self.profile.suggestions(self.cuts.values):
-            tip = "Suggested cut at {}: weak, or made needless by other cuts. Click to use it."
+            tip = "Suggested cut at {}: a valley that is weak, or not needed. Click to use it."
             self.suggested.append(self._add_line(value, pen, False, tip))
 
     def _add_line(self, value: float, pen: Any, movable: bool, tip: str) -> CutLine:
