@@ -144,6 +144,8 @@ def account(fused: Fused, summaries: list[ClusterSummary], firmness: Firmness | 
         f"{fusion_sentence(fused)} {columns_sentence(fused)}",
     ]
     lines += summary_lines(summary_table(summaries, stability))
+    if not firmness and fused.clustering.structure is Structure.WEAK:
+        lines.append("The clusters overlap: rows near a border could go either way.")
     lines += [firmness.firmer] if firmness and firmness.firmer else []
     for other in firmness.alternatives if firmness else alternatives(fused):
         if not other.is_current:

@@ -6,10 +6,12 @@ from unittest.mock import patch
 import numpy as np
 from numpy.testing import assert_array_equal
 from Orange.data import Table
+from Orange.preprocess import Normalize
 from sklearn.datasets import load_wine
 
 from orangecontrib.sdc import SDC
 from orangecontrib.sdc.core.search.exploration import Exploration
+from orangecontrib.sdc.tables.fusion.inputs import FusionInput
 from tests.samples import same_partition, with_gaps
 from tests.widgets import driving
 from tests.widgets.driving import CHAIN, SdcTest, labels_of, table_of
@@ -53,6 +55,19 @@ class TestBetweenClusters(SdcTest):
         for label, description in enumerate(descriptions):
             assert_array_equal(matches(self.data, description), labels == label)
         assert re.search(r"finds 3 clusters, and agrees on [89]\d%", self.fusion.details.text())
+
+    def test_a_rule_names_the_code_that_counts_as_missing(self):
+        X = np.nan_to_num(with_gaps(load_wine().data, 0.6), nan=-999)
+        self.fusion.controls.as_published.buttons[1].click()
+        self.through(self.chain, table_of(X))
+        descriptions = " ".join(self.output(self.fusion, "clusters").get_column("Description"))
+        assert "or missing or -999" in descriptions and "≠ -999" in descriptions
+
+    def test_the_valleys_reach_the_search_through_normalize(self):
+        cut = self.through(self.chain[:2], driving.blob_table())
+        plain, scaled = (FusionInput.of(d).fusible({}).start for d in (cut, Normalize()(cut)))
+        assert plain.max() > 0
+        assert_array_equal(scaled, plain)
 
     def test_they_look_different_and_bind_once_dragged(self):
         self.graph.show()

@@ -77,7 +77,7 @@ class TestPartitionFusion(SdcTest):
     def test_as_published_without_partitions_says_what_to_do(self):
         self.choose_published()
         assert labels_of(self.feed(self.widget, Table("zoo"))).max() == 0
-        assert "choose Refined" in messages(self.widget)
+        assert "Choose Refined" in messages(self.widget)
 
     def test_number_of_clusters(self):
         self.feed(self.widget, self.data)

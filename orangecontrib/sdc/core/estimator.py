@@ -38,7 +38,7 @@ class SDC(ClusterMixin, BaseEstimator):
         Move complete rows of low density toward their neighbours before looking for cuts.
     refine : bool, default=True
         Refine the fused cells by all observed values. False is the published fusion of the cuts,
-        which uses numeric columns only.
+        which lie in numeric columns only.
     cuts : dict, optional
         Hand cuts, as ``{column: [thresholds]}``, by label or position. They replace the
         column's proposed cuts, and rows on opposite sides never share a cluster.
@@ -54,7 +54,7 @@ class SDC(ClusterMixin, BaseEstimator):
         gaps or values. Leave it off if the gaps only tell which source a row came from.
     valleys_only : bool, default=False
         Propose cuts only in density valleys, as the paper does, and none between the clusters.
-        It matters to the labels only with ``refine=False``.
+        It matters to the labels only with ``refine=False``, or where `cuts` removes such a cut.
 
     Attributes
     ----------

@@ -6,7 +6,7 @@ from copy import deepcopy
 from Orange.data import Domain, Variable
 from Orange.data.util import SharedComputeValue
 from Orange.preprocess.impute import ReplaceUnknowns, ReplaceUnknownsModel, ReplaceUnknownsRandom
-from Orange.preprocess.transformation import Identity
+from Orange.preprocess.transformation import Identity, Normalizer
 
 from ..stored import State, Stored
 
@@ -31,6 +31,15 @@ def ancestors(variable: Variable) -> Iterator[Variable]:
     while isinstance(variable, Variable):
         yield variable
         variable = getattr(variable.compute_value, "variable", None)
+
+
+def scale_of(variable: Variable) -> tuple[float, float]:
+    """If it was normalized, it is (x - offset) × factor."""
+    offset, factor = 0.0, 1.0
+    for source in [*ancestors(variable)][::-1]:
+        if isinstance(how := source.compute_value, Normalizer) and how.factor:
+            offset, factor = offset + float(how.offset) / factor, factor * float(how.factor)
+    return offset, factor
 
 
 class Lineage:

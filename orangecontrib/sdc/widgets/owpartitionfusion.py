@@ -26,7 +26,7 @@ from .parts.fusion.work import Columns, FusionOutput, Method, fusion_output
 MOST_CLUSTERS = 500
 REPORT_WAIT = 3_000  # ms
 TICKS = (
-    "The ticked cuts' cells are one candidate. Features are used whether ticked or not.",
+    "Features are used whether ticked or not.",
     "Only the ticked columns are used.",
 )
 

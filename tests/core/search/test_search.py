@@ -195,3 +195,9 @@ def test_a_shallow_valley_is_not_joined_for_free():
 @pytest.mark.parametrize("n_rows", [3, 4, 5])
 def test_a_handful_of_rows_shows_no_groups(n_rows):
     assert SDC().fit(np.random.RandomState(0).normal(size=(n_rows, 4))).n_clusters_ == 1
+
+
+@pytest.mark.parametrize("shape", [(60, 3), (99, 2)])
+def test_small_tables_of_even_noise_show_no_groups(shape):
+    counts = [SDC().fit(np.random.RandomState(seed).rand(*shape)).n_clusters_ for seed in range(8)]
+    assert counts.count(1) >= 7

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..columns.prepared import Prepared
-from ..columns.relevance import FEW_ROWS, Relevance
+from ..columns.relevance import Relevance
 from ..mixtures.cloud import beats_one_cloud
 from ..mixtures.evidence import Evidence
 from ..mixtures.grouping import Grouping
@@ -26,6 +26,7 @@ MOST_ALTERNATIVES = 5
 
 _PLAIN_SPACE = 0.5  # empty space times togetherness; chance hardly gives that to a dozen rows
 _DOUBTING_COST = 2.0
+_TOO_FEW_TO_TEST = 30  # rows, for whether columns go together
 
 
 class Structure(Enum):
@@ -130,4 +131,4 @@ def _holds_groups(evidence: Evidence, winner: Candidate, relevance: Relevance) -
     tested = evidence.take(rows), winner.grouping.fit.shares[:, rows]
     if relevance.dependent.any():
         return beats_one_cloud(*tested)
-    return len(evidence) < FEW_ROWS and beats_one_cloud(*tested, _DOUBTING_COST)
+    return len(evidence) < _TOO_FEW_TO_TEST and beats_one_cloud(*tested, _DOUBTING_COST)

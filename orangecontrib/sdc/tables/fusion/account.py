@@ -122,10 +122,9 @@ def _agreement_sentence(result: Clustering) -> str:
     both = crossed(result.labels, result.rivals, (result.n_clusters, count))
     share = both[linear_sum_assignment(both, maximize=True)].sum() / max(both.sum(), 1)
     if share == 1:
-        return "Refined, the clusters are the same."
-    return (
-        f"Refined finds {counted(count, 'cluster')}, and agrees on {int(100 * share)}% of the rows."
-    )
+        return "Left to itself, Refined finds the same clusters."
+    found = f"Left to itself, Refined finds {counted(count, 'cluster')}"
+    return f"{found}, and agrees on {int(100 * share)}% of the rows."
 
 
 def removal_sentences(fused: Fused) -> list[str]:

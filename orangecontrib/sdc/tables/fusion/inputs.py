@@ -14,7 +14,7 @@ from ...core.support.progress import Progress, silent
 from ..arrays import codes, matrix
 from ..graph.partitions import GraphNote, TableSurvey, graph_partitions, interval_of
 from ..gravity.restoration import Restored, without_gravity
-from ..lineage import ancestors, before_renaming
+from ..lineage import ancestors, before_renaming, scale_of
 from ..preparing import Wishes, prepare
 
 
@@ -79,7 +79,9 @@ class FusionInput:
         prepared = prepare(table, features, wishes)
         valleys = {}
         for j, cuts in _by_column(note.valleys, features).items():
-            moved = matrix(data, [data.domain[features[j].name]])[:, 0]
+            variable = data.domain[features[j].name]
+            moved, (offset, factor) = matrix(data, [variable])[:, 0], scale_of(variable)
+            cuts = [(cut - offset) * factor for cut in cuts]
             valleys[j] = partition(with_gaps_of(prepared.values[:, j], moved), cuts)
         return cls(
             data, table, features, wishes, prepared, partitions, bool(survey), restored.warning,

@@ -91,13 +91,19 @@ def _cell_rules(fused: Fused) -> Iterator[tuple[Rule, list[str]]]:
 
 def _groups_in_words(variable: Variable, groups: tuple[int, ...]) -> str:
     known = tuple(group for group in groups if group >= 0)
-    condition = Condition(0, values=known)
+    condition, gap_codes = Condition(0, values=known), []
     if isinstance(how := variable.compute_value, Interval):
         ends, variable = (None, *how.cuts, None), how.variable
+        gap_codes = [f"{code:g}" for code in how.gap_codes]
         condition = Condition(0, ends[known[0]], ends[known[-1] + 1]) if known else condition
+    missing = " or ".join(["missing", *gap_codes])
     if not known:
-        return f"{variable.name} is missing"
-    return _in_words(variable, condition) + ", or missing" * (known != groups)
+        return f"{variable.name} is {missing}"
+    if known != groups:
+        return f"{_in_words(variable, condition)}, or {missing}"
+    return " and ".join(
+        [_in_words(variable, condition), *(f"{variable.name} ≠ {code}" for code in gap_codes)]
+    )
 
 
 def _found_rules(fused: Fused) -> Iterator[tuple[Rule, list[str]]]:

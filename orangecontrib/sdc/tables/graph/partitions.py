@@ -23,6 +23,7 @@ from ..arrays import (
 )
 from ..gravity.restoration import Restored, without_gravity
 from ..gravity.step import MovedValue, moved_by_columns_in_use
+from ..lineage import scale_of
 from ..preparing import Wishes, explore, prepare
 from ..text import interval_names
 
@@ -99,7 +100,8 @@ class GraphNote:
     """What the graph says that no column can carry. It travels in the table's attributes.
 
     `replaced` holds the proposed cuts of each feature that has hand cuts in their place, and
-    `valleys` the cuts that the search starts from, wherever no partition gives them.
+    `valleys` the cuts that the search starts from, wherever no partition gives them, as they
+    would be before any normalizing.
     """
 
     switched_off: tuple[str, ...] = ()
@@ -155,7 +157,10 @@ class TableSurvey:
         table = with_partitions(self.data, self.prepared, cutting, partitions)
         names, wishes = self.prepared.names, self.wishes
         replaced = {names[j]: self.proposed[j] for j in cutting.by_hand if j in self.proposed}
-        valleys = {names[j]: cuts for j, cuts in self.valleys.items() if cutting.is_exact(j)}
+        valleys = {}
+        for j in filter(cutting.is_exact, self.valleys):
+            offset, factor = scale_of(self.variables[j])
+            valleys[names[j]] = [cut / factor + offset for cut in self.valleys[j]]
         has_cuts = bool(cutting.cuts)
         note = GraphNote(wishes.switched_off, has_cuts, wishes.always_use, replaced, valleys)
         table.attributes[NOTE] = json.dumps(vars(note))

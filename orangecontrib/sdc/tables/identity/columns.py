@@ -8,7 +8,7 @@ from Orange.preprocess.transformation import Normalizer
 
 from ...stored import Stored
 from ..graph.partitions import Interval, interval_of
-from ..lineage import ancestors
+from ..lineage import ancestors, scale_of
 from ..text import interval_names
 
 
@@ -26,16 +26,12 @@ class Trait(Stored, kind="trait"):
 
     @classmethod
     def of(cls, variable: Variable) -> "Trait":
-        names, offset, factor = [], 0.0, 1.0
-        for source in [*ancestors(variable)][::-1]:
-            names.append(source.name)
-            if isinstance(how := source.compute_value, Normalizer) and how.factor:
-                offset, factor = offset + float(how.offset) / factor, factor * float(how.factor)
         values = tuple(variable.values) if variable.is_discrete else None
         if how := interval_of(variable):
             cut = cls.of(how.variable), how.cuts, how.by_hand, how.gap_codes, how.exact
             return cls((variable.name,), values, 0.0, 1.0, cut)
-        return cls(tuple(dict.fromkeys(names[::-1])), values, offset, factor, None)
+        names = dict.fromkeys(source.name for source in ancestors(variable))
+        return cls(tuple(names), values, *scale_of(variable), None)
 
 
 class Finder:

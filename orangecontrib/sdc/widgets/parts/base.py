@@ -31,7 +31,7 @@ from .sideline import Cancelled, Sideline
 
 VALLEYS_ONLY = (
     "Cut only in density valleys, as the paper does, and not between the clusters.\n"
-    "Refined clusters are the same either way."
+    "Until you change a cut, refined clusters are the same either way."
 )
 
 _PROGRESS_SECONDS = 0.1  # each report repaints the widget and the canvas

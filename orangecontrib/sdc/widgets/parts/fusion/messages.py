@@ -31,7 +31,7 @@ class FusionWarning(SdcWidget.Warning):
     bad_name = Msg("{}")
     no_partitions = Msg(
         "With no partition to fuse, the published method gives one cluster. "
-        "Add a cut in Density Decision Graph, tick a partition, or choose Refined."
+        "Choose Refined, tick a categorical column, or cut a number in Density Decision Graph."
     )
 
 
