@@ -6,6 +6,7 @@ from sklearn.datasets import make_circles
 from benchmarks.ablations import COLUMNS, SEARCH, changes
 from benchmarks.accuracy import score
 from benchmarks.datasets import Dataset, from_folder
+from benchmarks.examples import CASES, scores
 from benchmarks.weights import Pool, out_of_fold
 from orangecontrib.sdc.core.search.score import WEIGHTS, Measures
 from tests.samples import blobs
@@ -36,3 +37,9 @@ def test_every_part_can_be_taken_out():
     data = Dataset("rings", np.column_stack([X, np.arange(200)]), classes)
     found = changes(data, [*SEARCH, *COLUMNS])
     assert found["With all"] == 1 and found["codes"] == 0 and min(found.values()) < -0.3
+
+
+def test_known_rows_are_scored_on_the_others():
+    found = pd.DataFrame(scores(Dataset("blobs", *blobs(spread=3)), 1, with_peers=True))
+    assert found["Known"].tolist() == list(CASES)
+    assert found["SDC"].min() > 0.9 > found["logistic regression"].iloc[-1] > 0.3

@@ -17,15 +17,17 @@ from .core.support.limits import UnusableData
 from .core.support.progress import Progress, stage
 from .core.support.wording import counted, listed
 from .files.columns import Column
+from .files.headings import check_names
 from .files.models import TRUST, as_the_model_reads, load_model, save_model, saved_readings
 from .files.options import parse
 from .files.reading import Reading, Source, read_file
 from .files.terminal import note, progress_line
 from .files.writing import write_file, write_table, writer_for
-from .tables.arrays import codes, edited
+from .tables.arrays import all_variables, codes, edited
 from .tables.fusion.account import columns_sentence, fusion_sentence, headline, table_facts
 from .tables.fusion.firmness import Firmness, alternatives
 from .tables.fusion.fused import Fused
+from .tables.fusion.guided import doubt_sentence, guidance_sentence, spelling_sentence
 from .tables.fusion.summaries import (
     ClusterSummary,
     stability_text,
@@ -55,7 +57,7 @@ def cluster_file(options: argparse.Namespace) -> None:
     model, notes = options.model and load_model(options.model), list[str]()
     has_header = options.header and options.header == "yes"
     how = Reading(
-        options.ignore,
+        [*options.ignore, *filter(None, [options.examples])],
         options.encoding,
         options.decimal,
         options.sheet,
@@ -140,6 +142,7 @@ def account(fused: Fused, summaries: list[ClusterSummary], firmness: Firmness | 
     stability = firmness.clusters if firmness and firmness.verdict and len(summaries) > 1 else None
     lines = [
         headline(fused, firmness),
+        *filter(None, [guidance_sentence(fused, firmness)]),
         table_facts(fused),
         f"{fusion_sentence(fused)} {columns_sentence(fused)}",
     ]
@@ -174,7 +177,9 @@ def clustered(
             f"--use needs a column of numbers or categories, not {listed(sorted(unknown))}."
         )
     if text := [
-        v.name for v in data.domain.metas if v.name not in options.ignore and not typed_name(v)
+        v.name
+        for v in data.domain.metas
+        if v.name not in (*options.ignore, options.examples) and not typed_name(v)
     ]:
         notes.append(f"not used, being text or metas: {listed(text)}.")
     notes.append(misspelled_categories(data))
@@ -182,7 +187,10 @@ def clustered(
     steps = Options(
         not options.no_gravity, not options.as_published, {}, options.clusters, options.valleys_only
     )
-    return Fused.in_one_run(data, Wishes(always_use, (), options.use_gaps), steps, progress)
+    wishes = Wishes(always_use, (), options.use_gaps)
+    known = (options.examples or "").strip()
+    check_names([known] * bool(known), [var.name for var in all_variables(data.domain)])
+    return Fused.in_one_run(data, wishes, steps, progress, known)
 
 
 def notes_on_rows(labels: np.ndarray, is_outlier: np.ndarray) -> list[str]:
@@ -202,9 +210,13 @@ def notes_on(fused: Fused, n_wanted: int | None) -> list[str]:
     if fused.source.is_estimated:
         notes.append("gravity was estimated, as the table is large.")
     notes += notes_on_rows(result.labels, result.is_outlier)
-    if n_wanted not in (None, result.n_clusters):
+    notes += [doubt_sentence(fused), spelling_sentence(fused)]
+    if fused.source.known and not result.guidance:
+        notes.append(f"there are no known groups, as {fused.source.known} is blank.")
+    if n_wanted is not None and n_wanted != result.n_clusters:
+        why = "the rows allow only" if n_wanted > result.n_clusters else "the known groups need"
         found = counted(result.n_clusters, "cluster")
-        notes.append(f"--clusters {n_wanted} cannot be met: the rows allow only {found}.")
+        notes.append(f"--clusters {n_wanted} cannot be met: {why} {found}.")
     if result.structure is Structure.NONE:
         notes.append("the rows show no groups.")
     return notes

@@ -150,3 +150,14 @@ def test_it_prints_the_essentials_and_writes_profiles(run, tmp_path, capsys):
     assert run("in.csv", None, "--profiles", str(tmp_path / "in.csv")) == 1
     assert run("in.csv", None, "--no-stability") == 0
     assert "stability" not in capsys.readouterr().out
+
+
+def test_a_column_of_examples_names_the_clusters(run, tmp_path, capsys):
+    frame = FRAME.assign(known=np.where(np.arange(90) < 20, np.array(["a", "b", ""])[CLASSES], ""))
+    assert run("in.csv", frame.to_csv(index=False).encode(), "--examples", "known") == 0
+    written = pd.read_csv(tmp_path / "out.csv")
+    assert written["Cluster"].tolist() == np.array(["a", "b", "C3"])[CLASSES].tolist()
+    assert (written["Example"] == "yes").tolist() == written["known"].notna().tolist()
+    assert "New, with no example: C3." in capsys.readouterr().out
+    assert run("in.csv", None, "--examples", "nowhere") == 1
+    assert "There is no column nowhere" in capsys.readouterr().err

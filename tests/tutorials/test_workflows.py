@@ -13,7 +13,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc.tutorials import WORKFLOWS
 from orangecontrib.sdc.tutorials.headless import running, widget_registry
-from tests.widgets.driving import labels_of, messages, toggle_row, type_into
+from tests.widgets.driving import choose, labels_of, messages, toggle_row, type_into
 
 
 def ari(table, reference, name="Cluster"):
@@ -31,7 +31,7 @@ def assert_opens_without_prompt(path):
 
 def test_orange_lists_the_examples():
     widget_registry()
-    assert len(WORKFLOWS) == 5
+    assert len(WORKFLOWS) == 6
     assert {path.name for path in WORKFLOWS} <= {example.resource for example in workflows()}
 
 
@@ -113,6 +113,17 @@ def test_untidy_customers():
         assert list(profiles) == ["Families", "Students", "Regulars", "Gadget buyers"]
         assert profiles["Students"]["age"] < 30 < 1500 < profiles["Gadget buyers"]["electronics"]
         assert "more gaps than others in age." in messages(workflow.widgets["Cluster Profiles"])
+
+
+def test_known_groups():
+    with running(WORKFLOWS[5]) as workflow:
+        assert_no_errors(workflow)
+        names = workflow.output("Partition Fusion").domain["Cluster"].values
+        assert sorted(names) == ["Adelie", "Chinstrap", "Gentoo"]
+        guided = workflow.output("Cluster Agreement", "Scores")[0]["ARI"]
+        choose(workflow.widgets["Partition Fusion"].known_combo, "")
+        workflow.wait()
+        assert guided > workflow.output("Cluster Agreement", "Scores")[0]["ARI"] + 0.1
 
 
 def test_hand_cuts_survive_saving_reopening_and_reloading(tmp_path):

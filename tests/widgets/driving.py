@@ -118,6 +118,12 @@ def toggle_row(view, row):
     QTest.keyClick(view, Qt.Key_Space)
 
 
+def choose(combo, name):
+    combo.setCurrentIndex(combo.findData(name))
+    assert combo.currentIndex() >= 0
+    combo.activated.emit(combo.currentIndex())
+
+
 def type_into(edit, text):
     edit.selectAll()
     QTest.keyClick(edit, Qt.Key_Delete)

@@ -24,9 +24,11 @@ from .columns.frames import (
 from .columns.inspection import prepare_arrays
 from .columns.prepared import Prepared
 from .columns.remarks import Choices, Remarks
+from .guidance.examples import Examples
 from .refinement.model import RefinedModel
 from .search.exploration import MOST_ALTERNATIVES
-from .steps import Options, run, stability
+from .steps import Options, Outcome, guided, run, stability
+from .support.wording import names_apart
 
 
 class SDC(ClusterMixin, BaseEstimator):
@@ -41,7 +43,7 @@ class SDC(ClusterMixin, BaseEstimator):
         which lie in numeric columns only.
     cuts : dict, optional
         Hand cuts, as ``{column: [thresholds]}``, by label or position. They replace the
-        column's proposed cuts, and rows on opposite sides never share a cluster.
+        column's proposed cuts, and rows seen on opposite sides get different clusters.
     n_clusters : int, optional
         Overrides the number of clusters that refinement settles on. Hand cuts may force more.
     categorical_features : list of labels, positions or bools, optional
@@ -63,6 +65,8 @@ class SDC(ClusterMixin, BaseEstimator):
     confidence_ : ndarray of shape (n,) or None
         The probability of each row's label. None as published.
     n_clusters_ : int
+    names_ : ndarray of shape (n_clusters_,)
+        Each cluster's name: that of its group among the `examples`, or else C1, C2 and so on.
     cuts_ : dict
         The cuts applied to each numeric column, by label for a DataFrame, else by position.
     set_aside_ : dict
@@ -91,6 +95,9 @@ class SDC(ClusterMixin, BaseEstimator):
     [1]
     """
 
+    _examples: Examples | None = None
+    _searched: tuple[Any, Any, Any] = None, None, None
+
     def __init__(
         self,
         gravity: bool = True,
@@ -111,14 +118,18 @@ class SDC(ClusterMixin, BaseEstimator):
         self.use_gaps = use_gaps
         self.valleys_only = valleys_only
 
-    def fit(self, X: Any, y: Any = None) -> "SDC":
-        """Cluster the rows of `X`, in which NaN is a gap. `y` is ignored."""
+    def fit(self, X: Any, y: Any = None, examples: Any = None) -> "SDC":
+        """Cluster the rows of `X`, in which NaN is a gap. `y` is ignored.
+
+        `examples` holds a group's name for each row, and None or NaN where it is not known. The
+        search is then kept, so that fitting the same `X` with other examples is quick.
+        """
         table = as_table(X)
         self._check_features(table, reset=True)
         self._check_n_clusters(len(table))
         self._reader = reader = FrameReader.fit(table, self.categorical_features)
-        prepared = self._prepared(reader.read(table))
-        outcome = run(prepared, self._options())
+        self._examples = self._checked(examples, len(table))
+        prepared, outcome = self._outcome(reader.read(table))
         result = outcome.clustering
         self._report(prepared, result.set_aside)
         self._model, self._cutting = result.model, outcome.cutting
@@ -126,8 +137,11 @@ class SDC(ClusterMixin, BaseEstimator):
         self.gravity_estimated_ = bool(outcome.gravity and outcome.gravity.is_estimated)
         self.labels_, self.confidence_ = result.labels, result.confidence
         self.n_clusters_ = result.n_clusters
+        numbers = [f"C{i + 1}" for i in range(result.n_clusters)]
+        self.names_ = np.array(names_apart(result.groups, numbers), dtype=object)
         self.outliers_ = result.is_outlier
-        self.structure_ = result.structure.value if result.structure else None
+        structure = result.guidance.exploration.structure if result.guidance else result.structure
+        self.structure_ = structure.value if structure else None
         others = result.refinement.alternatives if result.refinement else []
         self.alternatives_ = list(dict.fromkeys([self.n_clusters_, *others]))[:MOST_ALTERNATIVES]
         self.cuts_ = {
@@ -138,7 +152,8 @@ class SDC(ClusterMixin, BaseEstimator):
         return self
 
     def predict(self, X: Any) -> np.ndarray:
-        """Label rows, each by itself. The rows that were fitted get their own labels back."""
+        """Label rows, each by itself. The fitted rows get their labels back, but for any example
+        that looks like another group."""
         X = self._read(X)
         if isinstance(self._model, RefinedModel):
             return self._model.predict(X)[0]
@@ -166,18 +181,52 @@ class SDC(ClusterMixin, BaseEstimator):
         From 0.85 a cluster is very firm, from 0.75 firm, and below 0.6 not to be trusted.
         """
         labels, found = self.predict(X), np.zeros(self.n_clusters_)
+        if self._examples and len(labels) != len(self.labels_):
+            raise ValueError("Pass the rows that were fitted, as the examples go with those.")
         if labels.max(initial=-1) >= 0:
             found[: labels.max() + 1] = stability(
-                self._prepared(self._read(X)), self._options(), labels
+                self._prepared(self._read(X)), self._options(), labels, self._examples
             )
         return found
+
+    def _outcome(self, values: np.ndarray) -> tuple[Prepared, Outcome]:
+        options, reader = self._options(), self._reader
+        asked = options, reader.labels, list(reader.is_categorical), self._choices()
+        was_asked, prepared, outcome = self._searched
+        is_same = was_asked == asked and np.array_equal(values, prepared.given, equal_nan=True)
+        if is_same and self._examples:
+            last = outcome.clustering
+            again = guided(last, last.guidance.exploration, options, self._examples)
+            outcome = replace(outcome, clustering=again)
+        else:
+            prepared = self._prepared(values.copy() if self._examples else values)
+            outcome = run(prepared, options, examples=self._examples)
+        self._searched = (asked, prepared, outcome) if self._examples else SDC._searched
+        return prepared, outcome
+
+    def _checked(self, examples: Any, n_rows: int) -> Examples | None:
+        if examples is None:
+            return None
+        cells = np.asarray(examples, dtype=object)
+        if cells.shape != (n_rows,):
+            raise ValueError(
+                f"examples must hold a name or None for each of the {n_rows:,} rows, "
+                f"but its shape is {cells.shape}."
+            )
+        if not self.refine:
+            raise ValueError("The published method takes no examples. Leave refine=True.")
+        if not (found := Examples.of(cells)):
+            warnings.warn("examples names no row's group, so it is not used.", stacklevel=3)
+        return found or None
 
     def _prepared(self, values: np.ndarray) -> Prepared:
         labels = self._reader.labels
         names = [label if isinstance(label, str) else f"column {label}" for label in labels]
-        always_use = frozenset(positions(self.always_use, labels, "always_use"))
-        choices = Choices(always_use, use_gaps=bool(self.use_gaps and self.refine))
-        return prepare_arrays(values, self._reader.is_categorical, names, choices)
+        return prepare_arrays(values, self._reader.is_categorical, names, self._choices())
+
+    def _choices(self) -> Choices:
+        always_use = frozenset(positions(self.always_use, self._reader.labels, "always_use"))
+        return Choices(always_use, use_gaps=bool(self.use_gaps and self.refine))
 
     def _options(self) -> Options:
         hand_cuts = self._hand_cuts()
@@ -230,7 +279,9 @@ class SDC(ClusterMixin, BaseEstimator):
             self._validate_data(table, reset=reset, cast_to_ndarray=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), "format": FORMAT}
+        state = {**super().__getstate__(), "format": FORMAT}
+        state.pop("_searched", None)  # it holds the rows
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(upgraded("estimator", state.pop("format", 1), state))

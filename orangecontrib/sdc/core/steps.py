@@ -17,6 +17,10 @@ from .cuts.borders import cuts_for
 from .cuts.cells import PublishedModel
 from .cuts.choice import CutsByColumn, Cutting, Survey, with_gaps_of
 from .cuts.sharpening import Gravity, Moved
+from .guidance.examples import Examples
+from .guidance.guidance import Guidance
+from .guidance.trials import Trials
+from .refinement.binding import binding_cuts
 from .refinement.draft import Draft
 from .refinement.model import RefinedModel
 from .refinement.settling import Settled
@@ -42,6 +46,7 @@ class Clustering:
 
     The search's `refinement` gave the `refined` clusters; the draft may since have been edited.
     As published, `rivals` holds the labels that refinement would give, if there was a search.
+    With known rows, the `guidance` takes the place of both.
     """
 
     cells: np.ndarray
@@ -51,6 +56,7 @@ class Clustering:
     refinement: Refinement | None = None
     refined: Refined | None = None
     rivals: np.ndarray | None = None
+    guidance: Guidance | None = None
 
     def in_order(self, places: np.ndarray) -> "Clustering":
         """With cluster i at `places[i]`."""
@@ -92,6 +98,13 @@ class Clustering:
         """0 if no row has a value."""
         return self.model.count if self.labels.max(initial=-1) >= 0 else 0
 
+    @property
+    def groups(self) -> tuple[str, ...]:
+        """For each cluster, the known group that it is, or is a part of; "" if there is none."""
+        if self.guidance:
+            return self.guidance.names(self.labels, self.n_clusters)
+        return ("",) * self.n_clusters
+
     @cached_property
     def n_moved(self) -> int:
         """The rows that changed company. Splitting a cell, or joining cells, moves none."""
@@ -114,7 +127,9 @@ class Outcome:
     clustering: Clustering
 
 
-def run(table: Prepared, options: Options, progress: Progress = silent) -> Outcome:
+def run(
+    table: Prepared, options: Options, progress: Progress = silent, examples: Examples | None = None
+) -> Outcome:
     moving, cutting_up, exploring, clustering = stages(progress, 4, 1, 4, 1)
     gravity, moved = Gravity.fit_move(table, True, moving) if options.gravity else (None, None)
     values = with_gaps_of(table.values, moved.values) if moved else table.values
@@ -125,7 +140,7 @@ def run(table: Prepared, options: Options, progress: Progress = silent) -> Outco
         proposed = proposed if options.valleys_only else proposed_cuts(exploration, proposed)
     cutting = Cutting.of(proposed, options.hand_cuts, not options.valleys_only)
     partitions = cutting.partitions(table.values, values)
-    result = cluster(table, partitions, exploration, proposed, options, clustering)
+    result = cluster(table, partitions, exploration, proposed, options, clustering, examples)
     return Outcome(gravity, moved, cutting, partitions, result)
 
 
@@ -142,12 +157,15 @@ def cluster(
     proposed: CutsByColumn,
     options: Options,
     progress: Progress = silent,
+    examples: Examples | None = None,
 ) -> Clustering:
     """Fuse the partitions, and with an `exploration`, refine. Hand cuts replace `proposed` ones."""
     published, cells = PublishedModel.fit(table, partitions)
     result = Clustering(cells, published, table.aside_despite(options.hand_cuts))
     if exploration is None:
         return result
+    if examples and options.refine:
+        return guided(result, exploration, options, examples)
     refinement = Refinement.of(exploration, proposed, options.hand_cuts, progress)
     if not options.refine:
         return replace(result, rivals=refinement.automatic.draft.labels)
@@ -155,10 +173,26 @@ def cluster(
     return replace(result, draft=refined.draft, refinement=refinement, refined=refined)
 
 
-def stability(table: Prepared, options: Options, labels: np.ndarray) -> np.ndarray:
+def guided(
+    cells: Clustering, exploration: Exploration, options: Options, examples: Examples
+) -> Clustering:
+    """The clusters that the `examples` ask for, in place of any others."""
+    table, guidance = exploration.table, Guidance.of(exploration, examples, options.n_clusters)
+    draft = guidance.bound_by(binding_cuts(options.hand_cuts, table.varies))
+    aside = table.aside_despite(options.hand_cuts)
+    aside = {j: remark for j, remark in aside.items() if j not in draft.model.columns}
+    return Clustering(cells.cells, cells.published, aside, draft, guidance=guidance)
+
+
+def stability(
+    table: Prepared, options: Options, labels: np.ndarray, examples: Examples | None = None
+) -> np.ndarray:
     """For each of the clusters that the table's rows are in, its mean overlap with its best match
     in runs on part of the rows."""
-    if refined := options.refine and run(table, options).clustering.refined:
+    result = run(table, options, silent, examples).clustering if options.refine else None
+    if result and result.guidance:
+        return Trials.of(result.guidance).stability(labels)
+    if result and (refined := result.refined):
         settled = refined.settled
         reruns = Reruns.of(settled.exploration, [settled.model.count])
         return reruns.stability(labels, settled.placement.labels)

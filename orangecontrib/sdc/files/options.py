@@ -11,6 +11,7 @@ from .models import TRUST
 _KEYS = (*READINGS, AS_IS)
 _FOR_CLUSTERING = (
     "clusters", "use", "use_gaps", "as_published", "valleys_only", "no_gravity", "save_model",
+    "examples",
 )  # fmt: skip
 
 
@@ -26,6 +27,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--ignore", action="append", default=[], metavar="COLUMN", help="keep, but do not use")
     add("--use", action="append", default=[], metavar="COLUMN", help="use, whatever it looks like")
     add("--clusters", type=int, metavar="K", help="the number of clusters, if you know it")
+    add("--examples", metavar="COLUMN", help="a column that names the group of a few rows")
     add("--use-gaps", action="store_true", help="let gaps count as evidence")
     add("--confidence", action="store_true", help="add a Confidence column")
     add("--outliers", action="store_true", help="add a column that marks rows far from any cluster")
@@ -55,6 +57,8 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--as-published goes with none of --clusters, --confidence and --outliers")
     if options.as_published and options.use_gaps:
         parser.error("--as-published cannot use gaps: leave out --use-gaps")
+    if options.as_published and options.examples:
+        parser.error("--as-published takes no known groups: leave out --examples")
     if options.model and (clash := next((n for n in _FOR_CLUSTERING if getattr(options, n)), None)):
         parser.error(f"--model keeps the saved clusters: leave out --{clash.replace('_', '-')}")
     files = {

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from AnyQt.QtCore import QItemSelection, QItemSelectionModel, Qt
 from AnyQt.QtGui import QColor
-from Orange.data import Domain, Table, Variable
+from Orange.data import Table, Variable
 from Orange.evaluation import Results
 from Orange.widgets import gui
 from Orange.widgets.settings import Setting
@@ -14,9 +14,9 @@ from Orange.widgets.widget import Msg, Output
 
 from ..core.support.progress import Progress
 from ..core.support.wording import counted, listed
-from ..tables.arrays import all_variables
+from ..tables.known import label_columns
 from ..tables.model import labeller_of, looks_like_clusters
-from ..tables.teaching.agreement import PARTS, Comparison, Evaluation
+from ..tables.teaching.agreement import PARTS, Comparison, Evaluation, usual_reference
 from .parts.base import SdcWidget, say
 from .parts.controls import CheckList, VariableCombo, add_label, grid_view
 
@@ -42,12 +42,6 @@ def evaluate(
 ) -> Result:
     evaluation = Evaluation.of(data, reference, columns, progress)
     return Result(evaluation, evaluation.results())
-
-
-def label_columns(domain: Domain) -> list[Variable]:
-    """Targets first, then metas, then features; categorical before text."""
-    ordered = domain.class_vars + domain.metas + domain.attributes
-    return [v for v in ordered if v.is_discrete] + [v for v in all_variables(domain) if v.is_string]
 
 
 class OWClusterAgreement(SdcWidget):
@@ -79,6 +73,13 @@ class OWClusterAgreement(SdcWidget):
         none_ticked = Msg("Tick the cluster columns to score.")
         unknown = Msg("Left out of the scores, as their cluster or group is unknown: {}.")
         no_results = Msg("The reference has too many values for Evaluation Results.")
+        only_examples = Msg(
+            "Nothing is left to score: every row with a group in {} was given as an example.\n"
+            "Choose a fuller column. Remove Values can hold some rows' groups back."
+        )
+
+    class Information(SdcWidget.Information):
+        examples = Msg("Left out, as their groups were given to Partition Fusion: {}.")
 
     def __init__(self) -> None:
         super().__init__()
@@ -111,8 +112,8 @@ class OWClusterAgreement(SdcWidget):
                 self.selection = []
                 self.Warning.lost_selection()
             self.selected_in = self.last_glance
-        others = [i for i, var in enumerate(self._candidates) if not looks_like_clusters(var)]
-        self.reference_combo.offer(self._candidates, self.reference_name, (others or [0])[0])
+        usual = usual_reference(self.data, self._candidates) if self.data is not None else 0
+        self.reference_combo.offer(self._candidates, self.reference_name, usual)
         self._offer_columns()
         self._is_current = False
         self._show()
@@ -184,6 +185,11 @@ class OWClusterAgreement(SdcWidget):
             for c in result.evaluation.comparisons
             if c.n_unknown
         ]
+        n_examples, reference = result.evaluation.n_examples, result.evaluation.reference
+        self.Information.examples(counted(n_examples, "row"), shown=n_examples > 0)
+        is_spent = n_examples > 0 and not (reference.codes >= 0).any()
+        self.Warning.only_examples(reference.variable.name, shown=is_spent)
+        left_out *= not is_spent
         say(self.Warning.unknown, listed(left_out))
         self.Warning.no_results(shown=result.results is None)
         self._show()
@@ -194,6 +200,7 @@ class OWClusterAgreement(SdcWidget):
     def clear_results(self) -> None:
         self.Warning.too_few(shown=self.data is not None and len(self._candidates) < 2)
         self.Warning.unknown.clear()
+        self.Warning.only_examples.clear()
         super().clear_results()
 
     def _send_selection(self, result: Result) -> None:
@@ -251,9 +258,10 @@ class OWClusterAgreement(SdcWidget):
 
         self.caption.setText(
             f"{shown.clusters.variable.name} (rows) by {reference.variable.name} (columns). "
-            "Select cells to send their rows."
-            + " Click a score above for its table."
-            * (len(result.evaluation.comparisons) > 1)
+            + f"Without the {counted(result.evaluation.n_examples, 'row')} given as examples. "
+            * (result.evaluation.n_examples > 0)
+            + "Select cells to send their rows."
+            + " Click a score above for its table." * (len(result.evaluation.comparisons) > 1)
         )
         names = (side.with_unknown().names for side in (shown.clusters, reference))
         model.show(

@@ -14,10 +14,12 @@ from ..core.support.history import History
 from ..legacy.format2 import is_from_a_workflow, migrate
 from ..tables.fusion.firmness import Firmness
 from ..tables.fusion.summaries import summary_table
+from ..tables.graph.partitions import interval_of
 from ..tables.identity.clusters import Edit, objection_to
 from ..tables.identity.ledger import Ledger
+from ..tables.known import label_columns
 from .parts.base import VALLEYS_ONLY, SdcWidget
-from .parts.controls import CheckList, add_label
+from .parts.controls import CheckList, VariableCombo, add_label
 from .parts.fusion.messages import FusionInformation, FusionWarning, show_messages
 from .parts.fusion.report import report_fusion
 from .parts.fusion.view import FusionView
@@ -56,6 +58,7 @@ class OWPartitionFusion(SdcWidget):
     always_use: list[str] = Setting([], schema_only=True)
     use_gaps: bool = Setting(False, schema_only=True)
     valleys_only: bool = Setting(False, schema_only=True)
+    known_groups: str = Setting("", schema_only=True)
     keep_clusters: bool = Setting(False, schema_only=True)
     selection: list[str] = Setting([], schema_only=True)
     stored: dict[str, Any] = Setting({}, schema_only=True)
@@ -74,6 +77,7 @@ class OWPartitionFusion(SdcWidget):
         self.result: FusionOutput | None = None
         self.firmness: Firmness | None = None
         self._last_firmness: Firmness | None = None
+        self._search: object = None  # held while a table with more examples is on its way
         self._unreadable, count = "", self.n_clusters if self.fix_count else None
         try:
             ledger = Ledger.of(self.stored, count, self.unopened)
@@ -108,6 +112,11 @@ class OWPartitionFusion(SdcWidget):
             tooltip="Leave this off to have the number found for you.",
         )  # fmt: skip
         gui.spin(row, self, "n_clusters", 1, MOST_CLUSTERS, callback=self._on_count_set)
+        add_label(box, "Known groups:")
+        self.known_combo = VariableCombo(
+            box, "A column that names the group of a few rows", "(None)"
+        )
+        self.known_combo.chosen.connect(self._on_known_chosen)
         gui.checkBox(
             box, self, "use_gaps", "Gaps count as evidence", callback=self._on_method_changed,
             tooltip="For values that are missing for a reason, such as a test that only some "
@@ -209,6 +218,12 @@ class OWPartitionFusion(SdcWidget):
     def open_data(self) -> None:
         self._turn_to_table()
         self._last_firmness = None
+        self._search = None if self.data is None else self._search
+        columns = [var for var in label_columns(self._domain) if not interval_of(var)]
+        self.known_combo.offer(columns, self.known_groups)
+        is_lost = self.data is not None and self.known_combo.name != self.known_groups
+        is_lost &= not self.keep_clusters
+        self.Warning.no_known_column(self.known_groups, shown=is_lost)
         self.partition_list.offer([], [])
         self._show()
 
@@ -264,6 +279,11 @@ class OWPartitionFusion(SdcWidget):
         self._enable_controls()
         self.commit.deferred()
 
+    def _on_known_chosen(self, name: str) -> None:
+        self.known_groups = name
+        self.Warning.no_known_column.clear()
+        self._on_method_changed()
+
     def _on_ticked(self, name: str, ticked: bool) -> None:
         self.partition_ticks = self.partition_ticks | {name: ticked}
         self._on_method_changed()
@@ -293,6 +313,7 @@ class OWPartitionFusion(SdcWidget):
             getattr(self.controls, name).setEnabled(is_refined)
         for part in (self.method_box, self.partition_list, self.remarks_box, self.view.counts):
             part.setEnabled(not self.keep_clusters)
+        self.known_combo.setEnabled(is_refined)
         self.controls.n_clusters.setEnabled(is_refined and self.fix_count)
         self.merge_action.setEnabled(can_edit and n_selected > 1)
         self.split_action.setEnabled(can_edit and n_selected == 1)
@@ -321,6 +342,7 @@ class OWPartitionFusion(SdcWidget):
             self.use_gaps and refine,
             self.keep_clusters,
             self.valleys_only,
+            self.known_combo.name * refine,
         )
         columns = Columns(
             name, self.add_confidence, self.keep_partitions, self.as_target, self.add_outliers
@@ -331,7 +353,8 @@ class OWPartitionFusion(SdcWidget):
 
     def on_done(self, result: FusionOutput) -> None:
         last, self.result = self.result, result
-        if last is None:
+        self._search = result.found.clustering if result.method.known else None
+        if last is None or last.found.source is not result.found.source:
             source = result.found.source
             ticked = [var.name for var in result.found.partitions]
             self.partition_list.offer([*source.partitions, *source.other_categorical], ticked)

@@ -8,9 +8,10 @@ from Orange.widgets.widget import Msg, Output
 
 from ..core.support.progress import Progress
 from ..core.support.wording import counted, listed
-from ..tables.teaching.removal import Removal
+from ..tables.known import label_columns
+from ..tables.teaching.removal import Removal, with_few_known
 from .parts.base import SdcWidget
-from .parts.controls import CheckList, add_label
+from .parts.controls import CheckList, VariableCombo, add_label
 from .parts.gap_pattern import GapPattern
 
 UNITS = ("of the rows lose one value each", "of the cells are blanked")
@@ -25,8 +26,11 @@ def remove(
     share: float,
     seed: int,
     end: int,
+    thinned: str,
+    n_known: int,
     _: Progress,
 ) -> Removal:
+    data = with_few_known(data, data.domain[thinned], n_known, seed) if thinned else data
     return Removal.of(data, columns, by_rows, share, seed, end)
 
 
@@ -47,6 +51,8 @@ class OWRemoveValues(SdcWidget):
     which: int = Setting(0, schema_only=True)
     seed: int = Setting(0)
     untouched: list[str] = Setting([], schema_only=True)
+    thinned: str = Setting("", schema_only=True)
+    n_known: int = Setting(3)
 
     class Warning(SdcWidget.Warning):
         no_columns = Msg("Nothing is removed. Tick the columns that should lose values.")
@@ -76,6 +82,14 @@ class OWRemoveValues(SdcWidget):
             box, self, "seed", 0, 9999, label="Random seed:", callback=self.commit.deferred,
             alignment=Qt.AlignRight, tooltip="The same seed gives the same gaps.",
         )  # fmt: skip
+        box = gui.vBox(self.controlArea, "Leave a few known rows")
+        tip = "Blank this column in the other rows, to try Known groups in Partition Fusion"
+        self.thinned_combo = VariableCombo(box, tip, "(Leave targets and metas whole)")
+        self.thinned_combo.chosen.connect(self._on_thinned_chosen)
+        gui.spin(
+            box, self, "n_known", 1, 1000, label="Rows of each class:",
+            callback=self.commit.deferred, alignment=Qt.AlignRight,
+        )  # fmt: skip
         box = gui.vBox(self.controlArea, "From columns")
         self.column_list = CheckList(box, "Only ticked features lose values")
         self.column_list.toggled.connect(self._on_ticked)
@@ -87,10 +101,19 @@ class OWRemoveValues(SdcWidget):
         self.plot = GapPattern()
         self.mainArea.layout().addWidget(self.plot, 1)
         self.controls.by_cells.setEnabled(not self.which)
+        self.open_data()
 
     def open_data(self) -> None:
         self._offer_columns()
+        columns = label_columns(self.data.domain) if self.data is not None else []
+        self.thinned_combo.offer([v for v in columns if v not in self._features()], self.thinned)
+        self.controls.n_known.setEnabled(bool(self.thinned_combo.name))
         self._show()
+
+    def _on_thinned_chosen(self, name: str) -> None:
+        self.thinned = name
+        self.controls.n_known.setEnabled(bool(name))
+        self.commit.deferred()
 
     def _on_which_changed(self) -> None:
         if self.which:  # by value, each column loses the same share of its cells
@@ -121,11 +144,12 @@ class OWRemoveValues(SdcWidget):
 
     def start_work(self) -> None:
         how = not self.by_cells, self.percent / 100, self.seed, ENDS[self.which]
-        self.run(remove, self.data, self._columns(), *how)
+        name = self.thinned_combo.name
+        self.run(remove, self.data, self._columns(), *how, name, self.n_known)
 
     def on_done(self, removal: Removal) -> None:
         n_removed, has_columns = int(removal.removed.sum()), bool(self._columns())
-        self.Warning.no_columns(shown=not has_columns)
+        self.Warning.no_columns(shown=not (has_columns or self.thinned_combo.name))
         has_numbers = any(var.is_continuous for var in self._columns())
         self.Warning.no_numbers(shown=has_columns and bool(self.which) and not has_numbers)
         self.Warning.fewer(
@@ -144,7 +168,15 @@ class OWRemoveValues(SdcWidget):
             self.summary.setText(
                 f"{counted(int(removal.removed.sum()), 'value')} removed. "
                 f"{n_complete:,} of {counted(len(removal.known), 'row')} are still complete."
+                + self._target_sentence(removal.table)
             )
+
+    def _target_sentence(self, table: Table) -> str:
+        if self.data is None or len(table.domain.metas) == len(self.data.domain.metas):
+            return ""
+        name, whole = self.thinned_combo.name, table.domain.metas[-1].name
+        rows = counted(self.n_known, "row")
+        return f" {name} is left in {rows} of each class, and is whole in {whole}."
 
     def send_report(self) -> None:
         if self.result is None:

@@ -51,6 +51,13 @@ class Assigner(Stored, kind="assigner"):
             self, mixture=self.mixture.take(kept), clusters=new_names[self.clusters[kept]]
         )
 
+    def with_unseen(self, clusters: np.ndarray) -> "Assigner":
+        """With more clusters, which get no row: each is a faint copy of the first component."""
+        n = len(self.mixture)
+        mixture = self.mixture.take(np.pad(np.arange(n), (0, len(clusters))))
+        mixture.weights[n:] *= 1e-9
+        return replace(self, mixture=mixture, clusters=np.append(self.clusters, clusters))
+
     def place(self, evidence: Evidence, sides: np.ndarray) -> Placed:
         log_joint = self.mixture.log_joint(evidence)
         if self.boxes is not None and self.owners is not None and sides.shape[1]:

@@ -9,10 +9,13 @@ from ..mixtures.mixture import Form, fit_mixture
 from ..paper.fusion import Fusion
 from .assignment import Assigner, Division, crossings, sides_of
 from .draft import Draft
-from .settling import Settled
 
 _SLIVER = 0.15
 _SHARING_ROUNDS = 15
+
+
+def binding_cuts(hand_cuts: CutsByColumn, varies: np.ndarray) -> CutsByColumn:
+    return {j: list(cuts) for j, cuts in sorted(hand_cuts.items()) if len(cuts) and varies[j]}
 
 
 def hand_cells(sides: np.ndarray) -> np.ndarray:
@@ -25,41 +28,43 @@ def hand_cells(sides: np.ndarray) -> np.ndarray:
     return np.unique(boxes, axis=0)
 
 
-def bound(settled: Settled, hand_cuts: CutsByColumn, n_clusters: int | None) -> Draft:
+def bound(draft: Draft, form: Form, hand_cuts: CutsByColumn, n_clusters: int | None) -> Draft:
     """Divide the clusters that a cut crosses. The others keep their rows.
 
     A sliver that a cut takes off a cluster goes to a cluster on its own side. Every box keeps a
-    cluster, even if that makes more than `n_clusters`.
+    cluster, and every known row its group, even if that makes more than `n_clusters`.
     """
-    draft, assigner = Draft.of(settled), settled.model.assigner
+    assigner = draft.model.assigner
     if not hand_cuts or assigner is None:
         return draft
-    sides = sides_of(settled.exploration.table.rows.values, hand_cuts)
-    boxes, fitted = hand_cells(sides), settled.fitted
+    sides = sides_of(draft.values, hand_cuts)
+    boxes, fitted = hand_cells(sides), draft.fitted
     inside = (crossings(boxes, sides[fitted]) == 0).astype(float)
     members = draft.known_labels[fitted] == np.arange(draft.count)[:, None]
     sizes = _shared_out(members, inside)
     kept = _pieces(sizes, n_clusters)
+    if draft.pins is not None:
+        is_inside = crossings(boxes, sides[draft.pins >= 0]) == 0
+        is_sure = is_inside.sum(axis=0) == 1
+        kept[draft.pins[draft.pins >= 0][is_sure], is_inside.argmax(axis=0)[is_sure]] = True
 
     owners, homes = np.nonzero(kept)
     fenced = replace(assigner, boxes=boxes[homes], owners=owners)
     cuts = {j: list(thresholds) for j, thresholds in hand_cuts.items()}
-    model = replace(settled.model, hand_cuts=cuts, assigner=fenced)
-    labels = replace(model, reach=None).place(settled.evidence, sides).labels
+    model = replace(draft.model, hand_cuts=cuts, assigner=fenced)
+    labels = replace(model, reach=None).place(draft.evidence, sides, pins=draft.pins).labels
     draft = replace(draft, model=model, known_labels=labels, placed=None)
     for cluster in np.flatnonzero(kept.sum(axis=1) > 1).tolist():
         own, rows = np.flatnonzero(kept[cluster]), np.flatnonzero(labels[fitted] == cluster)
         start = inside[own][:, rows] * (sizes[cluster, own, None] + 1e-6)
         start /= start.sum(axis=0) + 1e-12
-        evidence = settled.evidence.take(fitted[rows])
-        form = Form.SHARED if settled.form is Form.FREE else settled.form
-        if len(rows) <= 2 * evidence.scores.shape[1]:
-            form = Form.AXES
-        mixture = fit_mixture(evidence, start, form, rounds=1).mixture
+        evidence = draft.evidence.take(fitted[rows])
+        is_small = len(rows) <= 2 * evidence.scores.shape[1]
+        simple = Form.AXES if is_small or form is Form.AXES else Form.SHARED
+        mixture = fit_mixture(evidence, start, simple, rounds=1).mixture
         pieces = np.arange(len(own))
         draft = draft.changed(Division(cluster, Assigner(mixture, pieces, boxes[own], pieces)))
-    is_used = draft.sizes > 0
-    return draft.regrouped(np.where(is_used, np.cumsum(is_used) - 1, 0))
+    return draft.without_empty()
 
 
 def _shared_out(members: np.ndarray, inside: np.ndarray) -> np.ndarray:

@@ -22,7 +22,8 @@ from .settling import Settled
 @dataclass(frozen=True, eq=False)
 class Draft:
     """`values`, `evidence` and `known_labels` are of the rows that have a value, which `is_known`
-    marks, and `fitted` is a sample of those. `placed` holds a confidence that still stands."""
+    marks, and `fitted` is a sample of those. `placed` holds a confidence that still stands,
+    and `pins` the known groups. A row whose group is known counts as having a value."""
 
     model: RefinedModel
     is_known: np.ndarray
@@ -31,6 +32,7 @@ class Draft:
     fitted: np.ndarray
     known_labels: np.ndarray
     placed: Placement | None
+    pins: np.ndarray | None = None
 
     @classmethod
     def of(cls, settled: Settled) -> "Draft":
@@ -39,15 +41,18 @@ class Draft:
         return cls(settled.model, *ground, placed.labels, placed)
 
     @classmethod
-    def by(cls, model: RefinedModel, table: Prepared) -> "Draft":
+    def by(cls, model: RefinedModel, table: Prepared, pins: np.ndarray | None = None) -> "Draft":
         """The table as a model that was fitted earlier labels it."""
         is_known = has_value(table.values, model.telling)
+        if pins is not None:
+            is_known |= pins >= 0
+            pins = pins[is_known]
         values, rows = table.values[is_known], table.rows
         fitted = np.flatnonzero(rows.is_known)[rows.sample(FITTED_ROWS)]
         fitted = (np.cumsum(is_known) - 1)[fitted[is_known[fitted]]]
         evidence = model.encoder.encode(values)
-        placed = model.place(evidence, sides_of(values, model.hand_cuts))
-        return cls(model, is_known, values, evidence, fitted, placed.labels, placed)
+        placed = model.place(evidence, sides_of(values, model.hand_cuts), pins=pins)
+        return cls(model, is_known, values, evidence, fitted, placed.labels, placed, pins)
 
     @property
     def count(self) -> int:
@@ -66,7 +71,7 @@ class Draft:
 
     @cached_property
     def placement(self) -> Placement:
-        placed = self.placed or self.model.place(self.evidence, self.sides)
+        placed = self.placed or self.model.place(self.evidence, self.sides, pins=self.pins)
         return placed._replace(labels=self.known_labels).spread(self.is_known)
 
     @cached_property
@@ -90,6 +95,10 @@ class Draft:
         """Clusters with the same target become one."""
         is_same = np.array_equal(targets, range(self.count))
         return self if is_same else self.changed(Regrouping(targets))
+
+    def without_empty(self) -> "Draft":
+        is_used = self.sizes > 0
+        return self.regrouped(np.where(is_used, np.cumsum(is_used) - 1, 0))
 
     def by_size(self) -> "Draft":
         return self.regrouped(rank_by_size(self.known_labels, self.count))

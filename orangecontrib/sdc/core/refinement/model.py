@@ -85,13 +85,15 @@ class RefinedModel(Stored, kind="refined model"):
         return (shares / shares.sum(axis=0, dtype=float)).T
 
     def place(
-        self, evidence: Evidence, sides: np.ndarray, progress: Progress = silent
-    ) -> Placement:
+        self, evidence: Evidence, sides: np.ndarray, progress: Progress = silent,
+        pins: np.ndarray | None = None,
+    ) -> Placement:  # fmt: skip
+        """`pins` overrule the assigner where they are not -1."""
         found = Placement(*(np.empty(len(evidence), dtype=kind) for kind in (np.intp, float, bool)))
 
         def place_block(rows: slice) -> None:
             (labels, shares), found.is_outlier[rows] = self._placed(
-                evidence.take(rows), sides[rows]
+                evidence.take(rows), sides[rows], None if pins is None else pins[rows]
             )
             found.labels[rows] = labels
             found.confidence[rows] = shares[labels, np.arange(len(labels))].clip(max=1)
@@ -104,7 +106,9 @@ class RefinedModel(Stored, kind="refined model"):
         row_cost = n_components * evidence.width + int(evidence.levels.sum()) + 1
         return blocks(len(evidence), max(2**19 // row_cost, 128))
 
-    def _placed(self, evidence: Evidence, sides: np.ndarray) -> tuple[Placed, np.ndarray]:
+    def _placed(
+        self, evidence: Evidence, sides: np.ndarray, pins: np.ndarray | None = None
+    ) -> tuple[Placed, np.ndarray]:
         placed = np.zeros(len(evidence), dtype=np.intp), np.ones((1, len(evidence)))
         if self.assigner:
             placed = self.assigner.place(evidence, sides)
@@ -120,6 +124,8 @@ class RefinedModel(Stored, kind="refined model"):
             is_outlier = self.reach.is_beyond(
                 self.encoder.scaler.let_out(evidence.scores), nearest[0]
             )
+        if pins is not None:
+            placed = np.where(pins < 0, placed[0], pins), placed[1]
         for change in self.changes:
             placed = change.applied(placed, evidence, sides)
         shares = placed[1]

@@ -6,6 +6,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...stored import Stored
+from ..columns.scaling import Scaler
+from ..mixtures.evidence import Evidence
 
 _FAR_OUT = 3.0  # Tukey's fence, in distances between the quartiles
 _NORMAL_FENCE = float(ndtri(0.75) * (1 + 2 * _FAR_OUT))  # one normal row in a million is past it
@@ -22,10 +24,12 @@ class Reach(Stored, kind="reach"):
     fence: float
 
     @classmethod
-    def fit(
-        cls, scores: np.ndarray, drawn_in: np.ndarray, labels: np.ndarray, k: int, floor: np.ndarray
-    ) -> "Reach":
-        """The same `scores`, with far values `drawn_in`, give a start that those cannot upset."""
+    def of(cls, evidence: Evidence, scaler: Scaler, labels: np.ndarray, k: int) -> "Reach | None":
+        """None if no column is numeric."""
+        if not evidence.scores.size:
+            return None
+        # With far values drawn in, the scores give a start that those cannot upset.
+        drawn_in, scores, floor = evidence.scores, scaler.let_out(evidence.scores), evidence.floor
         members = (labels == np.arange(k)[:, None]).astype(float)
         known = ~np.isnan(scores)
         centres, deviations = _moments(members, drawn_in, known, floor)

@@ -54,9 +54,8 @@ def _settled(exploration: Exploration, count: int, progress: Progress) -> Settle
         form, k = grouping.fit.form, len(grouping.shares)
         assigner = Assigner(grouping.fit.mixture, grouping.clusters)
     encoder, evidence = rows.encoder.with_columns(kept), rows.evidence.with_columns(kept)
-    if assigner and sample.scores.size:
-        plain = encoder.scaler.let_out(sample.scores)
-        reach = Reach.fit(plain, sample.scores, grouping.labels, k, sample.floor)
+    if assigner:
+        reach = Reach.of(sample, encoder.scaler, grouping.labels, k)
     model = RefinedModel(table.gaps, table.telling, encoder, {}, assigner, reach)
     no_sides = np.empty((len(evidence), 0), dtype=np.intp)
     placement = model.place(evidence, no_sides, progress)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..cuts.choice import CutsByColumn
 from ..search.exploration import MOST_ALTERNATIVES, Exploration
 from ..support.progress import Progress, silent
-from .binding import bound, hand_cells
+from .binding import binding_cuts, bound, hand_cells
 from .draft import Draft
 from .rejoining import Removal, rejoined
 from .settling import Settled
@@ -33,12 +33,11 @@ class Refinement:
         cls, exploration: Exploration, proposed: CutsByColumn, hand_cuts: CutsByColumn,
         progress: Progress = silent,
     ) -> "Refinement":  # fmt: skip
-        varies = exploration.table.varies
-        binding = {
-            j: list(cuts) for j, cuts in sorted(hand_cuts.items()) if len(cuts) and varies[j]
-        }
+        binding = binding_cuts(hand_cuts, exploration.table.varies)
         settled = Settled.of(exploration, exploration.counts[0], progress)
-        draft, removals = rejoined(bound(settled, binding, None), proposed, hand_cuts)
+        draft, removals = rejoined(
+            bound(Draft.of(settled), settled.form, binding, None), proposed, hand_cuts
+        )
         least = len(hand_cells(draft.sides)) if binding else 1
         counts = dict.fromkeys([draft.count, *(k for k in exploration.counts if k >= least)])
         automatic = Refined(settled, draft.by_size(), removals)
@@ -52,4 +51,6 @@ class Refinement:
         if count is None or count == self.automatic.draft.count:
             return self.automatic
         settled = Settled.of(self.exploration, count, progress)
-        return Refined(settled, bound(settled, self.binding, count).by_size(), [])
+        return Refined(
+            settled, bound(Draft.of(settled), settled.form, self.binding, count).by_size(), []
+        )

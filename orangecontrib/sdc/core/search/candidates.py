@@ -6,13 +6,12 @@ from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
-from scipy.special import entr
 
 from ..mixtures.evidence import Evidence
 from ..mixtures.forms import affordable_forms
 from ..mixtures.grouping import Grouping
 from ..mixtures.mixture import Form, fit_mixture, memberships
-from ..support.ordering import adjusted_rand
+from ..support.ordering import adjusted_rand, dense
 from ..support.progress import Progress, cancellable, silent
 from .proposers import Compact, Connected, Fused, Neighbourly, Proposer
 from .score import WEIGHTS, Judge, Measures, best_first
@@ -21,7 +20,6 @@ from .space import Space
 ALIKE = 0.9  # the adjusted Rand index of two clusterings that say the same
 
 _FINALISTS = 4
-_NEARLY_ALL = 0.95
 _ROWS_PER_PIECE = 8
 _MOST_PIECES = 120
 
@@ -86,23 +84,19 @@ class Search:
         found = []
         for grouping in cancellable(self._groupings(sketch)):
             grouping = grouping.without_strays(self._evidence)
-            labels = _dense(grouping.labels[self._anchors])
+            labels = dense(grouping.labels[self._anchors])
             if labels.max() + 1 == len(grouping.shares) > 1:
                 found.append(Candidate(labels, self.measures(grouping), sketch.proposer, grouping))
         return found
 
     def measures(self, grouping: Grouping) -> Measures:
-        doubt = entr(grouping.shares[:, self._anchors]).sum(axis=0).mean(dtype=float)
-        fit = grouping.fit.bic / len(self._evidence) - doubt
-        return self._judge(_dense(grouping.labels[self._anchors]), fit)
+        return self._judge.of_grouping(grouping, self._anchors)
 
     def stand_apart(self, labels: np.ndarray, confidence: np.ndarray) -> bool:
-        """Whether nearly all rows are with their neighbours, and sure of their cluster."""
-        togetherness = self._judge(_dense(labels[self._anchors]), fit=0).togetherness
-        return bool(min(togetherness, confidence[self._anchors].mean()) >= _NEARLY_ALL)
+        return self._judge.stand_apart(labels[self._anchors], confidence[self._anchors])
 
     def _sketched(self, orders: list[tuple[Proposer, int]]) -> list[Sketch]:
-        found = ((_dense(proposer.labels(k)), proposer) for proposer, k in cancellable(orders))
+        found = ((dense(proposer.labels(k)), proposer) for proposer, k in cancellable(orders))
         return [
             Sketch(labels, self._judge(labels), type(by)) for labels, by in found if labels.any()
         ]
@@ -112,16 +106,29 @@ class Search:
         for form in affordable_forms(evidence, sketch.count):
             yield Grouping.plain(fit_mixture(evidence, shares, form))
         if sketch.proposer.is_traced and evidence.scores.size:
-            # Many small components follow any shape, and hold no row.
-            n_pieces = min(len(sketch.labels) // _ROWS_PER_PIECE + 1, _MOST_PIECES)
-            both = sketch.labels * n_pieces + self._compact.labels(n_pieces)
-            fit = fit_mixture(evidence, self._shares(both), Form.AXES, rounds=1)
-            yield Grouping(fit, np.unique(both) // n_pieces)
+            yield traced(evidence, sketch.labels, self._compact, self._anchors)
 
     def _shares(self, labels: np.ndarray) -> np.ndarray:
-        for_all = np.full(len(self._evidence), -1)
-        for_all[self._anchors] = labels
-        return memberships(for_all)
+        return _memberships(labels, len(self._evidence), self._anchors)
+
+
+def traced(
+    evidence: Evidence,
+    labels: np.ndarray,
+    compact: Compact,
+    points: np.ndarray | slice = slice(None),
+) -> Grouping:
+    """Many small components follow any shape, and hold no row. The `points` have the `labels`."""
+    n_pieces = min(len(labels) // _ROWS_PER_PIECE + 1, _MOST_PIECES)
+    both = labels * n_pieces + compact.labels(n_pieces)
+    fit = fit_mixture(evidence, _memberships(both, len(evidence), points), Form.AXES, rounds=1)
+    return Grouping(fit, np.unique(both) // n_pieces)
+
+
+def _memberships(labels: np.ndarray, n_rows: int, points: np.ndarray | slice) -> np.ndarray:
+    for_all = np.full(n_rows, -1)
+    for_all[points] = labels
+    return memberships(for_all)
 
 
 def ranked(found: Sequence[Measured], weights: Measures = WEIGHTS) -> list[Measured]:
@@ -138,7 +145,3 @@ def finalists(sketches: Sequence[Sketch], weights: Measures = WEIGHTS) -> list[S
         ):
             chosen.append(sketch)
     return chosen
-
-
-def _dense(labels: np.ndarray) -> np.ndarray:
-    return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]

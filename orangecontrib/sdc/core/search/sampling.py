@@ -31,12 +31,15 @@ class Sample:
     def of(
         cls, rows: Rows, columns: np.ndarray, partitions: np.ndarray, least: int = 0
     ) -> "Sample":
-        size = SEARCHED_ROWS if columns.sum() > _FEW_COLUMNS else _ROWS_IN_FEW_COLUMNS
-        size = max(affordable_rows(size, int(columns.sum())), least)
+        size = max(searched_rows(int(columns.sum())), least)
         pool = rows.independent[seeded_sample(len(rows.independent), _POOLED_SAMPLES * size)]
         evidence = rows.evidence.take(pool).with_columns(columns)
         evidence, cells, chosen = _anchors_first(evidence, partitions[rows.is_known][pool], size)
         return cls(evidence, cells, pool[chosen])
+
+
+def searched_rows(width: int) -> int:
+    return affordable_rows(SEARCHED_ROWS if width > _FEW_COLUMNS else _ROWS_IN_FEW_COLUMNS, width)
 
 
 def _anchors_first(

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import entr
 
+from ..mixtures.grouping import Grouping
 from ..mixtures.mixture import memberships
-from ..support.ordering import seeded_sample
+from ..support.ordering import dense, seeded_sample
 from .space import Space
 
+_NEARLY_ALL = 0.95
 _PAIRED_ROWS = 600
 _PLAIN_GAP = 6.0  # times the usual room around a row; a wider gap is no plainer
 _NEAR_FIT = 0.02  # in nats a row and axis: a fit this far behind the best counts 1/e
@@ -66,6 +68,15 @@ class Judge:
             np.sqrt(shares.min() * len(shares)),
             (_rough_fit(space.points, labels) if fit is None else fit) / space.points.shape[1],
         )
+
+    def of_grouping(self, grouping: Grouping, points: np.ndarray | slice = slice(None)) -> Measures:
+        """The `points` are those of its rows that are in the space."""
+        doubt = entr(grouping.shares[:, points]).sum(axis=0).mean(dtype=float)
+        return self(dense(grouping.labels[points]), grouping.fit.bic / len(grouping.labels) - doubt)
+
+    def stand_apart(self, labels: np.ndarray, confidence: np.ndarray) -> bool:
+        """Whether nearly all rows are with their neighbours, and sure of their cluster."""
+        return bool(min(self(dense(labels), fit=0).togetherness, confidence.mean()) >= _NEARLY_ALL)
 
 
 def silhouette(distances: np.ndarray, labels: np.ndarray) -> float:

@@ -68,16 +68,17 @@ class Reruns:
     def has(self, counts: Iterable[int]) -> bool:
         return all(set(counts) <= set(run.labels) for run in self.runs)
 
-    def stability(self, labels: np.ndarray, found: np.ndarray) -> np.ndarray:
+    def stability(self, labels: np.ndarray, found: np.ndarray, count: int = 0) -> np.ndarray:
         """Hennig's measure: each cluster's mean Jaccard overlap with its best match in a rerun.
 
         `labels` are for all the table's rows, and come from those that the search `found` for the
-        rows with a value. A cluster that is not one of those may find its match at any count.
+        rows with a value, or for `count` clusters if some hold none of these rows. A cluster that
+        is not one of those may find its match at any count.
         """
         exploration, k = self.exploration, int(labels.max()) + 1
-        if exploration.sample is None or k == 1:
+        if not self.runs or k == 1:
             return np.ones(k)
-        labels, count = labels[exploration.table.rows.is_known], int(found.max()) + 1
+        labels, count = labels[exploration.table.rows.is_known], count or int(found.max()) + 1
         is_edited = best_overlaps(labels, found, k) < 1
         # If the search chose the count, each rerun may choose another.
         is_free, overlaps = count == exploration.counts[0] > 1, []

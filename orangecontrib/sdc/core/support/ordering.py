@@ -96,6 +96,11 @@ def relabel(labels: np.ndarray, new_names: np.ndarray) -> np.ndarray:
     return np.append(new_names, -1)[labels]
 
 
+def dense(labels: np.ndarray) -> np.ndarray:
+    """Labels from 0, renumbered so that none is skipped."""
+    return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
+
+
 def crossed(one: np.ndarray, other: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
     """How many rows have each pair of labels. A row with -1 for either is left out."""
     cells = (one.astype(np.intp) * shape[1] + other)[(one >= 0) & (other >= 0)]

@@ -1,5 +1,6 @@
 """Lists and counts in sentences."""
 
+import itertools
 from collections.abc import Sequence
 
 
@@ -17,3 +18,17 @@ def counted(count: int, noun: str) -> str:
 def in_a_row(names: Sequence[str]) -> str:
     """As in: a, b and c."""
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def names_apart(*choices: Sequence[str]) -> list[str]:
+    """At each place, the first of the `choices` that is not blank. Of equal names, an earlier
+    choice keeps its own, and the others get (2), (3) and so on."""
+    names: dict[int, str] = {}
+    taken = {""}
+    for choice in choices:
+        for place, name in enumerate(choice):
+            if name and place not in names:
+                numbered = (f"{name} ({n})" if n > 1 else name for n in itertools.count(1))
+                names[place] = next(free for free in numbered if free not in taken)
+                taken.add(names[place])
+    return [names[place] for place in sorted(names)]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..support.numbers import mean_ranks
+from ..support.ordering import rows_by_label
 
 _RANK_NOISE = 0.1  # so that the gaps thin a tail out, and do not cut it off
 
@@ -47,4 +48,14 @@ def largest_to_blank(X: np.ndarray, columns: np.ndarray, share: float, seed: int
         last = np.where(known, places, -1).argmax(axis=1)
         rows = np.flatnonzero((chosen | ~known).all(axis=1))
         chosen[rows, last[rows]] = False
+    return chosen
+
+
+def few_of_each(classes: np.ndarray, sizes: np.ndarray | int, seed: int) -> np.ndarray:
+    """Mark so many rows of each class; -1 is no class. A larger size only adds rows."""
+    order = np.random.RandomState(seed).permutation(len(classes))
+    members = rows_by_label(classes[order], classes.max(initial=0) + 1)
+    chosen = np.zeros(len(classes), dtype=bool)
+    for rows, size in zip(members, np.broadcast_to(sizes, len(members)), strict=True):
+        chosen[order[rows[:size]]] = True
     return chosen

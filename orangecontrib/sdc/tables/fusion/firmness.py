@@ -1,9 +1,10 @@
 """How firm the clusters are, and the other counts that are worth a look."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...core.guidance.trials import Trials
 from ...core.refinement.stages import Refined, Refinement
 from ...core.search.exploration import Exploration, Structure
 from ...core.search.stability import Reruns
@@ -87,16 +88,18 @@ class Firmness:
     full. Slices of one cloud get neither, as they may repeat with no gap between them.
 
     `firmer` tells of a count that is much firmer than the automatic one, if that is shown.
-    `offers` holds the labels that each count gives, with their mean stability.
+    `offers` holds the labels that each count gives, with their mean stability. With known
+    groups there are no other counts, and the `trials` take the place of the `reruns`.
     """
 
     clusters: np.ndarray
     verdict: Verdict | None
-    firmer: str
-    alternatives: list[Alternative]
-    reruns: Reruns | None
-    refinement: Refinement
-    offers: dict[int, tuple[np.ndarray, float]]
+    firmer: str = ""
+    alternatives: list[Alternative] = field(default_factory=list)
+    reruns: Reruns | None = None
+    refinement: Refinement | None = None
+    offers: dict[int, tuple[np.ndarray, float]] = field(default_factory=dict)
+    trials: Trials | None = None
 
     @classmethod
     def of(
@@ -104,6 +107,12 @@ class Firmness:
     ) -> "Firmness | None":
         """None if there was no search. What can of the `earlier` one serves again."""
         refinement, refined = fused.clustering.refinement, fused.clustering.refined
+        if guidance := fused.clustering.guidance:
+            trials = earlier.trials if earlier else None
+            is_current = trials and trials.guidance is guidance
+            return cls._guided(
+                fused, trials if trials and is_current else Trials.of(guidance, progress)
+            )
         if not (refinement and refined):
             return None
         exploration, offered = refinement.exploration, alternatives(fused)
@@ -143,6 +152,15 @@ class Firmness:
             clusters = reruns.stability(labels, _labels(refined)[1])
             verdict = Verdict.of(exploration.stand_apart(labels, confidence), clusters)
         return cls(clusters, verdict, _firmer(exploration, full), full, reruns, refinement, offers)
+
+    @classmethod
+    def _guided(cls, fused: Fused, trials: Trials) -> "Firmness":
+        labels, confidence = fused.clustering.labels, fused.clustering.confidence
+        assert confidence is not None
+        clusters = trials.stability(labels)
+        return cls(
+            clusters, Verdict.of(trials.stand_apart(labels, confidence), clusters), trials=trials
+        )
 
 
 def _firmer(exploration: Exploration, offered: list[Alternative]) -> str:

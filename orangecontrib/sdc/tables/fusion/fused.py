@@ -13,6 +13,7 @@ from ...core.steps import Clustering, Options, cluster, run
 from ...core.support.limits import UnusableData
 from ...core.support.progress import Progress, silent, stages
 from ...core.support.thresholds import Thresholds
+from ...core.support.wording import names_apart
 from ..arrays import edited, fingerprint, matrix, values_of
 from ..graph.partitions import (
     NOTE,
@@ -22,6 +23,7 @@ from ..graph.partitions import (
 )
 from ..gravity.step import Enhancement, originals
 from ..identity.clusters import Cluster, Clusters
+from ..known import example_column, examples_in
 from ..model import Labeller, SDCModel, outlier_values
 from ..preparing import Wishes, explore, prepare
 from ..sharing import Shared
@@ -70,20 +72,24 @@ class Fused:
 
         def conclude() -> Clustering:
             exploration = explore(prepared, given.start, exploring) if searches else None
-            return cluster(prepared, groups, exploration, given.proposed, options, clustering)
+            return cluster(
+                prepared, groups, exploration, given.proposed, options, clustering, source.examples
+            )
 
         start = sorted(map(fingerprint, given.start.T))
-        key = fingerprint(id(prepared), start, groups, options, given.proposed)
+        key = fingerprint(id(prepared), start, groups, options, given.proposed, *source.told)
         result = _clusterings.get(key, conclude) if refine and searches else conclude()
         return cls(source, given.features, prepared, given.partitions, groups, options, result)
 
     @classmethod
     def in_one_run(
-        cls, data: Table, wishes: Wishes, options: Options, progress: Progress = silent
-    ) -> "Fused":
+        cls, data: Table, wishes: Wishes, options: Options, progress: Progress = silent,
+        known: str = "",
+    ) -> "Fused":  # fmt: skip
         """What the three widgets would make of the table."""
         prepared, cut = prepare(data, None, wishes), data
-        outcome = run(prepared, options, progress)
+        examples = examples_in(data, data.domain[known]) if known else None
+        outcome = run(prepared, options, progress, examples)
         if outcome.gravity and outcome.moved and options.valleys_only and not options.refine:
             # New rows must be moved before they are cut.
             cut = Enhancement.by(data, prepared, outcome.gravity, outcome.moved).table()
@@ -99,6 +105,8 @@ class Fused:
             partitions,
             True,
             is_estimated=is_estimated,
+            known=known,
+            examples=examples,
         )
         groups, clustering = outcome.partitions, outcome.clustering
         return cls(source, features, prepared, partitions, groups, options, clustering)
@@ -155,7 +163,7 @@ class Fused:
     def labeller(self) -> Labeller:
         identity = fingerprint(
             self.features, self.prepared.given, self.groups, self.options, self.source.wishes,
-            self.clustering.labels,
+            self.clustering.labels, *self.source.told,
         )  # fmt: skip
         ids = tuple(cluster.id for cluster in self.clusters)
         return Labeller.of(
@@ -164,8 +172,10 @@ class Fused:
 
     @cached_property
     def cluster_names(self) -> list[str]:
-        by_size = (Cluster("", number) for number in range(self.clustering.n_clusters))
-        return [cluster.name for cluster in self.clusters or by_size]
+        if self.clusters:
+            return [cluster.name for cluster in self.clusters]
+        by_size = [Cluster("", number).name for number in range(self.clustering.n_clusters)]
+        return names_apart(self.clustering.groups, by_size)
 
     def outputs(
         self,
@@ -189,6 +199,7 @@ class Fused:
         *added, column = self.labeller.columns(
             table.domain, labelled, name, self.cluster_names, with_confidence, with_outliers
         )
+        extra += [example_column(table.domain, result.guidance)] if result.guidance else []
         extra += added
         if as_target:
             table = edited(table, drop_metas=working, add_metas=extra, target=column)

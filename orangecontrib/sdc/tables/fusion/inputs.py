@@ -9,11 +9,13 @@ from Orange.data import Table, Variable
 
 from ...core.columns.prepared import Prepared
 from ...core.cuts.choice import Cutting, partition, with_gaps_of
+from ...core.guidance.examples import Examples
 from ...core.search.exploration import Exploration
 from ...core.support.progress import Progress, silent
 from ..arrays import codes, matrix
 from ..graph.partitions import GraphNote, TableSurvey, graph_partitions, interval_of
 from ..gravity.restoration import Restored, without_gravity
+from ..known import examples_in, with_meta
 from ..lineage import ancestors, before_renaming, scale_of
 from ..preparing import Wishes, prepare
 
@@ -42,6 +44,7 @@ class FusionInput:
     `proposed` says that they were made here, since the table came with none. `not_own` warns
     of columns from which gravity could not be undone, and `is_estimated` is about gravity.
     `replaced` and `valleys` are those of the `GraphNote`, the second as groups of rows.
+    The `examples` come from the `known` column.
     """
 
     data: Table
@@ -56,6 +59,8 @@ class FusionInput:
     replaced: dict[int, list[float]] = field(default_factory=dict)
     valleys: dict[int, np.ndarray] = field(default_factory=dict)
     exploration: Exploration | None = None  # held, so that it is not made again
+    known: str = ""
+    examples: Examples | None = None
 
     @classmethod
     def of(
@@ -65,7 +70,10 @@ class FusionInput:
         progress: Progress = silent,
         use_gaps: bool = False,
         valleys_only: bool = False,
+        known: str = "",
     ) -> "FusionInput":
+        examples = examples_in(data, data.domain[known]) if known else None
+        data = with_meta(data, data.domain[known]) if known else data
         note = GraphNote.on(data) or GraphNote(has_cuts=True)
         wishes = Wishes((*note.always_use, *always_use), note.switched_off, use_gaps)
         survey = None
@@ -86,14 +94,20 @@ class FusionInput:
         return cls(
             data, table, features, wishes, prepared, partitions, bool(survey), restored.warning,
             replaced=_by_column(note.replaced, features), valleys=valleys,
-            exploration=survey.exploration if survey else None,
+            exploration=survey.exploration if survey else None, known=known, examples=examples,
         )  # fmt: skip
 
     @property
+    def told(self) -> tuple[object, ...]:
+        """The examples, for a fingerprint."""
+        examples = self.examples
+        return (list(examples.names), examples.codes.astype("<i8")) if examples else ()
+
+    @property
     def other_categorical(self) -> list[Variable]:
-        """The columns that can be fused on request. A target is never among them."""
+        """The columns that can be fused on request. A target or known groups are never."""
         domain = self.table.domain
-        candidates = domain.metas + domain.attributes
+        candidates = (var for var in domain.metas + domain.attributes if var.name != self.known)
         return [var for var in candidates if var.is_discrete and not interval_of(var)]
 
     def fusible(self, ticks: Mapping[str, bool]) -> Fusible:

@@ -103,11 +103,13 @@ class Recollection:
             if not self._are_there(fused, shares):
                 raise Obstacle(_GONE)
             heir = fused.clusters[kept.argmax()]
+            self._respect_groups([heir])
             return (
                 shaping if heir.given_name else shaping.edited(Edit.of("rename", [heir], edit.name))
             )
         if self._are_there(fused, shares):
             return shaping
+        self._respect_groups(clusters)
         if edit.action == "merge" and len(parts) > 1:
             shaping = shaping.edited(Edit.of("merge", clusters))
         elif edit.born and len(parts) == 1:
@@ -121,6 +123,12 @@ class Recollection:
         if not self._are_there(shaping.fused, shares):
             raise Obstacle(_GONE)
         return shaping
+
+    def _respect_groups(self, clusters: list[Cluster]) -> None:
+        """An edit from before a group was known does not overrule it."""
+        groups = {"", *(cluster.group for stage in self.record.stages for cluster in stage)}
+        if any(cluster.group not in groups for cluster in clusters):
+            raise Obstacle("the known groups say otherwise")
 
     def _are_there(self, fused: Fused, shares: np.ndarray) -> bool:
         return bool((np.minimum(*self.overlaps(fused, shares)) >= _CLEAR).any(axis=0).all())

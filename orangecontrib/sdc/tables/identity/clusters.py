@@ -16,15 +16,17 @@ from ...stored import Stored
 @dataclass(frozen=True)
 class Cluster(Stored, kind="cluster"):
     """The `id` is never shown, and never goes to other rows. The `number` gives the cluster its
-    place in the Cluster column, its colour in the palette, and a name until the user does."""
+    place in the Cluster column, its colour in the palette, and a name until the user does, or
+    a known `group`."""
 
     id: str
     number: int
     given_name: str = ""
+    group: str = ""
 
     @property
     def name(self) -> str:
-        return self.given_name or f"C{self.number + 1}"
+        return self.given_name or self.group or f"C{self.number + 1}"
 
 
 Clusters = tuple[Cluster, ...]
@@ -64,12 +66,18 @@ class Edit(Stored, kind="edit"):
     def on(self, clusters: Clusters) -> Clusters:
         """Merged clusters keep all their given names."""
         if self.born:
-            half = Cluster(self.made[0], clusters[self.places(clusters)[0]].number, self.name)
+            half = replace(
+                clusters[self.places(clusters)[0]], id=self.made[0], given_name=self.name
+            )
             return (*(half if c.id == self.ids[0] else c for c in clusters), self.born)
-        given = (clusters[place].given_name for place in self.places(clusters))
+        parts = [clusters[place] for place in self.places(clusters)]
+        given = (part.given_name for part in parts)
         name = " + ".join(filter(None, given)) if self.action == "merge" else self.name
+        group = " + ".join(sorted({part.group for part in parts} - {""}))
         kept = (cluster for cluster in clusters if cluster.id not in self.ids[1:])
-        return tuple(replace(c, given_name=name) if c.id == self.ids[0] else c for c in kept)
+        return tuple(
+            replace(c, given_name=name, group=group) if c.id == self.ids[0] else c for c in kept
+        )
 
     def change(self, clusters: Clusters) -> Regrouping | Division | None:
         """What it does to a model of these clusters."""

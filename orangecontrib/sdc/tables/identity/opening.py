@@ -102,6 +102,7 @@ class Opening:
             if all(old.id != c.id and old.number != c.number for c in known.values()):
                 known.setdefault(place, old)
         shaping = Shaping.of(found, known, stamp.data, n_numbers)
+        shaping = shaping.with_groups(found.clustering.groups)
         new = (c for place, c in enumerate(shaping.first) if n_numbers and place not in known)
         return cls(Record.of(found, stamp), shaping, newcomers=tuple(new))
 

@@ -50,7 +50,7 @@ class Stamp(Stored, kind="stamp"):
         hand_cuts = sorted([names[j], *map(float, cuts)] for j, cuts in given.hand_cuts.items())
         ticks = sorted({v.name for v in given.partitions} ^ {v.name for v in source.partitions})
         chosen = sorted(wishes.always_use), sorted(wishes.switched_off), bool(wishes.use_gaps)
-        settings = fingerprint(bool(refine), count, hand_cuts, ticks, *chosen)
+        settings = fingerprint(bool(refine), count, hand_cuts, ticks, *chosen, *source.told)
         return cls(data, settings, count, fingerprint(given.groups, given.start))
 
     def fits(self, other: "Stamp") -> bool:
@@ -162,7 +162,9 @@ class Record(Stored, kind="record"):
                 for j, remark in found.clustering.set_aside.items()
                 if is_same_data and j not in model.columns
             }
-            clustering = replace(found.clustering, set_aside=aside, draft=Draft.by(model, prepared))
+            guidance = found.clustering.guidance
+            draft = Draft.by(model, prepared, guidance.examples.codes if guidance else None)
+            clustering = replace(found.clustering, set_aside=aside, draft=draft)
             partitions, groups, hand_cuts = found.partitions, found.groups, model.hand_cuts
         else:
             partitions, hand_cuts = Finder(source.data.domain).variables(self.partitions), {}

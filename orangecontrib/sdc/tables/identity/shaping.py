@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from Orange.data.util import get_unique_names
 
 from ...core.support.ordering import rows_by_label
+from ...core.support.wording import names_apart
 from ..arrays import fingerprint
 from ..fusion.fused import Fused
 from .clusters import Cluster, Clusters, Edit
@@ -38,6 +38,11 @@ class Shaping:
         first = tuple(clusters[place] for place in range(len(groups)))
         return cls(replace(fused, clusters=first), first, seed, n_numbers)
 
+    def with_groups(self, groups: tuple[str, ...]) -> "Shaping":
+        """Before any edit."""
+        first = tuple(replace(c, group=name) for c, name in zip(self.first, groups, strict=True))
+        return replace(self, fused=replace(self.fused, clusters=first), first=first)
+
     def newborn(self, rows: np.ndarray, number: int) -> Cluster:
         """The id comes from the rows, so that the same work done twice gives the same one."""
         found = fingerprint(self.seed, int(number), rows.astype("<i8"))
@@ -67,7 +72,9 @@ class Shaping:
             whole, is_born = clusters[edit.places(clusters)[0]], draft.labels == len(clusters)
             born = edit.born or self.newborn(np.flatnonzero(is_born), self.n_numbers)
             name, born_name = self._shared_out(whole.given_name, is_born)
-            edit = replace(edit, name=name, born=replace(born, given_name=born_name))
+            edit = replace(
+                edit, name=name, born=replace(born, given_name=born_name, group=whole.group)
+            )
         clustering = replace(self.fused.clustering, draft=draft)
         fused = replace(self.fused, clustering=clustering, clusters=edit.on(clusters))
         n_numbers = max(self.n_numbers, *(cluster.number + 1 for cluster in fused.clusters))
@@ -84,13 +91,18 @@ class Shaping:
         return " + ".join(halves[0]), " + ".join(halves[1])
 
     def result(self) -> Fused:
-        """By number. A given name such as "C7" gives way if a cluster has since got that number."""
+        """By number. A given name such as "C7" gives way if a cluster has since got that number,
+        and that gives way to a known group's."""
         order = np.argsort([cluster.number for cluster in self.fused.clusters])
-        clusters, taken = [], [c.name for c in self.fused.clusters if not c.given_name]
-        for cluster in (self.fused.clusters[place] for place in order):
-            if cluster.given_name:
-                taken.append(get_unique_names(taken, cluster.given_name))
-                cluster = replace(cluster, given_name=taken[-1])
-            clusters.append(cluster)
+        clusters = [self.fused.clusters[place] for place in order]
+        names = names_apart(
+            [c.group * (not c.given_name) for c in clusters],
+            [c.name * (not c.given_name) for c in clusters],
+            [c.given_name for c in clusters],
+        )
+        clusters = [
+            c if name == c.name else replace(c, given_name=name)
+            for c, name in zip(clusters, names, strict=True)
+        ]
         clustering = self.fused.clustering.in_order(np.argsort(order))
         return replace(self.fused, clustering=clustering, clusters=tuple(clusters))

@@ -20,10 +20,14 @@ from ...core.support.limits import UnusableData
 from ...core.support.progress import Progress, silent
 from ...core.teaching.agreement import Agreement
 from ..arrays import codes, edited, matrix, unique_name
+from ..known import was_example
+from ..model import looks_like_clusters
 
 UNKNOWN = "(unknown)"
 MOST_CELLS = 5_000_000
 PARTS = ("all", "complete", "incomplete")
+
+_GLANCED_ROWS = 1_000
 
 
 @dataclass(frozen=True)
@@ -74,9 +78,12 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Evaluation:
+    """The `data` is without the rows whose groups a clustering was told."""
+
     data: Table
     reference: Labels
     comparisons: list[Comparison]
+    n_examples: int = 0
 
     @classmethod
     def of(
@@ -86,6 +93,8 @@ class Evaluation:
         columns: Sequence[Variable],
         progress: Progress = silent,
     ) -> "Evaluation":
+        is_example = was_example(data)
+        data = data[~is_example] if is_example.any() else data
         groups, comparisons = Labels.of(data, reference), []
         features = [var for var in data.domain.attributes if var not in (reference, *columns)]
         known = np.isfinite(matrix(data, features))
@@ -101,7 +110,7 @@ class Evaluation:
             counts = _cross(clusters.with_unknown(), groups.with_unknown())
             orders = _diagonal_orders(counts, len(clusters.names), len(groups.names))
             comparisons.append(Comparison(clusters, scores, int((~both).sum()), counts, orders))
-        return cls(data, groups, comparisons)
+        return cls(data, groups, comparisons, int(is_example.sum()))
 
     def scores_table(self) -> Table:
         measures = {"ARI": 3, "NMI": 3, "Purity": 3, "Clusters": 0, "Rows": 0}
@@ -112,7 +121,10 @@ class Evaluation:
         ]
         attributes.append(ContinuousVariable("Rows left out", number_of_decimals=0))
         numbers = [
-            [*(value for score in c.scores for value in vars(score).values()), c.n_unknown]
+            [
+                *(value for score in c.scores for value in vars(score).values()),
+                c.n_unknown + self.n_examples,
+            ]
             for c in self.comparisons
         ]
         names = np.array([[c.clusters.variable.name] for c in self.comparisons], dtype=object)
@@ -158,6 +170,15 @@ class Evaluation:
         for row, column in cells:
             chosen[row, column] = True
         return np.flatnonzero(chosen[comparison.clusters.codes, self.reference.codes])
+
+
+def usual_reference(data: Table, columns: Sequence[Variable]) -> int:
+    """The first that neither looks like clusters, nor is filled in for the examples alone."""
+    others = [i for i, var in enumerate(columns) if not looks_like_clusters(var)]
+    if (is_example := was_example(data)).any():
+        some = data[np.flatnonzero(~is_example)[:_GLANCED_ROWS]]
+        others = [i for i in others if (Labels.of(some, columns[i]).codes >= 0).any()] or others
+    return (others or [0])[0]
 
 
 def _cross(rows: Labels, columns: Labels) -> np.ndarray:

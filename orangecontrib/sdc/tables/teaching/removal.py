@@ -6,8 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from Orange.data import Table, Variable
 
-from ...core.teaching.blanking import cells_to_blank, largest_to_blank, one_cell_per_row
-from ..arrays import edited, matrix
+from ...core.teaching.blanking import (
+    cells_to_blank,
+    few_of_each,
+    largest_to_blank,
+    one_cell_per_row,
+)
+from ..arrays import edited, matrix, unique_name
+from .agreement import Labels
 
 
 @dataclass(frozen=True)
@@ -48,3 +54,12 @@ class Removal:
         return cls(
             table, known, removed, round(share * len(X)) * int(chosen.sum()) if end else n_wanted
         )
+
+
+def with_few_known(data: Table, variable: Variable, size: int, seed: int) -> Table:
+    """A target or meta stays in `size` rows of each class, and whole as one more meta."""
+    is_kept = few_of_each(Labels.of(data, variable).codes, size, seed)
+    whole, cells = unique_name(data.domain, f"{variable.name} (all)"), data.get_column(variable)
+    few = np.where(is_kept, cells, variable.Unknown)
+    copy = variable.copy(name=whole, compute_value=None)
+    return edited(data, {variable: (variable, few)}, add_metas=[(copy, cells)])

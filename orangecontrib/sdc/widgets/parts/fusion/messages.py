@@ -7,6 +7,7 @@ from ....core.columns.findings import Findings
 from ....core.search.exploration import Structure
 from ....core.support.wording import counted, listed
 from ....tables.fusion.account import removal_sentences
+from ....tables.fusion.guided import doubt_sentence, spelling_sentence
 from ..base import SdcWidget, say
 from .work import FusionOutput
 
@@ -28,6 +29,9 @@ class FusionWarning(SdcWidget.Warning):
     absent = Msg(
         "The kept clusters go by columns that this table lacks, or has no known value in: {}."
     )
+    no_known_column = Msg("There are no known groups, as this table has no column {}.")
+    no_known_rows = Msg("There are no known groups, as {} is blank. Fill it in for a few rows.")
+    doubtful = Msg("{}\nThe Example column marks them. If one is a mistake, correct it.")
     bad_name = Msg("{}")
     no_partitions = Msg(
         "With no partition to fuse, the published method gives one cluster. "
@@ -43,6 +47,8 @@ class FusionInformation(SdcWidget.Information):
     )
     kept = Msg("The rows are labelled by the kept clusters, which were found earlier.")
     stored = Msg("These are the saved clusters. Cluster Afresh would now find others.")
+    spellings = Msg("{}")
+    now_a_meta = Msg("{} names the groups, so it is no feature here, and is passed on as a meta.")
     removed_cuts = Msg("{}")
     gap_pattern = Msg("{}\nIf they are missing for a reason, tick “Gaps count as evidence”.")
 
@@ -59,7 +65,16 @@ def show_messages(widget: SdcWidget, result: FusionOutput) -> None:
     say(widget.Warning.not_own, fused.source.not_own)
     widget.Warning.empty_rows(counted(n_empty, "row"), shown=n_empty > 0)
     widget.Warning.no_partitions(shown=not (clustering.draft or fused.partitions))
-    why = "your cuts need more" if found > (wanted or 0) else "the rows allow no more"
+    yours = "known groups and cuts" if clustering.guidance else "cuts"
+    why = f"your {yours} need more" if found > (wanted or 0) else "the rows allow no more"
+    known, examples = fused.source.known, fused.source.examples
+    widget.Warning.no_known_rows(known, shown=examples is not None and not examples)
+    is_feature = widget.data is not None and known in [
+        v.name for v in widget.data.domain.attributes
+    ]
+    widget.Information.now_a_meta(known, shown=is_feature)
+    say(widget.Warning.doubtful, doubt_sentence(fused))
+    say(widget.Information.spellings, spelling_sentence(fused))
     widget.Warning.other_count(
         counted(found, "cluster"), wanted, why, shown=wanted not in (None, found)
     )

@@ -24,7 +24,7 @@ def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> 
         "",
         [
             ("Result", view.headline.text()),
-            ("Another count", view.firmer.text()),
+            ("Known groups" if fused.clustering.guidance else "Another count", view.firmer.text()),
             ("Data", f"{name}: " * bool(name) + table_facts(fused)),
             ("Columns", columns_sentence(fused, _MOST_NAMES)),
             ("Method", _METHODS[fused.clustering.draft is not None]),

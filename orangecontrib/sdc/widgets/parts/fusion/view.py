@@ -9,6 +9,7 @@ from Orange.widgets import gui
 
 from ....tables.fusion.account import columns_sentence, fusion_sentence, headline
 from ....tables.fusion.firmness import Firmness
+from ....tables.fusion.guided import guidance_sentence
 from ..controls import add_label, clicked, colours
 from .cluster_table import ClusterTable
 from .count_bar import CountBar
@@ -79,7 +80,8 @@ class FusionView(QWidget):
         if self._shown:
             self.headline.setText(headline(self._shown.fused, firmness))
             self.counts.offer((firmness or self._shown).alternatives)
-            self.firmer.setText(firmness.firmer if firmness else "")
+            guided = guidance_sentence(self._shown.fused, firmness)
+            self.firmer.setText(guided or (firmness.firmer if firmness else ""))
             self.firmer.setVisible(bool(self.firmer.text()))
             if firmness:
                 self.table.show_stability(firmness.clusters)

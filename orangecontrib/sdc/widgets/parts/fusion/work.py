@@ -34,11 +34,12 @@ class Method:
     use_gaps: bool
     keeps: bool
     valleys_only: bool
+    known: str
 
     @property
-    def reading(self) -> tuple[list[str], bool, bool]:
+    def reading(self) -> tuple[list[str], bool, bool, str]:
         """What the `FusionInput` depends on."""
-        return self.always_use, self.use_gaps, self.valleys_only
+        return self.always_use, self.use_gaps, self.valleys_only, self.known
 
 
 @dataclass(frozen=True)
@@ -87,14 +88,14 @@ class Explained:
 
     @property
     def news(self) -> str:
-        new = {cluster.id for cluster in self.opening.newcomers}
+        new = {cluster.id for cluster in self.opening.newcomers if not cluster.group}
         names = listed([cluster.name for cluster in self.fused.clusters if cluster.id in new])
         return names and f"Not clearly any earlier cluster, and so numbered anew: {names}."
 
     @property
     def has_stability(self) -> bool:
         has_groups = self.fused.clustering.structure in (Structure.CLEAR, Structure.WEAK)
-        return has_groups and len(self.summaries) > 1
+        return (has_groups or bool(self.fused.clustering.guidance)) and len(self.summaries) > 1
 
     @property
     def best_picture(self) -> str:
@@ -163,4 +164,6 @@ def _source(
 ) -> FusionInput:
     if last and last.method.reading == method.reading:
         return last.found.source
-    return FusionInput.of(data, method.always_use, progress, method.use_gaps, method.valleys_only)
+    return FusionInput.of(
+        data, method.always_use, progress, method.use_gaps, method.valleys_only, method.known
+    )

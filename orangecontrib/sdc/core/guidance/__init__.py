@@ -1,0 +1,1 @@
+"""Letting a few rows of known groups guide the clusters."""

@@ -1,0 +1,65 @@
+"""The rows whose group the user knows."""
+
+import unicodedata
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...stored import Stored
+from ..support.limits import UnusableData
+from ..support.ordering import relabel
+
+MOST_GROUPS = 200
+
+_FEW_GROUPS = 10  # so many pass for groups, however small the table
+
+
+@dataclass(frozen=True, eq=False)
+class Examples(Stored, kind="examples"):
+    """`codes` index the groups' `names`, and are -1 where the group is not known.
+
+    `variants` lists the other spellings that were taken for one of the names.
+    """
+
+    names: tuple[str, ...]
+    codes: np.ndarray
+    variants: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, cells: Any, unknown: Collection[str] = ()) -> "Examples":
+        """None, NaN, a blank and the `unknown` words name no group. A group goes by its commonest
+        spelling."""
+        codes, values = pd.factorize(np.asarray(cells, dtype=object))
+        texts = [" ".join(_text(value).split()) for value in values]
+        texts = ["" if text in unknown else text for text in texts]
+        keys = [*map(_key, texts)]
+        places = {key: place for place, key in enumerate(sorted(set(keys) - {""}))}
+        if len(places) > min(max(len(codes) / 2, _FEW_GROUPS), MOST_GROUPS):
+            raise UnusableData(
+                f"The known groups have {len(places):,} different names. Choose a column that "
+                "names a few groups, not single rows."
+            )
+        counts, names = np.bincount(codes + 1, minlength=len(texts) + 1)[1:], dict[str, str]()
+        for _, text, key in sorted(zip(-counts, texts, keys, strict=True)):
+            names.setdefault(key, text)
+        return cls(
+            tuple(names[key] for key in places),
+            relabel(codes, np.array([places.get(key, -1) for key in keys], dtype=np.intp)),
+            tuple(sorted({text for text in texts if _key(text) in places} - {*names.values()})),
+        )
+
+    def __len__(self) -> int:
+        return int(np.count_nonzero(self.codes >= 0))
+
+
+def _text(value: object) -> str:
+    """Whole numbers turn into floats where NaN stands among them."""
+    is_whole = isinstance(value, float | np.floating) and float(value).is_integer()
+    return str(value).removesuffix(".0") if is_whole else str(value)
+
+
+def _key(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()
