@@ -17,7 +17,6 @@ from orangecontrib.sdc.core.columns.prepared import Prepared
 from orangecontrib.sdc.core.columns.presence import Presence
 from orangecontrib.sdc.core.refinement.settling import Settled
 from orangecontrib.sdc.core.search.exploration import Exploration
-from orangecontrib.sdc.core.search.space import _along_axes
 from orangecontrib.sdc.core.steps import Options, run
 
 from .datasets import Dataset
@@ -35,7 +34,7 @@ def _no_ticks(*arguments: object) -> Presence:
 # What stands in for each part.
 SEARCH = {
     "blur": ("search.space._blur", lambda evidence: 0),
-    "axes by observed values": ("search.space._along_axes", lambda x, s: _along_axes(x, s * 0 + 1)),
+    "axes by observed values": ("search.axes.Axes.place", lambda axes, x, _: x @ axes.directions.T),
     "evening": ("search.space.Space.evened", property(lambda space: space)),
     "elbows": ("search.proposers._ELBOWS", 0),
     "anchors": ("mixtures.evidence.Evidence.is_anchor", property(lambda e: np.ones(len(e), bool))),

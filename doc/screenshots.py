@@ -35,6 +35,7 @@ SHOTS = [
     ("example-3", {"Cluster Agreement": "cluster-agreement", "Remove Values": "remove-values"}),
     ("example-4", {}),
     ("example-5", {"Cluster Profiles": "cluster-profiles"}),
+    ("example-6", {}),
 ]
 
 
@@ -70,7 +71,7 @@ def photograph(example: int) -> None:
 
         def setup_main_window(self):
             window = super().setup_main_window()
-            window.setGeometry(0, 0, 1400, 800 if example == 0 else 600)
+            window.setGeometry(0, 0, 1400, 900 if example == 0 else 600)
             QTimer.singleShot(3000, self.capture)
             return window
 
@@ -92,8 +93,8 @@ def photograph(example: int) -> None:
                 widgets[title].hide()
             if example == 0:
                 photograph_mending()
-                widgets["Scatter Plot"].show()
-                widgets["Scatter Plot"].setGeometry(400, 360, 900, 430)
+                widgets["Partition Fusion"].show()
+                widgets["Partition Fusion"].setGeometry(370, 365, 1020, 530)
             QTest.qWait(2000)
             screen = self.application.primaryScreen().grabWindow(0)
             screen.copy(self.window.geometry()).save(str(IMAGES / f"{canvas}.png"))
@@ -106,7 +107,7 @@ def main() -> None:
     if len(sys.argv) > 1:
         photograph(int(sys.argv[1]))
         return
-    screen = ["xvfb-run", "-a", "-s", "-screen 0 1400x850x24 -nolisten tcp"]
+    screen = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24 -nolisten tcp"]
     for example in range(len(SHOTS)):
         with TemporaryDirectory() as home:
             (Path(home) / "biolab.si").mkdir()

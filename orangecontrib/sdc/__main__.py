@@ -24,7 +24,7 @@ from .files.reading import Reading, Source, read_file
 from .files.terminal import note, progress_line
 from .files.writing import write_file, write_table, writer_for
 from .tables.arrays import all_variables, codes, edited
-from .tables.fusion.account import columns_sentence, fusion_sentence, headline, table_facts
+from .tables.fusion.account import columns_sentence, headline, table_facts
 from .tables.fusion.firmness import Firmness, alternatives
 from .tables.fusion.fused import Fused
 from .tables.fusion.guided import doubt_sentence, guidance_sentence, spelling_sentence
@@ -35,6 +35,7 @@ from .tables.fusion.summaries import (
     summary_lines,
     summary_table,
 )
+from .tables.known import marks_examples
 from .tables.mending.variables import reader_of, typed_name
 from .tables.model import SDCModel
 from .tables.preparing import Wishes
@@ -144,7 +145,7 @@ def account(fused: Fused, summaries: list[ClusterSummary], firmness: Firmness | 
         headline(fused, firmness),
         *filter(None, [guidance_sentence(fused, firmness)]),
         table_facts(fused),
-        f"{fusion_sentence(fused)} {columns_sentence(fused)}",
+        columns_sentence(fused),
     ]
     lines += summary_lines(summary_table(summaries, stability))
     if not firmness and fused.clustering.structure is Structure.WEAK:
@@ -174,7 +175,8 @@ def clustered(
     typed = {var.name: getattr(reader_of(var), "name", var.name) for var in data.domain.attributes}
     if unknown := set(options.use) - {*typed, *typed.values()}:
         raise UnusableData(
-            f"--use needs a column of numbers or categories, not {listed(sorted(unknown))}."
+            f"--use needs a column of numbers or categories, not {listed(sorted(unknown))}. "
+            "Text, or codes such as 01, need --read COLUMN=numbers or COLUMN=categories."
         )
     if text := [
         v.name
@@ -183,6 +185,12 @@ def clustered(
     ]:
         notes.append(f"not used, being text or metas: {listed(text)}.")
     notes.append(misspelled_categories(data))
+    if earlier := [
+        v.name for v in data.domain.attributes if v.name == "Cluster" or marks_examples(v)
+    ]:
+        notes.append(
+            f"used, though it looks like an earlier result: {listed(earlier)}. See --ignore."
+        )
     always_use = tuple(name for name in typed if {name, typed[name]} & {*options.use})
     steps = Options(
         not options.no_gravity, not options.as_published, {}, options.clusters, options.valleys_only

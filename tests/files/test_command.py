@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from Orange.data import Table
 
+from orangecontrib.sdc.tables.known import was_example
 from tests.samples import blobs
 
 X, CLASSES = blobs((40, 30, 20))
@@ -157,7 +158,10 @@ def test_a_column_of_examples_names_the_clusters(run, tmp_path, capsys):
     assert run("in.csv", frame.to_csv(index=False).encode(), "--examples", "known") == 0
     written = pd.read_csv(tmp_path / "out.csv")
     assert written["Cluster"].tolist() == np.array(["a", "b", "C3"])[CLASSES].tolist()
-    assert (written["Example"] == "yes").tolist() == written["known"].notna().tolist()
+    assert (written["Example"] == "given").tolist() == written["known"].notna().tolist()
     assert "New, with no example: C3." in capsys.readouterr().out
+    assert was_example(Table(str(tmp_path / "out.csv"))).sum() == written["known"].count()
+    assert run("out.csv", None, "--examples", "known", output="again.csv") == 0
+    assert "earlier result: Example, Cluster" in capsys.readouterr().err
     assert run("in.csv", None, "--examples", "nowhere") == 1
     assert "There is no column nowhere" in capsys.readouterr().err

@@ -8,11 +8,13 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from Orange.widgets.visualize.owscatterplot import OWScatterPlot
 from orangecanvas.application.examples import workflows
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc.tutorials import WORKFLOWS
 from orangecontrib.sdc.tutorials.headless import running, widget_registry
+from orangecontrib.sdc.widgets.owpartitionfusion import OWPartitionFusion
 from tests.widgets.driving import choose, labels_of, messages, toggle_row, type_into
 
 
@@ -113,6 +115,35 @@ def test_untidy_customers():
         assert list(profiles) == ["Families", "Students", "Regulars", "Gadget buyers"]
         assert profiles["Students"]["age"] < 30 < 1500 < profiles["Gadget buyers"]["electronics"]
         assert "more gaps than others in age." in messages(workflow.widgets["Cluster Profiles"])
+
+
+def test_a_new_widget_on_the_canvas_opens_a_scatter_plot_on_its_clusters():
+    with running(WORKFLOWS[4]) as workflow:
+        scheme, registry = workflow.scheme, widget_registry()
+        nodes = {node.title: node for node in scheme.nodes}
+        before = nodes["Density Decision Graph"]
+        for kind in (OWPartitionFusion, OWScatterPlot):
+            node = scheme.new_node(registry.widget(f"{kind.__module__}.{kind.__name__}"))
+            scheme.new_link(before, before.output_channel("Data"), node, node.input_channel("Data"))
+            before, plot = node, scheme.widget_for_node(node)
+        workflow.wait()
+        assert [plot.attr_color.name, plot.attr_x.name] == ["Cluster", "visits"]
+        saved = workflow.output("Partition Fusion")
+        assert saved.domain.attributes[0].name == "customer"
+        for variable in saved.domain.attributes:
+            np.testing.assert_array_equal(
+                plot.data.get_column(variable), saved.get_column(variable)
+            )
+
+
+def test_reports_count_gaps_one_way_and_plot_no_id():
+    with running(WORKFLOWS[4]) as workflow:
+        fusion = workflow.widgets["Partition Fusion"]
+        fusion.create_report_html()
+        n_rows = workflow.output("Partition Fusion", "Clusters").get_column("Incomplete rows").sum()
+        assert f"gaps in {n_rows:.0f} rows" in fusion.report_html
+        assert fusion.report_html.partition("<p>")[2].startswith("4 clear clusters")
+        assert "customer" not in [c.name for c in workflow.widgets["Gravity Enhance"].combos]
 
 
 def test_known_groups():

@@ -69,6 +69,7 @@ class Canvas(RuleBasedStateMachine):
             return
         self.pick(*[one, other][: 1 + (action == "merge")])
         self.edited |= set(self.fusion.selection)
+        self.fusion.split_combo.setCurrentIndex(other % 3)
         self.press(action)
         self.check(wait)
 

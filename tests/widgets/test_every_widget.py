@@ -179,7 +179,7 @@ class TestEveryWidget(SdcTest):
             assert "3 clear clusters" in window.browser.toPlainText()
             with patch.object(QFileDialog, "getSaveFileName", return_value=(str(path), "")):
                 window.buttons.button(QDialogButtonBox.Save).click()
-            assert fusion.report_html in path.read_text(encoding="utf-8")
+            assert fusion.report_html.replace("</br>", "<br>") in path.read_text(encoding="utf-8")
             window.close()
 
     def test_oranges_own_checks_and_literal_settings(self):

@@ -57,7 +57,7 @@ class TestIdentity(Shaping, SdcTest):
         before = names_of(self.output(self.widget))
         after = names_of(self.choose_count(2))
         assert set(after) - set(before) == {"C4"}
-        assert "numbered anew: C4" in self.widget.details.text()
+        assert "New since the last result: C4" in self.widget.view.remark.text()
         assert (after == before)[after != "C4"].all()
         assert_array_equal(names_of(self.choose_count(3)), before)
 

@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import numpy as np
 from numpy.testing import assert_array_equal
-from Orange.data import DiscreteVariable, StringVariable, Table
+from Orange.data import ContinuousVariable, DiscreteVariable, StringVariable, Table
 from Orange.widgets.utils.annotated_data import create_annotated_table, create_groups_table
 
 from orangecontrib.sdc.core.search.exploration import Exploration
@@ -29,7 +29,7 @@ class TestKnownGroups(Shaping, SdcTest):
 
     def said(self):
         self.sidelined(self.widget)
-        return self.widget.view.firmer.text()
+        return self.widget.view.remark.text()
 
     def test_the_clusters_take_the_names_and_all_else_follows(self):
         output = self.guide(self.cells())
@@ -66,10 +66,34 @@ class TestKnownGroups(Shaping, SdcTest):
             output = self.guide(self.cells(5))
         assert output.domain["Cluster"].values == ("Worker", "Bee + Cow")
         output = self.press("split", 0)
-        assert output.domain["Cluster"].values == ("Worker", "Bee + Cow", "Ant")
+        assert output.domain["Cluster"].values[:2] == ("Worker", "Bee + Cow")
         assert_array_equal(
             names_of(self.feed(self.reopened(self.widget), self.widget.data)), names_of(output)
         )
+
+    def test_kept_clusters_still_hold_and_mark_the_known_rows(self):
+        cells = self.cells()
+        self.guide(cells)
+        self.widget.controls.keep_clusters.click()
+        cells[row := np.flatnonzero((self.data.Y == 0) & (cells == ""))[0]] = "cow"
+        output = self.feed(
+            self.widget, self.data.add_column(StringVariable("known"), cells, to_metas=True)
+        )
+        assert self.widget.result.is_kept and np.count_nonzero(output.get_column("Example")) == 10
+        assert (output[row]["Example"], output[row]["Cluster"]) == ("doubtful", "Cow")
+
+    def test_a_half_with_no_example_is_not_the_group(self):
+        self.data = Table("iris")
+        self.guide(np.where(self.cells() == "Cow", "", self.cells()))
+        output = self.press("split", 0)
+        assert {*names_of(output)[self.cells() == "Bee"]} == {"Bee"}
+        assert len({*output.domain["Cluster"].values} - {"Ant", "Bee", "Bee (2)"}) == 1
+
+    def test_groups_may_have_numbers(self):
+        numbers = np.where(self.cells() == "", np.nan, self.data.Y + 1)
+        self.feed(self.widget, self.data.add_column(ContinuousVariable("known"), numbers))
+        choose(self.widget.known_combo, "known")
+        assert self.output(self.widget).domain["Cluster"].values == ("1", "2", "3")
 
     def test_earlier_edits_do_not_overrule_the_groups(self):
         self.rename(0, "Big")
@@ -99,7 +123,7 @@ class TestKnownGroups(Shaping, SdcTest):
 
     def test_a_column_that_is_blank_gone_or_all_different(self):
         assert "Example" not in self.guide(self.cells(0)).domain
-        assert "known is blank" in messages(self.widget)
+        assert "known names no row" in messages(self.widget)
         self.feed(self.widget, self.data)
         assert "has no column known" in messages(self.widget)
         choose(self.widget.known_combo, "ID")
@@ -119,6 +143,8 @@ class TestKnownGroups(Shaping, SdcTest):
         assert (scores["Rows"], scores["Rows left out"]) == (141, 9) and scores["ARI"] > 0.85
         assert "given to Partition Fusion: 9 rows" in messages(scorer)
         assert len(self.output(scorer, "results").actual) == 141
+        choose(self.widget.known_combo, "")
+        assert self.feed(scorer, self.output(self.widget), "scores")[0]["Rows"] == 150
         choose(self.widget.known_combo, "iris (all)")
         self.feed(scorer, self.output(self.widget), "scores")
         assert "Nothing is left to score" in messages(scorer)

@@ -88,7 +88,7 @@ class TestClusterProfiles(SdcTest):
         row = features_of(features).index("x2")
         assert_allclose(features[row]["Share of gaps"], np.isnan(X[:, 2]).mean())
         assert (
-            self.widget.grid.cells.texts(row, 1)[1]
+            self.widget.grid.cells.texts(row, 2)[1]
             == f"{np.isnan(X[classes == 1, 2]).mean():.0%} gaps"
         )
 
@@ -111,19 +111,46 @@ class TestClusterProfiles(SdcTest):
         features = self.output(self.widget, "features")
         assert self.widget.headline.text() == "k1 and k2 differ most in x1."
         assert features_of(features) == ["x1", "x0"] and features[1]["Importance"] < 0.05
-        assert self.widget.grid.model().columnCount() == 2
+        assert self.widget.grid.model().columnCount() == 3
         assert self.reopened(self.widget).compared == ["k1", "k2"]
 
     def test_clicking_sends_rows(self):
         data, grid = blob_table(), self.widget.grid
         sent = self.profile(data)
-        driving.click(grid, driving.cell_centre(grid, 0, 1))
+        driving.click(grid, driving.cell_centre(grid, 0, 2))
         assert_array_equal(self.output(self.widget, "selected_data").ids, data.ids[data.Y == 1])
-        driving.click(grid, driving.cell_centre(grid, 2, 2), Qt.ControlModifier)
+        driving.click(grid, driving.cell_centre(grid, 2, 3), Qt.ControlModifier)
         assert len(self.output(self.widget, "selected_data")) == 180
         assert self.output(self.widget, "profiles") is sent
         assert len(self.feed(self.reopened(self.widget), data, "selected_data")) == 180
         assert self.feed(self.widget, blob_table(seed=1), "selected_data") is None
+
+    def test_the_whole_table_comes_first_and_selects_nothing(self):
+        data, grid = blob_table(), self.widget.grid
+        self.profile(data)
+        j = grid.cells.ranking.order[0]
+        assert grid.cells.cluster_title(0) == "Whole table\n300 rows"
+        assert abs(float(grid.cells.texts(0, 0)[0]) - np.nanmean(data.X[:, j])) < 0.06
+        driving.click(grid, driving.cell_centre(grid, 0, 0))
+        assert self.output(self.widget, "selected_data") is None
+
+    def test_standardised_for_a_heat_map(self):
+        X, classes = blobs()
+        data = table_of(np.column_stack([X * [1, 1e3, 1, 1e-3], np.arange(300)]))
+        data = data.add_column(DiscreteVariable("big", ("no", "yes")), (classes == 0) * 1.0)
+        self.widget.controls.standardised.click()
+        table = self.profile(self.clustered(data))
+        assert [var.name for var in table.domain.attributes] == ["x0", "x1", "x2", "x3", "big=yes"]
+        frame = pd.DataFrame(X).assign(big=(classes == 0) * 1.0)
+        expected = ((frame - frame.mean()) / frame.std(ddof=0)).groupby(classes).mean()
+        assert_allclose(table.X, expected, atol=1e-6)
+
+    def test_slices_are_not_called_clusters(self):
+        cloud = table_of(np.random.RandomState(0).normal(size=(300, 3)))
+        fusion = self.make(driving.CHAIN[2], fix_count=True, n_clusters=2)
+        self.profile(self.feed(fusion, cloud))
+        assert self.widget.headline.text().startswith("The 2 slices of one cloud differ")
+        assert "cluster" not in self.widget.caption.text()
 
     def test_hard_inputs(self):
         for name, make in CASES.items():

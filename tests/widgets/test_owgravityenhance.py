@@ -23,7 +23,7 @@ class TestGravityEnhance(SdcTest):
         n_moved = (np.abs(output.X - self.data.X) > 0).any(axis=1).sum()
         assert f"{n_moved} rows moved" in self.widget.summary.text()
         assert f"{210 - n_moved} complete rows stayed" in self.widget.summary.text()
-        assert "90 incomplete rows left alone" in self.widget.summary.text()
+        assert "90 rows left alone" in self.widget.summary.text()
 
     def test_scaled_the_units_do_not_matter(self):
         units = [1000, 1, 0.001, 1]

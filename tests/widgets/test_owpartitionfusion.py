@@ -50,9 +50,6 @@ class TestPartitionFusion(SdcTest):
         assert_array_equal(labels_of(output), self.data.Y)
         assert output.domain["Cluster"].values == ("C1", "C2", "C3")
         assert "proposed here" in messages(self.widget)
-        assert re.search(
-            r"\d cells became 3 clusters; \d+ rows? moved", self.widget.view.caption.text()
-        )
         self.through([self.make(driving.CHAIN[1]), self.widget], self.data)
         assert messages(self.widget) == ""
 
@@ -134,7 +131,7 @@ class TestPartitionFusion(SdcTest):
         assert self.widget.headline.text().startswith("3 uncertain clusters")
         assert re.match(
             r"2 clusters would be firmer \(0.90 against 0.50\). They were not chosen, as they \w+",
-            self.widget.view.firmer.text(),
+            self.widget.view.remark.text(),
         )
 
     def test_descriptions_return_the_rows_that_they_claim(self):
@@ -243,9 +240,9 @@ class TestPartitionFusion(SdcTest):
 
     def test_questions_explain_clusters_that_no_cut_does(self):
         view = self.widget.view
-        self.feed(self.widget, self.data)
-        assert view.picture_combo.currentText() == "Cuts"
         self.feed(self.widget, Table("zoo"))
+        assert [view.tabs.tabText(i) for i in range(view.tabs.count())] == ["Map", "Questions"]
+        QTest.mouseClick(view.tabs, Qt.LeftButton, pos=view.tabs.tabRect(1).center())
         assert re.fullmatch(r"These questions lead (9\d|100)% of the rows .*", view.caption.text())
         texts = [item.text() for item in view.picture.items() if hasattr(item, "text")]
         assert any(re.fullmatch(r"\w+ is [01]", text) for text in texts)
@@ -253,15 +250,14 @@ class TestPartitionFusion(SdcTest):
             view.picture, view.picture.mapFromScene(view.picture.cluster_items[1].rect().center())
         )
         assert set(labels_of(self.output(self.widget, "selected_data"))) == {1}
-        QTest.keyClick(view.picture_combo, Qt.Key_Down)
-        assert "cell" in view.caption.text() and self.reopened(self.widget).picture_kind == "flow"
+        assert self.reopened(self.widget).picture_kind == "tree"
 
     def test_a_hundred_clusters_all_have_their_names_in_the_picture(self):
         self.feed(self.widget, table_of(grid(10, 10, each=60)[0]))
         for _ in range(2):
+            QTest.keyClick(self.widget.view.tabs, Qt.Key_Right)
             texts = [item.text() for item in self.widget.picture.items() if hasattr(item, "text")]
             assert len({text.split()[0] for text in texts if re.match(r"C\d", text)}) == 100
-            QTest.keyClick(self.widget.view.picture_combo, Qt.Key_Up)
 
     def test_the_outlier_column(self):
         X = self.data.X.copy()

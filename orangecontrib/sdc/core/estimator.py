@@ -181,8 +181,11 @@ class SDC(ClusterMixin, BaseEstimator):
         From 0.85 a cluster is very firm, from 0.75 firm, and below 0.6 not to be trusted.
         """
         labels, found = self.predict(X), np.zeros(self.n_clusters_)
-        if self._examples and len(labels) != len(self.labels_):
-            raise ValueError("Pass the rows that were fitted, as the examples go with those.")
+        if self._examples:
+            is_other = len(labels) != len(self.labels_)
+            if is_other or (labels != self.labels_)[self._examples.codes < 0].any():
+                raise ValueError("Pass the fitted rows in their order, as the examples go by that.")
+            labels = self.labels_
         if labels.max(initial=-1) >= 0:
             found[: labels.max() + 1] = stability(
                 self._prepared(self._read(X)), self._options(), labels, self._examples
@@ -217,6 +220,10 @@ class SDC(ClusterMixin, BaseEstimator):
             raise ValueError("The published method takes no examples. Leave refine=True.")
         if not (found := Examples.of(cells)):
             warnings.warn("examples names no row's group, so it is not used.", stacklevel=3)
+        if "-1" in found.names:
+            warnings.warn(
+                "-1 is taken for a group. Mark unknown rows with None or NaN.", stacklevel=3
+            )
         return found or None
 
     def _prepared(self, values: np.ndarray) -> Prepared:

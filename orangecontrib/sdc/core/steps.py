@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from sklearn.metrics.cluster import contingency_matrix
 
 from .columns.inspection import prepare_arrays
 from .columns.prepared import Prepared
@@ -27,7 +26,7 @@ from .refinement.settling import Settled
 from .refinement.stages import Refined, Refinement
 from .search.exploration import Exploration, Structure
 from .search.stability import Reruns, best_overlaps, mean_overlaps, resamples
-from .support.ordering import relabel
+from .support.ordering import crossed, relabel
 from .support.progress import Progress, silent, stages
 
 
@@ -89,10 +88,6 @@ class Clustering:
     def model(self) -> RefinedModel | PublishedModel:
         return self.draft.model if self.draft else self.published
 
-    @property
-    def n_cells(self) -> int:
-        return int(self.cells.max(initial=-1)) + 1
-
     @cached_property
     def n_clusters(self) -> int:
         """0 if no row has a value."""
@@ -100,20 +95,12 @@ class Clustering:
 
     @property
     def groups(self) -> tuple[str, ...]:
-        """For each cluster, the known group that it is, or is a part of; "" if there is none."""
-        if self.guidance:
-            return self.guidance.names(self.labels, self.n_clusters)
-        return ("",) * self.n_clusters
-
-    @cached_property
-    def n_moved(self) -> int:
-        """The rows that changed company. Splitting a cell, or joining cells, moves none."""
-        known = (self.cells >= 0) & (self.labels >= 0)
-        counts = contingency_matrix(self.cells[known], self.labels[known], sparse=True)
-        cell, label = counts.nonzero()
-        main_label, main_cell = (np.ravel(counts.argmax(axis=axis)) for axis in (1, 0))
-        strayed = (label != main_label[cell]) & (cell != main_cell[label])
-        return int(np.ravel(counts[cell, label])[strayed].sum())
+        """For each cluster, the group of its known rows; "" if it has none."""
+        if not self.guidance:
+            return ("",) * self.n_clusters
+        examples = self.guidance.examples
+        counts = crossed(self.labels, examples.codes, (self.n_clusters, len(examples.names)))
+        return tuple(examples.names[row.argmax()] * bool(row.any()) for row in counts)
 
 
 @dataclass(frozen=True)

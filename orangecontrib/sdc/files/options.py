@@ -25,7 +25,13 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("-o", "--output", type=Path, help="where to write the table with its Cluster column")
     add("--profiles", type=Path, metavar="FILE", help="where to write a row for each cluster")
     add("--ignore", action="append", default=[], metavar="COLUMN", help="keep, but do not use")
-    add("--use", action="append", default=[], metavar="COLUMN", help="use, whatever it looks like")
+    add(
+        "--use",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="use it, even if it was set aside",
+    )
     add("--clusters", type=int, metavar="K", help="the number of clusters, if you know it")
     add("--examples", metavar="COLUMN", help="a column that names the group of a few rows")
     add("--use-gaps", action="store_true", help="let gaps count as evidence")

@@ -118,6 +118,20 @@ def edited(
     return result
 
 
+def with_first(data: Table, features: Sequence[Variable]) -> Table:
+    """With these features before the others, if the table has them."""
+    domain = data.domain
+    first = [domain.attributes.index(var) for var in features if var in domain.attributes]
+    order = list(dict.fromkeys([*first, *range(len(domain.attributes))]))
+    if order == sorted(order):
+        return data
+    result = edited(data)
+    result.domain = Domain([domain.attributes[j] for j in order], domain.class_vars, domain.metas)
+    with result.unlocked_reference():
+        result.X = data.X[:, order]
+    return result
+
+
 def assembled(
     attributes: Sequence[Column],
     class_vars: Sequence[Column] = (),

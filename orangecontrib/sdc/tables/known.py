@@ -1,14 +1,14 @@
 """The column that names the groups of some rows, and the one that marks those rows afterwards."""
 
 import numpy as np
-from Orange.data import MISSING_VALUES, DiscreteVariable, Domain, Table, Variable
+from Orange.data import DiscreteVariable, Domain, Table, Variable
 
 from ..core.guidance.examples import Examples
-from ..core.guidance.guidance import Guidance
 from .arrays import Column, all_variables, codes, matrix, unique_name
+from .graph.partitions import interval_of
 
-_MARKS = ("no", "yes", "doubtful")
-_NO_GROUP = ("Unselected", *(value for value in MISSING_VALUES if isinstance(value, str)))
+_MARKS = ("no", "given", "doubtful")
+_GLANCED_CELLS = 200_000
 
 
 def label_columns(domain: Domain) -> list[Variable]:
@@ -18,16 +18,25 @@ def label_columns(domain: Domain) -> list[Variable]:
     return categorical + [var for var in all_variables(domain) if var.is_string]
 
 
+def known_columns(data: Table, chosen: str) -> list[Variable]:
+    """The label columns, and numeric ones that are mostly blank, as if groups had numbers."""
+    numeric = [var for var in all_variables(data.domain) if var.is_continuous]
+    some = data[:: len(data) * len(numeric) // _GLANCED_CELLS + 1]
+    is_blank = np.isnan(matrix(some, numeric)).mean(axis=0) > 0.75
+    numeric = [v for v, blank in zip(numeric, is_blank, strict=True) if blank or v.name == chosen]
+    return [var for var in label_columns(data.domain) if not interval_of(var)] + numeric
+
+
 def examples_in(data: Table, variable: Variable) -> Examples:
     """A plot's “Unselected” names no group, nor does the “No” of a plain selection."""
     if variable.is_string:
-        return Examples.of(data.get_column(variable), _NO_GROUP)
+        return Examples.of(data.get_column(variable), ["?"])
     cells = matrix(data, [variable])[:, 0]
     if not variable.is_discrete:
         return Examples.of(cells)
-    is_selection = variable.name.startswith("Selected")
-    unknown = _NO_GROUP + ("No",) * (is_selection and tuple(variable.values) == ("No", "Yes"))
-    return Examples.of(np.array([*variable.values, None], dtype=object)[codes(cells)], unknown)
+    is_selection = variable.name.startswith("Selected") and {*variable.values} <= {"No", "Yes"}
+    texts = np.array([*variable.values, None], dtype=object)[codes(cells)]
+    return Examples.of(texts, ["No" if is_selection else "Unselected"])
 
 
 def with_meta(data: Table, variable: Variable) -> Table:
@@ -39,18 +48,21 @@ def with_meta(data: Table, variable: Variable) -> Table:
     return data.transform(Domain(features, domain.class_vars, (*domain.metas, variable)))
 
 
-def example_column(domain: Domain, guidance: Guidance) -> Column:
-    marks = (guidance.examples.codes >= 0).astype(float)
-    marks[guidance.doubtful] = _MARKS.index("doubtful")
+def example_column(domain: Domain, examples: Examples, doubtful: np.ndarray) -> Column:
+    marks = (examples.codes >= 0).astype(float)
+    marks[doubtful] = _MARKS.index("doubtful")
     return DiscreteVariable(unique_name(domain, "Example"), _MARKS), marks
 
 
 def marks_examples(variable: Variable) -> bool:
-    """By its values, which a new name or a saved file leaves as they are."""
-    return variable.is_discrete and tuple(variable.values) == _MARKS
+    """By its values, which outlast a new name, and most of which outlast a saved file."""
+    return variable.is_discrete and {"given"} <= {*variable.values} <= {*_MARKS}
 
 
 def was_example(data: Table) -> np.ndarray:
     """For each row, whether some Partition Fusion on the way was told its group."""
-    marks = list(filter(marks_examples, all_variables(data.domain)))
-    return np.nansum(matrix(data, marks), axis=1) > 0
+    found = np.zeros(len(data), dtype=bool)
+    for variable in filter(marks_examples, all_variables(data.domain)):
+        is_given = [value != "no" for value in variable.values]
+        found |= np.append(is_given, False)[codes(matrix(data, [variable])[:, 0])]
+    return found

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from ..core.cuts.cells import PublishedModel
 from ..core.refinement.model import RefinedModel
+from ..core.search.exploration import Structure
 from ..core.steps import Clustering
 from ..core.support.wording import listed
 from ..stored import Stored
@@ -42,6 +43,7 @@ class Labeller(Stored, kind="labeller"):
     n_clusters: int
     identity: str
     ids: tuple[str, ...] = ()  # the clusters'
+    are_slices: bool = False
 
     @classmethod
     def of(
@@ -54,7 +56,8 @@ class Labeller(Stored, kind="labeller"):
     ) -> "Labeller":
         read = () if clustering.draft else tuple(map(on_own_values, partitions))
         own = tuple(map(on_own_values, features))
-        return cls(own, read, clustering.model, clustering.n_clusters, identity, ids)
+        are_slices = clustering.structure is Structure.NONE
+        return cls(own, read, clustering.model, clustering.n_clusters, identity, ids, are_slices)
 
     @property
     def variables(self) -> tuple[Variable, ...]:

@@ -15,14 +15,15 @@ from Orange.data import (
 from Orange.data.util import get_unique_names
 
 from ..core.columns.gaps import Gaps
-from ..core.explanation.distributions import gaps_differ
+from ..core.explanation.distributions import Distribution, gaps_differ
 from ..core.explanation.specimens import Specimens
+from ..core.explanation.telling import telling_columns
 from ..core.refinement.model import RefinedModel
 from ..core.support.limits import UnusableData
 from ..core.support.numbers import power_of_two_near, varies
 from ..core.support.ordering import rows_by_label
 from ..core.support.progress import Progress, cancellable, silent
-from .arrays import assembled, codes, matrix
+from .arrays import Column, assembled, codes, matrix
 from .lineage import before_renaming
 from .model import Labeller, labeller_of
 from .text import presence_words
@@ -38,6 +39,7 @@ class Asked:
     others: bool = False
     medians: bool = False
     codes_as_gaps: bool = True
+    standardised: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,8 @@ class Profiles:
     """Arrays are clusters by `variables`. `typical` holds means, medians or commonest values,
     and `agreeing` the share of a cluster's known values that are its commonest.
 
-    The first `n_features` are features. `gap_codes` are by column name.
+    Their last row is for all the clusters together. The first `n_features` are features.
+    `gap_codes` are by column name.
     """
 
     asked: Asked
@@ -91,9 +94,9 @@ class Profiles:
                 X[:, j] = np.isnan(X[:, j])
         is_categorical = np.array([var.is_discrete for var in variables])
         specimens = Specimens.of(X, is_categorical, labels, k, by_presence)
-        typical, agreeing, gaps = np.full((3, k, len(variables)), np.nan)
-        for i, rows in enumerate(rows_by_label(labels, k)):
-            progress(i / k)
+        typical, agreeing, gaps = np.full((3, k + 1, len(variables)), np.nan)
+        for i, rows in enumerate([*rows_by_label(labels, k), labels >= 0]):
+            progress(i / (k + 1))
             typical[i], agreeing[i], gaps[i] = _typical(X[rows], is_categorical, asked.medians)
         facts = n_features, is_used, gap_codes, infinite
         return cls(asked, variables, labels, specimens, typical, agreeing, gaps, *facts)
@@ -105,27 +108,55 @@ class Profiles:
     def ranking(self, pair: Sequence[int] = ()) -> "FeatureRanking":
         """For all the clusters, or for a `pair` of them."""
         clusters = list(pair or range(len(self.sizes)))
-        importance = (self.specimens.only(clusters) if pair else self.specimens).importance
+        specimens = self.specimens.only(clusters) if pair else self.specimens
+        importance, names = specimens.importance, [var.name for var in self.variables]
         order = np.lexsort((-importance.round(6), ~self.is_used))
-        return FeatureRanking(
-            clusters, order, importance, gaps_differ(self.gaps[clusters], self.sizes[clusters])
-        )
+        telling = [
+            names[j] for j in telling_columns(specimens, np.flatnonzero(self.is_used), names)
+        ]
+        differ = gaps_differ(self.gaps[clusters], self.sizes[clusters])
+        return FeatureRanking(clusters, order, importance, differ, telling)
 
     def table(self) -> Table:
         """The size is a meta, so that it does not swamp a heat map."""
         columns = [
             (_summarising(var), values)
-            for var, values in zip(self.variables, self.typical.T, strict=True)
+            for var, values in zip(self.variables, self.typical[:-1].T, strict=True)
         ]
+        features, others = columns[: self.n_features], columns[self.n_features :]
+        if self.asked.standardised:
+            features, others = self._standardised(), []
         cluster = _summarising(self.asked.column)
         size = get_unique_names([var.name for var in (*self.variables, cluster)], "Size")
         metas = [
             (cluster, np.arange(len(self.sizes))),
             (ContinuousVariable(size, number_of_decimals=0), self.sizes),
         ]
-        table = assembled(columns[: self.n_features], (), metas + columns[self.n_features :])
+        table = assembled(features, (), metas + others)
         table.name = "Profiles"
         return table
+
+    def _standardised(self) -> list[Column]:
+        """The used features, in deviations from the whole table. A category counts as its share."""
+        specimens, found = self.specimens, {}
+        for j in cancellable(np.flatnonzero(self.is_used)):
+            variable, column = self.variables[j], specimens.X[:, j]
+            if variable.is_discrete:
+                spread = Distribution.of(specimens, j)
+                shares = (
+                    spread.rows
+                    / np.where(spread.rows.any(axis=1), spread.rows.sum(axis=1), np.nan)[:, None]
+                )
+                levels = [*zip(spread.marks, shares.T, spread.shares(-1), strict=True)]
+                for value, own, whole in levels[len(levels) == 2 :]:
+                    name = f"{variable.name}={variable.values[int(value)]}"
+                    found[name] = (own - whole) / np.sqrt(whole * (1 - whole) + 1e-12)
+            elif varies(column):
+                known, unit = ~np.isnan(column), np.nanmax(np.abs(column))
+                variance = np.cov(column[known] / unit, aweights=specimens.weights[known], ddof=0)
+                typical = self.typical[:, j] / unit
+                found[variable.name] = (typical[:-1] - typical[-1]) / np.sqrt(variance)
+        return [(ContinuousVariable(name, 2), values) for name, values in found.items()]
 
     def features_table(self, ranking: "FeatureRanking") -> Table:
         rows, clusters = ranking.order, ranking.clusters
@@ -155,6 +186,7 @@ class FeatureRanking:
     order: np.ndarray
     importance: np.ndarray
     gaps_differ: np.ndarray
+    telling: list[str]
 
 
 def _typical(X: np.ndarray, is_categorical: np.ndarray, medians: bool) -> tuple[np.ndarray, ...]:

@@ -1,6 +1,7 @@
 """Values as people read and type them."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, tzinfo
 from itertools import pairwise
@@ -48,6 +49,13 @@ def rounded_value(variable: Variable, value: float, beside: float = 0) -> str:
     decimals = max(2 - int(np.floor(np.log10(size))), 0)
     text = f"{round(value, decimals) + 0.0:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def short_names(variables: Sequence[Variable]) -> list[str]:
+    """Without a unit in brackets at the end, wherever that confuses no two."""
+    short = [re.sub(r"(?<=\S)\s+[(\[][^()\[\]]*[)\]]$", "", var.name) for var in variables]
+    counts = Counter(short)
+    return [s if counts[s] == 1 else var.name for s, var in zip(short, variables, strict=True)]
 
 
 def presence_words(is_tick: bool) -> tuple[str, str]:

@@ -33,14 +33,13 @@ def main() -> int:
         return subprocess.call([*canvas, str(example)])
 
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    from ..tables.fusion.account import fusion_sentence
     from ..tables.fusion.summaries import summary_lines
     from .headless import running
 
     print(f"No display, so {example.name} runs without a window.")
     with running(example) as workflow:
         fusion = workflow.widgets["Partition Fusion"]
-        print(fusion.headline.text(), fusion_sentence(fusion.result.fused), sep="\n")
+        print(fusion.headline.text())
         print(*summary_lines(workflow.output("Partition Fusion", "Clusters")), sep="\n")
     return 0
 

@@ -11,7 +11,6 @@ from Orange.widgets import gui
 from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Msg, Output
 
-from ..core.explanation.specimens import most_telling
 from ..core.support.progress import Progress
 from ..core.support.wording import counted, in_a_row, listed
 from ..tables.model import cluster_ids, labeller_of, looks_like_clusters
@@ -19,11 +18,11 @@ from ..tables.profiles import MOST_CLUSTERS, Asked, FeatureRanking, Profiles
 from .parts.base import SdcWidget, say
 from .parts.controls import VariableCombo, add_label, clicked
 from .parts.profiles.cells import ProfileCells
-from .parts.profiles.grid import PICTURED, ProfileGrid
+from .parts.profiles.grid import ProfileGrid
 
 KEY = (
-    "Color is the cluster, and the outline {}. Below are its {} or commonest value, and its gaps "
-    "(?). Under a feature’s name are its axis, and its importance from 0 to 1."
+    "Colored bars: the cluster’s values. Grey line: {}. Below them: its {} or commonest value.\n"
+    "Importance: how well a feature tells them apart, from 0 to 1. 5% ? is the share of gaps."
 )
 
 
@@ -88,6 +87,7 @@ class OWClusterProfiles(SdcWidget):
     codes_as_gaps: bool = Setting(True, schema_only=True)
     use_median: bool = Setting(False)
     show_others: bool = Setting(False)
+    standardised: bool = Setting(False, schema_only=True)
 
     class Warning(SdcWidget.Warning):
         no_column = Msg(
@@ -122,6 +122,11 @@ class OWClusterProfiles(SdcWidget):
             ("codes_as_gaps", "Codes as gaps", "Leave out the codes for “no answer”."),
         ):
             gui.checkBox(box, self, setting, text, callback=self.commit.deferred, tooltip=tip)
+        gui.checkBox(
+            gui.vBox(self.controlArea, "Output"), self, "standardised", "Standardised",
+            callback=self.commit.deferred,
+            tooltip="For Heat Map: the used features, in deviations from the whole table.",
+        )  # fmt: skip
         gui.rubber(self.controlArea)
         self.add_apply_buttons()
         self.headline, self.caption = add_label(self.mainArea, bold=True), add_label(self.mainArea)
@@ -212,7 +217,9 @@ class OWClusterProfiles(SdcWidget):
         if (column := self._column()) is None:
             self.clear_results()
             return
-        asked = Asked(column, self.show_others, bool(self.use_median), self.codes_as_gaps)
+        asked = Asked(
+            column, self.show_others, bool(self.use_median), self.codes_as_gaps, self.standardised
+        )
         self.run(profile, self.data, self.result, asked, self._pair(), self._places(self.selection))
 
     def on_done(self, result: Result) -> None:
@@ -236,16 +243,17 @@ class OWClusterProfiles(SdcWidget):
             return
         profiles, ranking = result.profiles, result.ranking
         names = np.array([var.name for var in profiles.variables], dtype=object)
-        who = (
-            in_a_row([self._names[i] for i in result.pair])
-            or f"The {counted(len(self._names), 'cluster')}"
-        )
-        telling = in_a_row(names[most_telling(ranking.importance * profiles.is_used)].tolist())
+        labeller = labeller_of(profiles.asked.column)
+        noun = "slice" if labeller and labeller.are_slices else "cluster"
+        who = in_a_row([self._names[i] for i in result.pair])
+        who = who or f"The {counted(len(self._names), noun)}" + " of one cloud" * (noun == "slice")
+        telling = in_a_row(ranking.telling)
         self.headline.setText(
-            f"{who} differ most in {telling}." if telling else "No feature tells clusters apart."
+            f"{who} differ most in {telling}." if telling else f"No feature tells {noun}s apart."
         )
         other = "the other one" if result.pair else "the whole table"
-        self.caption.setText(KEY.format(other, "median" if profiles.asked.medians else "mean"))
+        key = KEY.format(other, "median" if profiles.asked.medians else "mean")
+        self.caption.setText(key.replace("cluster", noun))
         self.grid.show_cells(ProfileCells(profiles, ranking, bool(result.pair)))
         self.grid.select(self._places(self.selection))
         n_unknown = len(profiles.labels) - int(profiles.sizes.sum())
@@ -263,15 +271,18 @@ class OWClusterProfiles(SdcWidget):
     def send_report(self) -> None:
         if self.result is None or (cells := self.grid.cells) is None:
             return
+        counts = len(cells.ranking.order), len(cells.ranking.clusters)
+        labeller = labeller_of(self.result.profiles.asked.column)
+        nouns = "column", "slice" if labeller and labeller.are_slices else "cluster"
         shown = [
             f"{min(count, most):,} of {counted(count, noun)}"
-            for count, most, noun in zip(cells.shape, PICTURED, ("column", "cluster"), strict=True)
+            for count, most, noun in zip(counts, cells.pictured, nouns, strict=True)
         ]
         self.report_facts(
             "",
             [
-                ("Clusters", self.result.profiles.asked.column.name),
                 ("Result", self.headline.text()),
+                ("Column", self.result.profiles.asked.column.name),
                 ("Shown", in_a_row(shown)),
                 ("Key", self.caption.text()),
             ],

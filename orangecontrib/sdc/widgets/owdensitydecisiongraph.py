@@ -58,7 +58,7 @@ class OWDensityDecisionGraph(SdcWidget):
         not_a_value = Msg("{}")
 
     class Information(SdcWidget.Information):
-        no_cuts = Msg("No feature has a clear valley. Partition Fusion can still find clusters.")
+        no_cuts = Msg("{} Partition Fusion can still find clusters.")
         shelved = Msg("Hand cuts are set aside, as they were made for other values of {}.")
 
     def __init__(self) -> None:
@@ -285,7 +285,8 @@ class OWDensityDecisionGraph(SdcWidget):
         self.all_automatic_action.setEnabled(bool(self._edited_names()))
         self.Warning.not_a_value.clear()
         has_valley = analysis is None or bool(analysis.survey.proposed or self._cutting.cuts)
-        self.Information.no_cuts(shown=not has_valley)
+        why = "has a clear valley" if analysis and analysis.spans else "is numeric, to be cut"
+        self.Information.no_cuts(f"No feature {why}.", shown=not has_valley)
         remark = remark_on(feature, cuts) if feature else ""
         self.remark_bar.setVisible(bool(remark))
         self.remark.setText(
@@ -349,7 +350,8 @@ class OWDensityDecisionGraph(SdcWidget):
     def send_report(self) -> None:
         if self.analysis is None:
             return
-        self.report_plot()
+        if self.feature and self._cuts_of(self.feature).is_on:
+            self.report_plot()
         rows = [["Feature", "State", "Cuts", "Rows in each part"]]
         for feature in self.analysis.features:
             cuts = self._cuts_of(feature)

@@ -1,6 +1,7 @@
 """The Gravity Enhance widget."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from Orange.data import Table
@@ -103,10 +104,14 @@ class OWGravityEnhance(SdcWidget):
         self._show()
 
     def open_data(self) -> None:
+        self._offer_axes(set())
+        self._show()
+
+    def _offer_axes(self, unused: set[str]) -> None:
         variables = numeric_features(self.data.domain) if self.data is not None else []
+        variables.sort(key=lambda var: var.name in unused)
         for i, name in enumerate((self.x_name, self.y_name)):
             self.combos[i].offer(variables, name, fallback=i)
-        self._show()
 
     def _on_axis_chosen(self) -> None:
         self.x_name, self.y_name = (combo.name for combo in self.combos)
@@ -121,6 +126,8 @@ class OWGravityEnhance(SdcWidget):
         gravity = result.enhancement.step.gravity
         n_complete = int(result.enhancement.moved.is_complete.sum())
         has_numbers = len(gravity.columns) > 0
+        table = result.enhancement.prepared
+        self._offer_axes({*compress(table.names, ~table.in_use)})
         self.show_findings(result.findings)
         self.Information.no_numbers(shown=not has_numbers)
         self.Information.few_complete(n_complete or "none", shown=has_numbers and not gravity.field)
@@ -153,15 +160,18 @@ class OWGravityEnhance(SdcWidget):
         return [
             f"{counted(n_moved, 'row')} moved.",
             f"{counted(n_complete - n_moved, 'complete row')} stayed.",
-            f"{counted(len(done.data) - n_complete, 'incomplete row')} left alone.",
+            f"{counted(len(done.data) - n_complete, 'row')} left alone, for a gap in a number.",
         ] + [f"The plot shows {_SHOWN_ROWS:,} rows."] * (len(done.data) > _SHOWN_ROWS)
 
     def send_report(self) -> None:
         if self.result is None:
             return
         weights = "equal" if self.result.enhancement.step.gravity.scale else "by their own units"
-        self.report_facts(
-            "", [("Features' weights", weights), ("Result", " ".join(self._summary()))]
+        result = " ".join(self._summary())
+        self.report_facts("", [("Result", result), ("Features' weights", weights)])
+        self.report_paragraph(
+            "Stray rows are moved toward their neighbours, only to find the valleys. "
+            "The clusters come with your own values."
         )
         self.report_plot()
         self.report_messages()

@@ -1,9 +1,9 @@
 """The Partition Fusion widget."""
 
 from functools import partial
+from itertools import compress
 from typing import Any
 
-from AnyQt.QtCore import Qt
 from Orange.base import Model
 from Orange.data import Domain, Table
 from Orange.widgets import gui
@@ -14,23 +14,19 @@ from ..core.support.history import History
 from ..legacy.format2 import is_from_a_workflow, migrate
 from ..tables.fusion.firmness import Firmness
 from ..tables.fusion.summaries import summary_table
-from ..tables.graph.partitions import interval_of
 from ..tables.identity.clusters import Edit, objection_to
 from ..tables.identity.ledger import Ledger
-from ..tables.known import label_columns
-from .parts.base import VALLEYS_ONLY, SdcWidget
-from .parts.controls import CheckList, VariableCombo, add_label
+from ..tables.known import known_columns
+from .parts.base import SdcWidget
+from .parts.controls import VariableCombo
 from .parts.fusion.messages import FusionInformation, FusionWarning, show_messages
 from .parts.fusion.report import report_fusion
+from .parts.fusion.side import MOST_CLUSTERS, FusionSide
 from .parts.fusion.view import FusionView
 from .parts.fusion.work import Columns, FusionOutput, Method, fusion_output
 
-MOST_CLUSTERS = 500
 REPORT_WAIT = 3_000  # ms
-TICKS = (
-    "Features are used whether ticked or not.",
-    "Only the ticked columns are used.",
-)
+FOR_PLOTS = {"as_target": True, "telling_first": True}
 
 
 class OWPartitionFusion(SdcWidget):
@@ -46,8 +42,6 @@ class OWPartitionFusion(SdcWidget):
         selected_data = Output("Selected Data", Table, dynamic=False)
         clusters = Output("Clusters", Table, dynamic=False)
         model = Output("Model", Model, dynamic=False)
-
-    how_to_overrule = "To overrule this, tick the column under “Use as they are”."
 
     settings_version = 2
     as_published: bool = Setting(False)
@@ -66,11 +60,20 @@ class OWPartitionFusion(SdcWidget):
     picture_kind: str = Setting("", schema_only=True)
     column_name: str = Setting("Cluster", schema_only=True)
     as_target: bool = Setting(False, schema_only=True)
+    telling_first: bool = Setting(False, schema_only=True)
+    add_map: bool = Setting(False, schema_only=True)
     add_confidence: bool = Setting(False)
     add_outliers: bool = Setting(False)
     keep_partitions: bool = Setting(False)
 
     Warning, Information = FusionWarning, FusionInformation
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Any:
+        """One that is new on the canvas, which alone passes `env`, makes its output ready to plot.
+        Saved workflows and programs get the table as they always did."""
+        if "env" in kwargs and not kwargs.get("stored_settings"):
+            kwargs["stored_settings"] = FOR_PLOTS | {"__version__": cls.settings_version}
+        return super().__new__(cls, *args, **kwargs)
 
     def __init__(self) -> None:
         super().__init__()
@@ -89,75 +92,22 @@ class OWPartitionFusion(SdcWidget):
         self._add_views()
         self.add_apply_buttons()
         self.sideline.done.connect(self._on_firmness)
-        self.resize(980, 680)
+        self.resize(1020, 680)
         self._show()
 
     def _add_controls(self) -> None:
-        self.method_box = box = gui.vBox(self.controlArea, "Method")
-        gui.radioButtons(
-            box, self, "as_published", ("Refined", "As published"),
-            callback=self._on_method_changed,
-            tooltips=(
-                "Start from the fused cells, then use every observed value.",
-                "Only intersect the partitions, as the paper does.",
-            ),
-        )  # fmt: skip
-        gui.checkBox(
-            box, self, "valleys_only", "Valleys only", callback=self._on_method_changed,
-            tooltip=VALLEYS_ONLY,
-        )  # fmt: skip
-        row = gui.hBox(box)
-        gui.checkBox(
-            row, self, "fix_count", "Number of clusters:", callback=self._on_count_set,
-            tooltip="Leave this off to have the number found for you.",
-        )  # fmt: skip
-        gui.spin(row, self, "n_clusters", 1, MOST_CLUSTERS, callback=self._on_count_set)
-        add_label(box, "Known groups:")
-        self.known_combo = VariableCombo(
-            box, "A column that names the group of a few rows", "(None)"
+        self.side = side = FusionSide(
+            self, self._on_method_changed, self._on_count_set, self._on_keep_changed
         )
-        self.known_combo.chosen.connect(self._on_known_chosen)
-        gui.checkBox(
-            box, self, "use_gaps", "Gaps count as evidence", callback=self._on_method_changed,
-            tooltip="For values that are missing for a reason, such as a test that only some "
-            "patients get.\nLeave it off if the gaps only tell which source a row came from.",
-        )  # fmt: skip
-        gui.checkBox(
-            self.controlArea, self, "keep_clusters", "Keep these clusters",
-            callback=self._on_keep_changed,
-            tooltip="Label new data with these clusters and their names, and find no new ones.",
-        )  # fmt: skip
-
-        box = gui.vBox(self.controlArea, "Partitions to fuse")
-        self.ticks_note = add_label(box)
-        self.partition_list = CheckList(
-            box, "The graph's partitions, then other categorical columns"
-        )
-        self.partition_list.toggled.connect(self._on_ticked)
-
-        self.remarks_box = gui.vBox(self.controlArea, "Use as they are")
-        self.remark_list = CheckList(
-            self.remarks_box, "Tick a column to overrule what we made of it"
-        )
-        self.remark_list.toggled.connect(self._on_overruled)
-
-        box = gui.vBox(self.controlArea, "Output")
-        gui.lineEdit(
-            box, self, "column_name", "Column name:", orientation=Qt.Horizontal,
-            callback=self.commit.deferred,
-        )  # fmt: skip
-        for setting, text, tip in (
-            ("as_target", "Make it the target", "Plots are colored by the target at once."),
-            ("add_confidence", "Add a Confidence column", "The probability of each row's cluster."),
-            ("add_outliers", "Add an Outlier column", "Marks the rows that fit no cluster."),
-            ("keep_partitions", "Keep the partition columns", "The intervals from the graph."),
-        ):
-            gui.checkBox(box, self, setting, text, callback=self.commit.deferred, tooltip=tip)
+        self.known_combo, self.details = side.known, side.details
+        self.partition_list, self.remark_list = side.partitions, side.remarks
+        side.known.chosen.connect(self._on_known_chosen)
+        side.partitions.toggled.connect(self._on_ticked)
+        side.remarks.toggled.connect(self._on_overruled)
 
     def _add_views(self) -> None:
         self.view = view = FusionView()
-        self.headline, self.details = view.headline, view.details
-        self.picture, self.table = view.picture, view.table
+        self.headline, self.picture, self.table = view.headline, view.picture, view.table
         view.selected.connect(self._on_selected)
         view.picture_chosen.connect(lambda kind: setattr(self, "picture_kind", kind))
         view.counts.chosen.connect(self._on_count_chosen)
@@ -165,13 +115,15 @@ class OWPartitionFusion(SdcWidget):
         self.mainArea.layout().addWidget(view, 1)
         row = gui.hBox(self.mainArea)
         add, edit = partial(self.add_action, row), self._edit
+        self.rename_action = add("Rename", "Name the selected one", "F2", self._start_renaming)
         self.merge_action = add(
             "Merge", "Join the selected clusters", "Alt+M", partial(edit, "merge")
         )
         self.split_action = add(
             "Split", "Part the selected one in two", "Alt+S", partial(edit, "split")
         )
-        self.rename_action = add("Rename", "Name the selected one", "F2", self._start_renaming)
+        self.split_combo = VariableCombo(row, "The feature to split by", "by all features")
+        self.split_combo.setMaximumWidth(190)
         gui.rubber(row)
         self.afresh_action = add(
             "Cluster Afresh", "Search again, and carry your edits over", "Alt+F",
@@ -219,7 +171,7 @@ class OWPartitionFusion(SdcWidget):
         self._turn_to_table()
         self._last_firmness = None
         self._search = None if self.data is None else self._search
-        columns = [var for var in label_columns(self._domain) if not interval_of(var)]
+        columns = [] if self.data is None else known_columns(self.data, self.known_groups)
         self.known_combo.offer(columns, self.known_groups)
         is_lost = self.data is not None and self.known_combo.name != self.known_groups
         is_lost &= not self.keep_clusters
@@ -256,7 +208,8 @@ class OWPartitionFusion(SdcWidget):
         if self.result:
             sizes, clusters = self.result.fused.specimens.sizes, self.result.fused.clusters
             by_size = sorted(places or self._selected(), key=lambda place: -sizes[place])
-            edit = Edit.of(action, [clusters[place] for place in by_size], name)
+            by = self.split_combo.name * (action == "split")
+            edit = Edit.of(action, [clusters[place] for place in by_size], name, by)
             gone = edit.ids if action == "split" else edit.ids[1:]
             self.selection = [one for one in self.selection if one not in gone]
             self.view.select(self._selected())
@@ -292,31 +245,42 @@ class OWPartitionFusion(SdcWidget):
         self.always_use = sorted(set(self.always_use) - {name} | ({name} if ticked else set()))
         self._on_method_changed()
 
-    def _offer_remarks(self) -> None:
-        notes, variables = {}, []
+    def _offer_columns(self) -> None:
+        """Columns are overruled in the graph. Only for want of one are they overruled here."""
+        notes, variables, parting = {}, [], []
         if self.result:
             fused = self.result.fused
-            notes = dict.fromkeys(self.always_use, "used as it is") | fused.remarks
+            notes = dict.fromkeys(self.always_use, "used as it is")
+            notes = (fused.remarks if fused.source.proposed else {}) | notes
             variables = [var for var in fused.source.features if var.name in notes]
             aside = fused.set_aside
             variables.sort(key=lambda var: var.name not in {*aside, *self.always_use})
+            parting = [*compress(fused.features, fused.clustering.model.telling)]
         self.remark_list.offer(variables, self.always_use, notes)
-        self.remarks_box.setVisible(bool(variables))
+        self.side.remarks_box.setVisible(bool(variables))
+        self.side.partitions_box.setVisible(self.partition_list.count() > 0)
+        self.split_combo.offer(parting, "")
+
+    @property
+    def how_to_overrule(self) -> str:  # type: ignore[override]
+        if self.result and not self.result.fused.source.proposed:
+            return SdcWidget.how_to_overrule
+        return "To overrule this, open More options, and tick it under “Use as they are”."
 
     def _enable_controls(self) -> None:
         is_refined, n_selected = not self.as_published, len(self._selected())
         can_edit = bool(self.result and self.result.fused.clustering.draft)
         has_no_graph = bool(self.result and self.result.found.source.proposed)
         self.controls.valleys_only.setVisible(has_no_graph and not is_refined)
-        self.ticks_note.setText(TICKS[self.as_published])
         for name in ("fix_count", "use_gaps", "add_confidence", "add_outliers"):
             getattr(self.controls, name).setEnabled(is_refined)
-        for part in (self.method_box, self.partition_list, self.remarks_box, self.view.counts):
+        for part in (*self.side.searching, self.view.counts):
             part.setEnabled(not self.keep_clusters)
         self.known_combo.setEnabled(is_refined)
         self.controls.n_clusters.setEnabled(is_refined and self.fix_count)
         self.merge_action.setEnabled(can_edit and n_selected > 1)
         self.split_action.setEnabled(can_edit and n_selected == 1)
+        self.split_combo.setVisible(self.split_action.isEnabled())
         self.rename_action.setEnabled(n_selected == 1)
         is_stored = bool(self.result and self.result.explained.opening.is_stored)
         self.afresh_action.setEnabled(is_stored and not self.keep_clusters)
@@ -345,8 +309,9 @@ class OWPartitionFusion(SdcWidget):
             self.known_combo.name * refine,
         )
         columns = Columns(
-            name, self.add_confidence, self.keep_partitions, self.as_target, self.add_outliers
-        )
+            name, self.add_confidence, self.keep_partitions, self.as_target, self.add_outliers,
+            self.telling_first, self.add_map,
+        )  # fmt: skip
         self.run(
             fusion_output, self.data, self.result, method, self.ledger, columns, self.selection
         )
@@ -363,6 +328,7 @@ class OWPartitionFusion(SdcWidget):
         if last is None or last.explained is not result.explained:
             self._open(result)
         if last is None or last.table is not result.table:
+            self.side.show_details(result.details)
             self.Outputs.data.send(result.table)
             self.Outputs.model.send(result.model)
         self.Outputs.selected_data.send(result.selected)
@@ -394,8 +360,9 @@ class OWPartitionFusion(SdcWidget):
 
     def _show(self) -> None:
         self.firmness = None
-        self._offer_remarks()
+        self._offer_columns()
         if self.result is None:
+            self.side.show_details("")
             self.view.clear(
                 "Connect a table to cluster." if self.data is None else "No result yet."
             )

@@ -176,7 +176,7 @@ class OWRemoveValues(SdcWidget):
             return ""
         name, whole = self.thinned_combo.name, table.domain.metas[-1].name
         rows = counted(self.n_known, "row")
-        return f" {name} is left in {rows} of each class, and is whole in {whole}."
+        return f" {name} is left in at most {rows} of each class, and is whole in {whole}."
 
     def send_report(self) -> None:
         if self.result is None:

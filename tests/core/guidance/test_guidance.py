@@ -108,6 +108,16 @@ def test_the_order_of_rows_and_columns_does_not_matter():
     assert_array_equal(named(X[order, ::-1], examples[order]), named(X, examples)[order])
 
 
+@pytest.mark.parametrize(("seed", "cuts", "count"), [(386, {0: [0.0]}, 9), (35, {1: [3.0]}, 10)])
+def test_a_hand_cut_binds_though_a_new_cluster_came_to_nothing(seed, cuts, count):
+    (X, categorical), ((j, [cut]),) = untidy(seed), cuts.items()
+    for draw in range(4):
+        examples = some(np.arange(len(X)) % 4, 2, draw)
+        model = SDC(cuts=cuts, n_clusters=count, categorical_features=categorical)
+        labels = model.fit(X, examples=examples).labels_
+        assert not {*labels[X[:, j] <= cut]} & {*labels[X[:, j] > cut]}
+
+
 @given(seeds)
 def test_known_rows_keep_their_group_in_any_table(seed):
     (X, categorical), random = untidy(seed), np.random.RandomState(seed)

@@ -54,9 +54,9 @@ class Distribution:
         )
         return cls(specimens.tally(bins, n_bins), ends, False, bool(bend.width))
 
-    def shares(self, cluster: int | None) -> np.ndarray:
-        """Of a cluster's known values, or of the whole table's."""
-        rows = self.rows.sum(axis=0) if cluster is None else self.rows[cluster]
+    def shares(self, cluster: int) -> np.ndarray:
+        """Of a cluster's known values, or for -1 of the whole table's."""
+        rows = self.rows.sum(axis=0) if cluster < 0 else self.rows[cluster]
         return rows / max(rows.sum(), 1e-9)
 
 

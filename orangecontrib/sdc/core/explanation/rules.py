@@ -35,11 +35,13 @@ class Condition:
 
 @dataclass(frozen=True)
 class Rule:
-    """The conditions hold for `matched` rows, of which `hits` are in the cluster."""
+    """The conditions hold for `matched` rows, of which `hits` are in the cluster. They cannot
+    hold for its `n_unknown` rows, which lack one of their columns."""
 
     conditions: tuple[Condition, ...]
     matched: int
     hits: int
+    n_unknown: int = 0
 
 
 class RuleFinder:
@@ -91,7 +93,9 @@ class RuleFinder:
             self._thresholds.known[found.column] += [end for end in bounds if end is not None]
         matched = _all_hold(conditions, self._X)
         hits = np.count_nonzero(self._labels[matched] == label)
-        return Rule(tuple(conditions), int(matched.sum()), int(hits))
+        named = self._X[np.ix_(self._labels == label, [found.column for found in conditions])]
+        n_unknown = np.count_nonzero(np.isnan(named).any(axis=1))
+        return Rule(tuple(conditions), int(matched.sum()), int(hits), int(n_unknown))
 
     def _adjusted(
         self, conditions: list[Condition], members: np.ndarray, score: float

@@ -13,9 +13,6 @@ from ..support.progress import cancellable
 _ROWS = 30_000
 _CELLS = 3_000_000
 _LEAST_EACH = 20
-_NAMED = 3
-_WORTH_NAMING = 0.5  # of the greatest importance
-_FAINT = 0.02
 
 
 def specimen_rows(labels: np.ndarray, n_columns: int) -> np.ndarray:
@@ -106,9 +103,3 @@ class Specimens:
         cells, counts = np.unique(one * shape[1] + other, return_counts=True)
         expected = np.bincount(one)[cells // shape[1]] * np.bincount(other)[cells % shape[1]]
         return float(((counts**2 / expected).sum() - 1 - (shape - 1).prod() / (n - 1)) / most)
-
-
-def most_telling(importance: np.ndarray) -> np.ndarray:
-    """The few columns that are worth naming, the best first."""
-    best = np.argsort(-importance.round(3), kind="stable")[:_NAMED]
-    return best[importance[best] > max(_WORTH_NAMING * importance.max(initial=0), _FAINT)]

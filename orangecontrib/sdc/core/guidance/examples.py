@@ -51,6 +51,11 @@ class Examples(Stored, kind="examples"):
             tuple(sorted({text for text in texts if _key(text) in places} - {*names.values()})),
         )
 
+    def among(self, groups: Collection[str]) -> np.ndarray:
+        """The `codes` that they would have if these were the groups; -1 for any other."""
+        places = {key: place for place, key in enumerate(sorted({*map(_key, groups)} - {""}))}
+        return relabel(self.codes, np.array([places.get(_key(n), -1) for n in self.names], np.intp))
+
     def __len__(self) -> int:
         return int(np.count_nonzero(self.codes >= 0))
 

@@ -18,19 +18,17 @@ from ..refinement.model import RefinedModel
 from ..refinement.outliers import Reach
 from ..search.exploration import Exploration
 from ..support.limits import UnusableData
-from ..support.ordering import crossed
 from ..support.parallel import single_threaded_blas
 from .examples import Examples
 from .following import follow, held, within
 from .novelty import with_new_groups
 from .pool import Pool, with_known
 
-_DOUBTFUL = 0.15  # the probability of a known row's own group
-
 
 @dataclass(frozen=True, eq=False)
 class Guidance:
-    """The `draft` has the groups of the `examples` in their order, and then any new clusters.
+    """The `draft` has the groups of the `examples` in their order, and then any new clusters,
+    which may be empty.
 
     The `pool` and its `n_new` are what it was found from.
     """
@@ -63,29 +61,11 @@ class Guidance:
         encoder = rows.encoder.with_columns(kept)
         reach = Reach.of(evidence, encoder.scaler, places[found.labels], assigner.count)
         model = RefinedModel(table.gaps, table.telling, encoder, {}, assigner, reach)
-        draft = Draft.by(model, table, examples.codes).without_empty()
+        draft = Draft.by(model, table, examples.codes)
         return cls(exploration, examples, pool, n_new, found.fit.form, draft)
 
     def bound_by(self, hand_cuts: CutsByColumn) -> Draft:
-        return bound(self.draft, self.form, hand_cuts, None).by_size()
-
-    def names(self, labels: np.ndarray, count: int) -> tuple[str, ...]:
-        """For each of these clusters, the group that most of its rows are in; "" for a new one."""
-        homes = crossed(labels, self.draft.labels, (count, self.draft.count)).argmax(axis=1)
-        names = self.examples.names
-        return tuple(names[home] if home < len(names) else "" for home in homes)
-
-    @property
-    def doubtful(self) -> np.ndarray:
-        """The known rows that look like another group, the least likely first."""
-        table, confidence = self.exploration.table, self.draft.placement.confidence
-        is_doubtful = (self.examples.codes >= 0) & table.rows.is_known & (confidence < _DOUBTFUL)
-        rows = np.flatnonzero(is_doubtful & ~self.draft.placement.is_outlier)
-        return rows[np.argsort(confidence[rows], kind="stable")]
-
-    def lookalikes(self, rows: np.ndarray) -> np.ndarray:
-        """For each of these rows, a cluster of the `draft` that it would be in if not known."""
-        return self.draft.model.predict(self.exploration.table.given[rows]).labels
+        return bound(self.draft, self.form, hand_cuts, None).without_empty().by_size()
 
 
 def _all_rows(exploration: Exploration) -> Rows:

@@ -1,6 +1,7 @@
 """Placing any rows in the clusters: by a mixture, then by the changes that were made to it."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -70,12 +71,40 @@ class Assigner(Stored, kind="assigner"):
 
 
 @dataclass(frozen=True)
+class Parting(Stored, kind="parting"):
+    """Two pieces by one column: the values from `low` to `high`, and the rest. The first piece
+    is the larger, and takes the rows with a gap, by its `share`."""
+
+    column: int
+    low: float
+    high: float
+    is_inside_first: bool
+    share: float
+
+    count = 2
+
+    def place(self, values: np.ndarray) -> Placed:
+        column = values[:, self.column]
+        is_first = ((self.low <= column) & (column <= self.high)) == self.is_inside_first
+        first = np.where(np.isnan(column), self.share, is_first)
+        return (first < 0.5).astype(np.intp), np.array([first, 1 - first])
+
+
+class Given(NamedTuple):
+    """Some rows, in the three forms that place them."""
+
+    evidence: Evidence
+    sides: np.ndarray
+    values: np.ndarray
+
+
+@dataclass(frozen=True)
 class Regrouping(Stored, kind="regrouping"):
     """Cluster i becomes cluster `targets[i]`."""
 
     targets: np.ndarray
 
-    def applied(self, placed: Placed, _evidence: Evidence, _sides: np.ndarray) -> Placed:
+    def applied(self, placed: Placed, _rows: Given) -> Placed:
         return self.targets[placed[0]], sum_by_cluster(placed[1], self.targets)
 
 
@@ -84,14 +113,17 @@ class Division(Stored, kind="division"):
     """A cluster's rows go to its `pieces`: the first in its place, and the others at the end."""
 
     cluster: int
-    pieces: Assigner
+    pieces: Assigner | Parting
 
     def labels_of(self, pieces: np.ndarray, n_clusters: int) -> np.ndarray:
         return np.where(pieces == 0, self.cluster, n_clusters + pieces - 1)
 
-    def applied(self, placed: Placed, evidence: Evidence, sides: np.ndarray) -> Placed:
+    def applied(self, placed: Placed, rows: Given) -> Placed:
         labels, shares = placed
-        pieces, piece_shares = self.pieces.place(evidence, sides)
+        if isinstance(self.pieces, Parting):
+            pieces, piece_shares = self.pieces.place(rows.values)
+        else:
+            pieces, piece_shares = self.pieces.place(rows.evidence, rows.sides)
         labels = np.where(labels == self.cluster, self.labels_of(pieces, len(shares)), labels)
         piece_shares *= shares[self.cluster]
         shares[self.cluster] = piece_shares[0]

@@ -52,13 +52,14 @@ def bound(draft: Draft, form: Form, hand_cuts: CutsByColumn, n_clusters: int | N
     fenced = replace(assigner, boxes=boxes[homes], owners=owners)
     cuts = {j: list(thresholds) for j, thresholds in hand_cuts.items()}
     model = replace(draft.model, hand_cuts=cuts, assigner=fenced)
-    labels = replace(model, reach=None).place(draft.evidence, sides, pins=draft.pins).labels
+    labels = replace(model, reach=None).place(draft.evidence, draft.values, pins=draft.pins).labels
     draft = replace(draft, model=model, known_labels=labels, placed=None)
     for cluster in np.flatnonzero(kept.sum(axis=1) > 1).tolist():
-        own, rows = np.flatnonzero(kept[cluster]), np.flatnonzero(labels[fitted] == cluster)
-        start = inside[own][:, rows] * (sizes[cluster, own, None] + 1e-6)
+        own, rows = np.flatnonzero(kept[cluster]), fitted[labels[fitted] == cluster]
+        rows = rows if len(rows) else np.flatnonzero(labels == cluster)  # a few known ones
+        start = (crossings(boxes[own], sides[rows]) == 0) * (sizes[cluster, own, None] + 1e-6)
         start /= start.sum(axis=0) + 1e-12
-        evidence = draft.evidence.take(fitted[rows])
+        evidence = draft.evidence.take(rows)
         is_small = len(rows) <= 2 * evidence.scores.shape[1]
         simple = Form.AXES if is_small or form is Form.AXES else Form.SHARED
         mixture = fit_mixture(evidence, start, simple, rounds=1).mixture

@@ -14,9 +14,11 @@ from ..search.candidates import Search
 from ..search.sampling import SEARCHED_ROWS
 from ..support.ordering import rank_by_size, seeded_sample
 from ..support.parallel import single_threaded_blas
-from .assignment import Assigner, Division, Regrouping, sides_of
+from .assignment import Assigner, Division, Parting, Regrouping, sides_of
 from .model import Placement, RefinedModel
 from .settling import Settled
+
+_DOUBTFUL = 0.15  # the probability of a known row's own cluster
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,7 @@ class Draft:
         fitted = np.flatnonzero(rows.is_known)[rows.sample(FITTED_ROWS)]
         fitted = (np.cumsum(is_known) - 1)[fitted[is_known[fitted]]]
         evidence = model.encoder.encode(values)
-        placed = model.place(evidence, sides_of(values, model.hand_cuts), pins=pins)
+        placed = model.place(evidence, values, pins=pins)
         return cls(model, is_known, values, evidence, fitted, placed.labels, placed, pins)
 
     @property
@@ -71,8 +73,24 @@ class Draft:
 
     @cached_property
     def placement(self) -> Placement:
-        placed = self.placed or self.model.place(self.evidence, self.sides, pins=self.pins)
+        placed = self.placed or self.model.place(self.evidence, self.values, pins=self.pins)
         return placed._replace(labels=self.known_labels).spread(self.is_known)
+
+    @property
+    def is_pinned(self) -> np.ndarray:
+        """For all rows, whether their group is known."""
+        is_pinned = np.zeros(len(self.is_known), dtype=bool)
+        is_pinned[self.is_known] = self.pins is not None and self.pins >= 0
+        return is_pinned
+
+    @property
+    def doubtful(self) -> np.ndarray:
+        """The known rows that look like another cluster, the least likely first."""
+        _, confidence, is_outlier = self.placement
+        rows = np.flatnonzero(self.is_pinned & (confidence < _DOUBTFUL) & ~is_outlier)
+        values = self.values[np.cumsum(self.is_known)[rows] - 1]
+        rows = rows[has_value(values, self.model.telling)]
+        return rows[np.argsort(confidence[rows], kind="stable")]
 
     @cached_property
     def sides(self) -> np.ndarray:
@@ -86,8 +104,11 @@ class Draft:
                 self, model=model, known_labels=change.targets[self.known_labels], placed=placed
             )
         labels, rows = self.known_labels.copy(), np.flatnonzero(self.known_labels == change.cluster)
-        alone = replace(self.model, assigner=change.pieces, reach=None, changes=())
-        found = alone.place(self.evidence.take(rows), self.sides[rows]).labels
+        if isinstance(change.pieces, Parting):
+            found = change.pieces.place(self.values[rows])[0]
+        else:
+            alone = replace(self.model, assigner=change.pieces, reach=None, changes=())
+            found = alone.place(self.evidence.take(rows), self.values[rows]).labels
         labels[rows] = change.labels_of(found, self.count)
         return replace(self, model=model, known_labels=labels, placed=None)
 

@@ -12,7 +12,7 @@ from ..columns.rows import has_value
 from ..mixtures.evidence import Evidence
 from ..support.parallel import blocks, map_parallel
 from ..support.progress import Progress, silent
-from .assignment import Assigner, Division, Placed, Regrouping, sides_of
+from .assignment import Assigner, Division, Given, Parting, Placed, Regrouping, sides_of
 from .outliers import Reach
 
 _OUTLIER_TRUST = 0.1  # an outlier's probabilities are little better than a guess
@@ -60,7 +60,9 @@ class RefinedModel(Stored, kind="refined model"):
     @property
     def columns(self) -> np.ndarray:
         """The table's columns that place a row."""
-        used = np.union1d(self.encoder.columns, list(self.hand_cuts))
+        pieces = (change.pieces for change in self.changes if isinstance(change, Division))
+        parted = (found.column for found in pieces if isinstance(found, Parting))
+        used = np.union1d(self.encoder.columns, [*self.hand_cuts, *parted])
         return self.encoder.spelled_out(used.astype(int))
 
     @property
@@ -72,20 +74,18 @@ class RefinedModel(Stored, kind="refined model"):
         values = self.gaps.blank(X)
         known = has_value(values, self.telling)
         values = values if known.all() else values[known]
-        return self.place(self.encoder.encode(values), sides_of(values, self.hand_cuts)).spread(
-            known
-        )
+        return self.place(self.encoder.encode(values), values).spread(known)
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
         """Rows by clusters; a row with no value gets the clusters' weights."""
         values = self.gaps.blank(X)
-        evidence, sides = self.encoder.encode(values), sides_of(values, self.hand_cuts)
+        evidence = self.encoder.encode(values)
         parts = self._blocks(evidence) or [slice(0)]
-        shares = np.hstack([self._placed(evidence.take(p), sides[p])[0][1] for p in parts])
+        shares = np.hstack([self._placed(evidence.take(p), values[p])[0][1] for p in parts])
         return (shares / shares.sum(axis=0, dtype=float)).T
 
     def place(
-        self, evidence: Evidence, sides: np.ndarray, progress: Progress = silent,
+        self, evidence: Evidence, values: np.ndarray, progress: Progress = silent,
         pins: np.ndarray | None = None,
     ) -> Placement:  # fmt: skip
         """`pins` overrule the assigner where they are not -1."""
@@ -93,7 +93,7 @@ class RefinedModel(Stored, kind="refined model"):
 
         def place_block(rows: slice) -> None:
             (labels, shares), found.is_outlier[rows] = self._placed(
-                evidence.take(rows), sides[rows], None if pins is None else pins[rows]
+                evidence.take(rows), values[rows], None if pins is None else pins[rows]
             )
             found.labels[rows] = labels
             found.confidence[rows] = shares[labels, np.arange(len(labels))].clip(max=1)
@@ -107,8 +107,9 @@ class RefinedModel(Stored, kind="refined model"):
         return blocks(len(evidence), max(2**19 // row_cost, 128))
 
     def _placed(
-        self, evidence: Evidence, sides: np.ndarray, pins: np.ndarray | None = None
+        self, evidence: Evidence, values: np.ndarray, pins: np.ndarray | None = None
     ) -> tuple[Placed, np.ndarray]:
+        sides = sides_of(values, self.hand_cuts)
         placed = np.zeros(len(evidence), dtype=np.intp), np.ones((1, len(evidence)))
         if self.assigner:
             placed = self.assigner.place(evidence, sides)
@@ -127,7 +128,7 @@ class RefinedModel(Stored, kind="refined model"):
         if pins is not None:
             placed = np.where(pins < 0, placed[0], pins), placed[1]
         for change in self.changes:
-            placed = change.applied(placed, evidence, sides)
+            placed = change.applied(placed, Given(evidence, sides, values))
         shares = placed[1]
         shares[:, is_outlier] = _OUTLIER_TRUST * shares[:, is_outlier] + (1 - _OUTLIER_TRUST) / len(
             shares

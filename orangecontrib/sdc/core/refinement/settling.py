@@ -57,8 +57,7 @@ def _settled(exploration: Exploration, count: int, progress: Progress) -> Settle
     if assigner:
         reach = Reach.of(sample, encoder.scaler, grouping.labels, k)
     model = RefinedModel(table.gaps, table.telling, encoder, {}, assigner, reach)
-    no_sides = np.empty((len(evidence), 0), dtype=np.intp)
-    placement = model.place(evidence, no_sides, progress)
+    placement = model.place(evidence, rows.values, progress)
     if assigner:
         # Equal sizes keep the components' order, which owes nothing to the rows' order.
         names = rank_by_size(placement.labels, k)
@@ -69,7 +68,7 @@ def _settled(exploration: Exploration, count: int, progress: Progress) -> Settle
         model = replace(model, assigner=assigner.renumbered(names), reach=reach)
         placement = placement._replace(labels=names[placement.labels])
         if len(order) < k:
-            placement = model.place(evidence, no_sides)
+            placement = model.place(evidence, rows.values)
     return Settled(exploration, evidence, fitted, form, model, placement)
 
 

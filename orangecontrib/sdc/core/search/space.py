@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 from scipy.spatial import cKDTree
-from sklearn.utils.extmath import randomized_svd
 
 from ..mixtures.evidence import Evidence
 from ..support.neighbours import as_queries, as_targets
+from .axes import Axes
 from .tree import Tree
 
 _NEIGHBOURS = 10
@@ -23,7 +23,8 @@ class Space:
     @classmethod
     def of(cls, evidence: Evidence) -> "Space":
         places, seen = evidence.places
-        return cls(_along_axes(places + _blur(evidence) * seen, seen))
+        blurred = places + _blur(evidence) * seen
+        return cls(Axes.fit(blurred, _AXES).place(blurred, seen))
 
     def __len__(self) -> int:
         return len(self.points)
@@ -60,16 +61,3 @@ def _blur(evidence: Evidence) -> np.ndarray:
     """The step between two rounded values, or two categories, is no empty space."""
     widths = np.append(np.sqrt(evidence.floor), np.full(evidence.levels.sum(), 0.5))
     return widths * np.random.RandomState(0).uniform(-1, 1, (len(evidence), len(widths)))
-
-
-def _along_axes(places: np.ndarray, seen: np.ndarray) -> np.ndarray:
-    """Each row's likeliest position along the principal axes, given the values that it has."""
-    _, sizes, axes = randomized_svd(places, min(_AXES, *places.shape), n_iter=2, random_state=0)
-    points, variances = places @ axes.T, sizes**2 / len(places) + 1e-9
-    gappy = np.flatnonzero(~seen.all(axis=1))
-    noise = max((places**2).mean() - variances.sum() / places.shape[1], _SHRINKAGE)
-    shown = seen[gappy] @ (axes.T[:, :, None] * axes.T[:, None]).reshape(places.shape[1], -1)
-    shown = shown.reshape(len(gappy), len(axes), len(axes))
-    expected = np.linalg.solve(shown + np.diag(noise / variances), points[gappy, :, None])
-    points[gappy] += (expected - shown @ expected)[:, :, 0]
-    return points

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ...core.cuts.choice import partition
-from ...core.explanation.specimens import most_telling
 from ...core.refinement.rejoining import Removal
 from ...core.search.exploration import Structure
 from ...core.search.stability import in_a_word
@@ -39,8 +38,7 @@ def headline(fused: Fused, firmness: Firmness | None) -> str:
     elif firmness and firmness.verdict:
         firm = firmness_in_words(firmness.clusters, fused.cluster_names)
         text = f"{count:,} {firmness.verdict.value} clusters: {_WHY[firmness.verdict].format(firm)}"
-    best = fused.columns[most_telling(fused.specimens.importance[fused.columns])]
-    telling = [fused.features[j].name for j in best]
+    telling = fused.told_apart_by
     return f"{text}." + f" They differ most in {in_a_row(telling)}." * bool(telling)
 
 
@@ -51,13 +49,13 @@ def firmness_in_words(stability: np.ndarray, names: list[str]) -> str:
         name for name, value in zip(names, stability, strict=True) if "firm" not in in_a_word(value)
     ]
     if "firm" in word and weak:
-        return f"{word} but for {in_a_row(weak) if len(weak) <= 2 else f'{len(weak)} of them'}"
+        are_few = len(weak) <= min(3, len(names) / 2)
+        return f"{word} (except {in_a_row(weak)})" if are_few else f"{word} on average"
     return word
 
 
 def table_facts(fused: Fused) -> str:
-    is_gap = fused.prepared.is_gap[:, : fused.n_own]
-    n_rows, n_features = is_gap.shape
+    is_gap, n_rows, n_features = fused.is_gap, len(fused.prepared), fused.n_own
     size = f"{counted(n_rows, 'row')} and {counted(n_features, 'feature')}"
     if not is_gap.any():
         return f"{size}, with no gaps."
@@ -65,17 +63,7 @@ def table_facts(fused: Fused) -> str:
     return f"{size}, with {gaps} in {rows}. None was filled in."
 
 
-def fusion_sentence(fused: Fused) -> str:
-    """What fusion and refinement did."""
-    result = fused.clustering
-    clusters = counted(result.n_clusters, "cluster")
-    if result.draft is None:
-        return f"{counted(len(fused.partitions), 'partition')} fused into {clusters}, as published."
-    cells, moved = counted(result.n_cells, "cell"), counted(result.n_moved, "row")
-    return f"{cells} became {clusters}; {moved} moved."
-
-
-def columns_sentence(fused: Fused, most_names: int = 8) -> str:
+def columns_sentence(fused: Fused, most_names: int = 8, between: str = " ") -> str:
     """Which columns the clusters rest on."""
     table, result = fused.prepared, fused.clustering
     if result.draft is None:
@@ -91,6 +79,7 @@ def columns_sentence(fused: Fused, most_names: int = 8) -> str:
         "No sign of groups in" if result.refinement else "Not used": np.setdiff1d(
             tried, model.columns
         ),
+        "Set aside": np.array([*result.set_aside]),
         "No usable values in": np.setdiff1d(
             np.flatnonzero(table.in_use | ~table.varies),
             [*model.columns, *tried, *result.set_aside],
@@ -112,7 +101,7 @@ def columns_sentence(fused: Fused, most_names: int = 8) -> str:
         sentences.append(
             f"Merged across a hand cut: {across}." if across else "No cluster crosses a hand cut."
         )
-    return " ".join(sentences)
+    return between.join(sentences)
 
 
 def _agreement_sentence(result: Clustering) -> str:

@@ -168,7 +168,7 @@ def _firmer(exploration: Exploration, offered: list[Alternative]) -> str:
     rivals = [a for a in offered if found and is_much_firmer(a.stability, found.stability)]
     if not (found and rivals):
         return ""
-    rival = max(rivals, key=lambda other: other.stability)
+    rival = min(rivals, key=lambda other: (abs(other.count - found.count), -other.stability))
     why = _SHORTFALLS[shortfall(*(exploration.measures(a.count) for a in (rival, found)))]
     return (
         f"{rival.label} would be firmer ({rival.stability:.2f} against {found.stability:.2f}). "

@@ -1,5 +1,6 @@
 """Partition Fusion's work: from a table, with or without partitions, to its Cluster column."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,12 +10,13 @@ from Orange.data import Table, Variable
 from ...core.columns.findings import Findings
 from ...core.columns.prepared import Prepared
 from ...core.explanation.specimens import Specimens
+from ...core.explanation.telling import telling_columns
 from ...core.steps import Clustering, Options, cluster, run
 from ...core.support.limits import UnusableData
 from ...core.support.progress import Progress, silent, stages
 from ...core.support.thresholds import Thresholds
 from ...core.support.wording import names_apart
-from ..arrays import edited, fingerprint, matrix, values_of
+from ..arrays import Column, edited, fingerprint, matrix, values_of, with_first
 from ..graph.partitions import (
     NOTE,
     as_spent,
@@ -138,6 +140,17 @@ class Fused:
         return own[(self.prepared.in_use | self.prepared.marked(self.options.hand_cuts))[own]]
 
     @cached_property
+    def told_apart_by(self) -> list[str]:
+        found = telling_columns(self.specimens, self.columns, self.prepared.names)
+        return [self.features[j].name for j in found]
+
+    @property
+    def is_gap(self) -> np.ndarray:
+        """For the cells of the user's own features, but for those that are empty."""
+        is_gap = self.prepared.is_gap[:, : self.n_own]
+        return is_gap[:, ~is_gap.all(axis=0)]
+
+    @cached_property
     def findings(self) -> Findings:
         found = Findings.of(self.prepared, self.clustering.set_aside)
         return found if self.clustering.draft else replace(found, ticks="", gap_pattern="")
@@ -184,6 +197,8 @@ class Fused:
         keep_partitions: bool = False,
         as_target: bool = False,
         with_outliers: bool = False,
+        telling_first: bool = False,
+        more: Sequence[Column] = (),
     ) -> tuple[Table, SDCModel]:
         table = self.source.table
         working = [var for var in self.source.partitions if var in table.domain.metas]
@@ -199,11 +214,23 @@ class Fused:
         *added, column = self.labeller.columns(
             table.domain, labelled, name, self.cluster_names, with_confidence, with_outliers
         )
-        extra += [example_column(table.domain, result.guidance)] if result.guidance else []
-        extra += added
+        if self.source.examples and result.draft:
+            extra.append(example_column(table.domain, self.source.examples, result.draft.doubtful))
+        extra += [*more, *added]
         if as_target:
             table = edited(table, drop_metas=working, add_metas=extra, target=column)
         else:
             table = edited(table, drop_metas=working, add_metas=[*extra, column])
+        table = with_first(table, self._axes()) if telling_first else table
         table.attributes.pop(NOTE, None)
         return table, SDCModel(self.labeller, column[0])
+
+    def _axes(self) -> list[Variable]:
+        """For a scatter plot, on which numbers show more than categories do."""
+        numeric = self.columns[~self.prepared.is_categorical[self.columns]]
+        columns = numeric if 2 * len(numeric) >= max(len(self.columns), 4) else self.columns
+        ranked = sorted(columns, key=lambda j: -self.specimens.importance[j])
+        best = dict.fromkeys(
+            [*telling_columns(self.specimens, columns, self.prepared.names), *ranked]
+        )
+        return [self.features[j] for j in best][:2]

@@ -1,13 +1,11 @@
 """What came of the known groups, in sentences."""
 
-import numpy as np
-
-from ...core.support.ordering import crossed
 from ...core.support.wording import counted, listed
 from .firmness import Firmness
 from .fused import Fused
 
 _NAMED_ROWS = 4
+_GOOD_SHARE = 70  # per cent
 
 
 def guidance_sentence(fused: Fused, firmness: Firmness | None) -> str:
@@ -23,7 +21,7 @@ def guidance_sentence(fused: Fused, firmness: Firmness | None) -> str:
         share = int(100 * trials.n_right / trials.n_tested)
         parts.append(
             f"Left out in turn, {trials.n_right:,} of {trials.n_tested:,} ({share}%) came back to "
-            "their group."
+            "their group." + " More examples should help." * (share < _GOOD_SHARE)
         )
     elif trials and n_groups > 1:
         parts.append("With a few more, it can be tested how often the clusters are right.")
@@ -37,15 +35,15 @@ def guidance_sentence(fused: Fused, firmness: Firmness | None) -> str:
 
 def doubt_sentence(fused: Fused) -> str:
     """The known rows that look like another group, by their numbers in the table."""
-    guidance, names = fused.clustering.guidance, fused.cluster_names
-    if not guidance or not len(rows := guidance.doubtful):
+    examples, draft, names = fused.source.examples, fused.clustering.draft, fused.cluster_names
+    if not (examples and draft and len(rows := draft.doubtful)):
         return ""
-    found, labels, first = guidance.draft, fused.clustering.labels, rows[:_NAMED_ROWS]
-    heirs = crossed(found.labels, labels, (found.count, len(names))).argmax(axis=1)
-    own = np.array(guidance.examples.names)[guidance.examples.codes[first]]
+    first = rows[:_NAMED_ROWS]
     cases = [
-        f"row {row + 1} ({group}) looks like {names[like]}"
-        for row, group, like in zip(first, own, heirs[guidance.lookalikes(first)], strict=True)
+        f"row {row + 1} ({examples.names[examples.codes[row]]}) looks like {names[like]}"
+        for row, like in zip(
+            first, draft.model.predict(fused.prepared.given[first])[0], strict=True
+        )
     ]
     cases += [f"and {len(rows) - len(first):,} more"] * (len(rows) > len(first))
     return f"Known rows that look like another group, and keep their own: {'; '.join(cases)}."

@@ -21,26 +21,42 @@ from ...core.support.progress import Progress, silent
 from ...core.support.wording import counted
 from ..graph.partitions import Interval, interval_of
 from ..gravity.restoration import without_gravity
-from ..text import format_value, presence_words
+from ..text import format_value, presence_words, short_names
 from .fused import Fused
+from .members import Members
 
 MOST_DESCRIBED = 300
 
+_FITS_WELL, _FITS_AT_ALL = 0.8, 0.6
+_GLANCED_ROWS = 10_000
 _COUNTS = ("Rows", "Incomplete rows", "Rows matching description", "Of them in cluster")
 
 
 @dataclass(frozen=True)
 class ClusterSummary:
+    """The `description` is exact, and the `gist` the same to be read at a glance."""
+
     name: str
     size: int
     incomplete: int
     description: str
     rule: Rule | None
+    gist: str = ""
+    typical: tuple[str, ...] = ()
 
     @property
     def fit(self) -> float:
         """The description's F1 score."""
         return 2 * self.rule.hits / (self.size + self.rule.matched) if self.rule else np.nan
+
+    @property
+    def at_a_glance(self) -> str:
+        """With a word on how well it fits the rows that have its columns."""
+        rule = self.rule
+        fit = 2 * rule.hits / max(self.size - rule.n_unknown + rule.matched, 1) if rule else 1
+        if fit < _FITS_AT_ALL:
+            return "no simple rule fits: see the Map"
+        return "roughly " * (fit < _FITS_WELL) + self.gist
 
     @property
     def fit_in_words(self) -> str:
@@ -53,23 +69,22 @@ class ClusterSummary:
         )
 
 
-def summarise(fused: Fused, progress: Progress = silent) -> list[ClusterSummary]:
+def summarise(
+    fused: Fused, progress: Progress = silent, members: Members | None = None
+) -> list[ClusterSummary]:
     labels, count = fused.clustering.labels, fused.clustering.n_clusters
-    table = fused.prepared
-    known = np.isfinite(table.given) | table.presence.ticks
-    has_gap = ~known[:, known.any(axis=0)].all(axis=1)
+    has_gap, typical = fused.is_gap.any(axis=1), (members or Members(fused)).typical
     sizes = np.bincount(labels[labels >= 0], minlength=count)
     incomplete = np.bincount(labels[(labels >= 0) & has_gap], minlength=count)
     rules = _cell_rules(fused) if has_exact_rules(fused) else _found_rules(fused)
     summaries = []
     for label, name in enumerate(fused.cluster_names):
         progress(label / count)
-        rule, words = next(rules) if label < MOST_DESCRIBED else (None, [])
+        rule, words, gist = next(rules) if label < MOST_DESCRIBED else (None, [], "")
         text = " and ".join(words) or "all rows" * (count == 1)
+        counts, rule = (int(sizes[label]), int(incomplete[label])), rule if text else None
         summaries.append(
-            ClusterSummary(
-                name, int(sizes[label]), int(incomplete[label]), text, rule if text else None
-            )
+            ClusterSummary(name, *counts, text, rule, gist or text, (*typical[label],))
         )
     return summaries
 
@@ -82,11 +97,12 @@ def has_exact_rules(fused: Fused) -> bool:
     )
 
 
-def _cell_rules(fused: Fused) -> Iterator[tuple[Rule, list[str]]]:
+def _cell_rules(fused: Fused) -> Iterator[tuple[Rule, list[str], str]]:
     for rule in cell_rules(fused.groups, fused.clustering.labels, fused.clustering.n_clusters):
         words = [_groups_in_words(fused.partitions[c.column], c.values) for c in rule.conditions]
         in_brackets = (len(words) > 1 and -1 in c.values for c in rule.conditions)
-        yield rule, [f"({w})" if is_in else w for w, is_in in zip(words, in_brackets, strict=True)]
+        words = [f"({w})" if is_in else w for w, is_in in zip(words, in_brackets, strict=True)]
+        yield rule, words, " and ".join(words)
 
 
 def _groups_in_words(variable: Variable, groups: tuple[int, ...]) -> str:
@@ -106,7 +122,7 @@ def _groups_in_words(variable: Variable, groups: tuple[int, ...]) -> str:
     )
 
 
-def _found_rules(fused: Fused) -> Iterator[tuple[Rule, list[str]]]:
+def _found_rules(fused: Fused) -> Iterator[tuple[Rule, list[str], str]]:
     table, labels, confidence = fused.prepared, fused.clustering.labels, fused.clustering.confidence
     columns = fused.columns[~table.presence.ticks[fused.columns]]
     gappy = fused.columns[table.presence.is_evidence[fused.columns]]
@@ -122,8 +138,34 @@ def _found_rules(fused: Fused) -> Iterator[tuple[Rule, list[str]]]:
         X = np.hstack([X, np.isnan(table.given[:, gappy])])
     is_categorical = np.array([var.is_discrete for var in variables], dtype=bool)
     finder = RuleFinder(X, is_categorical, fused.thresholds.take(columns), labels, is_sure)
+    names = short_names(variables)
     for rule in map(finder.rule_for, range(fused.clustering.n_clusters)):
-        yield rule, [_in_words(variables[c.column], c) for c in rule.conditions]
+        words = [_in_words(variables[c.column], c) for c in rule.conditions]
+        gists = (
+            _gist(
+                variables[j],
+                names[j],
+                X[:_GLANCED_ROWS, j],
+                [c for c in rule.conditions if c.column == j],
+            )
+            for j in dict.fromkeys(c.column for c in rule.conditions)
+        )
+        yield rule, words, ", ".join(gists)
+
+
+def _gist(variable: Variable, name: str, column: np.ndarray, conditions: list[Condition]) -> str:
+    if variable.is_discrete:
+        codes = sorted(set.intersection(*(set(c.values) for c in conditions)))
+        return f"{name} is {' or '.join(variable.values[code] for code in codes)}"
+    low = max((c.low for c in conditions if c.low is not None), default=None)
+    high = min((c.high for c in conditions if c.high is not None), default=None)
+    if low is None or high is None:
+        return name + _in_words(variable, Condition(0, low, high)).removeprefix(variable.name)
+    known = column[np.isfinite(column)]
+    if not variable.is_time and len(known) and (known == known.round()).all():
+        low, high = np.floor(low) + 1, np.floor(high)
+    ends = dict.fromkeys(format_value(variable, end) for end in (low, high))
+    return f"{name} {(' to ' if low < 0 or variable.is_time else '–').join(ends)}"
 
 
 def stability_text(stability: float) -> str:

@@ -17,6 +17,7 @@ _COMPARED_ROWS = 10_000
 _CLEAR = 2 / 3
 _MOST = 0.5
 _GONE = "no cluster now clearly has those rows"
+_OVERRULED = "the known groups say otherwise"
 
 
 class Heir(NamedTuple):
@@ -100,10 +101,16 @@ class Recollection:
         parts.sort(key=lambda place: fused.clusters[place].id != edit.ids[0])
         clusters = [fused.clusters[place] for place in parts]
         if edit.action == "rename":
-            if not self._are_there(fused, shares):
+            heir, group = (
+                fused.clusters[kept.argmax()],
+                self.record.stages[stage][ids.index(edit.ids[0])].group,
+            )
+            if len(namesakes := [c for c in fused.clusters if group and c.group == group]) == 1:
+                heir = namesakes[0]
+            elif not self._are_there(fused, shares):
                 raise Obstacle(_GONE)
-            heir = fused.clusters[kept.argmax()]
-            self._respect_groups([heir])
+            elif heir.group not in ("", group):
+                raise Obstacle(_OVERRULED)
             return (
                 shaping if heir.given_name else shaping.edited(Edit.of("rename", [heir], edit.name))
             )
@@ -119,7 +126,9 @@ class Recollection:
                 c.id not in edit.made and c.number != edit.born.number for c in fused.clusters
             )
             born = edit.born if is_free and clusters[0].id == edit.ids[0] else None
-            shaping = shaping.edited(replace(Edit.of("split", clusters), born=born), like)
+            shaping = shaping.edited(
+                replace(Edit.of("split", clusters, by=edit.by), born=born), like
+            )
         if not self._are_there(shaping.fused, shares):
             raise Obstacle(_GONE)
         return shaping
@@ -128,7 +137,7 @@ class Recollection:
         """An edit from before a group was known does not overrule it."""
         groups = {"", *(cluster.group for stage in self.record.stages for cluster in stage)}
         if any(cluster.group not in groups for cluster in clusters):
-            raise Obstacle("the known groups say otherwise")
+            raise Obstacle(_OVERRULED)
 
     def _are_there(self, fused: Fused, shares: np.ndarray) -> bool:
         return bool((np.minimum(*self.overlaps(fused, shares)) >= _CLEAR).any(axis=0).all())

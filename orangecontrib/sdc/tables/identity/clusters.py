@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from Orange.data import MISSING_VALUES
 
-from ...core.refinement.assignment import Assigner, Division, Regrouping
+from ...core.refinement.assignment import Assigner, Division, Parting, Regrouping
 from ...core.support.wording import in_a_row
 from ...stored import Stored
 
@@ -35,14 +35,17 @@ Clusters = tuple[Cluster, ...]
 @dataclass(frozen=True, eq=False)
 class Edit(Stored, kind="edit"):
     """Merged clusters live on as the first of their `ids`. A split that has been made holds the
-    `pieces` that make it again, the `name` of the larger, and the cluster that was `born`."""
+    `pieces` that make it again, the `name` of the larger, and the cluster that was `born`. It
+    may go `by` the feature of that name."""
 
     action: Literal["merge", "split", "rename"]
     ids: tuple[str, ...]
     words: str
     name: str = ""
-    pieces: Assigner | None = None
+    pieces: Assigner | Parting | None = None
     born: Cluster | None = None
+    by: str = ""
+    group: str = ""  # of the larger half
 
     @classmethod
     def of(
@@ -50,9 +53,11 @@ class Edit(Stored, kind="edit"):
         action: Literal["merge", "split", "rename"],
         clusters: Sequence[Cluster],
         name: str = "",
+        by: str = "",
     ) -> "Edit":
         names = [cluster.name for cluster in sorted(clusters, key=lambda c: c.number)]
-        return cls(action, tuple(c.id for c in clusters), in_words(action, names, name), name)
+        words = in_words(action, names, name) + f" by {by}" * bool(by)
+        return cls(action, tuple(c.id for c in clusters), words, name, by=by)
 
     @property
     def made(self) -> list[str]:
@@ -67,7 +72,10 @@ class Edit(Stored, kind="edit"):
         """Merged clusters keep all their given names."""
         if self.born:
             half = replace(
-                clusters[self.places(clusters)[0]], id=self.made[0], given_name=self.name
+                clusters[self.places(clusters)[0]],
+                id=self.made[0],
+                given_name=self.name,
+                group=self.group,
             )
             return (*(half if c.id == self.ids[0] else c for c in clusters), self.born)
         parts = [clusters[place] for place in self.places(clusters)]

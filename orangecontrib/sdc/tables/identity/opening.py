@@ -56,7 +56,7 @@ class Opening:
         for place, record in enumerate(opening.earlier):
             if record in related and record.wishes:
                 opening.earlier[place] = opening._carry(recalled(record), failed)
-        names = {cluster.given_name for cluster in opening.shaping.fused.clusters} - {""}
+        names = {cluster.name for cluster in opening.shaping.fused.clusters}
         for edit, why in failed:  # a name may have gone back to what it was first given to
             if edit.action != "rename" or not names.issuperset(edit.name.split(" + ")):
                 opening.not_applied.append(f"{edit.words} ({why})")

@@ -162,8 +162,8 @@ class Record(Stored, kind="record"):
                 for j, remark in found.clustering.set_aside.items()
                 if is_same_data and j not in model.columns
             }
-            guidance = found.clustering.guidance
-            draft = Draft.by(model, prepared, guidance.examples.codes if guidance else None)
+            known, groups_of = source.examples, [cluster.group for cluster in self.first]
+            draft = Draft.by(model, prepared, known.among(groups_of) if known else None)
             clustering = replace(found.clustering, set_aside=aside, draft=draft)
             partitions, groups, hand_cuts = found.partitions, found.groups, model.hand_cuts
         else:

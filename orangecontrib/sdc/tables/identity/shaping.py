@@ -4,6 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...core.refinement.assignment import Parting
+from ...core.refinement.parting import parting_by
 from ...core.support.ordering import rows_by_label
 from ...core.support.wording import names_apart
 from ..arrays import fingerprint
@@ -63,24 +65,33 @@ class Shaping:
         if edit.action == "rename":
             named = named | {edit.name: self.fused.clustering.labels == edit.places(clusters)[0]}
         if draft and is_new_split:
-            edit = replace(edit, pieces=draft.halves(edit.places(clusters)[0], like))
-            if edit.pieces is None:
+            place = edit.places(clusters)[0]
+            pieces = self._parting(place, edit.by) if edit.by else draft.halves(place, like)
+            if pieces is None:
                 raise Obstacle("its rows are too alike to part")
+            edit = replace(edit, pieces=pieces)
         if draft and (change := edit.change(clusters)):
             draft = draft.changed(change)
         if draft and is_new_split:
             whole, is_born = clusters[edit.places(clusters)[0]], draft.labels == len(clusters)
             born = edit.born or self.newborn(np.flatnonzero(is_born), self.n_numbers)
             name, born_name = self._shared_out(whole.given_name, is_born)
-            edit = replace(
-                edit, name=name, born=replace(born, given_name=born_name, group=whole.group)
-            )
+            halves = draft.labels == edit.places(clusters)[0], is_born
+            group, born_group = (whole.group * bool(draft.is_pinned[half].any()) for half in halves)
+            born = replace(born, given_name=born_name, group=born_group)
+            edit = replace(edit, name=name, born=born, group=group)
         clustering = replace(self.fused.clustering, draft=draft)
         fused = replace(self.fused, clustering=clustering, clusters=edit.on(clusters))
         n_numbers = max(self.n_numbers, *(cluster.number + 1 for cluster in fused.clusters))
         return replace(
             self, fused=fused, n_numbers=n_numbers, edits=(*self.edits, edit), named=named
         )
+
+    def _parting(self, place: int, name: str) -> Parting | None:
+        fused, rows = self.fused, self.fused.clustering.labels == place
+        if name not in fused.prepared.names:
+            raise Obstacle("the table has no such feature")
+        return parting_by(fused.prepared, fused.prepared.names.index(name), rows, fused.thresholds)
 
     def _shared_out(self, name: str, is_born: np.ndarray) -> tuple[str, str]:
         """The halves' names. Each one that a merge brought in goes with most of its own rows."""

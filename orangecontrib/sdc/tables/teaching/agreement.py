@@ -21,7 +21,7 @@ from ...core.support.progress import Progress, silent
 from ...core.teaching.agreement import Agreement
 from ..arrays import codes, edited, matrix, unique_name
 from ..known import was_example
-from ..model import looks_like_clusters
+from ..model import labeller_of, looks_like_clusters
 
 UNKNOWN = "(unknown)"
 MOST_CELLS = 5_000_000
@@ -175,10 +175,21 @@ class Evaluation:
 def usual_reference(data: Table, columns: Sequence[Variable]) -> int:
     """The first that neither looks like clusters, nor is filled in for the examples alone."""
     others = [i for i, var in enumerate(columns) if not looks_like_clusters(var)]
+    if (target := data.domain.class_var) and labeller_of(target):
+        # The target that the clusters replaced follows the table's own metas.
+        metas = [i for i in others if columns[i].is_discrete and columns[i] in data.domain.metas]
+        others = [i for i in metas if not columns[i].compute_value][-1:] + others
     if (is_example := was_example(data)).any():
         some = data[np.flatnonzero(~is_example)[:_GLANCED_ROWS]]
         others = [i for i in others if (Labels.of(some, columns[i]).codes >= 0).any()] or others
-    return (others or [0])[0]
+    names, first = [var.name for var in columns], (others or [0])[0]
+    whole = whole_name(names[first]) if names else ""
+    return names.index(whole) if whole in names else first
+
+
+def whole_name(name: str) -> str:
+    """For the copy that Remove Values keeps of a column that it blanks."""
+    return f"{name} (all)"
 
 
 def _cross(rows: Labels, columns: Labels) -> np.ndarray:

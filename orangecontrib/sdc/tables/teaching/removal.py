@@ -13,7 +13,7 @@ from ...core.teaching.blanking import (
     one_cell_per_row,
 )
 from ..arrays import edited, matrix, unique_name
-from .agreement import Labels
+from .agreement import Labels, whole_name
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Removal:
 def with_few_known(data: Table, variable: Variable, size: int, seed: int) -> Table:
     """A target or meta stays in `size` rows of each class, and whole as one more meta."""
     is_kept = few_of_each(Labels.of(data, variable).codes, size, seed)
-    whole, cells = unique_name(data.domain, f"{variable.name} (all)"), data.get_column(variable)
+    whole, cells = unique_name(data.domain, whole_name(variable.name)), data.get_column(variable)
     few = np.where(is_kept, cells, variable.Unknown)
     copy = variable.copy(name=whole, compute_value=None)
     return edited(data, {variable: (variable, few)}, add_metas=[(copy, cells)])

@@ -27,7 +27,8 @@ img {{ max-width: 100%; }}
 class PlainReport(QDialog):
     def __init__(self, parent: QWidget, title: str, body: str) -> None:
         super().__init__(parent, windowTitle=f"Report: {title}")
-        self.page = _PAGE.format(title=escape(title), body=body)
+        # Orange ends its lines with a tag that only a web engine takes.
+        self.page = _PAGE.format(title=escape(title), body=body.replace("</br>", "<br>"))
         self.browser = QTextBrowser(openLinks=False, styleSheet="background: white; color: black")
         self.browser.setHtml(self.page)
         QVBoxLayout(self).addWidget(self.browser)

@@ -1,5 +1,6 @@
 """Partition Fusion's table of clusters, which sorts, and in which a name can be edited."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,10 @@ HEADERS = {
     "Rows": "",
     "With gaps": "The rows that lack a value.",
     "Stability": "From 0 to 1: how much of it is found again with a fifth of the rows left out.",
-    "Description": "A rule that picks out the cluster's rows. Select Rows can repeat it.",
-    "Description fit": "How well the description picks them out. It does not judge the cluster.",
+    "Description": "What its rows are like. Point at one for the exact rule.",
+    "Typical members": "The rows nearest to its centre.",
 }
-_STABILITY, _DESCRIPTION = 3, 4
+_GAPS, _STABILITY, _DESCRIPTION, _TYPICAL = 2, 3, 4, 5
 _FITTED_ROWS = 150
 
 
@@ -52,9 +53,10 @@ class ClusterTable(QTableView):
 
     selected = Signal(list)
     renamed = Signal(int, str)
+    needs_height = Signal(int)
 
     def __init__(self) -> None:
-        super().__init__(minimumHeight=100)
+        super().__init__(minimumHeight=60)
         self._model, self._sorter = _Model(self), QSortFilterProxyModel(self)
         self._sorter.setSourceModel(self._model)
         self._sorter.setSortRole(Qt.UserRole)
@@ -82,11 +84,14 @@ class ClusterTable(QTableView):
         if not summaries:
             return
         header = self.horizontalHeader()
+        self.setColumnHidden(_GAPS, not any(summary.incomplete for summary in summaries))
         self.setColumnHidden(_STABILITY, not has_stability)
+        self.setColumnHidden(_TYPICAL, not any(summary.typical for summary in summaries))
         self.resizeColumnsToContents()
         self.setColumnWidth(0, min(self.columnWidth(0), 170))
+        self.setColumnWidth(_TYPICAL, min(self.columnWidth(_TYPICAL), 270))
         self.setColumnWidth(_STABILITY, self.fontMetrics().horizontalAdvance("0.00 very firm") + 16)
-        for column in (1, 2, len(HEADERS) - 1):  # leave no room for a sorting arrow
+        for column in (1, _GAPS):  # leave no room for a sorting arrow
             texts = list(HEADERS)[column], f"{max(s.size for s in summaries):,}"
             self.setColumnWidth(column, max(map(self.fontMetrics().horizontalAdvance, texts)) + 18)
         header.setSectionResizeMode(_DESCRIPTION, header.ResizeMode.Stretch)
@@ -111,8 +116,8 @@ class ClusterTable(QTableView):
         self.edit(self._index(cluster))
 
     def as_rows(self) -> list[list[str]]:
-        hidden = self.isColumnHidden(_STABILITY)
-        return [row[:_STABILITY] + row[_STABILITY + hidden :] for row in self._model.as_rows()]
+        is_shown = [not self.isColumnHidden(column) for column in range(len(HEADERS))]
+        return [list(compress(row, is_shown)) for row in self._model.as_rows()]
 
     def _index(self, cluster: int, column: int = 0) -> QModelIndex:
         return self._sorter.mapFromSource(self._model.index(cluster, column))
@@ -125,25 +130,23 @@ class ClusterTable(QTableView):
     def _fit_rows(self) -> None:
         for row in range(min(self._model.rowCount(), _FITTED_ROWS)):
             self.resizeRowToContents(row)
+        self.needs_height.emit(
+            self.verticalHeader().length() + self.horizontalHeader().height() + 8
+        )
 
     def _cell(self, row: int, column: int, role: int) -> Any:
         summary = self._summaries[row]
         stability = np.nan if self._stability is None else float(self._stability[row])
         if role in (Qt.DisplayRole, Qt.EditRole):
             sizes = f"{summary.size:,}", f"{summary.incomplete:,}"
-            firm, fit = (
-                stability_text(stability) or "…",
-                f"{summary.fit:.0%}" if summary.rule else "",
-            )
-            return (summary.name, *sizes, firm, summary.description, fit)[column]
+            texts = summary.at_a_glance, ", ".join(summary.typical)
+            return (summary.name, *sizes, stability_text(stability) or "…", *texts)[column]
         if role == Qt.UserRole:
-            keys = np.nan_to_num([stability, summary.fit]).tolist()
-            return (row, summary.size, summary.incomplete, keys[0], summary.description, keys[1])[
-                column
-            ]
+            keys = row, summary.size, summary.incomplete, float(np.nan_to_num(stability))
+            return keys[column] if column < len(keys) else self._cell(row, column, Qt.DisplayRole)
         if role == Qt.DecorationRole and column == 0:
             return self._colours[row]
-        if role == Qt.ToolTipRole and column >= _DESCRIPTION and summary.rule:
+        if role == Qt.ToolTipRole and column == _DESCRIPTION and summary.rule:
             return tooltip(f"{summary.description}. {summary.fit_in_words}")
         if role == Qt.ToolTipRole and column == 0:
             return tooltip(summary.name)

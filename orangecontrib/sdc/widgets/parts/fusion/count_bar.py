@@ -1,9 +1,11 @@
 """A button for each number of clusters that is worth a look."""
 
+import numpy as np
 from AnyQt.QtCore import QEvent, Qt, Signal
 from AnyQt.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from ....core.search.exploration import MOST_ALTERNATIVES
+from ....core.search.stability import in_a_word
 from ....tables.fusion.firmness import Alternative
 from ....tables.fusion.summaries import stability_text
 from ..controls import tooltip
@@ -42,16 +44,12 @@ class CountBar(QWidget):
         for place, button in enumerate(self.buttons):
             button.setVisible(place < len(self._alternatives))
         for button, alternative in zip(self.buttons, self._alternatives, strict=False):
-            lines = [
-                alternative.label,
-                stability_text(alternative.stability),
-                alternative.remark,
-            ]
-            # Where room is short, the stability's number goes before its word does.
-            ends = Qt.ElideRight, Qt.ElideLeft, Qt.ElideRight
-            shown = map(self.fontMetrics().elidedText, lines, ends, [width] * len(lines))
-            button.setText("\n".join(shown).replace("&", "&&"))
-            button.setToolTip(tooltip(", ".join(filter(None, lines))))
+            stability = alternative.stability
+            lines = [alternative.label, "" if np.isnan(stability) else in_a_word(stability)]
+            shown = (self.fontMetrics().elidedText(line, Qt.ElideRight, width) for line in lines)
+            button.setText("\n".join(shown))
+            facts = alternative.label, stability_text(stability), alternative.remark
+            button.setToolTip(tooltip(", ".join(filter(None, facts))))
             button.setChecked(alternative.is_current)
             font = button.font()
             font.setBold(alternative.is_current)  # in a dark theme, checked hardly shows

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....tables.fusion.fused import Fused
+from ....tables.graph.partitions import interval_of
 
 MOST_PARTITIONS = 4
 
@@ -33,15 +34,11 @@ class Ribbon:
 
 @dataclass(frozen=True)
 class Flow:
-    """`columns` ends with the clusters. `titles` names them, and says what was left out.
-
-    `faithfulness` is the share of the rows that are in their cell's main cluster.
-    """
+    """`columns` ends with the clusters. `titles` names them, and says what was left out."""
 
     titles: list[str]
     columns: list[list[Block]]
     ribbons: list[Ribbon]
-    faithfulness: float
 
     @classmethod
     def of(cls, fused: Fused) -> "Flow":
@@ -64,7 +61,7 @@ class Flow:
             group_of_cell = np.where(used % len(names) == len(names) - 1, -1, used % len(names))
             has_gap = has_gap[used // len(names)] | (group_of_cell < 0)
             columns.append(_stack(sizes[used], group_of_cell, names))
-            titles.append(variable.name)
+            titles.append((how.variable if (how := interval_of(variable)) else variable).name)
         if not columns:
             titles, columns = ["No cuts"], [_stack(np.bincount(cells), np.zeros(1, int), ["all"])]
         if (n_hidden := len(fused.partitions) - len(columns)) > 0:
@@ -89,9 +86,7 @@ class Flow:
             for i in np.flatnonzero(heights >= _LEAST_RIBBON)
         ]
         clusters = _stack(np.bincount(labels, minlength=k)[order], order, fused.cluster_names)
-        in_main = np.zeros(len(has_gap))
-        np.maximum.at(in_main, cell, heights)
-        return cls([*titles, "Clusters"], [*columns, clusters], ribbons, float(in_main.sum()))
+        return cls([*titles, "Clusters"], [*columns, clusters], ribbons)
 
 
 def _tops(heights: np.ndarray, order: np.ndarray) -> np.ndarray:

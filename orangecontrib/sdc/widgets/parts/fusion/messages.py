@@ -30,7 +30,7 @@ class FusionWarning(SdcWidget.Warning):
         "The kept clusters go by columns that this table lacks, or has no known value in: {}."
     )
     no_known_column = Msg("There are no known groups, as this table has no column {}.")
-    no_known_rows = Msg("There are no known groups, as {} is blank. Fill it in for a few rows.")
+    no_known_rows = Msg("{} names no row’s group. Fill it in for a few rows, or select some.")
     doubtful = Msg("{}\nThe Example column marks them. If one is a mistake, correct it.")
     bad_name = Msg("{}")
     no_partitions = Msg(
@@ -50,7 +50,9 @@ class FusionInformation(SdcWidget.Information):
     spellings = Msg("{}")
     now_a_meta = Msg("{} names the groups, so it is no feature here, and is passed on as a meta.")
     removed_cuts = Msg("{}")
-    gap_pattern = Msg("{}\nIf they are missing for a reason, tick “Gaps count as evidence”.")
+    gap_pattern = Msg(
+        "{}\nIf they are missing for a reason, tick “Gaps count as evidence” in More options."
+    )
 
 
 def show_messages(widget: SdcWidget, result: FusionOutput) -> None:

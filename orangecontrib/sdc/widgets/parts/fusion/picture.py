@@ -85,7 +85,11 @@ class FusionPicture(QGraphicsView):
             self._redraw()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        clusters = (item.data(_CLUSTER_KEY) for item in self.items(event.pos()))
+        spot = self.mapToScene(event.pos())
+        clusters = (
+            item.cluster_at(spot) if hasattr(item, "cluster_at") else item.data(_CLUSTER_KEY)
+            for item in self.items(event.pos())
+        )
         self.cluster_clicked.emit(
             next((c for c in clusters if c is not None), -1), event.modifiers()
         )

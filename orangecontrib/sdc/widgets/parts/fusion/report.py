@@ -7,38 +7,38 @@ from ....tables.fusion.account import columns_sentence, table_facts
 from ....tables.text import format_value
 from ..base import SdcWidget
 from .cluster_table import HEADERS
-from .view import FusionView
+from .view import PICTURES, FusionView
 from .work import FusionOutput
 
 _MOST_NAMES = 200
 _METHODS = (
-    "SDC as published: the features' partitions are intersected",
-    "SDC, refined: a mixture fitted to the observed values",
+    "SDC as published: features are cut into intervals, and rows that no cut parts are a cluster",
+    "SDC, refined: the clusters are fitted to the values that each row has",
 )
 
 
 def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> None:
-    fused = result.fused
-    name = getattr(widget.data, "name", "").removeprefix("untitled")
-    widget.report_facts(
-        "",
-        [
-            ("Result", view.headline.text()),
-            ("Known groups" if fused.clustering.guidance else "Another count", view.firmer.text()),
-            ("Data", f"{name}: " * bool(name) + table_facts(fused)),
-            ("Columns", columns_sentence(fused, _MOST_NAMES)),
-            ("Method", _METHODS[fused.clustering.draft is not None]),
-            ("Numbers", result.explained.news),
-            ("Partitions", listed([var.name for var in fused.partitions], _MOST_NAMES)),
-        ],
-    )
+    fused, summaries = result.fused, result.explained.summaries
+    for text in filter(None, [view.headline.text(), view.remark.text()]):
+        widget.report_paragraph(escape(text))
     rows = view.table.as_rows()
     widget.report_rows("Clusters", rows)
-    terms = [term for term in ("Stability", "Description fit") if term in rows[0]]
-    widget.report_facts("", [(term, HEADERS[term]) for term in terms])
-    widget.report_name("Why")
+    widget.report_facts("", [("Stability", HEADERS["Stability"] * ("Stability" in rows[0]))])
+    widget.report_name(PICTURES[view.kind])
     widget.report_paragraph(escape(view.caption.text()))
     widget.report_plot()
+    name = getattr(widget.data, "name", "").removeprefix("untitled")
+    widget.report_facts(
+        "Data and method",
+        [
+            ("Data", f"{name}: " * bool(name) + table_facts(fused)),
+            ("Features", columns_sentence(fused, _MOST_NAMES)),
+            ("Method", _METHODS[fused.clustering.draft is not None]),
+        ],
+    )
+    if rules := [[s.name, s.description, s.rule.matched, s.rule.hits] for s in summaries if s.rule]:
+        header = ["Cluster", "Rule", "Rows that match it", "Of them in the cluster"]
+        widget.report_rows("Exact rules", [header, *rules])
     if remarks := list(fused.remarks.items())[:_MOST_NAMES]:
         aside = fused.set_aside
         rows = [[name, text, "no" if name in aside else "yes"] for name, text in remarks]

@@ -1,24 +1,25 @@
-"""What Partition Fusion shows of its result."""
+"""What Partition Fusion shows of its result: the verdict, a picture, and the clusters."""
 
 from functools import partial
 from typing import Any
 
 from AnyQt.QtCore import Qt, Signal
-from AnyQt.QtWidgets import QComboBox, QSplitter, QVBoxLayout, QWidget
+from AnyQt.QtWidgets import QSplitter, QTabBar, QVBoxLayout, QWidget
 from Orange.widgets import gui
 
-from ....tables.fusion.account import columns_sentence, fusion_sentence, headline
+from ....tables.fusion.account import headline
 from ....tables.fusion.firmness import Firmness
 from ....tables.fusion.guided import guidance_sentence
 from ..controls import add_label, clicked, colours
 from .cluster_table import ClusterTable
 from .count_bar import CountBar
 from .flow_drawing import draw_flow
+from .map_drawing import draw_map
 from .picture import FusionPicture
 from .tree_drawing import draw_tree
 from .work import Explained
 
-PICTURES = {"tree": "Questions", "flow": "Cuts"}
+PICTURES = {"map": "Map", "tree": "Questions", "flow": "Cuts"}
 
 
 class FusionView(QWidget):
@@ -28,79 +29,92 @@ class FusionView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
-        self.headline, self.details = add_label(self, bold=True), add_label(self)
+        self.headline, self.remark = add_label(self, bold=True), add_label(self)
         self.counts, self.picture, self.table = CountBar(), FusionPicture(), ClusterTable()
         self.layout().addWidget(self.counts)
-        self.firmer = add_label(self)
         row = gui.hBox(self)
-        self.picture_combo = QComboBox(
-            toolTip="How to explain the clusters", accessibleName="Picture"
-        )
-        for kind, title in PICTURES.items():
-            self.picture_combo.addItem(title, kind)
-        row.layout().addWidget(self.picture_combo)
+        self.tabs = QTabBar(accessibleName="Picture", drawBase=False, usesScrollButtons=False)
+        row.layout().addWidget(self.tabs, 0, Qt.AlignBottom)
         self.caption = add_label(row)
         row.layout().setStretch(1, 1)
         self._splitter = QSplitter(Qt.Vertical, childrenCollapsible=False)
         self._splitter.addWidget(self.picture)
         self._splitter.addWidget(self.table)
+        self._splitter.setStretchFactor(0, 1)
         self.layout().addWidget(self._splitter, 1)
-        self.picture_combo.activated.connect(self._on_picture_chosen)
+        self.tabs.currentChanged.connect(self._on_picture_chosen)
         self.picture.cluster_clicked.connect(self._on_picture_clicked)
         self.table.selected.connect(self._on_rows_selected)
+        self.table.needs_height.connect(self._share_height)
         self._shown: Explained | None = None
         self._selection: list[int] = []
+        self._kinds: list[str] = []
 
     def clear(self, why: str) -> None:
         self._shown = None
         self.headline.setText(why)
-        self.details.setText("")
         self.caption.setText("")
         self.counts.offer([])
-        self.firmer.hide()
-        self.picture_combo.hide()
+        self.remark.hide()
+        self.tabs.hide()
         self.picture.show_drawing(None, [], [])
         self.table.show_clusters([], [], False)
 
     def show_result(self, shown: Explained, picture: str, selection: list[int]) -> None:
-        """With no `picture` named, the one that explains the clusters is drawn."""
+        """With no `picture` named, it is the map, or as published the cuts."""
         self._shown, self._selection, fused = shown, selection, shown.fused
-        self.details.setText(f"{columns_sentence(fused, 6)} {shown.news}".strip())
         self.table.show_clusters(shown.summaries, colours(fused.clusters), shown.has_stability)
         self.table.select(selection)
-        table_share = min(0.14 + 0.07 * len(shown.summaries), 0.48)
-        self._splitter.setSizes([int(10_000 * share) for share in (1 - table_share, table_share)])
         self.show_firmness(None)
-        picture = picture if picture and shown.tree.branches else shown.best_picture
-        self.picture_combo.setVisible(bool(shown.tree.branches))
-        self.picture_combo.setCurrentIndex(self.picture_combo.findData(picture))
+        has = {"map": shown.points, "tree": shown.tree.branches, "flow": fused.partitions}
+        wanted = picture, "map" if fused.clustering.draft else "flow", *PICTURES
+        self.tabs.blockSignals(True)
+        self._kinds = [*filter(has.get, PICTURES)] or ["flow"]
+        while self.tabs.count():
+            self.tabs.removeTab(0)
+        for kind in self._kinds:
+            self.tabs.addTab(PICTURES[kind])
+        self.tabs.setCurrentIndex(next(self._kinds.index(k) for k in wanted if k in self._kinds))
+        self.tabs.blockSignals(False)
+        self.tabs.setVisible(len(self._kinds) > 1)
         self._draw()
 
     def show_firmness(self, firmness: Firmness | None) -> None:
-        if self._shown:
-            self.headline.setText(headline(self._shown.fused, firmness))
-            self.counts.offer((firmness or self._shown).alternatives)
-            guided = guidance_sentence(self._shown.fused, firmness)
-            self.firmer.setText(guided or (firmness.firmer if firmness else ""))
-            self.firmer.setVisible(bool(self.firmer.text()))
+        if shown := self._shown:
+            self.headline.setText(headline(shown.fused, firmness))
+            self.counts.offer((firmness or shown).alternatives)
+            remarks = guidance_sentence(shown.fused, firmness), firmness.firmer if firmness else ""
+            self.remark.setText(" ".join(filter(None, [*remarks, shown.news])))
+            self.remark.setVisible(bool(self.remark.text()))
             if firmness:
                 self.table.show_stability(firmness.clusters)
+
+    @property
+    def kind(self) -> str:
+        return self._kinds[self.tabs.currentIndex()]
+
+    def _share_height(self, needed: int) -> None:
+        whole = sum(self._splitter.sizes())
+        self._splitter.setSizes([whole - min(needed, whole // 2), min(needed, whole // 2)])
 
     def _draw(self) -> None:
         if (shown := self._shown) is None:
             return
-        if self.picture_combo.currentData() == "tree":
+        if self.kind == "map" and shown.points:
+            draw, caption = partial(draw_map, shown.points), shown.points.key
+        elif self.kind == "tree":
             draw = partial(draw_tree, shown.tree, shown.fused)
             share = int(100 * shown.tree.faithfulness) / 100  # 100% must mean every row
-            self.caption.setText(f"These questions lead {share:.0%} of the rows to their cluster.")
+            caption = f"These questions lead {share:.0%} of the rows to their cluster."
         else:
             draw = partial(draw_flow, shown.flow)
-            self.caption.setText(f"From the cuts to the clusters: {fusion_sentence(shown.fused)}")
+            caption = "The cuts part the rows, and the bands lead to their clusters."
+        self.caption.setText(caption)
         self.picture.show_drawing(draw, colours(shown.fused.clusters), self._selection)
 
     def _on_picture_chosen(self) -> None:
         self._draw()
-        self.picture_chosen.emit(self.picture_combo.currentData())
+        self.picture_chosen.emit(self.kind)
 
     def _on_picture_clicked(self, cluster: int, modifiers: Any) -> None:
         self.select(clicked(self._selection, cluster, modifiers))

@@ -8,11 +8,14 @@ from Orange.data import Table
 from ....core.explanation.tree import Tree
 from ....core.search.exploration import Structure
 from ....core.support.progress import Progress, stage
-from ....core.support.wording import listed
+from ....core.support.wording import in_a_row, listed
 from ....legacy.format2 import open_in
+from ....tables.fusion.account import columns_sentence
+from ....tables.fusion.chart import Chart
 from ....tables.fusion.firmness import Alternative, alternatives
 from ....tables.fusion.fused import Fused
 from ....tables.fusion.inputs import FusionInput
+from ....tables.fusion.members import Members
 from ....tables.fusion.summaries import ClusterSummary, question_tree, summarise
 from ....tables.identity.ledger import Ledger
 from ....tables.identity.opening import Opening
@@ -20,8 +23,7 @@ from ....tables.identity.record import Stamp
 from ....tables.model import SDCModel
 from ..controls import colours, colours_of
 from .flow import Flow
-
-_FLOW_ALLOWANCE = 0.07  # of the rows; a cell of rows with a gap must feed several clusters
+from .points import Points
 
 
 @dataclass(frozen=True)
@@ -44,13 +46,15 @@ class Method:
 
 @dataclass(frozen=True)
 class Columns:
-    """The arguments of `Fused.outputs`."""
+    """What the output is to have."""
 
     name: str
     with_confidence: bool
     keep_partitions: bool
     as_target: bool
     with_outliers: bool
+    telling_first: bool
+    with_map: bool
 
 
 @dataclass(frozen=True)
@@ -64,13 +68,17 @@ class Explained:
     ledger: Ledger
     opening: Opening
     old_selection: list[str]
+    chart: Chart | None
     summaries: list[ClusterSummary]
+    points: Points | None
     flow: Flow
     tree: Tree
     alternatives: list[Alternative]
 
     @classmethod
-    def of(cls, opening: Opening, asked: Ledger, progress: Progress) -> "Explained":
+    def of(
+        cls, opening: Opening, asked: Ledger, chart: Chart | None, progress: Progress
+    ) -> "Explained":
         unopened, selection = open_in(opening, asked.unopened) if asked.unopened else ({}, [])
         opening.apply(asked.pending)
         fused, ledger = (
@@ -78,33 +86,26 @@ class Explained:
             Ledger(opening.records(), (), asked.count, unopened),
         )
         ledger.literal()  # cached, so that saving is quick
+        members, _ = Members(fused), fused.told_apart_by  # cached, so that showing is quick
         shown = (
-            summarise(fused, progress),
+            summarise(fused, progress, members),
+            Points.of(fused, chart, members) if chart else None,
             Flow.of(fused),
             question_tree(fused),
             alternatives(fused),
         )
-        return cls(fused, ledger, opening, selection, *shown)
+        return cls(fused, ledger, opening, selection, chart, *shown)
 
     @property
     def news(self) -> str:
         new = {cluster.id for cluster in self.opening.newcomers if not cluster.group}
         names = listed([cluster.name for cluster in self.fused.clusters if cluster.id in new])
-        return names and f"Not clearly any earlier cluster, and so numbered anew: {names}."
+        return names and f"New since the last result: {names}."
 
     @property
     def has_stability(self) -> bool:
         has_groups = self.fused.clustering.structure in (Structure.CLEAR, Structure.WEAK)
         return (has_groups or bool(self.fused.clustering.guidance)) and len(self.summaries) > 1
-
-    @property
-    def best_picture(self) -> str:
-        """The cuts' flow where they account for the clusters about as well as the tree does."""
-        if not (self.fused.clustering.draft and self.tree.branches):
-            return "flow"
-        is_cut = len(self.summaries) <= self.fused.clustering.n_cells
-        is_faithful = self.flow.faithfulness >= self.tree.faithfulness - _FLOW_ALLOWANCE
-        return "flow" if is_cut and is_faithful else "tree"
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,19 @@ class FusionOutput:
     def fused(self) -> Fused:
         return self.explained.fused
 
+    @property
+    def details(self) -> str:
+        """Which features were used, and how the output's differ from the input's."""
+        before, after = self.fused.source.table.domain, self.table.domain
+        changes = [
+            f"{var.name} is the target" for var in after.class_vars if self.columns.as_target
+        ]
+        changes += [f"{var.name} a meta" for var in before.class_vars if self.columns.as_target]
+        if before.attributes != after.attributes:
+            changes.append("the most telling features come first")
+        output = f"\n\nIn the output, {in_a_row(changes)}." * bool(changes)
+        return columns_sentence(self.fused, 6, "\n\n") + output
+
 
 def fusion_output(
     data: Table, last: FusionOutput | None, method: Method, ledger: Ledger, columns: Columns,
@@ -141,15 +155,22 @@ def fusion_output(
         kept = ledger.kept_for(stamp, source.table.domain) if method.keeps else None
         is_kept, searching = kept is not None, stage(progress, 0.5, 0.9)
         found = Fused.of(source, given, method.refine, count, searching, not is_kept)
-        explained = Explained.of(
-            Opening.of(ledger, found, stamp, kept), ledger, stage(progress, 0.9, 1)
-        )
+        opening = Opening.of(ledger, found, stamp, kept)
+        # From the clusters before any edit, so that the points stay where they are.
+        chart = Chart.of(opening.shaping.fused if is_kept else found)
+        explained = Explained.of(opening, ledger, chart, stage(progress, 0.9, 1))
         selection = selection or explained.old_selection
     fused = explained.fused
     if last and last.explained is explained and last.columns == columns:
         table, model = last.table, last.model
     else:
-        table, model = fused.outputs(**vars(columns))
+        asked, chart = dict(vars(columns)), explained.chart
+        more = (
+            chart.columns(fused, fused.source.table.domain)
+            if asked.pop("with_map") and chart
+            else []
+        )
+        table, model = fused.outputs(**asked, more=more)
         variable, own = model.domain.class_var, colours(fused.clusters)
         if own != colours_of(variable):
             variable.colors = np.array([colour.getRgb()[:3] for colour in own], dtype=np.uint8)

@@ -17,25 +17,37 @@ from ..plotting import faded
 NOT_USED = "not used for clustering"
 
 _NOTICE = QColor(220, 110, 0)
+_WHOLE = QColor(150, 150, 150)
+_PICTURED = (25, 16)  # features and clusters
 _REMEMBERED = 200  # distributions
 
 
 class ProfileCells:
-    """Rows are features, in the ranking's order. Columns are the ranking's clusters."""
+    """Rows are features, in the ranking's order. Columns are the whole table, as cluster -1, and
+    the ranking's clusters."""
 
     def __init__(self, profiles: Profiles, ranking: FeatureRanking, is_pair: bool) -> None:
         self.profiles, self.ranking, self._is_pair = profiles, ranking, is_pair
-        self.colours = colours_of(profiles.asked.column)
+        self.clusters = [-1, *ranking.clusters]
+        self._colours = [*colours_of(profiles.asked.column), _WHOLE]
+        self._names = [*profiles.asked.column.values, "Whole table"]
+        self._sizes = np.append(profiles.sizes, profiles.sizes.sum())
         self._distribution = lru_cache(_REMEMBERED)(partial(Distribution.of, profiles.specimens))
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self.ranking.order), len(self.ranking.clusters)
+        return len(self.ranking.order), len(self.clusters)
+
+    @property
+    def pictured(self) -> tuple[int, int]:
+        """How many features and clusters a report shows. It leaves out unused features."""
+        profiles = self.profiles
+        n_features = len(profiles.variables) if profiles.asked.others else profiles.is_used.sum()
+        return min(n_features, _PICTURED[0]), min(len(self.ranking.clusters), _PICTURED[1])
 
     def cluster_title(self, column: int) -> str:
-        cluster = self.ranking.clusters[column]
-        rows = counted(int(self.profiles.sizes[cluster]), "row")
-        return f"{self.profiles.asked.column.values[cluster]}\n{rows}"
+        cluster = self.clusters[column]
+        return f"{self._names[cluster]}\n{counted(int(self._sizes[cluster]), 'row')}"
 
     def feature_lines(self, row: int) -> list[str]:
         """Its name, what its axis shows, and any remark."""
@@ -54,16 +66,16 @@ class ProfileCells:
 
     def texts(self, row: int, column: int) -> tuple[str, str]:
         """The typical value, and the share of gaps if there are any."""
-        profiles, j, cluster = self.profiles, self.ranking.order[row], self.ranking.clusters[column]
+        profiles, j, cluster = self.profiles, self.ranking.order[row], self.clusters[column]
         largest = np.fmax.reduce(np.abs(profiles.typical[:, j]))
         typical = rounded_value(profiles.variables[j], profiles.typical[cluster, j], largest)
         if not np.isnan(share := profiles.agreeing[cluster, j]):
             typical = f"{typical} ({share:.0%})"
-        gaps = profiles.gaps[cluster, j] / max(profiles.sizes[cluster], 1)
+        gaps = profiles.gaps[cluster, j] / max(self._sizes[cluster], 1)
         return typical, "" if not gaps else f"{'<1%' if gaps < 0.005 else f'{gaps:.0%}'} gaps"
 
     def explained(self, row: int, column: int) -> str:
-        j, cluster = self.ranking.order[row], self.ranking.clusters[column]
+        j, cluster = self.ranking.order[row], self.clusters[column]
         variable, spread = self.profiles.variables[j], self._distribution(j)
         typical, gaps = self.texts(row, column)
         facts = [
@@ -74,20 +86,18 @@ class ProfileCells:
             facts.append(
                 listed([f"{rounded_value(variable, v)}: {s:.0%}" for v, s in bars if s], 12)
             )
-        name = self.profiles.asked.column.values[cluster]
+        name = self._names[cluster]
         return f"{variable.name} in {name}: {'; '.join(filter(None, [*facts, gaps or 'no gaps']))}"
 
     def paint_feature(self, painter: QPainter, box: QRectF, row: int, palette: QPalette) -> None:
         ink, line = palette.color(QPalette.Text), painter.fontMetrics().height()
-        importance, (name, axis, remark) = (
-            self.ranking.importance[self.ranking.order[row]],
-            self.feature_lines(row),
-        )
+        importance = self.ranking.importance[self.ranking.order[row]]
+        name, axis, remark = self.feature_lines(row)
         box = box.adjusted(6, 2, -6, -2)
         lines = [QRectF(box.left(), box.top() + i * line, box.width(), line) for i in range(3)]
         _write(painter, lines[0], name, ink, elide=Qt.ElideMiddle)
         _write(painter, lines[1], axis, faded(ink, 160))
-        number = f"{importance:.2f}"
+        number = "importance " * (not remark) + f"{importance:.2f}"
         _write(painter, lines[2], number, faded(ink, 160))
         rest = lines[2].adjusted(painter.fontMetrics().horizontalAdvance(number) + 6, 0, 0, 0)
         if remark:
@@ -100,14 +110,14 @@ class ProfileCells:
     def paint_cell(
         self, painter: QPainter, box: QRectF, row: int, column: int, palette: QPalette
     ) -> None:
-        j, cluster = self.ranking.order[row], self.ranking.clusters[column]
+        j, cluster = self.ranking.order[row], self.clusters[column]
         ink, line, spread = (
             palette.color(QPalette.Text),
             painter.fontMetrics().height(),
             self._distribution(j),
         )
         box = box.adjusted(5, 4, -5, -1)
-        other = self.ranking.clusters[1 - column] if self._is_pair else None
+        other = self.clusters[-column] if self._is_pair else -1
         own, against = spread.shares(cluster), spread.shares(other)
         if len(own):
             plot = box.adjusted(0, 0, 0, -line - 1)
@@ -118,7 +128,7 @@ class ProfileCells:
                 own * scale,
                 against * scale,
                 spread.has_bars,
-                self.colours[cluster],
+                self._colours[cluster],
                 ink,
             )
         typical, gaps = self.texts(row, column)

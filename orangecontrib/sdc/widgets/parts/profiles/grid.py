@@ -19,8 +19,6 @@ from ..controls import GridModel, styled_as_grid, tooltip
 from ..plotting import faded
 from .cells import ProfileCells
 
-PICTURED = (25, 16)  # features and clusters
-
 _HEADER_CHARACTERS = 27
 _CELL_CHARACTERS = (13, 34)
 
@@ -57,7 +55,7 @@ class _CellDelegate(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: Any, index: QModelIndex) -> None:
         grid = self.parent()
         painter.save()
-        if grid.cells.ranking.clusters[index.column()] in grid.selection:
+        if grid.cells.clusters[index.column()] in grid.selection:
             painter.fillRect(option.rect, faded(grid.palette().color(QPalette.Highlight), 60))
         grid.cells.paint_cell(
             painter, QRectF(option.rect), index.row(), index.column(), grid.palette()
@@ -130,7 +128,7 @@ class ProfileGrid(QTableView):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key_Space and self.cells and self.currentIndex().isValid():
-            cluster = self.cells.ranking.clusters[self.currentIndex().column()]
+            cluster = self.cells.clusters[self.currentIndex().column()]
             self.cluster_clicked.emit(cluster, event.modifiers())
         else:
             super().keyPressEvent(event)
@@ -149,7 +147,7 @@ class ProfileGrid(QTableView):
     def _on_clicked(self, column: int) -> None:
         if self.cells:
             modifiers = self._modifiers | QApplication.keyboardModifiers()
-            self.cluster_clicked.emit(self.cells.ranking.clusters[column], modifiers)
+            self.cluster_clicked.emit(self.cells.clusters[column], modifiers)
 
 
 class _GridItem(QGraphicsRectItem):
@@ -159,7 +157,7 @@ class _GridItem(QGraphicsRectItem):
         self._cells, self._font, self._shape = (
             cells,
             grid.font(),
-            [*map(min, cells.shape, PICTURED)],
+            (cells.pictured[0], cells.pictured[1] + 1),
         )
         self._left, self._top = (
             grid.verticalHeader().sizeHint().width(),
