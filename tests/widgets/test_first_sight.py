@@ -96,6 +96,13 @@ class TestMap(Shaping, SdcTest):
             assert_allclose(applied.get_column(name), output.get_column(name)[7:12], atol=1e-6)
             assert_array_equal(merged.get_column(name), output.get_column(name))
 
+    def test_kept_clusters_keep_their_map(self):
+        self.widget.controls.add_map.click()
+        first = self.output(self.widget).get_column("Map x")
+        self.widget.controls.keep_clusters.click()
+        for widget in (self.widget, self.reopened(self.widget)):
+            assert_allclose(self.feed(widget, self.data[:2]).get_column("Map x"), first[:2])
+
     def test_a_long_table_is_sampled_with_its_smallest_cluster(self):
         self.feed(self.widget, table_of(blobs((9000, 6000, 600))[0]))
         assert len(self.points().places) < 3100 and len(self.points().homes) == 3
@@ -158,6 +165,22 @@ class TestWords(Shaping, SdcTest):
             assert labels_of(self.feed(reopened, self.data[5:])).max() == 2
             self.widget.undo_action.trigger()
             self.output(self.widget)
+
+    def test_a_plot_opens_on_features_without_long_tails_or_many_gaps(self):
+        X = blobs(rate=0, spread=2)[0]
+        X[:, 0], X[::2, 1] = np.exp(X[:, 0]), np.nan
+        output = self.feed(self.make(CHAIN[2], telling_first=True), table_of(X))
+        assert {var.name for var in output.domain.attributes[:2]} == {"x2", "x3"}
+
+    def test_a_split_by_ticks(self):
+        ticks = np.where(np.random.RandomState(0).uniform(size=300) < 0.4, 1, np.nan)
+        self.feed(self.widget, table_of(np.column_stack([self.data.X, ticks])))
+        self.select(0)
+        choose(self.widget.split_combo, "x4")
+        self.widget.split_action.trigger()
+        assert_array_equal(
+            labels_of(self.output(self.widget)) == 3, (self.data.Y == 0) & (ticks == 1)
+        )
 
     def test_a_column_is_overruled_in_the_graph_if_there_is_one(self):
         data = table_of(np.column_stack([blobs()[0], np.arange(300)]))

@@ -118,10 +118,10 @@ def edited(
     return result
 
 
-def with_first(data: Table, features: Sequence[Variable]) -> Table:
+def with_first(data: Table, names: Sequence[str]) -> Table:
     """With these features before the others, if the table has them."""
     domain = data.domain
-    first = [domain.attributes.index(var) for var in features if var in domain.attributes]
+    first = [j for name in names for j, var in enumerate(domain.attributes) if var.name == name]
     order = list(dict.fromkeys([*first, *range(len(domain.attributes))]))
     if order == sorted(order):
         return data

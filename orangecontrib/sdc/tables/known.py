@@ -19,11 +19,14 @@ def label_columns(domain: Domain) -> list[Variable]:
 
 
 def known_columns(data: Table, chosen: str) -> list[Variable]:
-    """The label columns, and numeric ones that are mostly blank, as if groups had numbers."""
-    numeric = [var for var in all_variables(data.domain) if var.is_continuous]
-    some = data[:: len(data) * len(numeric) // _GLANCED_CELLS + 1]
-    is_blank = np.isnan(matrix(some, numeric)).mean(axis=0) > 0.75
-    numeric = [v for v, blank in zip(numeric, is_blank, strict=True) if blank or v.name == chosen]
+    """The label columns, and as groups may have numbers, the numeric ones that are no features
+    or mostly blank."""
+    domain, is_blank = data.domain, np.zeros(len(data.domain.attributes), dtype=bool)
+    if not data.is_sparse():
+        is_blank = np.isnan(data.X[:: data.X.size // _GLANCED_CELLS + 1]).mean(axis=0) > 0.75
+    features = zip(domain.attributes, is_blank, strict=True)
+    numeric = [var for var, blank in features if blank or var.name == chosen]
+    numeric = [var for var in (*domain.class_vars, *domain.metas, *numeric) if var.is_continuous]
     return [var for var in label_columns(data.domain) if not interval_of(var)] + numeric
 
 

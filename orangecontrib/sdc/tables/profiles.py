@@ -148,7 +148,9 @@ class Profiles:
                     / np.where(spread.rows.any(axis=1), spread.rows.sum(axis=1), np.nan)[:, None]
                 )
                 levels = [*zip(spread.marks, shares.T, spread.shares(-1), strict=True)]
-                for value, own, whole in levels[len(levels) == 2 :]:
+                if len(levels) == 2:  # one says it all
+                    del levels[variable.values == presence_words(True)]
+                for value, own, whole in levels:
                     name = f"{variable.name}={variable.values[int(value)]}"
                     found[name] = (own - whole) / np.sqrt(whole * (1 - whole) + 1e-12)
             elif varies(column):

@@ -22,7 +22,7 @@ from .parts.profiles.grid import ProfileGrid
 
 KEY = (
     "Colored bars: the cluster’s values. Grey line: {}. Below them: its {} or commonest value.\n"
-    "Importance: how well a feature tells them apart, from 0 to 1. 5% ? is the share of gaps."
+    "Importance: how well a feature tells them apart, from 0 to 1."
 )
 
 
@@ -133,7 +133,7 @@ class OWClusterProfiles(SdcWidget):
         self.grid = ProfileGrid()
         self.grid.cluster_clicked.connect(self._on_clicked)
         self.mainArea.layout().addWidget(self.grid, 1)
-        self.resize(980, 640)
+        self.resize(1020, 640)
         self._offer_pair()
         self._show()
 

@@ -247,7 +247,7 @@ class OWPartitionFusion(SdcWidget):
 
     def _offer_columns(self) -> None:
         """Columns are overruled in the graph. Only for want of one are they overruled here."""
-        notes, variables, parting = {}, [], []
+        notes, variables = {}, []
         if self.result:
             fused = self.result.fused
             notes = dict.fromkeys(self.always_use, "used as it is")
@@ -255,11 +255,10 @@ class OWPartitionFusion(SdcWidget):
             variables = [var for var in fused.source.features if var.name in notes]
             aside = fused.set_aside
             variables.sort(key=lambda var: var.name not in {*aside, *self.always_use})
-            parting = [*compress(fused.features, fused.clustering.model.telling)]
         self.remark_list.offer(variables, self.always_use, notes)
         self.side.remarks_box.setVisible(bool(variables))
         self.side.partitions_box.setVisible(self.partition_list.count() > 0)
-        self.split_combo.offer(parting, "")
+        self.split_combo.clear()
 
     @property
     def how_to_overrule(self) -> str:  # type: ignore[override]
@@ -280,6 +279,9 @@ class OWPartitionFusion(SdcWidget):
         self.controls.n_clusters.setEnabled(is_refined and self.fix_count)
         self.merge_action.setEnabled(can_edit and n_selected > 1)
         self.split_action.setEnabled(can_edit and n_selected == 1)
+        if self.result and self.split_action.isEnabled() and not self.split_combo.count():
+            fused = self.result.fused
+            self.split_combo.offer([*compress(fused.features, fused.clustering.model.telling)], "")
         self.split_combo.setVisible(self.split_action.isEnabled())
         self.rename_action.setEnabled(n_selected == 1)
         is_stored = bool(self.result and self.result.explained.opening.is_stored)

@@ -84,7 +84,7 @@ class OWRemoveValues(SdcWidget):
         )  # fmt: skip
         box = gui.vBox(self.controlArea, "Leave a few known rows")
         tip = "Blank this column in the other rows, to try Known groups in Partition Fusion"
-        self.thinned_combo = VariableCombo(box, tip, "(Leave targets and metas whole)")
+        self.thinned_combo = VariableCombo(box, tip, "(No column)")
         self.thinned_combo.chosen.connect(self._on_thinned_chosen)
         gui.spin(
             box, self, "n_known", 1, 1000, label="Rows of each class:",

@@ -1,6 +1,7 @@
 """A few columns that, between them, tell every cluster from every other."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -8,10 +9,13 @@ from ..support.numbers import mean_ranks
 from ..support.progress import cancellable
 from .specimens import Specimens
 
-_MOST_NAMED = 4
+_MOST_NAMED = 6
 _TRIED = 300  # columns, the most important first
 _COMPARED = 60  # clusters, the largest first
 _BINS = 32
+_PLOTTED, _PLOT_BINS = 12, 10
+_CROWDED = 0.8  # of the rows, in one bin
+_AS_GOOD = 0.93  # as the best pair; then the more important one is taken
 _FAINT = 0.02  # in importance
 _NEARLY_AS_WELL = 0.1  # as the best column parts a pair
 
@@ -19,8 +23,7 @@ _NEARLY_AS_WELL = 0.1  # as the best column parts a pair
 def telling_columns(specimens: Specimens, columns: np.ndarray, names: Sequence[str]) -> list[int]:
     """The most important first. Each further one parts some clusters markedly better than those
     before it, or is the second of two strong ones. Equals go by name."""
-    importance = specimens.importance.round(3)
-    ranked = sorted(columns.tolist(), key=lambda j: (-importance[j], names[j]))
+    importance, ranked = specimens.importance, _ranked(specimens, columns, names)
     tried = [j for j in ranked[:_TRIED] if importance[j] > _FAINT]
     clusters = np.intersect1d(np.argsort(-specimens.sizes)[:_COMPARED], specimens.labels)
     if len(clusters) < 2 or not tried:
@@ -38,6 +41,36 @@ def telling_columns(specimens: Specimens, columns: np.ndarray, names: Sequence[s
         reached = np.maximum(reached, apart[chosen[-1]])
     strong = (j for j in tried if importance[j] > importance[tried[0]] / 2)
     return [*dict.fromkeys([*(tried[place] for place in chosen), *strong])][: max(len(chosen), 2)]
+
+
+def best_to_plot(specimens: Specimens, columns: np.ndarray, names: Sequence[str]) -> list[int]:
+    """The two columns in whose plain scatter plot most rows lie among their own cluster. A long
+    tail crowds the rows into a corner there, and a row with a gap is not drawn."""
+    numeric = columns[~specimens.is_categorical[columns]]
+    columns = numeric if 2 * len(numeric) >= max(len(columns), 4) else columns
+    ranked, bins = _ranked(specimens, columns, names)[:_PLOTTED], {}
+    for j in ranked:
+        column = specimens.X[:, j] / 2
+        low, high = np.fmin.reduce(column), np.fmax.reduce(column)
+        places = (column - low) / (high - low if high > low else np.inf) * _PLOT_BINS
+        bins[j] = np.nan_to_num(places.clip(max=_PLOT_BINS - 1), nan=-1).astype(np.intp)
+
+    spread = [j for j in ranked if np.bincount(bins[j] + 1).max() < _CROWDED * len(specimens.X)]
+    ranked = spread if len(spread) >= 2 else ranked
+
+    def shown(pair: tuple[int, int]) -> float:
+        one, other = bins[pair[0]], bins[pair[1]]
+        cells = np.where(np.minimum(one, other) < 0, -1, one * _PLOT_BINS + other)
+        return float(specimens.tally(cells, _PLOT_BINS**2).max(axis=0).sum().round())
+
+    scores = {pair: shown(pair) for pair in combinations(ranked, 2)}
+    enough = _AS_GOOD * max(scores.values(), default=0)
+    return [*next((pair for pair, score in scores.items() if score >= enough), ranked)]
+
+
+def _ranked(specimens: Specimens, columns: np.ndarray, names: Sequence[str]) -> list[int]:
+    importance = specimens.importance.round(3)
+    return sorted(columns.tolist(), key=lambda j: (-importance[j], names[j]))
 
 
 def _apart(specimens: Specimens, j: int, clusters: np.ndarray) -> np.ndarray:

@@ -73,7 +73,7 @@ class Assigner(Stored, kind="assigner"):
 @dataclass(frozen=True)
 class Parting(Stored, kind="parting"):
     """Two pieces by one column: the values from `low` to `high`, and the rest. The first piece
-    is the larger, and takes the rows with a gap, by its `share`."""
+    is the larger. It has this `share` of a row with a gap."""
 
     column: int
     low: float

@@ -11,7 +11,10 @@ def parting_by(table: Prepared, j: int, rows: np.ndarray, thresholds: Thresholds
     """A category's commonest value from the rest, and numbers where the two sides are tightest
     (Otsu's threshold). None if these `rows` do not differ in column j."""
     column = table.values[rows, j]
-    column = column[~np.isnan(column)]
+    is_gap, column = np.isnan(column), column[~np.isnan(column)]
+    if table.presence.ticks[j] and 0 < is_gap.mean() < 1:
+        is_blank_first = bool(is_gap.mean() > 0.5)
+        return Parting(j, -np.inf, np.inf, not is_blank_first, float(is_blank_first))
     values, counts = np.unique(column, return_counts=True)
     if len(values) < 2:
         return None

@@ -19,7 +19,7 @@ from .fused import Fused
 
 _WHY = {
     Verdict.CLEAR: "they stand apart and are {}",
-    Verdict.OVERLAPPING: "they are {}, though rows near a border could go either way",
+    Verdict.OVERLAPPING: "they are {}, and some rows lie close to another cluster",
     Verdict.UNCERTAIN: "they change when some rows are left out",
 }
 
@@ -49,8 +49,8 @@ def firmness_in_words(stability: np.ndarray, names: list[str]) -> str:
         name for name, value in zip(names, stability, strict=True) if "firm" not in in_a_word(value)
     ]
     if "firm" in word and weak:
-        are_few = len(weak) <= min(3, len(names) / 2)
-        return f"{word} (except {in_a_row(weak)})" if are_few else f"{word} on average"
+        are_few = len(weak) <= 3 and len(weak) < len(names) / 2
+        return f"{word} (except {in_a_row(weak)})" if are_few else "not all firm"
     return word
 
 

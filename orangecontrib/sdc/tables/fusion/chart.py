@@ -6,6 +6,7 @@ import numpy as np
 from Orange.data import ContinuousVariable, Domain, Table
 
 from ...core.explanation.plane import OwnColumns, Plane
+from ...core.explanation.telling import best_to_plot
 from ...core.support.numbers import mean_ranks
 from ...core.support.parallel import single_threaded_blas
 from ...core.support.progress import cancellable
@@ -23,10 +24,12 @@ _MOST_LEVELS = 30
 
 
 @dataclass(frozen=True)
-class Chart:
-    """`meanings` say, for each axis of a `Plane`, what grows along it."""
+class Chart(Stored, kind="chart"):
+    """`meanings` say, for each axis of a `Plane`, what grows along it. `best_pair` names the two
+    features for a scatter plot."""
 
     view: Plane | OwnColumns
+    best_pair: list[str]
     meanings: tuple[list[str], ...] = ()
 
     @classmethod
@@ -37,7 +40,7 @@ class Chart:
         for columns in (np.flatnonzero(table.in_use), np.unique(encoder.columns)):
             are_numbers = table.varies[columns].all() and not table.is_categorical[columns].any()
             if 1 <= len(columns) <= 2 and are_numbers and not encoder.sets:
-                return cls(OwnColumns(tuple(columns.tolist())))
+                return cls(OwnColumns(tuple(columns.tolist())), _best_pair(fused))
         rows = np.flatnonzero(table.rows.is_known)[table.rows.sample(_FITTED_ROWS)]
         rows = rows[fused.clustering.labels[rows] >= 0]
         if not (len(encoder.columns) and len(rows)):
@@ -46,7 +49,7 @@ class Chart:
             plane = Plane.fit(encoder, table.values[rows], fused.clustering.labels[rows])
             points = np.nan_to_num(plane.place(table.values[rows]))
         signs, meanings = zip(*(_meaning(fused, rows, axis) for axis in points.T), strict=True)
-        return cls(plane.flipped(np.array(signs)), meanings)
+        return cls(plane.flipped(np.array(signs)), _best_pair(fused), meanings)
 
     def columns(self, fused: Fused, domain: Domain) -> list[Column]:
         """To add to a table with this `domain`."""
@@ -55,6 +58,11 @@ class Chart:
             (ContinuousVariable(unique_name(domain, name), compute_value=how(mapper)), values)
             for name, how, values in zip(("Map x", "Map y"), (MapX, MapY), points.T, strict=True)
         ]
+
+
+def _best_pair(fused: Fused) -> list[str]:
+    names = fused.prepared.names
+    return [names[j] for j in best_to_plot(fused.specimens, fused.columns, names)]
 
 
 def _meaning(fused: Fused, rows: np.ndarray, axis: np.ndarray) -> tuple[int, list[str]]:

@@ -75,7 +75,9 @@ def _difference(both: np.ndarray, names: list[str]) -> str:
     if joined:
         n_joined = sum(map(len, joined))
         few = ", ".join(" + ".join(group) for group in joined)
-        changes.append(f"joins {few if n_joined <= _NAMED + 1 else f'{n_joined} of them'}")
+        changes.append(
+            f"joins {few if n_joined <= _NAMED + 1 else f'{n_joined} of them into {len(joined)}'}"
+        )
     if split:
         few = in_a_row(split)
         changes.append(f"splits {few if len(split) <= _NAMED else f'{len(split)} of them'}")

@@ -197,7 +197,7 @@ class Fused:
         keep_partitions: bool = False,
         as_target: bool = False,
         with_outliers: bool = False,
-        telling_first: bool = False,
+        first: Sequence[str] = (),
         more: Sequence[Column] = (),
     ) -> tuple[Table, SDCModel]:
         table = self.source.table
@@ -221,16 +221,6 @@ class Fused:
             table = edited(table, drop_metas=working, add_metas=extra, target=column)
         else:
             table = edited(table, drop_metas=working, add_metas=[*extra, column])
-        table = with_first(table, self._axes()) if telling_first else table
+        table = with_first(table, first)
         table.attributes.pop(NOTE, None)
         return table, SDCModel(self.labeller, column[0])
-
-    def _axes(self) -> list[Variable]:
-        """For a scatter plot, on which numbers show more than categories do."""
-        numeric = self.columns[~self.prepared.is_categorical[self.columns]]
-        columns = numeric if 2 * len(numeric) >= max(len(self.columns), 4) else self.columns
-        ranked = sorted(columns, key=lambda j: -self.specimens.importance[j])
-        best = dict.fromkeys(
-            [*telling_columns(self.specimens, columns, self.prepared.names), *ranked]
-        )
-        return [self.features[j] for j in best][:2]

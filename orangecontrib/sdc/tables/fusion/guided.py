@@ -18,7 +18,7 @@ def guidance_sentence(fused: Fused, firmness: Firmness | None) -> str:
     parts = [f"Guided by {rows} of {groups} in {fused.source.known}."]
     trials = firmness.trials if firmness else None
     if trials and trials.has_estimate:
-        share = int(100 * trials.n_right / trials.n_tested)
+        share = round(100 * trials.n_right / trials.n_tested)
         parts.append(
             f"Left out in turn, {trials.n_right:,} of {trials.n_tested:,} ({share}%) came back to "
             "their group." + " More examples should help." * (share < _GOOD_SHARE)

@@ -28,7 +28,9 @@ from .members import Members
 MOST_DESCRIBED = 300
 
 _FITS_WELL, _FITS_AT_ALL = 0.8, 0.6
+_LISTED = 3
 _GLANCED_ROWS = 10_000
+_NO_RULE = "no simple rule fits: see the Map"
 _COUNTS = ("Rows", "Incomplete rows", "Rows matching description", "Of them in cluster")
 
 
@@ -55,7 +57,7 @@ class ClusterSummary:
         rule = self.rule
         fit = 2 * rule.hits / max(self.size - rule.n_unknown + rule.matched, 1) if rule else 1
         if fit < _FITS_AT_ALL:
-            return "no simple rule fits: see the Map"
+            return _NO_RULE
         return "roughly " * (fit < _FITS_WELL) + self.gist
 
     @property
@@ -82,10 +84,9 @@ def summarise(
         progress(label / count)
         rule, words, gist = next(rules) if label < MOST_DESCRIBED else (None, [], "")
         text = " and ".join(words) or "all rows" * (count == 1)
+        gist = gist or text or _NO_RULE * (rule is not None)
         counts, rule = (int(sizes[label]), int(incomplete[label])), rule if text else None
-        summaries.append(
-            ClusterSummary(name, *counts, text, rule, gist or text, (*typical[label],))
-        )
+        summaries.append(ClusterSummary(name, *counts, text, rule, gist, (*typical[label],)))
     return summaries
 
 
@@ -156,14 +157,19 @@ def _found_rules(fused: Fused) -> Iterator[tuple[Rule, list[str], str]]:
 def _gist(variable: Variable, name: str, column: np.ndarray, conditions: list[Condition]) -> str:
     if variable.is_discrete:
         codes = sorted(set.intersection(*(set(c.values) for c in conditions)))
-        return f"{name} is {' or '.join(variable.values[code] for code in codes)}"
-    low = max((c.low for c in conditions if c.low is not None), default=None)
-    high = min((c.high for c in conditions if c.high is not None), default=None)
+        others = [code for code in range(len(variable.values)) if code not in codes]
+        is_shorter = 0 < len(others) < len(codes) - 1
+        values = [variable.values[code] for code in (others if is_shorter else codes)]
+        values[_LISTED:] = [f"{len(values) - _LISTED} more"] * (len(values) > _LISTED)
+        return f"{name} is {'not ' * is_shorter}{' or '.join(values)}"
+    known = column[np.isfinite(column)]
+    is_whole = bool(not variable.is_time and len(known) and (known == known.round()).all())
+    bound = np.floor if is_whole else float
+    low = max((bound(c.low) for c in conditions if c.low is not None), default=None)
+    high = min((bound(c.high) for c in conditions if c.high is not None), default=None)
     if low is None or high is None:
         return name + _in_words(variable, Condition(0, low, high)).removeprefix(variable.name)
-    known = column[np.isfinite(column)]
-    if not variable.is_time and len(known) and (known == known.round()).all():
-        low, high = np.floor(low) + 1, np.floor(high)
+    low += is_whole
     ends = dict.fromkeys(format_value(variable, end) for end in (low, high))
     return f"{name} {(' to ' if low < 0 or variable.is_time else '–').join(ends)}"
 

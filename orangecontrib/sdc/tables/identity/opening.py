@@ -139,4 +139,5 @@ class Opening:
             waiting=None,
         )
         kept = sorted(self.earlier, key=lambda record: not record.wishes)[: _MOST_RECORDS - 1]
-        return (latest, *(record for record in self.earlier if record in kept))
+        earlier = (record for record in self.earlier if record in kept)
+        return (latest, *(replace(r, chart=None) if r.chart else r for r in earlier))

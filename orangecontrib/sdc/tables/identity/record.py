@@ -17,6 +17,7 @@ from ...core.support.limits import UnusableData
 from ...stored import Stored
 from ...stored.literals import as_literal
 from ..arrays import codes, fingerprint, matrix
+from ..fusion.chart import Chart
 from ..fusion.fused import Fused
 from ..fusion.inputs import Fusible, FusionInput
 from ..preparing import Wishes, prepare
@@ -75,6 +76,7 @@ class Record(Stored, kind="record"):
     n_numbers: int
     edits: tuple[Edit, ...] = ()
     waiting: tuple[int, ...] | None = None
+    chart: Chart | None = None  # the latest one's, for new data if its clusters are kept
 
     @classmethod
     def of(cls, found: Fused, stamp: Stamp) -> "Record":
@@ -125,10 +127,11 @@ class Record(Stored, kind="record"):
     def literal(self) -> Any:
         """Beyond `MOST_CHARACTERS`, without what was fitted."""
         record = replace(self, stamp=replace(self.stamp, cuts=""))
-        if len(repr(literal := as_literal(record))) <= MOST_CHARACTERS:
-            return literal
+        for smaller in (record, replace(record, chart=None)):
+            if len(repr(literal := as_literal(smaller))) <= MOST_CHARACTERS:
+                return literal
         edits = tuple(replace(edit, pieces=None) for edit in self.edits)
-        return as_literal(replace(record, model=None, edits=edits))
+        return as_literal(replace(smaller, model=None, edits=edits))
 
     @property
     def is_too_large(self) -> bool:

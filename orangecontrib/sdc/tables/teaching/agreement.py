@@ -20,8 +20,9 @@ from ...core.support.limits import UnusableData
 from ...core.support.progress import Progress, silent
 from ...core.teaching.agreement import Agreement
 from ..arrays import codes, edited, matrix, unique_name
+from ..graph.partitions import Spent
 from ..known import was_example
-from ..model import labeller_of, looks_like_clusters
+from ..model import OutlierValue, labeller_of, looks_like_clusters
 
 UNKNOWN = "(unknown)"
 MOST_CELLS = 5_000_000
@@ -178,7 +179,9 @@ def usual_reference(data: Table, columns: Sequence[Variable]) -> int:
     if (target := data.domain.class_var) and labeller_of(target):
         # The target that the clusters replaced follows the table's own metas.
         metas = [i for i in others if columns[i].is_discrete and columns[i] in data.domain.metas]
-        others = [i for i in metas if not columns[i].compute_value][-1:] + others
+        others = [
+            i for i in metas if not isinstance(columns[i].compute_value, OutlierValue | Spent)
+        ][-1:] + others
     if (is_example := was_example(data)).any():
         some = data[np.flatnonzero(~is_example)[:_GLANCED_ROWS]]
         others = [i for i in others if (Labels.of(some, columns[i]).codes >= 0).any()] or others

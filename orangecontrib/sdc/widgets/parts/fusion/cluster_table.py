@@ -89,7 +89,7 @@ class ClusterTable(QTableView):
         self.setColumnHidden(_TYPICAL, not any(summary.typical for summary in summaries))
         self.resizeColumnsToContents()
         self.setColumnWidth(0, min(self.columnWidth(0), 170))
-        self.setColumnWidth(_TYPICAL, min(self.columnWidth(_TYPICAL), 270))
+        self.setColumnWidth(_TYPICAL, min(self.columnWidth(_TYPICAL), 215))
         self.setColumnWidth(_STABILITY, self.fontMetrics().horizontalAdvance("0.00 very firm") + 16)
         for column in (1, _GAPS):  # leave no room for a sorting arrow
             texts = list(HEADERS)[column], f"{max(s.size for s in summaries):,}"
@@ -129,7 +129,9 @@ class ClusterTable(QTableView):
 
     def _fit_rows(self) -> None:
         for row in range(min(self._model.rowCount(), _FITTED_ROWS)):
-            self.resizeRowToContents(row)
+            self.setRowHeight(
+                row, min(self.sizeHintForRow(row), 2 * self.fontMetrics().height() + 6)
+            )
         self.needs_height.emit(
             self.verticalHeader().length() + self.horizontalHeader().height() + 8
         )
@@ -148,6 +150,6 @@ class ClusterTable(QTableView):
             return self._colours[row]
         if role == Qt.ToolTipRole and column == _DESCRIPTION and summary.rule:
             return tooltip(f"{summary.description}. {summary.fit_in_words}")
-        if role == Qt.ToolTipRole and column == 0:
-            return tooltip(summary.name)
+        if role == Qt.ToolTipRole and column in (0, _TYPICAL):
+            return tooltip(self._cell(row, column, Qt.DisplayRole))
         return None

@@ -116,8 +116,8 @@ class PointsItem(QGraphicsRectItem):
         styles = zip(points.labels.tolist(), points.is_gappy, points.is_unsure, strict=True)
         for (x, y), (cluster, is_gappy, is_unsure) in zip(self.spots.tolist(), styles, strict=True):
             colour = self._colours[cluster]
-            # A rim keeps yellow from vanishing on white.
-            rim = faded(self._rim, colour.alpha() * (70 if radius > 3 else 25) // 255)
+            # A rim keeps yellow from vanishing on white, and navy on black.
+            rim = faded(self._rim, colour.alpha() * (110 if radius > 3 else 55) // 255)
             painter.setPen(QPen(colour, 1.3) if is_gappy else QPen(rim, 0))
             painter.setBrush(Qt.NoBrush if is_gappy else colour)
             painter.drawEllipse(QPointF(x, y), *[radius * (0.55 if is_unsure else 1)] * 2)

@@ -17,7 +17,9 @@ _MANY_STRANGERS = 0.1  # of the rows
 class FusionWarning(SdcWidget.Warning):
     empty_rows = Msg("No cluster for {} with no value in any feature.")
     other_count = Msg("There are {}, not {}: {}.")
-    idle_edits = Msg("Not applied: {}.\nAn edit waits for its rows, until you press Automatic.")
+    idle_edits = Msg(
+        "Not applied: {}.\nUnless dropped, it waits for its rows until you press Automatic."
+    )
     unreadable = Msg("The saved clusters cannot be read, so these are new ones. {}")
     too_large = Msg(
         "The model is too large to save with the workflow.\nReopened, it clusters afresh, and "

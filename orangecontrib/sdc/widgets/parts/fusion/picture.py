@@ -50,7 +50,7 @@ class FusionPicture(QGraphicsView):
 
     def colour(self, cluster: int, alpha: int = 255) -> QColor:
         dimmed = self._selection and cluster not in self._selection
-        return faded(self._colours[cluster], alpha // 4 if dimmed else alpha)
+        return faded(self._colours[cluster], alpha // 3 if dimmed else alpha)
 
     def ink_on(self, colour: QColor) -> QColor:
         if colour.alpha() < 255:

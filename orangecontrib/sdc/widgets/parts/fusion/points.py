@@ -45,15 +45,18 @@ class Points:
         places, axes = chart.view.place(values), []
         for i, column in enumerate(places.T):
             own = chart.view.columns[i : i + 1] if isinstance(chart.view, OwnColumns) else ()
-            frame = Frame.around(column, *map(table.scaler.bend, own))
+            frame = Frame.around(
+                column, *(table.scaler.bend(j) for j in own if table.scaler.width[j] > 0)
+            )
             is_flat = not own and not np.nanstd(np.append(column, 0)) > 1e-9
             column[:] = ((frame.place(column) - frame.low) / (frame.high - frame.low)).clip(0, 1)
             if is_flat:
                 column[:] = np.random.RandomState(0).uniform(0.1, 0.9, len(column))
-            words = "" if is_flat or own else ", ".join(chart.meanings[i])
-            axes.append(
-                _own_axis(fused, own[0], frame) if own else Axis(words and f"{words} →", {})
-            )
+                axes.append(Axis("spread out at random", {}))
+            elif own:
+                axes.append(_own_axis(fused, own[0], frame))
+            else:
+                axes.append(Axis(", ".join(chart.meanings[i]) + " →", {}))
         _, inverse, counts = distinct_rows(places)
         shifts = np.random.RandomState(0).normal(0, _SPREAD, places.shape) * [0.5, 1]
         places += shifts * (counts[inverse, None] > 1)

@@ -95,7 +95,8 @@ class FusionView(QWidget):
 
     def _share_height(self, needed: int) -> None:
         whole = sum(self._splitter.sizes())
-        self._splitter.setSizes([whole - min(needed, whole // 2), min(needed, whole // 2)])
+        below = min(needed, int(0.42 * whole))
+        self._splitter.setSizes([whole - below, below])
 
     def _draw(self) -> None:
         if (shown := self._shown) is None:

@@ -1,6 +1,6 @@
 """Partition Fusion's background work."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from Orange.data import Table
@@ -68,7 +68,6 @@ class Explained:
     ledger: Ledger
     opening: Opening
     old_selection: list[str]
-    chart: Chart | None
     summaries: list[ClusterSummary]
     points: Points | None
     flow: Flow
@@ -76,9 +75,7 @@ class Explained:
     alternatives: list[Alternative]
 
     @classmethod
-    def of(
-        cls, opening: Opening, asked: Ledger, chart: Chart | None, progress: Progress
-    ) -> "Explained":
+    def of(cls, opening: Opening, asked: Ledger, progress: Progress) -> "Explained":
         unopened, selection = open_in(opening, asked.unopened) if asked.unopened else ({}, [])
         opening.apply(asked.pending)
         fused, ledger = (
@@ -89,12 +86,12 @@ class Explained:
         members, _ = Members(fused), fused.told_apart_by  # cached, so that showing is quick
         shown = (
             summarise(fused, progress, members),
-            Points.of(fused, chart, members) if chart else None,
+            Points.of(fused, chart, members) if (chart := opening.record.chart) else None,
             Flow.of(fused),
             question_tree(fused),
             alternatives(fused),
         )
-        return cls(fused, ledger, opening, selection, chart, *shown)
+        return cls(fused, ledger, opening, selection, *shown)
 
     @property
     def news(self) -> str:
@@ -132,9 +129,11 @@ class FusionOutput:
         """Which features were used, and how the output's differ from the input's."""
         before, after = self.fused.source.table.domain, self.table.domain
         changes = [
-            f"{var.name} is the target" for var in after.class_vars if self.columns.as_target
+            f"“{var.name}” is the target" for var in after.class_vars if self.columns.as_target
         ]
-        changes += [f"{var.name} a meta" for var in before.class_vars if self.columns.as_target]
+        changes += [
+            f"“{var.name}” is a meta" for var in before.class_vars if self.columns.as_target
+        ]
         if before.attributes != after.attributes:
             changes.append("the most telling features come first")
         output = f"\n\nIn the output, {in_a_row(changes)}." * bool(changes)
@@ -157,20 +156,15 @@ def fusion_output(
         found = Fused.of(source, given, method.refine, count, searching, not is_kept)
         opening = Opening.of(ledger, found, stamp, kept)
         # From the clusters before any edit, so that the points stay where they are.
-        chart = Chart.of(opening.shaping.fused if is_kept else found)
-        explained = Explained.of(opening, ledger, chart, stage(progress, 0.9, 1))
+        chart = (kept.chart or Chart.of(opening.shaping.fused)) if kept else Chart.of(found)
+        opening.record = replace(opening.record, chart=chart)
+        explained = Explained.of(opening, ledger, stage(progress, 0.9, 1))
         selection = selection or explained.old_selection
     fused = explained.fused
     if last and last.explained is explained and last.columns == columns:
         table, model = last.table, last.model
     else:
-        asked, chart = dict(vars(columns)), explained.chart
-        more = (
-            chart.columns(fused, fused.source.table.domain)
-            if asked.pop("with_map") and chart
-            else []
-        )
-        table, model = fused.outputs(**asked, more=more)
+        table, model = _outputs(explained, columns)
         variable, own = model.domain.class_var, colours(fused.clusters)
         if own != colours_of(variable):
             variable.colors = np.array([colour.getRgb()[:3] for colour in own], dtype=np.uint8)
@@ -178,6 +172,16 @@ def fusion_output(
     rows = np.flatnonzero(np.append(is_selected, False)[fused.clustering.labels])
     sent = table, model, table[rows] if len(rows) else None
     return FusionOutput(method, ledger, stamp, found, is_kept, explained, columns, *sent)
+
+
+def _outputs(explained: Explained, asked: Columns) -> tuple[Table, SDCModel]:
+    fused, chart = explained.fused, explained.opening.record.chart
+    return fused.outputs(
+        asked.name, asked.with_confidence, asked.keep_partitions, asked.as_target,
+        asked.with_outliers,
+        first=chart.best_pair if chart and asked.telling_first else (),
+        more=chart.columns(fused, fused.source.table.domain) if chart and asked.with_map else (),
+    )  # fmt: skip
 
 
 def _source(

@@ -1,5 +1,6 @@
 """Paints the cells of Cluster Profiles' grid, on screen and in saved images."""
 
+import re
 from functools import lru_cache, partial
 from typing import Any
 
@@ -69,6 +70,8 @@ class ProfileCells:
         profiles, j, cluster = self.profiles, self.ranking.order[row], self.clusters[column]
         largest = np.fmax.reduce(np.abs(profiles.typical[:, j]))
         typical = rounded_value(profiles.variables[j], profiles.typical[cluster, j], largest)
+        if typical == "0":  # beside a far larger one
+            typical = rounded_value(profiles.variables[j], round(profiles.typical[cluster, j], 9))
         if not np.isnan(share := profiles.agreeing[cluster, j]):
             typical = f"{typical} ({share:.0%})"
         gaps = profiles.gaps[cluster, j] / max(self._sizes[cluster], 1)
@@ -135,7 +138,9 @@ class ProfileCells:
         text = QRectF(box.left(), box.bottom() - line, box.width(), line)
         metrics = painter.fontMetrics()
         if metrics.horizontalAdvance(f"{typical} {gaps}") > text.width():
-            gaps = gaps.replace(" gaps", " ?")
+            gaps *= bool(self.ranking.gaps_differ[j])  # the tooltip has all
+        if metrics.horizontalAdvance(typical + gaps) > text.width():
+            typical = re.sub(r" \(\d+%\)$", "", typical)
         _write(
             painter,
             text,

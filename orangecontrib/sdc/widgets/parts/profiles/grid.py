@@ -20,7 +20,7 @@ from ..plotting import faded
 from .cells import ProfileCells
 
 _HEADER_CHARACTERS = 27
-_CELL_CHARACTERS = (13, 34)
+_CELL_CHARACTERS = (11, 34)
 
 
 class _FeatureHeader(QHeaderView):
