@@ -97,8 +97,9 @@ def test_a_newer_format_says_what_to_do():
         load("gaps", FORMAT + 1, {})
 
 
-def test_edited_clusters_and_their_names_from_format_2(tmp_path):
-    folder = Path(__file__).parent / "stored" / "2"
+@pytest.mark.parametrize("version", ["2", "3"])
+def test_edited_clusters_their_names_and_their_map(version, tmp_path):
+    folder = Path(__file__).parent / "stored" / version
     for data, table, model in pickle.loads((folder / "corner-cases.pkl").read_bytes())["edited"]:
         applied = data.transform(table.domain)
         assert "Named" in applied.domain["Cluster"].values
@@ -127,9 +128,9 @@ def test_edits_and_selections_open_on_their_rows_or_are_reported(path, tmp_path)
             assert labels_of(output).max() == labels.max()
         elif path.parts[-3] != "1":  # its search was another
             assert output.domain["Cluster"].values == tuple(saved["names"])
-            assert (labels_of(output) == labels).mean() > 0.98
+            assert (labels_of(output) == labels).mean() >= (0.98 if path.parts[-3] == "2" else 1)
         selected = workflow.output("Partition Fusion", "Selected Data")
-        if path.parts[-3] == "1" or path.stem in ("count", "published"):
+        if path.parts[-3] == "1" or (path.parts[-3] == "2" and path.stem in ("count", "published")):
             assert selected is None and "selection is dropped" in messages(fusion)
         else:
             assert sorted({str(row["Cluster"]) for row in selected}) == saved["selected"]
