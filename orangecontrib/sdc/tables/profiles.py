@@ -105,6 +105,11 @@ class Profiles:
     def sizes(self) -> np.ndarray:
         return self.specimens.sizes
 
+    @property
+    def noun(self) -> str:
+        labeller = labeller_of(self.asked.column)
+        return "slice" if labeller and labeller.are_slices else "cluster"
+
     def ranking(self, pair: Sequence[int] = ()) -> "FeatureRanking":
         """For all the clusters, or for a `pair` of them."""
         clusters = list(pair or range(len(self.sizes)))

@@ -243,8 +243,7 @@ class OWClusterProfiles(SdcWidget):
             return
         profiles, ranking = result.profiles, result.ranking
         names = np.array([var.name for var in profiles.variables], dtype=object)
-        labeller = labeller_of(profiles.asked.column)
-        noun = "slice" if labeller and labeller.are_slices else "cluster"
+        noun = profiles.noun
         who = in_a_row([self._names[i] for i in result.pair])
         who = who or f"The {counted(len(self._names), noun)}" + " of one cloud" * (noun == "slice")
         telling = in_a_row(ranking.telling)
@@ -272,8 +271,7 @@ class OWClusterProfiles(SdcWidget):
         if self.result is None or (cells := self.grid.cells) is None:
             return
         counts = len(cells.ranking.order), len(cells.ranking.clusters)
-        labeller = labeller_of(self.result.profiles.asked.column)
-        nouns = "column", "slice" if labeller and labeller.are_slices else "cluster"
+        nouns = "column", self.result.profiles.noun
         shown = [
             f"{min(count, most):,} of {counted(count, noun)}"
             for count, most, noun in zip(counts, cells.pictured, nouns, strict=True)

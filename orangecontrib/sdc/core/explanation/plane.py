@@ -7,7 +7,6 @@ from scipy.linalg import eigh
 
 from ...stored import Stored
 from ..columns.encoding import Encoder
-from ..mixtures.evidence import Evidence
 from ..mixtures.mixture import memberships
 from ..search.axes import Axes
 from ..support.parallel import blocks
@@ -32,8 +31,7 @@ class Plane(Stored, kind="plane"):
     def fit(cls, encoder: Encoder, values: np.ndarray, labels: np.ndarray) -> "Plane":
         """Fisher's directions, drawn toward those in which the rows differ most."""
         evidence = encoder.encode(values)
-        shares = evidence.one_hot.sum(axis=0) / np.maximum(_answered(evidence).sum(axis=0), 1)
-        places, seen = _places(evidence, shares)
+        shares, (places, seen) = evidence.answered_shares, evidence.places
         axes = Axes.fit(places, int(np.clip(len(values) // _ROWS_PER_AXIS, 2, _MOST_AXES)))
         points, members = axes.place(places, seen), memberships(labels).astype(float)
         centres = members @ points / members.sum(axis=1, keepdims=True)
@@ -53,7 +51,7 @@ class Plane(Stored, kind="plane"):
         points = np.full((len(values), 2), np.nan)
         row_cost = max(self.axes.directions.shape[1], len(self.directions) ** 2)
         for rows in cancellable(blocks(len(values), _PLACED_CELLS // row_cost + 1)):
-            places, seen = _places(self.encoder.encode(values[rows]), self.shares)
+            places, seen = self.encoder.encode(values[rows]).places_around(self.shares)
             found = self.axes.place(places, seen) @ self.directions
             points[rows] = np.where(seen.any(axis=1, keepdims=True), found, np.nan)
         return points
@@ -67,14 +65,3 @@ class OwnColumns(Stored, kind="own columns"):
 
     def place(self, values: np.ndarray) -> np.ndarray:
         return np.pad(values[:, self.columns], ((0, 0), (0, 2 - len(self.columns))))
-
-
-def _answered(evidence: Evidence) -> np.ndarray:
-    return (evidence.codes >= 0)[:, evidence.column_of_level]
-
-
-def _places(evidence: Evidence, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """As `Evidence.places`, but with the fitted rows' shares, so that each row stands alone."""
-    answered = _answered(evidence)
-    centred = (evidence.one_hot - shares) * answered
-    return np.hstack([evidence.terms, centred]), np.hstack([evidence.seen, answered])

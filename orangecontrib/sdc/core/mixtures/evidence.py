@@ -107,10 +107,21 @@ class Evidence:
     @cached_property
     def places(self) -> tuple[np.ndarray, np.ndarray]:
         """Coordinates for distances, and which are observed. Rare categories are not scaled up."""
-        answered = (self.codes >= 0)[:, self.column_of_level]
-        shares = self.one_hot.sum(axis=0) / np.maximum(answered.sum(axis=0), 1)
+        return self.places_around(self.answered_shares)
+
+    def places_around(self, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The `places`, with the categories centred on these shares."""
+        answered = self._answered()
         centred = (self.one_hot - shares) * answered
         return np.hstack([self.terms, centred]), np.hstack([self.seen, answered])
+
+    @property
+    def answered_shares(self) -> np.ndarray:
+        """Each category's share of the rows that have a value in its column."""
+        return self.one_hot.sum(axis=0) / np.maximum(self._answered().sum(axis=0), 1)
+
+    def _answered(self) -> np.ndarray:
+        return (self.codes >= 0)[:, self.column_of_level]
 
     @cached_property
     def gap_groups(self) -> list[GapGroup]:

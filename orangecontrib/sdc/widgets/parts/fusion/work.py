@@ -19,7 +19,7 @@ from ....tables.fusion.members import Members
 from ....tables.fusion.summaries import ClusterSummary, question_tree, summarise
 from ....tables.identity.ledger import Ledger
 from ....tables.identity.opening import Opening
-from ....tables.identity.record import Stamp
+from ....tables.identity.record import Record, Stamp
 from ....tables.model import SDCModel
 from ..controls import colours, colours_of
 from .flow import Flow
@@ -155,9 +155,7 @@ def fusion_output(
         is_kept, searching = kept is not None, stage(progress, 0.5, 0.9)
         found = Fused.of(source, given, method.refine, count, searching, not is_kept)
         opening = Opening.of(ledger, found, stamp, kept)
-        # From the clusters before any edit, so that the points stay where they are.
-        chart = (kept.chart or Chart.of(opening.shaping.fused)) if kept else Chart.of(found)
-        opening.record = replace(opening.record, chart=chart)
+        opening.record = replace(opening.record, chart=_chart(last, found, kept, opening))
         explained = Explained.of(opening, ledger, stage(progress, 0.9, 1))
         selection = selection or explained.old_selection
     fused = explained.fused
@@ -172,6 +170,17 @@ def fusion_output(
     rows = np.flatnonzero(np.append(is_selected, False)[fused.clustering.labels])
     sent = table, model, table[rows] if len(rows) else None
     return FusionOutput(method, ledger, stamp, found, is_kept, explained, columns, *sent)
+
+
+def _chart(
+    last: FusionOutput | None, found: Fused, kept: Record | None, opening: Opening
+) -> Chart | None:
+    """From the clusters before any edit, so that the points stay where they are."""
+    if kept:
+        return kept.chart or Chart.of(opening.shaping.fused)
+    if last and last.found.clustering is found.clustering:
+        return last.explained.opening.record.chart
+    return Chart.of(found)
 
 
 def _outputs(explained: Explained, asked: Columns) -> tuple[Table, SDCModel]:
