@@ -1,6 +1,7 @@
 """Cluster a file as the three widgets do, with nothing set."""
 
 import argparse
+import errno
 import io
 import sys
 import warnings
@@ -21,7 +22,7 @@ from .files.headings import check_names
 from .files.models import TRUST, as_the_model_reads, load_model, save_model, saved_readings
 from .files.options import parse
 from .files.reading import Reading, Source, read_file
-from .files.terminal import note, progress_line
+from .files.terminal import as_argument, note, progress_line
 from .files.writing import write_file, write_table, writer_for
 from .tables.arrays import all_variables, codes, edited
 from .tables.fusion.account import columns_sentence, headline, table_facts
@@ -83,7 +84,8 @@ def cluster_rows(source: Source, options: argparse.Namespace, notes: list[str]) 
     if options.save_model:
         save_model(model, options.save_model)
         notes.append(
-            f"pass --model {options.save_model} to give other files these clusters. {TRUST}"
+            f"pass --model {as_argument(str(options.save_model))} to give other files these "
+            f"clusters. {TRUST}"
         )
     write_outputs(source, table, options, notes)
     with progress_line("Testing stability") as progress:
@@ -134,7 +136,7 @@ def write_outputs(
             write_file(source, added, options.output, notes.append, progress)
     if options.profiles:
         profiles = Profiles.of(table, Asked(table.domain.metas[-1]))
-        write_table(profiles.table(), options.profiles, notes.append)
+        write_table(profiles.table(), options.profiles, source.dialect, notes.append)
     for line in filter(None, notes):
         note(line)
 
@@ -244,7 +246,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         paths = " or ".join(
             map(str, filter(None, (options.output, options.profiles, options.save_model)))
         )
-        problem = f"cannot write {paths}: {error.strerror}. Close it, or choose another."
+        cure = "Free some space" if error.errno == errno.ENOSPC else "Close it"
+        cure += ", or choose another."
+        problem = f"cannot write {paths}: {error.strerror}. {cure}"
     except MemoryError:
         problem = f"{options.input}: Not enough memory. Use a sample of the rows."
     else:

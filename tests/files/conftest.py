@@ -23,6 +23,6 @@ def back(run, tmp_path):
     def back(rows, *options, delimiter=","):
         assert run("in.csv", as_csv(rows, delimiter), "--no-stability", *options) == 0
         with open(tmp_path / "out.csv", newline="", encoding="utf-8") as stream:
-            return list(csv.reader(stream))
+            return list(csv.reader(stream, delimiter=delimiter))
 
     return back

@@ -48,15 +48,28 @@ FORMS = {
     "empty rows.csv": (csv().replace("\n", "\n\n") + ",,,,,\n").encode(),
     "title.csv": ("Survey, 2024\n\n" + csv()).encode(),
     "padded title.csv": ("Survey;;;;;\n;;;;;\n" + csv(sep=";")).encode(),
+    "fenced.csv": f"```csv\n{csv()}```\n".encode(),
+    "tabs.tsv": csv(sep="\t").encode(),
     "book.xlsx": workbook(),
     "titled book.xlsx": workbook(startrow=2, startcol=1, na_rep="n/a"),
+}
+
+
+DIALECTS = {
+    "semicolons.csv": {"sep": ";", "decimal": ","},
+    "quoted commas.csv": {"decimal": ","},
+    "declared.csv": {"sep": "|", "skiprows": 1},
+    "wide.txt": {"sep": "\t", "encoding": "utf-16"},
+    "wide unmarked.csv": {"encoding": "utf-16-le"},
+    "legacy.CSV": {"encoding": "cp1252"},
+    "padded title.csv": {"sep": ";"},
 }
 
 
 @pytest.mark.parametrize("name", FORMS)
 def test_every_form_gives_the_same_table(name, run, tmp_path):
     assert run(name, FORMS[name]) == 0
-    written = pd.read_csv(tmp_path / "out.csv", dtype={"code": str})
+    written = pd.read_csv(tmp_path / "out.csv", dtype={"code": str}, **DIALECTS.get(name, {}))
     expected = FRAME.replace("=1+1", "'=1+1") if name.endswith("xlsx") else FRAME
     pd.testing.assert_frame_equal(written, expected.assign(Cluster=EXPECTED), check_dtype=False)
 
@@ -85,8 +98,10 @@ def test_one_line_names_the_cause(name, content, cause, run, tmp_path, capsys):
 
 @pytest.mark.parametrize(("mark", "value"), [(",", 1.234), (".", 1234)])
 def test_the_decimal_mark_can_be_given(mark, value, run, tmp_path):
-    assert run("a.csv", b'a,b\n"1,234",1e-12\n"2,345",5\n', "--decimal", mark) == 0
-    assert pd.read_csv(tmp_path / "out.csv").iloc[0].tolist() == [value, 1e-12, "C1"]
+    assert (
+        run("a.csv", b'a,b\n"1,234",1e-12\n"2,345",5\n', "--decimal", mark, output="out.pkl") == 0
+    )
+    assert Table(str(tmp_path / "out.pkl")).X[0].tolist() == [value, 1e-12]
 
 
 def test_in_a_workbook_text_stays_text_and_numbers_numbers(run, tmp_path):

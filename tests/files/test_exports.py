@@ -51,7 +51,7 @@ def test_gaps_are_pointed_out_and_used_on_request(back, capsys):
 def test_an_ambiguous_column_is_asked_about_and_an_option_settles_it(back, capsys, tmp_path, run):
     rows = beside_numbers([f"0{i}/02/2024" for i in range(1, 10)], "paid on")
     assert [row[:2] for row in back(rows)] == rows
-    assert "--read 'paid on=dates-dmy' or --read 'paid on=dates-mdy'" in capsys.readouterr().err
+    assert '--read "paid on=dates-dmy" or --read "paid on=dates-mdy"' in capsys.readouterr().err
     assert run("in.csv", None, "--read", "paid on=dates-mdy", output="out.pkl") == 0
     table = Table(str(tmp_path / "out.pkl"))
     assert (str(table[2]["paid on"]), str(table[2]["paid on (as typed)"])) == (
@@ -100,9 +100,9 @@ def test_a_header_of_numbers_is_no_row(header, back, capsys):
     assert back(rows, "--header", "no")[1][:3] == header
 
 
-def test_a_point_beside_hundreds_groups_thousands(back, capsys):
-    assert back([["a", "b"], ["883", "1"], ["2.862", "5"]], delimiter=";")[2][0] == "2862"
-    assert "“2.862” is read as thousands" in capsys.readouterr().err
+def test_a_point_beside_hundreds_is_asked_about(run, capsys):
+    assert run("in.csv", as_csv([["a", "b"], ["883", "1"], ["2.862", "5"]], ";")) == 1
+    assert "“2.862” could be numbers, or numbers with a decimal comma" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("cells", [["+4930100000"], ["1.10", "2.5"], ["1E2", "3"], ["1 200"]])
@@ -152,7 +152,7 @@ def test_cyrillic_is_right_or_asked_about(run, tmp_path, capsys):
     if run("in.csv", content):
         assert "cp1251" in capsys.readouterr().err
         assert run("in.csv", None, "--encoding", "cp1251") == 0
-    assert set(pd.read_csv(tmp_path / "out.csv")["город"]) == set(cities)
+    assert set(pd.read_csv(tmp_path / "out.csv", encoding="cp1251")["город"]) == set(cities)
 
 
 @pytest.mark.parametrize("kind", ["money", "choices", "ticks", "no answer", "votes", "labels"])
@@ -191,7 +191,7 @@ def test_a_model_knows_its_files_thousands_and_flags(back, tmp_path):
         *([f"5.{900 + 3 * i}", "1.0"] for i in range(20)),
     ]
     rows[3][1] = ""
-    written = back(rows, "--save-model", model, "--use", "sales", delimiter=";")
+    written = back(rows, "--save-model", model, "--use", "sales", "--decimal", ",", delimiter=";")
     later = [rows[0], ["5.988", ""], ["", "1.0"], ["", "0.0"]]
     labels = [row[-1] for row in back(later, "--model", model, delimiter=";")[1:]]
     assert labels == [written[-1][-1]] * 2 + [written[1][-1]] and len(set(labels)) == 2

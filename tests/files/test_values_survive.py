@@ -47,9 +47,10 @@ def test_choices_do_not_make_a_decimal_point_mean_thousands(delimiter, back):
     assert [row[:2] for row in back(rows, delimiter=delimiter)] == rows
 
 
-def test_a_point_means_thousands_beside_decimal_commas_and_that_is_said(back, capsys):
+def test_a_point_means_thousands_beside_decimal_commas_and_that_is_said(run, tmp_path, capsys):
     rows = [["a", "b"], ["11.760", "0,25"], ["950", "1,75"]]
-    assert back(rows, delimiter=";")[1][:2] == ["11760", "0.25"]
+    assert run("in.csv", as_csv(rows, ";"), output="out.pkl") == 0
+    assert Table(str(tmp_path / "out.pkl")).X[0].tolist() == [11760, 0.25]
     assert "“11.760” is read as thousands" in capsys.readouterr().err
 
 
@@ -227,3 +228,25 @@ def test_oranges_formats_get_the_values_roles_and_order_of_categories(run, tmp_p
 
 def test_a_last_row_of_zeros_under_zeros_is_no_total(back):
     assert back([["a", "b", "x"], *(["0", "0", x] for x in NUMBERS)])[-1][-1].startswith("C")
+
+
+@pytest.mark.parametrize("form", ["192.168.102.1{:02}", "214 691 8{:02}"])
+def test_addresses_and_phone_numbers_stay_as_typed_and_are_not_used(form, run, tmp_path, capsys):
+    cells = [form.format(i) for i in range(N)]
+    assert run("in.csv", as_csv(beside_numbers(cells)), output="out.xlsx") == 0
+    assert [row[1] for row in openpyxl.load_workbook(tmp_path / "out.xlsx").active.values][
+        1:
+    ] == cells
+    assert "not used, being text or metas: c." in capsys.readouterr().err
+
+
+def test_a_workbooks_numbers_are_never_thousands(run, tmp_path):
+    model, rows = str(tmp_path / "model.pkcls"), [["v", "w"], [883, 1], [2.862, 5], [2.951, 7]]
+    assert run("in.xlsx", as_workbook(Data=rows), output="out.pkl") == 0
+    assert Table(str(tmp_path / "out.pkl")).X[:, 0].tolist() == [883, 2.862, 2.951]
+    first = [["v"], *([f"2,8{i}"] for i in range(N)), *([f"2.8{i:02},5"] for i in range(N - 1))]
+    assert run("in.csv", as_csv(first), "--save-model", model) == 0
+    assert run("in.xlsx", as_workbook(Data=rows), "--model", model) == 0
+    assert (tmp_path / "out.csv").read_text().split()[2] == "2.862,5,C1"
+    assert run("later.csv", b"v,w\n2.805,5\n", "--model", model) == 0
+    assert (tmp_path / "out.csv").read_text().split()[1] == "2.805,5,C2"

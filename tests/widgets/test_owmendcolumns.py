@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 from AnyQt.QtCore import QPoint, Qt
 from AnyQt.QtTest import QTest
+from AnyQt.QtWidgets import QLabel
 from numpy.testing import assert_array_equal
 from Orange.data import DiscreteVariable, Domain, Table
+from Orange.widgets.data.owconcatenate import OWConcatenate
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
@@ -95,13 +97,66 @@ class TestMendColumns(SdcTest):
         assert "Mend Columns" not in messages(self.chain[0])
         assert self.feed(self.reopened(self.mend), data).domain == output.domain
 
-    def test_thousands_that_file_took_for_decimals(self):
-        data = as_file_reads(pd.DataFrame({"sales": ["815", "5.980", "77", "640", "999"]}))
-        output = self.feed(self.mend, data)
-        assert output.X[:, 0].tolist() == [815, 5980, 77, 640, 999]
-        assert as_file_reads(pd.DataFrame({"sales": ["3.136"]})).transform(output.domain).X == 3136
+    def test_thousands_that_file_took_for_decimals_are_asked_about(self):
+        data = as_file_reads(pd.DataFrame({"sales": ["883", "2.862", "15.000", "640"]}))
+        assert self.feed(self.mend, data) is data
+        assert "until you choose how to read it: sales" in messages(self.mend)
         self.feed(self.chain[0], data)
-        assert "sales (“5.980”)" in messages(self.chain[0])
+        assert "sales (“2.862”)" in messages(self.chain[0])
+        question = self.mend.question
+        assert question.isVisible() and "could be a decimal point" in question.label.text()
+        under = [label.text() for label in question.findChildren(QLabel) if label.isVisible()][1:]
+        assert under == ["883 → 883\n15 → ?\n2.862 → 2862", "883\n15\n2.862"]
+        QTest.mouseClick(question.buttons["numbers-comma"], Qt.LeftButton)
+        output = self.output(self.mend)
+        assert_array_equal(output.X[:, 0], [883, 2862, np.nan, 640])
+        assert output.get_column("sales (as read)").tolist() == [883, 2.862, 15, 640]
+        assert "as 15 or as 15.000" in messages(self.mend) and "choose" not in messages(self.mend)
+        assert_array_equal(data.transform(output.domain).X, output.X)
+        assert as_file_reads(pd.DataFrame({"sales": ["3.136"]})).transform(output.domain).X == 3136
+        QTest.mouseClick(question.buttons["as-is"], Qt.LeftButton)
+        assert self.output(self.mend).domain == data.domain and not messages(self.mend)
+
+    def test_a_chosen_reading_holds_whatever_type_file_gives_later(self):
+        self.feed(self.mend, as_file_reads(pd.DataFrame({"run": ["9:05", "16:32", "12:00"]})))
+        QTest.mouseClick(self.mend.question.buttons["durations"], Qt.LeftButton)
+        later = as_file_reads(pd.DataFrame({"run": ["19:16", "10:00"]}))
+        assert later.domain["run"].is_time
+        assert self.feed(self.reopened(self.mend), later).X[:, 0].tolist() == [1156, 600]
+
+    def test_kept_clusters_read_later_files_as_the_first(self):
+        seconds = (900 + 1100 * (CLASSES > 0) + 100 * scores().a).astype(int)
+        times = seconds.map(lambda s: f"{s // 60}:{s % 60:02}")
+        frame = pd.DataFrame({"run": times, "paid": (2000 + 3000 * (CLASSES > 0) + 900 * scores().c).astype(int).map("{:,}".format)})
+        frame["paid"] = frame.paid.str.replace(",", ".") + ",50"
+        widgets, fusion = [self.mend, *self.chain], self.chain[2]
+        labels = labels_of(self.through(widgets, as_file_reads(frame)))
+        fusion.controls.keep_clusters.click()
+        later = frame[CLASSES == 0].assign(paid=lambda f: f.paid.str[:-3])
+        assert len(set(labels[CLASSES == 0])) == 1 < len(set(labels))
+        for columns in (["run"], ["paid"], ["run", "paid"]):
+            output = self.through(widgets, as_file_reads(later[columns]))
+            assert_array_equal(labels_of(output), labels[CLASSES == 0])
+            assert "fit none" not in messages(fusion)
+        self.through(widgets, as_file_reads(later.assign(run="2024-01-31")))
+        assert "run cannot be read as in the first table" in messages(fusion)
+        fusion.controls.keep_clusters.click()
+        assert self.output(fusion) is not None
+
+    def test_two_files_mended_alike_can_be_concatenated(self):
+        def mended(paid, uses):
+            frame = pd.DataFrame({"paid": paid * 4, "uses": uses * 4})
+            return self.feed(self.mend, as_file_reads(frame))
+
+        june = mended(["$5", "$7", "<LOD"], ["Bus;Car", "Car", "Bus"])
+        july = mended(["$50", "<LOD", "$9"], ["Bike;Car", "Car", "Bike"])
+        both = self.create_widget(OWConcatenate)
+        for i, table in enumerate((june, july)):
+            self.send_signal(both.Inputs.additional_data, table, i, widget=both)
+        output = self.get_output(both.Outputs.data, widget=both)
+        names = [var.name for var in output.domain.attributes]
+        assert names == ["paid", "uses: Bus", "uses: Car", "uses: Bike"]
+        assert output.X[[0, 12], :3].tolist() == [[5, 1, 1], [50, 0, 1]]
 
     def test_one_word_among_next_months_numbers_costs_one_cell(self):
         frame = scores().round(3)

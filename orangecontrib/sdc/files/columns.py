@@ -10,7 +10,7 @@ from ..core.readings.categories import MOST_CATEGORIES, Categories, gaps_among, 
 from ..core.readings.cells import Cells
 from ..core.readings.choosing import Trial
 from ..core.readings.numbers import Amounts, is_code
-from ..tables.mending.variables import mended_variables
+from ..tables.mending.variables import mended_variables, reader_for
 from .headings import Heading
 
 
@@ -19,7 +19,8 @@ class Column:
     """`cells` are as typed, but with gaps empty, and plain numbers with a point and no grouping.
 
     `role` is "class", "meta" or "weight", or empty for a feature. A column that is `mended` is
-    text, and is clustered as that trial reads it.
+    text, and is clustered as that trial reads it. Numbers from a file also have their `typed`
+    cells, with gaps empty.
     """
 
     typed_name: str
@@ -30,6 +31,7 @@ class Column:
     is_number: bool = False
     natives: np.ndarray | None = None
     mended: Trial | None = None
+    typed: Sequence[str] | None = None
 
     @classmethod
     def of(cls, variable: Variable, values: np.ndarray, role: str) -> "Column":
@@ -56,6 +58,9 @@ def typed_column(
         plain = None  # what is not used is not respelled
     if trial and plain is not None:
         column = _number_column(head, trial, plain)
+        spelled = typed.copy()
+        spelled[body][np.array(column.cells, dtype=object) == ""] = ""
+        column = replace(column, typed=spelled.tolist())
     elif trial and head.role == "":
         # "Refused" and ".a" say more than an empty cell would, and "." beside them does too.
         unread = [cells.words[i] for i in trial.unread]
@@ -84,7 +89,7 @@ def _number_column(head: Heading, trial: Trial, plain: list[str]) -> Column:
     values, known = trial.cells.spread(trial.values)[:, 0], trial.values[~np.isnan(trial.values)]
     variable: Variable = ContinuousVariable(head.name)
     if trial.reading != Amounts():  # so that a model knows this file's decimal comma
-        (variable,) = mended_variables(head.name, trial.reading, trial.values)
+        (variable,) = mended_variables(reader_for(head.name, trial.reading, known), known)
     # As Orange's File widget does, so that the command and the canvas agree.
     is_flag = len(known) and any(np.isin(known, pair).all() for pair in ((0, 1), (1, 2)))
     if is_flag and not (head.kind or head.role == "weight"):

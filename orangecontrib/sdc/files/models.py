@@ -9,8 +9,7 @@ import numpy as np
 from Orange.data import Table, Variable
 
 from ..core.readings.categories import Categories
-from ..core.readings.cells import Cells, is_no_answer
-from ..core.readings.choosing import quoted
+from ..core.readings.cells import Cells, is_no_answer, quoted
 from ..core.readings.numbers import Amounts
 from ..core.readings.reading import Reading
 from ..core.support.limits import UnusableData

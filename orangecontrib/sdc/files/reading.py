@@ -13,7 +13,7 @@ from Orange.data.io import FileFormat
 from ..core.readings.cells import Cells
 from ..core.readings.choosing import AS_IS, Verdict
 from ..core.readings.labels import label_rows
-from ..core.readings.numbers import Amounts
+from ..core.readings.numbers import COMMA, POINT, Amounts
 from ..core.readings.times import Durations
 from ..core.support.limits import UnusableData, check_size
 from ..core.support.progress import Progress, silent, stage
@@ -24,7 +24,7 @@ from ..tables.mending.variables import mended
 from .columns import Column, typed_column
 from .headings import check_names, headings
 from .judging import judged, say_readings
-from .sheet import Notify, Sheet
+from .sheet import Dialect, Notify, Sheet
 from .text import text_sheet
 from .totals import Match, labelled_totals, sums_up
 from .workbooks import workbook_sheet
@@ -49,14 +49,14 @@ class Reading:
 class Source:
     """`table` has every row of the file, and those of the `body` are to be clustered.
 
-    A file has its `typed` columns, or else an `original` table. `is_text` if it was a text file.
+    A file has its `typed` columns, or else an `original` table. A text file has a `dialect`.
     """
 
     table: Table
     body: slice
     typed: list[Column] | None = None
     original: Table | None = None
-    is_text: bool = False
+    dialect: Dialect | None = None
 
     @property
     def columns(self) -> list[Column]:
@@ -85,7 +85,19 @@ def read_file(path: Path, how: Reading, notify: Notify, progress: Progress = sil
         raise UnusableData(
             f"It cannot be read as a table ({error}). Save it again as CSV or Excel."
         ) from error
-    return _from_sheet(sheet, how, notify, stage(progress, 0.4, 1))
+    source = _from_sheet(sheet, how, notify, stage(progress, 0.4, 1))
+    if (dialect := source.dialect) and not _shows_its_delimiter(path, sheet):
+        source = replace(source, dialect=replace(dialect, delimiter=",;"[dialect.decimal == ","]))
+    return source
+
+
+def _shows_its_delimiter(path: Path, sheet: Sheet) -> bool:
+    """Whether it tells how the user's spreadsheet parts a .csv. Tabs in a .txt do not, except in
+    Excel's own UTF-16."""
+    assert sheet.dialect
+    is_excels = "=" in sheet.dialect.preamble or sheet.dialect.encoding.startswith("utf-16")
+    is_csv = ".csv" in path.name.lower() or sheet.delimiter not in " \t"
+    return is_excels or (is_csv and sheet.cells.shape[1] > 1)
 
 
 def _check_shape(n_rows: int, n_columns: int) -> None:
@@ -102,29 +114,27 @@ def _from_table(table: Table, how: Reading, notify: Notify) -> Source:
     ignored = tuple(var for var in domain.attributes if var.name in how.ignore)
     features = [var for var in domain.attributes if var.name not in how.ignore]
     table = table.transform(Domain(features, domain.class_vars, domain.metas + ignored))
-    survey = TextSurvey.of(table)
-    trials = survey.trials({**how.readings, **dict.fromkeys(how.ignore, AS_IS)})
-    for column, trial in zip(survey.columns, trials, strict=True):
-        if trial:
-            notify(f"read as {trial.description}: {trial.named(column.variable.name)}.")
+    survey = TextSurvey.of(table, chosen=how.readings)
+    chosen = {**how.readings, **dict.fromkeys(how.ignore, AS_IS)}
+    names, trials = [column.variable.name for column in survey.columns], survey.trials(chosen)
+    asked = [Verdict() if c.variable.name in chosen else c.verdict for c in survey.columns]
+    say_readings(names, [replace(v, doubt=v.question) for v in asked], trials, notify)
     return Source(survey.table(trials), slice(survey.n_labels, len(table)), original=table)
 
 
 def _from_sheet(sheet: Sheet, how: Reading, notify: Notify, progress: Progress) -> Source:
     _check_shape(*sheet.cells.shape)
-    heads, end = headings(sheet, how.ignore), len(sheet.cells)
+    whole, end = [Cells.of(column) for column in sheet.cells.T], len(sheet.cells)
+    start = max(label_rows(whole), sheet.has_blocks) if sheet.header else 0
+    heads = headings(sheet, how.ignore, start > 0)
     check_names(list(how.readings), [head.name for head in heads])
-    whole = [Cells.of(column) for column in sheet.cells.T]
-    start = label_rows(whole) if sheet.header else 0
 
-    def read(stop: int) -> tuple[list[Cells], list[Verdict]]:
+    def read(stop: int) -> tuple[list[Cells], list[Verdict], list[str]]:
         cells = [column.rows(slice(start, stop)) for column in whole]
-        return cells, judged(
-            heads, cells, how.readings, how.saved, how.decimal, sheet.delimiter, progress
-        )
+        return cells, *judged(sheet, heads, cells, how.readings, how.saved, how.decimal, progress)
 
     stop = end - labelled_totals(sheet.cells[start:])
-    cells, verdicts = read(stop)
+    cells, verdicts, notes = read(stop)
     match = _match(sheet.cells[min(stop, end - 1) :], verdicts, is_labelled=stop < end)
     last = ", ".join(filter(None, sheet.cells[-1]))[:40]
     if match is Match.POSSIBLE:
@@ -134,7 +144,7 @@ def _from_sheet(sheet: Sheet, how: Reading, notify: Notify, progress: Progress) 
         )
     if (stop < end) != (match is Match.CERTAIN):
         stop = end if stop < end else end - 1
-        cells, verdicts = read(stop)
+        cells, verdicts, notes = read(stop)
     for rows, what in (
         (sheet.cells[:start], "labels under the header"),
         (sheet.cells[stop:], "totals under the table"),
@@ -157,10 +167,16 @@ def _from_sheet(sheet: Sheet, how: Reading, notify: Notify, progress: Progress) 
         columns.append(
             replace(column, natives=None if sheet.natives is None else sheet.natives[:, j])
         )
-    say_readings(columns, verdicts, bool(how.decimal), notify)
-    if gaps:
-        notify(f"taken for gaps, and written as empty cells: {listed(gaps)}.")
-    return Source(_view(columns, body), body, columns, is_text=sheet.natives is None)
+    names = [head.name for head in heads]
+    say_readings(names, verdicts, [column.mended for column in columns], notify)
+    for note in notes + [f"taken for gaps, and written as empty cells: {listed(gaps)}."] * bool(
+        gaps
+    ):
+        notify(note)
+    marks = {verdict.trial.convention for verdict in verdicts if verdict.trial}
+    has_commas = POINT not in marks and (COMMA in marks or sheet.delimiter == ";")
+    dialect = sheet.dialect and replace(sheet.dialect, decimal=how.decimal or ".,"[has_commas])
+    return Source(_view(columns, body), body, columns, dialect=dialect)
 
 
 def _match(rows: np.ndarray, verdicts: list[Verdict], is_labelled: bool) -> Match:

@@ -23,16 +23,38 @@ _ANNOTATION = re.compile(r"continuous|numeric|discrete|categorical|string|text|t
 
 
 @dataclass(frozen=True)
+class Dialect:
+    """How a text file is spelled. The `preamble` is its byte-order mark and Excel's "sep=" line."""
+
+    delimiter: str = ","
+    encoding: str = "utf-8"
+    preamble: str = ""
+    line_end: str = "\r\n"
+    decimal: str = "."
+
+
+@dataclass(frozen=True)
 class Sheet:
     """`cells` holds text, rows by columns, under the `header` rows: none, one, or Orange's three.
 
-    For a workbook, `natives` holds the same cells as the numbers and dates that they were.
+    For a workbook, `natives` holds the same cells as the numbers and dates that they were, and
+    text has a `dialect`. With `has_blocks`, the header names blocks of columns, and the first row
+    of cells names the columns.
     """
 
     header: list[list[str]]
     cells: np.ndarray
     natives: np.ndarray | None = None
-    delimiter: str = ","
+    dialect: Dialect | None = None
+    has_blocks: bool = False
+
+    @property
+    def delimiter(self) -> str:
+        return self.dialect.delimiter if self.dialect else ""
+
+    def has_floats(self, j: int) -> bool:
+        """Whether a workbook holds decimals there, so that no point is in doubt."""
+        return self.natives is not None and float in map(type, self.natives[:, j])
 
     @classmethod
     def of(
@@ -49,9 +71,18 @@ class Sheet:
         """
         rows = iter(rows)
         top = list(islice(rows, SNIFFED_ROWS))
-        start = _header_position([list(map(as_text or str, row)) for row in top], notify)
+        texts = [list(map(as_text or str, row)) for row in top]
+        start = _header_position(texts)
+        has_blocks = (
+            has_header is not False and start > 0 and _names_blocks(*texts[start - 1 : start + 1])
+        )
+        start -= has_blocks
+        if title := next((cell for row in texts[:start] for cell in row if cell.strip()), ""):
+            notify(f"skipped what stands above the header: “{title[:40]}”.")
         top = top[start:]
-        if top and len(top[0]) == _usual_width(top) - 1 and all(row[-1] for row in top[1:4]):
+        if has_blocks:
+            has_header, top[0] = True, top[0] + [""] * (len(top[1]) - len(top[0]))
+        elif top and len(top[0]) == _usual_width(top) - 1 and all(row[-1] for row in top[1:4]):
             top[0].insert(0, "")  # R writes no name for its row names
         width = len(top[0]) if top else 0
         if as_text:  # a workbook's rows end at their last cell
@@ -65,7 +96,7 @@ class Sheet:
             has_header = _is_header(cells[:SNIFFED_ROWS], notify)
         if has_header is not None:
             header = (header or cells[:1].tolist()) * has_header
-        sheet = cls(header, cells[len(header) :])
+        sheet = cls(header, cells[len(header) :], has_blocks=has_blocks)
         return replace(sheet, natives=natives[area][len(header) :]) if as_text else sheet
 
 
@@ -73,7 +104,7 @@ def _usual_width(rows: Sequence[list]) -> int:
     return Counter(map(len, rows)).most_common(1)[0][0]
 
 
-def _header_position(rows: list[list[str]], notify: Notify) -> int:
+def _header_position(rows: list[list[str]]) -> int:
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     if not any(filled):
         return 0
@@ -93,10 +124,16 @@ def _header_position(rows: list[list[str]], notify: Notify) -> int:
     # Nor is a title a number: with no header, the first rows may have gaps.
     while start and len(rows[start - 1]) > usual / 2 and _has_only_numbers(rows[start - 1]):
         start -= 1
-    if any(filled[:start]):
-        title = next(cell for row in rows for cell in row if cell.strip())
-        notify(f"skipped what stands above the header: “{title[:40]}”.")
     return start
+
+
+def _names_blocks(upper: list[str], lower: list[str]) -> bool:
+    """A title begins at the left and has no holes. The names of blocks stand over their first
+    columns."""
+    places = [j for j, cell in enumerate(upper) if cell.strip()]
+    first = next(j for j, cell in enumerate([*lower, "end"]) if cell.strip())
+    is_title = places == [*range(first, first + len(places))]
+    return not is_title and len(upper) <= len(lower) + 1 and not any(map(is_amount, upper))
 
 
 def _has_only_numbers(row: list[str]) -> bool:

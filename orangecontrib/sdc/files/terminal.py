@@ -1,5 +1,8 @@
 """What the command says while it works."""
 
+import os
+import re
+import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +15,15 @@ QUIET_SECONDS = 0.3
 
 def note(text: str) -> None:
     print("note:", text, file=sys.stderr)
+
+
+def as_argument(text: str) -> str:
+    """Ready to paste. Double quotes work in cmd.exe as well, which knows no single ones."""
+    if re.fullmatch(r"[\w=./:-]+", text):
+        return text
+    if os.name != "nt" and re.search(r'[`"!]|\\(\W|$)|\$[^ =)]', text):
+        return shlex.quote(text)
+    return '"' + text.replace('"', '""') + '"'
 
 
 @contextmanager

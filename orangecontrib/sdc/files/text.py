@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -14,9 +15,10 @@ from Orange.data.io import CSVReader
 from ..core.support.limits import UnusableData, check_size, most_rows
 from ..core.support.progress import Progress, silent
 from .encodings import STRAYS, guessed_encoding, marked_encoding
-from .sheet import SNIFFED_ROWS, Notify, Sheet
+from .sheet import SNIFFED_ROWS, Dialect, Notify, Sheet
 
 _DELIMITERS = "\t;,| "
+_FENCE = re.compile(r"\s*```\w*\s*")  # around a table that was copied from Markdown
 _CHUNK = 2_000_000  # characters
 _ROWS_BETWEEN_REPORTS = 20_000
 
@@ -85,9 +87,8 @@ class _TextFile:
 
         def read(strict: bool) -> Sheet:
             rows = self._rows(strict, lambda line: progress(line / n_lines))
-            return replace(
-                Sheet.of(rows, has_header, notes.append, None, is_oranges), delimiter=self.delimiter
-            )
+            sheet = Sheet.of(rows, has_header, notes.append, None, is_oranges)
+            return replace(sheet, dialect=self._dialect())
 
         try:
             return read(strict=True)
@@ -97,6 +98,14 @@ class _TextFile:
                 "To keep them, double them and quote the whole cell."
             ]
             return read(strict=False)
+
+    def _dialect(self) -> Dialect:
+        """An --encoding such as utf-8-sig reads and writes the byte-order mark by itself."""
+        with self.opened() as stream:
+            line = stream.readline()
+        line_end = line[len(line.rstrip("\r\n")) :] or "\r\n"
+        preamble = line if self.is_declared else "\ufeff" * line.startswith("\ufeff")
+        return Dialect(self.delimiter, self.encoding, preamble, line_end)
 
     def _checked_length(self) -> int:
         """The number of lines. A table past the limits is refused before any cell is kept."""
@@ -125,6 +134,8 @@ class _TextFile:
                         at_line(line)
                     if len(row) > 1:
                         yield row
+                    elif row and _FENCE.fullmatch(row[0]):
+                        continue
                     # In a single column, a blank line is a row with a gap.
                     elif self.width < 2 or "".join(row).strip("\x1a \t"):
                         yield ["".join(row).rstrip("\x1a")]

@@ -1,5 +1,6 @@
 """From a workbook to the cells of one sheet. Orange's readers would turn dates into text."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from datetime import datetime, time
@@ -16,6 +17,8 @@ from ..core.support.wording import listed
 from .sheet import SNIFFED_ROWS, Notify, Sheet
 
 Sheets = dict[str, Callable[[], Iterator[list]]]
+
+_ESCAPE = re.compile("_x(00[01][0-9A-F])_")
 
 
 def workbook_sheet(path: Path, name: str | None, has_header: bool | None, notify: Notify) -> Sheet:
@@ -35,6 +38,11 @@ def as_text(value: object) -> str:
     if isinstance(value, datetime) and value.time() == time():
         return value.date().isoformat()
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _decoded(text: str | None) -> str:
+    """Excel stores a control character, such as a carriage return, as _x000D_."""
+    return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text or "")
 
 
 def _holds_table(rows: Iterator[list]) -> tuple[bool, int]:
@@ -57,7 +65,7 @@ def _sheets(path: Path) -> Iterator[Sheets]:
     def rows(sheet: Any) -> Iterator[list]:
         sheet.reset_dimensions()  # some programs state a wrong size
         for row in sheet.iter_rows(values_only=True):
-            yield ["" if cell is None else cell for cell in row]
+            yield [_decoded(cell) if isinstance(cell, str | None) else cell for cell in row]
 
     with closing(openpyxl.load_workbook(path, read_only=True, data_only=True)) as book:
         active_first = sorted(book.worksheets, key=lambda sheet: sheet is not book.active)

@@ -1,15 +1,18 @@
 """Writing the cells that were read, with columns added: whole, or not at all."""
 
 import csv
+import io
 import os
 import re
+import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from itertools import islice
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from secrets import token_hex
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -17,6 +20,7 @@ import xlsxwriter
 from Orange.data import Table
 from Orange.data.io import CSVReader, ExcelReader, FileFormat, TabReader
 from Orange.data.io_base import Flags
+from xlsxwriter.exceptions import FileCreateError
 
 from ..core.readings.numbers import is_amount
 from ..core.support.limits import UnusableData
@@ -25,7 +29,7 @@ from ..core.support.progress import Progress, silent
 from ..tables.arrays import edited
 from .columns import Column
 from .reading import Source
-from .sheet import Notify
+from .sheet import Dialect, Notify
 from .workbooks import as_text
 
 _BLOCK_ROWS = 20_000
@@ -47,11 +51,20 @@ def writer_for(path: Path) -> Any:
 
 @contextmanager
 def whole_or_not_at_all(path: Path) -> Iterator[str]:
-    """The name of a draft, which takes the place of `path` once it is written."""
-    with TemporaryDirectory(dir=path.parent, prefix=".sdc-") as folder:
-        draft = str(Path(folder) / path.name.lower())
-        yield draft
-        os.replace(draft, path)
+    """The name of a draft, which takes the place of `path` once it is written.
+
+    It lies beside it, since on Windows a file keeps the private rights of a temporary folder.
+    """
+    target = path.resolve()
+    draft = target.with_name(f".{token_hex(4)}-{path.name.lower()[-100:]}")
+    draft.touch(0o600 if target.exists() else 0o666, exist_ok=False)
+    try:
+        yield str(draft)
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def write_file(
@@ -61,24 +74,32 @@ def write_file(
     writer = writer_for(path)
     with whole_or_not_at_all(path) as draft:
         if writer is ExcelReader:
-            _write_workbook([*source.columns, *added], draft, progress)
-        elif writer in (CSVReader, TabReader):
+            try:
+                Path(draft).write_bytes(_workbook([*source.columns, *added], progress))
+            except FileCreateError as error:  # around the error of one of its temporary files
+                raise error.args[0] from None
+        elif writer is TabReader:
             columns = [*source.columns, *added]
-            if writer is CSVReader and not source.is_text:
-                columns = _without_formulas(columns, path, notify)
-            _write_text(columns, draft, writer is TabReader, progress)
+            header = [*zip(*map(_annotated, columns), strict=True)]
+            _write_text(header, [c.cells for c in columns], draft, Dialect("\t"), progress)
+        elif writer is CSVReader:
+            columns = [*source.columns, *added]
+            columns = columns if source.dialect else _without_formulas(columns, path, notify)
+            _write_csv(columns, draft, source.dialect or Dialect(), progress)
         else:
             table = edited(source.table, add_metas=[(c.variable, c.values) for c in added])
             table.attributes = {}
             writer.write(draft, table)
 
 
-def write_table(table: Table, path: Path, notify: Notify) -> None:
+def write_table(table: Table, path: Path, dialect: Dialect | None, notify: Notify) -> None:
     """A table that came from no file, with its metas first."""
     domain = table.domain
     roles = dict.fromkeys(domain.metas, "meta") | dict.fromkeys(domain.attributes, "")
     columns = [Column.of(var, table.get_column(var), role) for var, role in roles.items()]
-    write_file(Source(table, slice(0, len(table)), columns), [], path, notify)
+    if dialect and writer_for(path) is CSVReader:
+        columns = _without_formulas(columns, path, notify)
+    write_file(Source(table, slice(0, len(table)), columns, dialect=dialect), [], path, notify)
 
 
 def _without_formulas(columns: list[Column], path: Path, notify: Notify) -> list[Column]:
@@ -107,17 +128,32 @@ def _without_formulas(columns: list[Column], path: Path, notify: Notify) -> list
     return columns
 
 
-def _write_text(columns: list[Column], filename: str, is_tab: bool, progress: Progress) -> None:
-    with CSVReader.open(filename, mode="wt", newline="", encoding="utf-8") as stream:
-        writer = csv.writer(stream, delimiter="\t" if is_tab else ",")
-        if is_tab:
-            writer.writerows(zip(*map(_annotated, columns), strict=True))
-        else:
-            writer.writerow(column.typed_name for column in columns)
-        rows, n_rows = (
-            zip(*(column.cells for column in columns), strict=True),
-            len(columns[0].cells),
-        )
+def _write_csv(columns: list[Column], filename: str, dialect: Dialect, progress: Progress) -> None:
+    """Numbers are as they were typed, and new ones have the file's decimal mark."""
+
+    def spelled(column: Column) -> Sequence[str]:
+        if column.typed is None and column.is_number and dialect.decimal == ",":
+            return [cell.replace(".", ",") for cell in column.cells]
+        return column.typed or column.cells
+
+    header, cells = [[column.typed_name for column in columns]], [*map(spelled, columns)]
+    try:
+        _write_text(header, cells, filename, dialect, progress)
+    except UnicodeEncodeError:  # as in a name that a model gives its clusters
+        _write_text(header, cells, filename, replace(dialect, encoding="utf-8-sig"), progress)
+
+
+def _write_text(
+    header: Sequence[Sequence[str]], columns: Sequence[Sequence[str]], filename: str,
+    dialect: Dialect, progress: Progress,
+) -> None:  # fmt: skip
+    with CSVReader.open(filename, mode="wt", newline="", encoding=dialect.encoding) as stream:
+        stream.write(dialect.preamble)
+        # With any other line end, the csv module would leave a line break in a cell unquoted.
+        lines = SimpleNamespace(write=lambda line: stream.write(line[:-2] + dialect.line_end))
+        writer = csv.writer(lines, delimiter=dialect.delimiter)
+        writer.writerows(header)
+        rows, n_rows = zip(*columns, strict=True), len(columns[0])
         for part in blocks(n_rows, _BLOCK_ROWS):
             progress(part.start / n_rows)
             writer.writerows(islice(rows, _BLOCK_ROWS))
@@ -141,9 +177,10 @@ def _has_labels(column: Column) -> bool:
     return any(column.cells[row] for row in rows)
 
 
-def _write_workbook(columns: list[Column], filename: str, progress: Progress) -> None:
+def _workbook(columns: list[Column], progress: Progress) -> bytes:
     """Orange's writer would turn "=1+1" into a formula, and numbers and dates into text."""
-    with xlsxwriter.Workbook(filename) as workbook:
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream) as workbook:
         sheet = workbook.add_worksheet()
         styles = {kind: workbook.add_format({"num_format": f}) for kind, f in _DATE_FORMATS.items()}
         for j, column in enumerate(columns):
@@ -163,6 +200,7 @@ def _write_workbook(columns: list[Column], filename: str, progress: Progress) ->
                 raise UnusableData(
                     f"Column {column.variable.name} does not fit a workbook. Write a CSV."
                 )
+    return stream.getvalue()
 
 
 def _survives_as_numbers(column: Column) -> bool:

@@ -9,13 +9,23 @@ from dataclasses import fields
 from importlib import import_module
 from typing import Any, ClassVar
 
-FORMAT = 3
+import numpy as np
+
+FORMAT = 4
 
 State = dict[str, Any]
+
+
+def _numbered(estimator: State) -> State:
+    """Format 2 had no names, nor has one that format 3 saved again."""
+    names = [f"C{i + 1}" for i in range(estimator.get("n_clusters_", 0))]
+    return {"names_": np.array(names, dtype=object)} if "labels_" in estimator else {}
+
 
 # For a format and a kind: from its state in that format to its state in the next.
 UPGRADES: dict[tuple[int, str], Callable[[State], State]] = {
     (2, "estimator"): lambda state: state | {"use_gaps": False, "valleys_only": True},
+    (3, "estimator"): lambda state: _numbered(state) | state,
 }
 
 # Modules to import when a kind is not known yet.

@@ -2,8 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
+from functools import wraps
+from typing import Any
 
-from Orange.data import Domain, Variable
+import numpy as np
+from Orange.data import Domain, Instance, Table, Variable
 from Orange.data.util import SharedComputeValue
 from Orange.preprocess.impute import ReplaceUnknowns, ReplaceUnknownsModel, ReplaceUnknownsRandom
 from Orange.preprocess.transformation import Identity, Normalizer
@@ -83,10 +86,25 @@ def rebased(variables: list[Variable], sources: Mapping[int, Variable]) -> list[
     return deepcopy(variables, dict(sources))
 
 
+def on_one_row_too(compute: Callable[..., np.ndarray]) -> Callable[..., Any]:
+    """Orange also calls a `compute_value` with a single row, and then expects a single value."""
+
+    @wraps(compute)
+    def call(self: object, data: Table | Instance, *args: Any, **kwargs: Any) -> Any:
+        if not isinstance(data, Instance):
+            return compute(self, data, *args, **kwargs)
+        table = Table.from_list(data.domain, [data])
+        table.ids = np.array([data.id])
+        return compute(self, table)[0]
+
+    return call
+
+
 class SharedValue(Stored, SharedComputeValue, kind="shared value"):
     """One of several columns that come from one computation."""
 
     InheritEq = True
+    __call__ = on_one_row_too(SharedComputeValue.__call__)
 
     def state(self) -> State:
         return {"compute_shared": self.compute_shared}

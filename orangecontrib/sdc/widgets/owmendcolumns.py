@@ -11,9 +11,13 @@ from Orange.widgets.widget import Msg, Output
 
 from ..core.readings.choosing import AS_IS, READINGS
 from ..core.support.wording import counted, listed
+from ..tables.mending.parsed import is_guessed_time
+from ..tables.mending.survey import parsed_features
+from ..tables.mending.variables import AS_TEXT
 from .parts.base import SdcWidget, say
 from .parts.controls import add_label, grid_view, tooltip
 from .parts.mend_work import Entry, Mended, mend
+from .parts.question import QuestionBox
 
 AUTOMATIC = ""
 TITLES = {AUTOMATIC: "Automatic", AS_IS: "Leave as it is"} | {
@@ -43,9 +47,17 @@ class OWMendColumns(SdcWidget):
     class Warning(SdcWidget.Warning):
         questions = Msg("Left as it is, until you choose how to read it: {}.")
         unread = Msg("No cell can be read in the way that you chose for {}. Choose another.")
+        untold = Msg(
+            "Cells of {} became gaps, as Orange has lost whether 15 was typed as 15 or as 15.000."
+            f"\n{AS_TEXT}"
+        )
 
     class Information(SdcWidget.Information):
         labels = Msg("Kept as labels, with no values: {} under the header.")
+        guessed = Msg(
+            "If CSV File Import read the dates in {}, it guessed their order and century."
+            "\nTo have them read here, set their type to Text there."
+        )
 
     def __init__(self) -> None:
         super().__init__()
@@ -75,7 +87,10 @@ class OWMendColumns(SdcWidget):
         self.view.verticalHeader().setDefaultSectionSize(3 * self.fontMetrics().lineSpacing() + 10)
         self.view.selectionModel().selectionChanged.connect(self._show_reading)
         self.mainArea.layout().addWidget(self.view, 1)
-        self.resize(980, 520)
+        self.question = QuestionBox()
+        self.question.answered.connect(self._on_reading_chosen)
+        self.mainArea.layout().addWidget(self.question)
+        self.resize(980, 560)
         self._show()
 
     def open_data(self) -> None:
@@ -88,6 +103,7 @@ class OWMendColumns(SdcWidget):
     def _on_reading_chosen(self, key: str) -> None:
         readings = self.readings | dict.fromkeys(self._selected(), key)
         self.readings = {name: key for name, key in readings.items() if key != AUTOMATIC}
+        self._show_reading()
         self.commit.deferred()
 
     def start_work(self) -> None:
@@ -110,7 +126,12 @@ class OWMendColumns(SdcWidget):
             self.Information.labels,
             counted(survey.n_labels, "row") if survey and survey.n_labels else "",
         )
-        say(self.Warning.questions, listed([e.variable.name for e in entries if e.question]))
+        say(self.Warning.questions, listed([e.variable.name for e in entries if self._is_open(e)]))
+        parsed = (e for e in entries if e.variable.is_continuous and not e.is_unreadable)
+        say(self.Warning.untold, listed([e.variable.name for e in parsed if e.n_gaps]))
+        names = {entry.variable.name for entry in entries}
+        guessed = filter(is_guessed_time, parsed_features(survey.data) if survey else ())
+        say(self.Information.guessed, listed([v.name for v in guessed if v.name not in names]))
         unread = [e.variable.name for e in entries if e.is_unreadable]
         say(self.Warning.unread, listed(unread))
         if n_mended := sum(entry.is_mended for entry in entries):
@@ -125,6 +146,9 @@ class OWMendColumns(SdcWidget):
             text = "Connect a table to mend." if self.data is None else "No result yet."
         self.headline.setText(text)
 
+    def _is_open(self, entry: Entry) -> bool:
+        return bool(entry.question) and entry.variable.name not in self.readings
+
     def _fit_columns(self) -> None:
         header = self.view.horizontalHeader()
         self.view.resizeColumnsToContents()
@@ -136,7 +160,9 @@ class OWMendColumns(SdcWidget):
     def _select(self, names: set[str]) -> None:
         """These columns, or else the first that raises a question, or else the first."""
         rows = [i for i, entry in enumerate(self.entries) if entry.variable.name in names]
-        by_urgency = sorted(range(len(self.entries)), key=lambda i: not self.entries[i].question)
+        by_urgency = sorted(
+            range(len(self.entries)), key=lambda i: not self._is_open(self.entries[i])
+        )
         model, selection = self.view.model(), QItemSelection()
         for row in rows or by_urgency[:1]:
             selection.select(model.index(row, 0), model.index(row, len(HEADERS) - 1))
@@ -151,6 +177,11 @@ class OWMendColumns(SdcWidget):
         for key, button in self.buttons.items():
             button.setChecked(keys == {key})
         self._group.setExclusive(True)
+        names = self._selected()
+        asked = [e for e in self.entries if e.question and [e.variable.name] == names]
+        question = "".join(f"{e.variable.name}: {e.question}. Which is it?" for e in asked)
+        answers = {key: (TITLES[key], cells) for e in asked for key, cells in e.answers.items()}
+        self.question.ask(question, answers, "".join(keys))
 
     def _cell(self, row: int, column: int, role: int) -> Any:
         entry = self.entries[row]
@@ -184,7 +215,13 @@ class OWMendColumns(SdcWidget):
             return
         self.report_facts("", [("Result", self.headline.text())])
         rows = [
-            [e.variable.name, e.reading, " | ".join(e.before), " | ".join(e.after), e.gaps]
+            [
+                e.variable.name,
+                e.question if self._is_open(e) else e.reading,
+                " | ".join(e.before),
+                " | ".join(e.after),
+                e.gaps,
+            ]
             for e in self.result.entries
             if e.is_notable
         ]

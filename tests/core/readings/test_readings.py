@@ -48,14 +48,21 @@ def day(*parts):
         (["None", "1", "2", "3"], range(4)),
         (["1 kg", "2 kg", "3 kg", "400 g", "1 lb"], [1, 2, 3, 0.4, 0.45359237]),
         (["$ -", "$ (40.00)", "$ 5.25", "$ 7.00"], [0, -40, 5.25, 7]),
-        (["5.015", "90.450", "100"], [5.015, 90.45, 100]),
+        (["$8.9m", "$679k", "$1.5 billion"], [8.9e6, 679e3, 1.5e9]),
+        (["34", "74%"], [34, 74]),
+        (["１２．５", "３", "－４％"], [12.5, 3, -4]),
+        (["19:16", "35:10", "２０：００"], [1156, 2110, 1200]),
+        (
+            ["25/11/65", "01/02/03", "31/12/24"],
+            [day(1965, 11, 25), day(2003, 2, 1), day(2024, 12, 31)],
+        ),
+        (["12/31/24", "1/31/45"], [day(2024, 12, 31), day(2045, 1, 31)]),
+        (["Jan-99", "Feb-17"], [day(1999, 1, 1), day(2017, 2, 1)]),
         (["53.26", "1:07.92", "1 day, 0:00:05", "+4:10 /km"], [53.26, 67.92, 86_405, 250]),
-        (["21:00", "07:45", "23:59"], [75_600, 27_900, 86_340]),
         ([*FIVE, "4..5"], [1, 2, 3, 4, 5, NAN]),
         (["0 - Not at all", "1", "2", "Extremely (3)"], range(4)),
         (["Strongly agree", "2", "Neutral", "4", "Strongly disagree"], [5, 2, 3, 4, 1]),
-        (["883", "2.862"], [883, 2862]),
-        (["11.760", "2.862"], [11.76, 2.862]),
+        (["11.760", "0.862"], [11.76, 0.862]),
         (["23:58", "1:17:05", "0:59.5"], [1438, 4625, 59.5]),
         (["1h 20m", "45 min", "2 days"], [4800, 2700, 172_800]),
         (["31.12.2024", "01.02.2024"], [day(2024, 12, 31), day(2024, 2, 1)]),
@@ -90,6 +97,14 @@ def test_what_is_plain(cells, values):
         [f"{i}A" for i in range(820, 830)],
         [f"+1 214 691 {i}" for i in range(820, 830)],
         ["Kim, Ed", "Kim, Al", "Lee, Ed", "Lee, Al"] * 2,
+        ["Kim, Ed", "Kim, Al", "Lee, Ed", "Lee, Al"] * 2 + ["Lee, Al, Jr."],
+        [f"{i}0s" for i in range(2, 9)],
+        ["100 m", "200 m", "400 m", "800 m", "1500 m"],
+        ["3M", "6M", "12M"],
+        ["1", "2+", "2-", "3", "4", "5"],
+        ["1.1", "1.10", "1.2", "2.0", "2.1", "unknown"],
+        ["00501", "01234", "90210", "10001", "20002", "n.a."],
+        ["192.168.102.127", "10.100.200.250"],
     ],
 )
 def test_what_is_left_alone(cells):
@@ -100,6 +115,17 @@ def test_what_is_left_alone(cells):
     ("cells", "cause"),
     [
         (["1,234", "2,345"], "“1,234” could be numbers, or numbers with a decimal comma"),
+        (["883", "2.862", "15.000"], "“2.862” could be numbers, or numbers with a decimal comma"),
+        ([f"{i},234" for i in range(1, 40)] + ["1,5"], "“1,234” could be"),
+        (["37.300 €", "950 €"], "“37.300 €” could be numbers in €"),
+        (["€ 1,909", "€ 2,019"], "“€ 1,909” could be numbers in €"),
+        (["0.34", "74%", "12%"], "“0.34” could be per cent, or per cent, with “0.34” as 34"),
+        (["23-09-18", "21-10-19"], "could be dates, day first, or dates, year first"),
+        (["Jan-17", "Feb-18"], "could be a month and a year, or a month and a day"),
+        (["16:32", "9:05", "12:00"], "hours and minutes, or durations, with two parts as minutes"),
+        ([f"{i}M" for i in range(1, 37)], "could be millions, or months"),
+        (["214 691 820", "305 112 733"], "such as a phone number"),
+        ([f"${i}/hr" for i in range(9)] + ["$50000/yr", "$60000/yr"], "“$50000/yr”"),
         (["01/02/2024", "03/04/2024"], "could be dates, day first, or dates, month first"),
         (["1,2", "3", "2,3"] * 2, "could be numbers with a decimal comma, or 3 choices"),
         ([f"${i}" for i in range(9)] + ["€5", "€6"], "“€5”, “€6”, are not numbers in $"),
@@ -116,6 +142,9 @@ def test_other_columns_settle_it_unless_they_disagree():
     assert read(["1,234"], ["0.5"]) == 1234
     assert read(["01/02/2024"], ["12/31/2024"]) == day(2024, 1, 2)
     assert judged(["1,234"], ["0,5"], ["0.5"]).question
+    assert read(["37.300 €"], ["0,5"]) == 37_300 and read(["€ 1,909"], ["0,5"]) == 1.909
+    assert read(["23-09-18"], ["31/12/2024"]) == day(2018, 9, 23)
+    assert judged([f"{i}.862" for i in range(40)], ["0,5"]).question  # as 0.862 speaks against
 
 
 def test_choices_become_a_column_each():
@@ -129,7 +158,9 @@ def test_choices_become_a_column_each():
 def test_a_long_column_is_judged_on_all_its_cells():
     dates = [f"{1 + i % 12}/{1 + i // 12 % 12}/{2000 + i // 144}" for i in range(2000)]
     assert judged(dates).question
-    assert judged([*dates[:7], "1/31/2000", *dates[7:]]).trial.key == "dates-mdy"
+    assert judged([*dates[:7], "1/31/2000", *dates[7:]]).question  # one cell may be a typo
+    late = [f"1/31/{year}" for year in range(1970, 2000)]
+    assert judged([*dates[:7], *late, *dates[7:]]).trial.key == "dates-mdy"
 
 
 def test_rows_of_labels():

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def in_natural_order(words: set[str]) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Categories(Reading, kind="categories"):
-    values: tuple[str, ...] = ()
+    values: tuple[str, ...] = field(default=(), compare=False)
 
     @classmethod
     def of(cls, cells: Cells) -> "Categories":
@@ -72,7 +72,7 @@ class Choices(Reading, kind="choices"):
     """A column of 0 and 1 for each of the `options`: the commonest that several rows chose."""
 
     separator: str = ";"
-    options: tuple[str, ...] = ()
+    options: tuple[str, ...] = field(default=(), compare=False)
 
     @classmethod
     def of(cls, cells: Cells) -> "Choices":
@@ -92,7 +92,7 @@ class Choices(Reading, kind="choices"):
         return values
 
     def suits(self, cells: Cells, n_read: int) -> bool:
-        """Options recur in other company, as the parts of "Paris, France" do not."""
+        """Options turn up at different places in a cell, as the parts of "Lee, Ann" do not."""
         if len(self.options) < 2 or not any(self.separator in word for word in cells.words):
             return False
         if self.are_numbered(cells):
@@ -100,9 +100,10 @@ class Choices(Reading, kind="choices"):
         tally = self._tally(cells)
         is_covered = sum(tally[option] for option in self.options) >= _COVERED * tally.total()
         are_words = not any(re.fullmatch(r"\W*\d+\W*", option) for option in self.options)
-        spellings = Counter(choice for word in cells.words for choice in self._choices(word))
-        is_mixed = 2 * sum(spellings[option] > 1 for option in self.options) > len(self.options)
-        is_mixed &= len({len(self._choices(word)) for word in cells.words} - {0}) > 1  # "Kim, Ed"
+        split = _SPLITTERS[self.separator].split
+        seen = {(part.strip(), i) for word in cells.words for i, part in enumerate(split(word))}
+        n_places = Counter(choice for choice, _ in seen)
+        is_mixed = 2 * sum(n_places[option] > 1 for option in self.options) >= len(self.options)
         return is_covered and is_mixed and (are_words or self.separator != ",")
 
     def are_numbered(self, cells: Cells) -> bool:

@@ -18,6 +18,13 @@ _NO_ANSWER = re.compile(
     r"|not (applicable|available|answered|asked|known|measured|recorded|reported|stated|sure)",
     re.IGNORECASE,
 )
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_PLAIN_SIGNS = _FULL_WIDTH | str.maketrans("\u3000−￥", " -¥")
+
+
+def in_plain_signs(text: str) -> str:
+    """With full-width digits and signs, and the typographic minus, as their ASCII twins."""
+    return text if text.isascii() else text.translate(_PLAIN_SIGNS)
 
 
 def is_no_answer(word: str) -> bool:
@@ -61,3 +68,8 @@ class Cells:
     def spread(self, values: np.ndarray) -> np.ndarray:
         """From a row of values for each word to one for each row, with NaN for the empty ones."""
         return np.vstack([values, np.full((1, values.shape[1]), np.nan)])[self.places]
+
+
+def quoted(word: str) -> str:
+    word = " ".join(word.split())
+    return f"“{word[:39]}…”" if len(word) > 40 else f"“{word}”"

@@ -30,8 +30,7 @@ def label_rows(columns: Sequence[Cells]) -> int:
             continue
         if not is_said[0] and len(body.words) and (body.places >= 0).all():
             alien[0] += 1 / _LEAST_CATEGORIES  # as under a respondent's ID
-        verdict = Verdict.on(body)
-        trial = verdict.trial or next(iter(verdict.rivals), None)
+        trial = next(iter(Verdict.on(body).answers), None)
         is_known = np.isin(top, cells.places[MOST_LABEL_ROWS:])
         if trial and trial.key != "choices":
             is_known |= ~np.isnan(trial.reading.read(words)[:, 0])

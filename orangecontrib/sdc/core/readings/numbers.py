@@ -3,17 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .cells import GAP_WORDS, Cells, is_no_answer
+from .cells import GAP_WORDS, Cells, in_plain_signs, is_no_answer, quoted
 from .reading import Reading
 from .units import CURRENCY, UNIT, in_units_of, is_sign
 
 POINT, COMMA = "decimal point", "decimal comma"
 
-_OTHER_GROUPING = re.compile(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}(\D|$))")
+_SPACE = "[ '’\u00a0\u202f]"
+_OTHER_GROUPING = re.compile(rf"(?<=\d)(?<!\d{{4}}){_SPACE}(?=\d{{3}}(\D|$))")
 _DIGITS = {
     mark: rf"(?:(?:[1-9]\d{{0,2}}(?:\{group}\d\d)*(?:\{group}\d{{3}})+|\d+)(?:\{mark}\d*)?"
     rf"|\{mark}\d+)(?:[eE][-+]?\d+)?"
@@ -32,9 +33,17 @@ _AMOUNT = {
     for mark, digits in _DIGITS.items()
 }
 _TIMES = {None: 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "B": 1e9, "bn": 1e9}
+_TIMES_OF_MONEY = {
+    word: times
+    for times, words in ((1e3, "k thousand"), (1e6, "m mm mn mil million"), (1e9, "b bn billion"))
+    for word in words.split()
+}
+_POINT_CURRENCIES = ("$", "US$", "USD", "£", "GBP", "¥", "₹")
 _UNDETECTED = re.compile(r"<\s*[a-z]{2,4}|bdl|blq|not detected|below .*limit|trace", re.IGNORECASE)
 _NOTHING = re.compile(rf"none|nil|zero|free|ground|(?:{CURRENCY})\s*[-–]", re.IGNORECASE)
 _CODE = re.compile(r"\n(0\d+|\d{16,}|\+\d{7,})\n")
+_ADDRESS = re.compile(r"(?m)^(?:(?:25[0-5]|2[0-4]\d|1?\d?\d)(?:\.(?=\d)|$)){4}$")
+_MOST_LABELS = 20
 _SAMPLED_WORDS = 200
 _DESCRIBED_WORDS = 2_000
 _LEAST_WITH_UNIT = 5  # "10 mg, 20 mg, 50 mg" and "3G, 4G, 5G" are as good as categories
@@ -51,13 +60,26 @@ MOST_POINTS = 11
 def _tidied(text: str) -> str:
     if text.isascii() and " " not in text and "'" not in text:
         return text
-    return _OTHER_GROUPING.sub("", text.replace("−", "-").replace("$ (", "($"))
+    return _OTHER_GROUPING.sub("", in_plain_signs(text).replace("$ (", "($"))
 
 
 def is_code(words: Sequence[str]) -> bool:
-    """Whether some are digits that would not survive as a number, such as 007."""
-    text = _tidied("\n" + "\n".join(words) + "\n")
-    return "." not in text and "," not in text and bool(_CODE.search(text))
+    """Whether some would not survive as numbers: 007, IP addresses, the versions 1.1 and 1.10."""
+    text = in_plain_signs("\n" + "\n".join(words) + "\n")
+    if not re.search(r"\d[.,]\d", text):
+        return bool(_CODE.search(text.replace(" ", "")))
+    are_versions = not re.search(r"\.0\d", text) and any(
+        f"\n{major}.1\n" in text for major in re.findall(r"\n(\d+)\.10(?=\n)", text)
+    )
+    return are_versions or 2 * sum(map(bool, map(_ADDRESS.match, words[:100]))) > len(words[:100])
+
+
+def are_labels(words: Sequence[str]) -> bool:
+    """Whether a few values carry a mark too short to tell a unit by, as 20s, 3M and 2- do."""
+    if len(words) > _MOST_LABELS:
+        return False
+    n_lettered = sum(bool(re.fullmatch(r"\d+ ?[a-jl-zA-JL-Z]", word)) for word in words)
+    return 2 * n_lettered > len(words) or any(re.fullmatch(r"\d-", word) for word in words)
 
 
 def is_amount(word: str) -> bool:
@@ -70,20 +92,35 @@ def is_amount(word: str) -> bool:
 class Amounts(Reading, kind="amounts"):
     """In the column's `unit`. A cell beyond a limit is put half a last digit past it, so that it
     stays beside the values that were measured, and "not detected" just below the `least` of those.
-    Among counts and money with no 0, "none" or "free" is the zero."""
+    Among counts and money with no 0, "none" or "free" is the zero.
+
+    A sum of money may be followed only by what it is `per`, such as "/hr", or with None by any
+    word. A number with no unit is multiplied by `bare_scale`.
+    """
 
     mark: str = "."
     unit: str = ""
-    least: float | None = None
-    has_worded_zero: bool = False
+    least: float | None = field(default=None, compare=False)
+    has_worded_zero: bool = field(default=False, compare=False)
+    per: str | None = None
+    bare_scale: float = 1.0
+
+    @classmethod
+    def of_shares(cls, cells: Cells) -> "Amounts":
+        """Per cent, among which 0.34 is 34%."""
+        mark = "," if any("," in word for word in cells.words) else "."
+        return cls(mark, "%", bare_scale=100.0)
 
     @classmethod
     def of(cls, cells: Cells, mark: str) -> "Amounts":
         words = cells.sample(_SAMPLED_WORDS).words
-        found = filter(None, (_AMOUNT[mark].fullmatch(_tidied(word)) for word in words))
+        found = [*filter(None, (_AMOUNT[mark].fullmatch(_tidied(word)) for word in words))]
         units = Counter(parts[4] or parts[9] or "" for parts in found)
         signs = (unit for unit, _ in units.most_common() if is_sign(unit))
-        reading = cls(mark, max(units, key=units.__getitem__, default="") or next(signs, ""))
+        unit = max(units, key=units.__getitem__, default="") or next(signs, "")
+        pers = Counter(parts[9] for parts in found if parts[4] and parts[9])
+        per = next((w for w, _ in pers.most_common() if w.lower() not in _TIMES_OF_MONEY), "")
+        reading = cls(mark, unit, per=per if re.fullmatch(CURRENCY, unit) else None)
         worded = [word for word in cells.words if not word[-1].isdigit()]
         is_undetected, is_nothing = (any(map(w.fullmatch, worded)) for w in (_UNDETECTED, _NOTHING))
         if not (is_undetected or is_nothing):
@@ -104,7 +141,11 @@ class Amounts(Reading, kind="amounts"):
         if not GAP_WORDS.isdisjoint(map(str.lower, words)):
             words = ["" if word.lower() in GAP_WORDS else word for word in words]
         text = _tidied("\n".join(words) + "\n")
-        if text.count("\n") != len(words) or not _ALL_PLAIN[self.mark].fullmatch(text):
+        if (
+            self.bare_scale != 1
+            or text.count("\n") != len(words)
+            or not _ALL_PLAIN[self.mark].fullmatch(text)
+        ):
             return None
         return self._plain(text).split("\n")[:-1]
 
@@ -121,6 +162,9 @@ class Amounts(Reading, kind="amounts"):
         size = _TIMES[times] * (1 if unit == self.unit else in_units_of(unit, self.unit))
         if times == "B" and not is_sign(unit):  # a seat or a flat
             return np.nan
+        if before and after:
+            size *= _TIMES_OF_MONEY.get(after.lower(), 1 if self.per in (None, after) else np.nan)
+        size *= 1 if before or after else self.bare_scale
         digits = self._plain(digits)
         value = -float(digits) if bracket or minus or "-" in (sign, late_sign) else float(digits)
         if limit in ("<", ">"):
@@ -130,13 +174,27 @@ class Amounts(Reading, kind="amounts"):
         return value * size
 
     def suits(self, cells: Cells, n_read: int) -> bool:
-        if self.mark == "," and not self.convention(cells):
+        text = in_plain_signs("\n".join(cells.words))
+        if self.bare_scale != 1:
+            bare = self.read([word for word in cells.words if word[-1].isdigit()])
+            return bool("%" in text and bare.any() and np.median(np.abs(bare)) <= 100)
+        has_thousands = self.unit in _POINT_CURRENCIES and re.search(r"\d,\d{3}\b", text)
+        if self.mark == "," and (has_thousands or not self.convention(cells)):
             return False
         is_bare = not self.unit or is_sign(self.unit)
-        return n_read >= (1 if is_bare else _LEAST_WITH_UNIT) and not is_code(cells.words)
+        return n_read >= (1 if is_bare else _LEAST_WITH_UNIT)
+
+    def doubt(self, cells: Cells) -> str:
+        words = [word for word in cells.sample(_SAMPLED_WORDS).words if not is_no_answer(word)]
+        if all(re.fullmatch(r"\d+M", word) for word in words):
+            return f"the M in {quoted(words[0])} could be millions, or months"
+        are_spaced = all(re.fullmatch(r"\d+( \d{3}){2,}", word) for word in words)
+        if are_spaced and len(set(map(len, words))) == 1:
+            return f"{quoted(words[0])} could be a number, or a code such as a phone number"
+        return ""
 
     def convention(self, cells: Cells) -> str:
-        has_marks = re.search(r"\d[.,]\d", "\n".join(cells.words))
+        has_marks = re.search(r"\d[.,]\d", in_plain_signs("\n".join(cells.words)))
         return (POINT if self.mark == "." else COMMA) if has_marks else ""
 
     def describe(self, cells: Cells) -> str:
@@ -156,17 +214,14 @@ class Amounts(Reading, kind="amounts"):
         )
 
 
-def shows_thousands(cells: Cells, mark: str) -> bool:
-    """For a column that both marks can read: whether this one more likely groups its digits.
+def has_bare_hundreds(values: np.ndarray) -> bool:
+    """Whether whole hundreds stand above all the values with decimals, as 883 does beside 2.862.
 
-    Whoever keeps three decimals does not write 883 beside 2.862, or $1,200 for a dollar twenty.
-    A round 100 may be a limit that was typed in.
+    A round 100 may be a limit, and 997 to 999 are codes for "no answer".
     """
-    text = "\n".join(cells.words)
-    if mark not in text:
-        return False
-    has_hundreds = re.search(r"(?m)^\D*[1-9](?!00)\d\d\D*$", text)
-    return bool(has_hundreds or (mark == "," and re.search(r"[$£¥₹]|€\s*\d", text)))
+    sizes = np.abs(values[np.isfinite(values)])
+    above = sizes[sizes > max(sizes[sizes % 1 > 0].max(initial=0), 100)]
+    return bool((above < 990).any())
 
 
 @dataclass(frozen=True)
@@ -174,7 +229,7 @@ class Scale(Reading, kind="scale"):
     """The one number in a cell, whatever words stand beside it. `worded` holds the points that
     have words alone."""
 
-    worded: tuple[tuple[str, int], ...] = ()
+    worded: tuple[tuple[str, int], ...] = field(default=(), compare=False)
 
     @classmethod
     def of(cls, cells: Cells) -> "Scale":
@@ -191,7 +246,7 @@ class Scale(Reading, kind="scale"):
         return cls(tuple(zip(ends + middle, [points[0] - 1, points[-1] + 1, *holes], strict=True)))
 
     def value(self, word: str) -> float:
-        if found := _POINT_AMONG_WORDS.fullmatch(word.replace("−", "-")):
+        if found := _POINT_AMONG_WORDS.fullmatch(in_plain_signs(word)):
             return float(found[1].replace(",", "."))
         return dict(self.worded).get(word, np.nan)
 
@@ -201,7 +256,7 @@ class Scale(Reading, kind="scale"):
             return False
         points = {value for value in map(self.value, cells.words) if value in range(-5, 11)}
         n_bare = sum(bool(re.fullmatch(r"[-+]?\d+", word)) for word in cells.words)
-        return len(points) == n_read and n_bare >= 2 and not is_code(cells.words)
+        return len(points) == n_read and n_bare >= 2
 
     def describe(self, cells: Cells) -> str:
         worded = (

@@ -15,7 +15,10 @@ _BLOCK_WORDS = 20_000
 
 @dataclass(frozen=True)
 class Reading(Stored, kind="reading"):
-    """It holds what was learned from one column, and reads any later cells in the same way."""
+    """It holds what was learned from one column, and reads any later cells in the same way.
+
+    Two readings are equal if they follow the same conventions, whatever else they learned.
+    """
 
     def value(self, word: str) -> float:
         """NaN if it cannot be read."""
@@ -31,6 +34,10 @@ class Reading(Stored, kind="reading"):
     def suits(self, cells: Cells, n_read: int) -> bool:
         """Whether to read the column so unasked, given how many of its words can be."""
         return n_read > 0
+
+    def doubt(self, cells: Cells) -> str:
+        """Why the cells may not be values at all, even if no other reading fits them."""
+        return ""
 
     def convention(self, cells: Cells) -> str:
         """What it takes for granted that a rival reading would not, such as the decimal mark.

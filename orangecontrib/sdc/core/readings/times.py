@@ -1,21 +1,21 @@
 """Dates and durations, as seconds."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 import numpy as np
 
-from .cells import Cells
+from .cells import Cells, in_plain_signs, quoted
 from .reading import Reading
 
-DAY_FIRST, MONTH_FIRST = "day first", "month first"
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day first", "month first", "year first"
 
 _CLOCK = re.compile(
     r"([-+])?(?:(\d+) days?,? )?(?:(\d+):(?=\d\d?:))?(?:(\d+):)?"
     r"([0-5]?\d(?:[.,]\d+)?)(?: ?(?:min)?/\w+)?"
 )
-_TIME_OF_DAY = re.compile(r"([01]\d|2[0-3]):[0-5]\d")
+_TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):[0-5]\d")
 _N = r"(\d+(?:[.,]\d+)?)\s*"
 _SPAN = re.compile(
     rf"(?:{_N}d(?:ays?)?,?\s*)?(?:{_N}h(?:rs?|ours?)?,?\s*)?(?:{_N}m(?:in(?:ute)?s?)?,?\s*)?"
@@ -45,7 +45,8 @@ _DATE = re.compile(
     r"(?: ?(?:z|utc|[a-z]{1,3}t))?(?: ?([-+]\d\d?):?(\d\d)?)?)?",
     re.IGNORECASE,
 )
-_LAST_CENTURY = 69  # as POSIX reads two digits
+_LATEST_YEAR = 2060  # that two digits may stand for
+_JUDGED_WORDS = 2_000
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class Durations(Reading, kind="durations"):
     is_hours_first: bool = False
 
     def value(self, word: str) -> float:
+        word = in_plain_signs(word)
         if clock := _CLOCK.fullmatch(word):
             sign, parts = -1 if clock[1] == "-" else 1, clock.groups()[1:]
             if self.is_hours_first and not parts[1]:
@@ -67,12 +69,13 @@ class Durations(Reading, kind="durations"):
         return sign * sum(float(part.replace(",", ".")) * unit for part, unit in pairs if part)
 
     def suits(self, cells: Cells, n_read: int) -> bool:
-        """Hours come first only in what Orange too takes for the time of day."""
+        """Hours may come first in what could be times of day. Numbers in one unit are amounts."""
+        words = [*map(in_plain_signs, cells.words)]
         if self.is_hours_first:
-            return n_read >= 3 and n_read == sum(
-                map(bool, map(_TIME_OF_DAY.fullmatch, cells.words))
-            )
-        return n_read >= 3 and any(":" in word or word[-1].isalpha() for word in cells.words)
+            return n_read >= 3 and n_read == sum(map(bool, map(_TIME_OF_DAY.fullmatch, words)))
+        spans = filter(None, map(_SPAN.fullmatch, words[:_JUDGED_WORDS]))
+        units = {unit for span in spans for unit, part in enumerate(span.groups()) if part}
+        return n_read >= 3 and (len(units) > 1 or any(":" in word for word in words))
 
     def describe(self, cells: Cells) -> str:
         has_short = any(word.count(":") == 1 for word in cells.words)
@@ -82,12 +85,28 @@ class Durations(Reading, kind="durations"):
 
 @dataclass(frozen=True)
 class Dates(Reading, kind="dates"):
-    """`is_day_first` decides only where the month has no name, and the year comes last."""
+    """The order decides only for dates `in_figures`, such as 01/02/24, which the first file may
+    have had or not. A year of two digits is at most `last_year`."""
 
     is_day_first: bool = True
+    is_year_first: bool = False
+    last_year: int = field(default=2068, compare=False)
+    in_figures: bool = field(default=False, compare=False)
+
+    @classmethod
+    def of(cls, cells: Cells, order: str) -> "Dates":
+        """The century turns in a coming year that is far from all the column's own."""
+        found = _matches(cells)
+        years = (d[1] if order == YEAR_FIRST and d[1] else d[4] for d in found)
+        short = np.array([int(year) for year in years if len(year) == 2 and year.isdigit()])
+        this_year = datetime.now(UTC).year
+        turns = np.arange(max(_LATEST_YEAR, this_year), this_year - 1, -1)
+        apart = np.abs((turns[:, None] + 0.5 - short + 50) % 100 - 50).min(axis=1, initial=50)
+        last_year, in_figures = int(turns[apart.argmax()]), bool(_separators(found))
+        return cls(order == DAY_FIRST, order == YEAR_FIRST, last_year, in_figures)
 
     def value(self, word: str) -> float:
-        if (found := _DATE.fullmatch(word)) is None:
+        if (found := _DATE.fullmatch(in_plain_signs(word))) is None:
             return np.nan
         first, _, second, last, hour, minute, seconds, half, zone_hours, zone_minutes = (
             found.groups()
@@ -97,14 +116,14 @@ class Dates(Reading, kind="dates"):
             day, month, year = "1", second if is_month or re.match(r"\D+-", word) else "", last
         elif len(last) == 2 and "." in word[:3] and len(first + second) < 4:  # the version 1.2.10
             return np.nan
-        elif len(first) == 4 and first.isdigit():
+        elif first.isdigit() and (len(first) == 4 or self.is_year_first):
             year, month, day = first, second, last
         elif second.isalpha() or (self.is_day_first and first.isdigit()):
             day, month, year = first, second, last
         else:
             month, day, year = first, second, last
         try:
-            century = {2: 1900 if int(year) >= _LAST_CENTURY else 2000, 4: 0}[len(year)]
+            century = {2: (self.last_year - int(year)) // 100 * 100, 4: 0}[len(year)]
             hours = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour or 0)
             number = _MONTHS.get(month.lower()) or int(month)
             moment = datetime(
@@ -121,16 +140,30 @@ class Dates(Reading, kind="dates"):
 
     def suits(self, cells: Cells, n_read: int) -> bool:
         """Nobody who parts them with full stops puts the month first."""
-        return n_read > 0 and (self.is_day_first or bool(self._in_figures(cells) - {".", ". "}))
+        unusual = set() if self.is_year_first else {".", ". "}
+        return n_read > 0 and (self.is_day_first or bool(_separators(_matches(cells)) - unusual))
+
+    def doubt(self, cells: Cells) -> str:
+        found = _matches(cells)
+        if found and all(d[1] is None and int(d[4]) <= 31 for d in found):
+            return f"{quoted(found[0][0])} could be a month and a year, or a month and a day"
+        return ""
 
     def convention(self, cells: Cells) -> str:
-        return (DAY_FIRST if self.is_day_first else MONTH_FIRST) * bool(self._in_figures(cells))
+        order = (
+            YEAR_FIRST if self.is_year_first else DAY_FIRST if self.is_day_first else MONTH_FIRST
+        )
+        return order * self.in_figures
 
     def describe(self, cells: Cells) -> str:
         return ", ".join(filter(None, ["dates", self.convention(cells)]))
 
-    @staticmethod
-    def _in_figures(cells: Cells) -> set[str]:
-        """The separators in the dates that begin with a day or a month in figures."""
-        found = filter(None, map(_DATE.fullmatch, cells.words[:50]))
-        return {d[2] for d in found if d[1] and len(d[1]) <= 2 and d[3].isdigit()}
+
+def _matches(cells: Cells) -> list[re.Match]:
+    words = map(in_plain_signs, cells.sample(_JUDGED_WORDS).words)
+    return [*filter(None, map(_DATE.fullmatch, words))]
+
+
+def _separators(dates: list[re.Match]) -> set[str]:
+    """Those in the dates that begin with one or two figures, and have no month's name."""
+    return {d[2] for d in dates if d[1] and len(d[1]) <= 2 and d[3].isdigit()}

@@ -27,7 +27,7 @@ def distinct_rows(X: np.ndarray) -> DistinctRows:
         if not len(tied):
             break
         _, ranks = np.unique(column[order[tied]], return_inverse=True)
-        keys = np.cumsum(starts)[tied] * len(tied) + ranks
+        keys = np.cumsum(starts, dtype=np.int64)[tied] * len(tied) + ranks
         within = np.argsort(keys)
         order[tied] = order[tied][within]
         starts[tied[1:]] |= np.diff(keys[within]) != 0
@@ -103,7 +103,7 @@ def dense(labels: np.ndarray) -> np.ndarray:
 
 def crossed(one: np.ndarray, other: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
     """How many rows have each pair of labels. A row with -1 for either is left out."""
-    cells = (one.astype(np.intp) * shape[1] + other)[(one >= 0) & (other >= 0)]
+    cells = (one.astype(np.int64) * shape[1] + other)[(one >= 0) & (other >= 0)]
     return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
 
 
@@ -117,8 +117,10 @@ def same_partition(one: np.ndarray, other: np.ndarray) -> bool:
 def adjusted_rand(one: np.ndarray, other: np.ndarray) -> float:
     """For labels from 0. scikit-learn's takes fifty times as long, on checks of its input."""
     one_sizes, other_sizes = np.bincount(one), np.bincount(other)
-    both = np.bincount(one * len(other_sizes) + other)
-    together, first, second = (float(c @ c) - len(one) for c in (both, one_sizes, other_sizes))
+    both = np.bincount(one.astype(np.int64) * len(other_sizes) + other)
+    together, first, second = (
+        float(c.astype(float) @ c) - len(one) for c in (both, one_sizes, other_sizes)
+    )
     expected = first * second / max(len(one) * (len(one) - 1), 1)
     most = (first + second) / 2
     return (together - expected) / (most - expected) if most > expected else 1.0

@@ -23,7 +23,7 @@ from ..arrays import (
 )
 from ..gravity.restoration import Restored, without_gravity
 from ..gravity.step import MovedValue, moved_by_columns_in_use
-from ..lineage import scale_of
+from ..lineage import on_one_row_too, scale_of
 from ..preparing import Wishes, explore, prepare
 from ..text import interval_names
 
@@ -45,6 +45,7 @@ class Interval(Stored, kind="interval"):
     def reads_own_values(self) -> bool:
         return self.by_hand or self.exact
 
+    @on_one_row_too
     def __call__(self, data: Table) -> np.ndarray:
         own = matrix(Restored.of(data).table, [without_gravity(self.variable)])
         own = Gaps((self.gap_codes,)).blank(own)[:, 0]

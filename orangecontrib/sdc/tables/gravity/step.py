@@ -8,7 +8,6 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 from Orange.data import ContinuousVariable, Table, Variable
-from Orange.data.util import SharedComputeValue
 
 from ...core.columns.prepared import Prepared
 from ...core.cuts.sharpening import Gravity, Moved
@@ -103,7 +102,7 @@ class GravityStep(Stored, kind="gravity step"):
         return hash(self.identity)
 
 
-class MovedValue(Stored, SharedComputeValue, kind="moved value"):
+class MovedValue(SharedValue, kind="moved value"):
     def __init__(self, step: GravityStep, column: int) -> None:
         super().__init__(step, step.variables[column])
         self.column = column

@@ -1,13 +1,16 @@
 """Knowing stored clusters again, by the rows that their model gives them in a new table."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from Orange.data import Table, Variable
 
 from ...core.refinement.model import RefinedModel
 from ..arrays import codes, matrix
 from ..fusion.fused import Fused
+from ..mending.variables import UnreadableColumn
 from .clusters import Cluster, Edit
 from .columns import Finder
 from .record import Record
@@ -29,6 +32,14 @@ class Heir(NamedTuple):
     is_clear: bool
 
 
+def _values(rows: Table, variables: Sequence[Variable]) -> np.ndarray:
+    """A table that an old model cannot read is still to be clustered."""
+    try:
+        return matrix(rows, variables)
+    except UnreadableColumn:
+        return np.full((len(rows), len(variables)), np.nan)
+
+
 class Recollection:
     """A record's clusters among a sample of the rows that were `found` anew."""
 
@@ -37,8 +48,8 @@ class Recollection:
         self._rows = np.flatnonzero(rows.is_known)[rows.sample(_COMPARED_ROWS)]
         features = Finder(source.table.domain).variables(record.columns)
         partitions = Finder(source.data.domain).variables(record.partitions)
-        self._X = matrix(source.table[self._rows], features)
-        self._groups = codes(matrix(source.data[self._rows], partitions))
+        self._X = _values(source.table[self._rows], features)
+        self._groups = codes(_values(source.data[self._rows], partitions))
         self._shares: dict[int, np.ndarray] = {}
 
     def shares(self, stage: int) -> np.ndarray:

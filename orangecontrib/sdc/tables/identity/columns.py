@@ -2,13 +2,23 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from Orange.data import ContinuousVariable, DiscreteVariable, Domain, Variable
 from Orange.data.util import get_unique_names
 from Orange.preprocess.transformation import Normalizer
 
+from ...core.readings.categories import Categories
 from ...stored import Stored
+from ..arrays import all_variables
 from ..graph.partitions import Interval, interval_of
 from ..lineage import ancestors, scale_of
+from ..mending.variables import (
+    ColumnReader,
+    MendedValue,
+    mended_value,
+    mended_variables,
+    typed_name,
+)
 from ..text import interval_names
 
 
@@ -16,13 +26,14 @@ from ..text import interval_names
 class Trait(Stored, kind="trait"):
     """`names` are the column's own and those that it had before, and `values` its categories.
     If it was normalized, it is (x - `offset`) × `factor`. A partition has the `cut` feature's
-    trait, and the rest of its `Interval`."""
+    trait, and the rest of its `Interval`. A column that was `mended` is read alike later."""
 
     names: tuple[str, ...]
     values: tuple[str, ...] | None
     offset: float
     factor: float
     cut: "tuple[Trait, tuple[float, ...], bool, tuple[float, ...], bool] | None"
+    mended: MendedValue | None = None
 
     @classmethod
     def of(cls, variable: Variable) -> "Trait":
@@ -31,7 +42,10 @@ class Trait(Stored, kind="trait"):
             cut = cls.of(how.variable), how.cuts, how.by_hand, how.gap_codes, how.exact
             return cls((variable.name,), values, 0.0, 1.0, cut)
         names = dict.fromkeys(source.name for source in ancestors(variable))
-        return cls(tuple(names), values, *scale_of(variable), None)
+        mended = mended_value(variable)
+        if mended and isinstance(mended.compute_shared.reading, Categories):
+            mended = None  # the `values` say it all
+        return cls(tuple(names), values, *scale_of(variable), None, mended)
 
 
 class Finder:
@@ -43,6 +57,7 @@ class Finder:
         self._found = {
             (name, v.is_discrete): v for name, v in named + [(v.name, v) for v in variables]
         }
+        self._typed = {typed_name(var) or var.name for var in all_variables(domain)}
 
     def find(self, trait: Trait) -> Variable | None:
         """With the trait's own categories and scale."""
@@ -50,7 +65,10 @@ class Finder:
             how = Interval(feature, *trait.cut[1:])
             return DiscreteVariable(trait.names[0], interval_names(feature, how.cuts), how)
         keys = ((name, trait.values is not None) for name in trait.names)
-        if (found := next(filter(None, map(self._found.get, keys)), None)) is None:
+        found = next(filter(None, map(self._found.get, keys)), None)
+        if found is None or (trait.mended and self._is_read_otherwise(found, trait.mended)):
+            found = self._read_anew(trait) or found
+        if found is None:
             return None
         now = Trait.of(found)
         if trait.values != now.values:  # an equal variable, whose values Orange maps by name
@@ -61,6 +79,19 @@ class Finder:
             )
             return found.copy(compute_value=how)
         return found
+
+    @staticmethod
+    def _is_read_otherwise(variable: Variable, mended: MendedValue) -> bool:
+        how = mended_value(variable)
+        return how != mended if how else not variable.compute_value
+
+    def _read_anew(self, trait: Trait) -> Variable | None:
+        """From the cells of its namesake, whatever type that has."""
+        how = trait.mended or MendedValue(ColumnReader.plain(trait.names[-1], trait.values), 0)
+        reader = how.compute_shared
+        if reader.name not in self._typed:
+            return None
+        return mended_variables(reader, np.array(reader.span or ()))[how.part]
 
     def variables(self, traits: tuple[Trait, ...]) -> tuple[Variable, ...]:
         """Those that the table lacks are all gaps."""

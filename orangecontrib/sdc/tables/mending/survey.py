@@ -1,17 +1,13 @@
 """Which of a table's columns to mend, and how."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
-from Orange.data import (
-    Table,
-    Variable,
-)
+from Orange.data import Table, Variable
 
-from ...core.readings.categories import Categories, gaps_among
+from ...core.readings.categories import Categories, Choices, gaps_among
 from ...core.readings.cells import Cells
 from ...core.readings.choosing import (
     AS_IS,
@@ -19,33 +15,42 @@ from ...core.readings.choosing import (
     Trial,
     Verdict,
     first_worded,
-    misread_cell,
-    quoted,
     shared_conventions,
 )
 from ...core.readings.labels import MOST_LABEL_ROWS, label_rows
-from ...core.readings.numbers import COMMA, POINT
+from ...core.readings.numbers import POINT
+from ...core.readings.times import Dates
 from ...core.support.progress import Progress, cancellable, silent
-from ...core.support.wording import listed
 from ..arrays import Column, all_variables, assembled, edited, matrix
 from ..lineage import before_renaming
-from .variables import may_group, mended, texts_of
+from .parsed import may_be_thousands, reparsed, suspicion
+from .variables import mended, texts_of
 
 LEFT = "SDC left as they are"  # a table attribute: the columns that the user chose not to mend
 
-_INSPECTED_CELLS = 200_000
-_INSPECTED_ROWS = 5_000
-_GLANCED_ROWS = 50
-_MOST_NAMED = 6
+_GLANCED_ROWS = 5_000
 
 
 @dataclass(frozen=True)
 class TextColumn:
-    """`cells` holds all the rows, and the `verdict` is on those that are not labels."""
+    """`cells` holds the rows that are not labels. If Orange has `parsed` them, those are the
+    values that it gave."""
 
     variable: Variable
     cells: Cells
     verdict: Verdict
+    parsed: np.ndarray | None = None
+
+    def trial(self, key: str) -> Trial:
+        trial = next((t for t in self.verdict.answers if t.key == key), None)
+        if trial is None:
+            trial = Trial.of(key, self.cells)
+        if self.parsed is None or isinstance(trial.reading, Categories | Choices):
+            return trial
+        reading, values = trial.reading, np.empty((len(self.cells.words) + 1, 1))
+        reading = replace(reading, in_figures=True) if isinstance(reading, Dates) else reading
+        values[self.cells.places, 0] = reparsed(reading, self.variable, self.parsed, None)
+        return Trial(key, reading, self.cells, values[:-1])
 
 
 @dataclass(frozen=True)
@@ -60,29 +65,38 @@ class TextSurvey:
 
     @classmethod
     def of(
-        cls, data: Table, finds_labels: bool = True, progress: Progress = silent
-    ) -> "TextSurvey":
-        variables = _textual(data)
+        cls, data: Table, finds_labels: bool = True, progress: Progress = silent,
+        chosen: Collection[str] = (),
+    ) -> "TextSurvey":  # fmt: skip
+        """Columns of numbers are surveyed if they raise a question, or a reading is `chosen`."""
+        variables = textual(data)
         cells = [Cells.of(texts_of(data, var)) for var in cancellable(variables)]
-        numeric = [v for v in data.domain.attributes if v.is_continuous and v not in variables]
-        numbers = matrix(data[:_GLANCED_ROWS], numeric)
-        n_found = _label_rows(data, variables, cells)
-        n_labels, verdicts = n_found * finds_labels, []
-        for done, (variable, column) in enumerate(zip(variables, cells, strict=True)):
+        n_found = count_label_rows(data, cells)
+        body, columns = slice(n_found * finds_labels, None), []
+        for done, (variable, whole) in enumerate(zip(variables, cells, strict=True)):
             progress(done / len(cells))
-            verdicts.append(_verdict(variable, column, n_labels))
-        has_decimals = (numbers != numbers.round())[np.isfinite(numbers)].any()
-        usual = shared_conventions(verdicts, [POINT] * bool(has_decimals))
-        verdicts = [verdict.settled(usual) for verdict in verdicts]
-        return cls(data, list(map(TextColumn, variables, cells, verdicts)), n_labels, n_found)
+            own = whole.rows(body)
+            columns.append(TextColumn(variable, own, _verdict(variable, whole, own)))
+        known = [POINT] * has_decimal_points(data)
+        usual = shared_conventions([column.verdict for column in columns], known)
+        columns = [replace(column, verdict=column.verdict.settled(usual)) for column in columns]
+        for variable in cancellable(parsed_features(data)):
+            values = matrix(data, [variable])[body, 0]
+            key, doubt = suspicion(variable, values, POINT in usual)
+            if key or variable.name in chosen:
+                own = Cells.of(texts_of(data, variable)[body])
+                column = TextColumn(variable, own, Verdict(), values)
+                columns.append(
+                    replace(column, verdict=Verdict((column.trial(key),), doubt)) if key else column
+                )
+        return cls(data, columns, body.start, n_found)
 
     def trials(self, chosen: Mapping[str, str]) -> list[Trial | None]:
         """For each column, the reading that is `chosen` under its name, or else its own."""
         found = []
         for column in cancellable(self.columns):
-            key, trial = chosen.get(column.variable.name), column.verdict.trial
-            if key in READINGS and not (trial and trial.key == key):
-                trial = Trial.of(key, column.cells.rows(slice(self.n_labels, None)))
+            key = chosen.get(column.variable.name, "")
+            trial = column.trial(key) if key in READINGS else column.verdict.trial
             found.append(None if key == AS_IS else trial)
         return found
 
@@ -100,8 +114,9 @@ class TextSurvey:
             if trial:
                 values = trial.cells.spread(trial.values)
                 values = np.vstack([np.full((self.n_labels, values.shape[1]), np.nan), values])
-                original = column.variable, texts_of(data, column.variable)
-                made[column.variable], typed = mended(original, trial.reading, values, taken)
+                source = column.variable
+                old = data.get_column(source) if source.is_continuous else texts_of(data, source)
+                made[source], typed = mended((source, old), trial.reading, values, taken)
                 kept.append(typed)
 
         def columns(variables: Sequence[Variable]) -> Iterator[Column]:
@@ -115,64 +130,41 @@ class TextSurvey:
         return table
 
 
-def _verdict(variable: Variable, cells: Cells, n_labels: int) -> Verdict:
+def _verdict(variable: Variable, cells: Cells, body: Cells) -> Verdict:
     """Plain numbers were made text or categories on purpose, and stay so."""
-    body = cells.rows(slice(n_labels, None))
-    if variable.is_continuous:
-        return Verdict.on(body).settled([COMMA])
     has_labels = len(body.words) < len(cells.words)
     verdict = Verdict.on(body) if has_labels or first_worded(cells) else Verdict()
-    is_left = variable.is_discrete and not (verdict.trial or verdict.question)
+    is_left = variable.is_discrete and not verdict.answers
     if is_left and (unused := {*cells.words} - {*body.words} | gaps_among(body.words)):
         values = (value for value in map(str.strip, variable.values) if value not in unused)
-        return Verdict(Trial("categories", Categories(tuple(dict.fromkeys(values))), body))
+        return Verdict((Trial("categories", Categories(tuple(dict.fromkeys(values))), body),))
     return verdict
 
 
-def unmended_columns(data: Table) -> str:
-    """A sentence on the columns that Mend Columns would convert or ask about, if there are any."""
-    left = str(data.attributes.get(LEFT, ""))
-    variables = [var for var in _textual(data) if json.dumps(var.name) not in left]
-    rows = data[: int(np.clip(_INSPECTED_CELLS // max(len(variables), 1), 50, _INSPECTED_ROWS))]
-    columns = [Cells.of(texts_of(rows, var)) for var in variables]
-    culprits = (
-        (
-            var,
-            next((w for w in cells.words if "." in w), "")
-            if var.is_continuous
-            else misread_cell(cells),
-        )
-        for var, cells in zip(variables, columns, strict=True)
-    )
-    named = (f"{var.name} ({quoted(word)})" for var, word in culprits if word)
-    found = list(islice(named, _MOST_NAMED + 1))
-    cause = f"Not read as the values that they hold: {listed(found[:_MOST_NAMED])}" if found else ""
-    cause += " and more" * (len(found) > _MOST_NAMED)
-    if _label_rows(rows, variables, columns):
-        cause = "The row under the header holds labels, and so hides the values"
-    return cause and f"{cause}. Put Mend Columns first, or choose a reading there."
-
-
-def _label_rows(data: Table, variables: list[Variable], columns: list[Cells]) -> int:
-    """A row that has a number in a numeric column is none."""
-    numeric = [v for v in data.domain.attributes if v.is_continuous and v not in variables]
+def count_label_rows(data: Table, columns: list[Cells]) -> int:
+    """From the `textual` columns. A row that has a number in a numeric column is none."""
+    numeric = [var for var in data.domain.attributes if var.is_continuous]
     n_blank = int(np.cumprod(np.isnan(matrix(data[:MOST_LABEL_ROWS], numeric)).all(axis=1)).sum())
     return n_blank and min(label_rows(columns), n_blank)
 
 
-def _textual(data: Table) -> list[Variable]:
-    """The columns that a reader of files made. Categories among the metas were put there."""
-    domain, rows = data.domain, data[:_INSPECTED_ROWS]
-    variables = [v for v in domain.attributes if v.is_discrete or _hides_thousands(rows, v)]
-    variables += [v for v in domain.metas if v.is_string]
+def textual(data: Table) -> list[Variable]:
+    """The text and categories that a reader of files made. Categories among the metas were put
+    there."""
+    variables = [var for var in data.domain.attributes if var.is_discrete]
+    variables += [var for var in data.domain.metas if var.is_string]
     return [var for var in variables if before_renaming(var).compute_value is None]
 
 
-def _hides_thousands(data: Table, variable: Variable) -> bool:
-    """As 2.862 does beside 883, where no number with decimals is as large as those without."""
-    if not may_group(variable):
-        return False
-    values = np.abs(data.get_column(variable))
-    hundreds, small = values[values >= 100], values[values < 100]
-    are_bare = len(np.unique(hundreds)) >= 3 and (hundreds % 1 == 0).all() and hundreds.max() < 1000
-    return bool(are_bare and (small % 1).any() and not (small % 1)[small < 1].any())
+def parsed_features(data: Table) -> list[Variable]:
+    return [var for var in data.domain.attributes if var.is_continuous and not var.compute_value]
+
+
+def has_decimal_points(data: Table) -> bool:
+    """Whether some column of numbers has points that cannot group thousands."""
+    numbers = [var for var in parsed_features(data) if not var.is_time]
+    columns = (column[np.isfinite(column)] for column in matrix(data[:_GLANCED_ROWS], numbers).T)
+    return any(
+        (known % 1).any() and not may_be_thousands(variable, known)
+        for variable, known in zip(numbers, columns, strict=True)
+    )

@@ -1,6 +1,6 @@
 """Mended variables, which read the cells of any later table as they read the first."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from Orange.data import (
@@ -11,20 +11,29 @@ from Orange.data import (
     TimeVariable,
     Variable,
 )
-from Orange.data.util import SharedComputeValue, get_unique_names
+from Orange.data.table import DomainTransformationError
+from Orange.data.util import get_unique_names
 
 from ...core.readings.categories import Categories, Choices
-from ...core.readings.cells import Cells
-from ...core.readings.choosing import (
-    Verdict,
-)
-from ...core.readings.numbers import POINT, Amounts, Scale
+from ...core.readings.cells import Cells, quoted
+from ...core.readings.choosing import as_settled
+from ...core.readings.numbers import Amounts
 from ...core.readings.reading import Reading
 from ...core.readings.times import Dates, Durations
+from ...core.support.limits import UnusableData
 from ...stored import State, Stored
 from ..arrays import Column, all_variables, codes, matrix
-from ..lineage import before_renaming
+from ..lineage import SharedValue, ancestors, before_renaming, on_one_row_too
 from ..text import DAY
+from .parsed import Span, reparsed
+
+AS_TEXT = "Open the file with CSV File Import, and set the column’s type to Text there."
+
+_AS_READ = " (as read)"
+
+
+class UnreadableColumn(UnusableData, DomainTransformationError):
+    """Orange's widgets show the message of the second."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,7 @@ class TypedCells(Stored, kind="typed cells"):
 
     name: str
 
+    @on_one_row_too
     def __call__(self, data: Table) -> np.ndarray:
         variable = self.among(data)
         return (
@@ -49,24 +59,48 @@ class TypedCells(Stored, kind="typed cells"):
 
 @dataclass(frozen=True)
 class ColumnReader(Stored, kind="column reader"):
-    """The shared part of the columns that one reading makes."""
+    """The shared part of the columns that one reading makes. Only one that has read text as
+    numbers knows their `span`, and with it, when a later column is past understanding."""
 
     name: str
     reading: Reading
+    span: Span | None = field(default=None, compare=False)
+
+    @classmethod
+    def plain(cls, name: str, categories: tuple[str, ...] | None) -> "ColumnReader":
+        """For a column that needed no mending: one word among next month's numbers is enough for
+        File to make them text."""
+        if categories is None:
+            return cls(name, Amounts(), (0.0, np.inf))
+        return cls(name, Categories(categories))
 
     def __call__(self, data: Table) -> np.ndarray:
-        variable, reading = TypedCells(self.name).among(data), self.reading
-        if variable is not None and variable.is_continuous:
-            has_comma = isinstance(reading, Amounts) and reading.mark == ","
-            if not (
-                isinstance(reading, Categories | Choices) or (has_comma and may_group(variable))
-            ):
-                return matrix(data, [variable])
-        cells = Cells.of(TypedCells(self.name)(data))
-        return cells.spread(reading.read(cells.words))
+        variable = TypedCells(self.name).among(data)
+        is_parsed = variable is not None and variable.is_continuous
+        if is_parsed and not isinstance(self.reading, Categories | Choices):
+            return self._from_numbers(variable, matrix(data, [variable])[:, 0])[:, None]
+        trial = as_settled(self.reading, Cells.of(TypedCells(self.name)(data)))
+        if self.span and len(trial.strays) > 1 and trial.n_lost == trial.n_answers:
+            raise UnreadableColumn(
+                f"No cell of {self.name}, such as {quoted(trial.cells.words[trial.strays[0]])}, "
+                f"can be read as in the first table: as {trial.description}. "
+                "Spell them as they are there."
+            )
+        return trial.cells.spread(trial.values)
+
+    def _from_numbers(self, variable: Variable, parsed: np.ndarray) -> np.ndarray:
+        values = reparsed(self.reading, variable, parsed, self.span)
+        if self.span and (is_lost := np.isnan(values) & ~np.isnan(parsed)).any():
+            raise UnreadableColumn(
+                f"{self.name} cannot be read as in the first table: what was typed for "
+                f"“{variable.str_val(parsed[is_lost.argmax()])}” is lost. {AS_TEXT}"
+            )
+        return values
 
 
-class MendedValue(Stored, SharedComputeValue, kind="mended value"):
+class MendedValue(SharedValue, kind="mended value"):
+    """Equal for columns that are mended alike, so that their tables can be concatenated."""
+
     def __init__(self, reader: ColumnReader, part: int) -> None:
         super().__init__(reader)
         self.part = part
@@ -77,11 +111,22 @@ class MendedValue(Stored, SharedComputeValue, kind="mended value"):
     def compute(self, _data: Table, shared_data: np.ndarray) -> np.ndarray:
         return shared_data[:, self.part]
 
+    @property
+    def _key(self) -> tuple:
+        options = getattr(self.compute_shared.reading, "options", ())
+        return self.compute_shared, options[self.part : self.part + 1]
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, MendedValue) and self.state() == other.state()
+        return isinstance(other, MendedValue) and self._key == other._key
 
     def __hash__(self) -> int:
-        return hash((self.compute_shared, self.part))
+        return hash(self._key)
+
+
+def mended_value(variable: Variable) -> MendedValue | None:
+    """How the column was mended, even if it has been renamed, imputed or normalized since."""
+    how = [*ancestors(variable)][-1].compute_value
+    return how if isinstance(how, MendedValue) else None
 
 
 def reader_of(variable: Variable) -> ColumnReader | None:
@@ -91,13 +136,24 @@ def reader_of(variable: Variable) -> ColumnReader | None:
 
 def typed_name(variable: Variable) -> str | None:
     """If it is the original of a mended column, that column's name."""
-    how = before_renaming(variable).compute_value
-    return how.name if isinstance(how, TypedCells) else None
+    source = before_renaming(variable)
+    if isinstance(source.compute_value, TypedCells):
+        return source.compute_value.name
+    return source.name if variable.name.startswith(source.name + _AS_READ) else None
 
 
-def mended_variables(name: str, reading: Reading, values: np.ndarray) -> list[Variable]:
-    """For these `values`, which the reading gave. Orange shows no duration of a day or more."""
-    reader, known = ColumnReader(name, reading), values[np.isfinite(values)]
+def reader_for(name: str, reading: Reading, values: np.ndarray) -> ColumnReader:
+    """For text that the reading gave these `values`."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    has_span = len(sizes) and not isinstance(reading, Categories | Choices)
+    return ColumnReader(
+        name, reading, (float(sizes.min()), float(sizes.max())) if has_span else None
+    )
+
+
+def mended_variables(reader: ColumnReader, values: np.ndarray) -> list[Variable]:
+    """For these `values`, which the reader gave. Orange shows no duration of a day or more."""
+    name, reading, known = reader.name, reader.reading, values[np.isfinite(values)]
     how = MendedValue(reader, 0)
     if isinstance(reading, Choices):
         return [
@@ -117,55 +173,50 @@ def mended_variables(name: str, reading: Reading, values: np.ndarray) -> list[Va
 def mended(
     original: Column, reading: Reading, values: np.ndarray, taken: set[str]
 ) -> tuple[list[Column], Column]:
-    """The columns of these `values`, and the original's texts under a new name. New names join
-    `taken`."""
+    """The columns of these `values`, and the original under a new name: as text, unless Orange had
+    parsed it. New names join `taken`."""
 
     def unique(name: str) -> str:
         taken.add(name := get_unique_names(list(taken), name) if name in taken else name)
         return name
 
     source, columns = original[0], []
-    for var, column in zip(mended_variables(source.name, reading, values), values.T, strict=False):
+    if source.is_continuous:
+        reader, kept = (
+            ColumnReader(source.name, reading),
+            source.renamed(unique(source.name + _AS_READ)),
+        )
+    else:
+        reader = reader_for(source.name, reading, values)
+        kept = StringVariable(unique(f"{source.name} (as typed)"), TypedCells(source.name))
+    for var, column in zip(mended_variables(reader, values), values.T, strict=False):
         var = var if var.name == source.name else var.copy(name=unique(var.name))
         var.attributes = dict(source.attributes)
         columns.append((var, column))
-    kept = StringVariable(unique(f"{source.name} (as typed)"), TypedCells(source.name))
     return columns, (kept, original[1])
 
 
 def as_fitted(data: Table, variable: Variable) -> Column | None:
-    """The `variable`'s values, if the table has its column under another type: one word among next
-    month's numbers is enough for File to make them text."""
-    given = TypedCells(variable.name).among(data)
-    if given is None or given.compute_value or type(given) is type(variable) or variable.is_time:
+    """For a `variable` that needed no mending: its namesake in the table and its values, if that
+    has another type, or has been mended."""
+    given = next((var for var in all_variables(data.domain) if var.name == variable.name), None)
+    if given is None or (given.compute_value and not reader_of(given)):
         return None
-    if variable.is_discrete:
-        return given, ColumnReader(variable.name, Categories(variable.values))(data)[:, 0]
-    trial = Verdict.on(Cells.of(texts_of(data, given))).settled([POINT]).trial
-    is_number = trial and isinstance(trial.reading, Amounts | Scale)
-    return given, ColumnReader(variable.name, trial.reading if trial and is_number else Amounts())(
-        data
-    )[:, 0]
-
-
-def may_group(variable: Variable) -> bool:
-    """Whether File may have read its 2.862 as a little under three."""
-    return not (variable.is_time or variable.compute_value) and variable.number_of_decimals == 3
+    if given.is_continuous and type(given) is type(variable):
+        return given, matrix(data, [given])[:, 0]
+    if variable.is_time:
+        return None
+    reader = ColumnReader.plain(variable.name, getattr(variable, "values", None))
+    return given, reader(data)[:, 0]
 
 
 def texts_of(data: Table, variable: Variable) -> np.ndarray:
+    """Numbers are spelled in their shortest form, which need not be what was typed."""
     column = data.get_column(variable)
     if variable.is_discrete:
         return np.array([*variable.values, ""], dtype=object)[codes(column.astype(float))]
     if variable.is_string:
         return column
-    spelled = (
-        variable.str_val if variable.is_time else "{:.3f}".format if may_group(variable) else repr
-    )
-    return np.array(
-        [
-            "" if v != v else f"{v:.0f}" if v % 1 == 0 and not variable.is_time else spelled(v)
-            for v in column.astype(float).tolist()
-        ],
-        dtype=object,
-    )
+    values, places = np.unique(column.astype(float), return_inverse=True)
+    spelled = variable.str_val if variable.is_time else lambda v: repr(v).removesuffix(".0")
+    return np.array([spelled(v) if v == v else "" for v in values.tolist()], dtype=object)[places]

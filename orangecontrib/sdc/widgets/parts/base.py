@@ -24,7 +24,7 @@ from ...core.support.history import History
 from ...core.support.limits import UnusableData, check_size
 from ...core.support.progress import cancel_check
 from ...tables.arrays import glance
-from ...tables.mending.survey import unmended_columns
+from ...tables.mending.advice import reading_advice
 from ...tables.text import misspelled_categories
 from .plain_report import PlainReport
 from .sideline import Cancelled, Sideline
@@ -182,7 +182,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
             self.Error.cannot_use(error)
             return
         if self.needs_features:
-            unmended = unmended_columns(data)
+            unmended = reading_advice(data)
             if not data.domain.attributes:
                 self.Error.no_features(unmended or "Move columns to Features in Select Columns.")
                 return

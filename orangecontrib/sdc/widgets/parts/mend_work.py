@@ -7,10 +7,10 @@ import numpy as np
 from Orange.data import Table, Variable
 
 from ...core.readings.categories import Choices
-from ...core.readings.choosing import AS_IS, Trial
+from ...core.readings.choosing import AS_IS, Trial, Verdict
 from ...core.support.progress import Progress, cancellable, stage
 from ...tables.mending.survey import TextColumn, TextSurvey
-from ...tables.mending.variables import mended_variables
+from ...tables.mending.variables import ColumnReader, mended_variables
 from ...tables.text import format_value
 
 _EXAMPLES = 3
@@ -19,7 +19,8 @@ _SEARCHED_WORDS = 300
 
 @dataclass(frozen=True)
 class Entry:
-    """`is_notable` says that it is mended, or would be, or raises a `question`."""
+    """`is_notable` says that it is mended, or would be, or raises a `question`. `answers` holds,
+    by the key of each answer to that, a few cells as it would have them."""
 
     variable: Variable
     reading: str
@@ -30,23 +31,39 @@ class Entry:
     question: str
     is_mended: bool
     is_notable: bool
+    answers: dict[str, list[str]]
     is_unreadable: bool = False
 
     @classmethod
     def of(cls, column: TextColumn, trial: Trial | None, is_chosen: bool) -> "Entry":
-        variable, verdict = column.variable, column.verdict
-        is_notable = bool(verdict.trial or verdict.question or is_chosen)
+        variable, verdict, answers = column.variable, column.verdict, _answers(column.verdict)
         if trial is None:
             question = verdict.question * (not is_chosen)
-            reading = f"Please choose: {question}" if question else "left as it is"
-            words = column.cells.words[:_EXAMPLES]
-            return cls(variable, reading, words, words, 0, "", question, False, is_notable)
+            reading = "please choose below" if question else "left as it is"
+            words, is_notable = column.cells.words[:_EXAMPLES], bool(verdict.answers or is_chosen)
+            return cls(
+                variable, reading, words, words, 0, "", verdict.question, False, is_notable, answers
+            )
         places = _examples(trial)
         before = [trial.cells.words[i] for i in places]
         after = [_in_words(trial, i) for i in places]
         is_unreadable = len(trial.unread) == len(trial.cells.words) > 0
         gaps = trial.n_unread, trial.gaps_in_words
-        return cls(variable, trial.description, before, after, *gaps, "", True, True, is_unreadable)
+        return cls(
+            variable, trial.description, before, after, *gaps, verdict.question, True, True,
+            answers, is_unreadable,
+        )  # fmt: skip
+
+
+def _answers(verdict: Verdict) -> dict[str, list[str]]:
+    """The same cells under each, first one that they differ on."""
+    if not verdict.question:
+        return {}
+    first, last, words = verdict.answers[0], verdict.answers[-1], verdict.answers[0].cells.words
+    differ = np.flatnonzero(np.abs(first.values[:, 0] - last.values[:, 0]) > 0)
+    places = [*dict.fromkeys([*differ[:1].tolist(), *_examples(first)])][:_EXAMPLES]
+    read = {t.key: [f"{words[i]} → {_in_words(t, i)}" for i in places] for t in verdict.answers}
+    return read | {AS_IS: [words[i] for i in places]}
 
 
 def _examples(trial: Trial) -> list[int]:
@@ -69,7 +86,7 @@ def _in_words(trial: Trial, word: int) -> str:
             if is_ticked
         ]
         return " ".join(f"✓{option}" for option in ticked) or "none"
-    (variable,) = mended_variables("_", trial.reading, trial.values)
+    (variable,) = mended_variables(ColumnReader("_", trial.reading), trial.values)
     return (
         variable.str_val(values[0]) if variable.is_discrete else format_value(variable, values[0])
     )
@@ -90,7 +107,7 @@ def mend(
     if last and last.survey.n_labels == last.survey.n_labels_found * finds_labels:
         survey = last.survey
     else:
-        survey = TextSurvey.of(data, finds_labels, stage(progress, 0, 0.8))
+        survey = TextSurvey.of(data, finds_labels, stage(progress, 0, 0.8), chosen)
     trials = survey.trials(chosen)
     entries = [
         Entry.of(column, trial, column.variable.name in chosen)
