@@ -16,10 +16,12 @@ INSTALLER_STACK = [
     "Orange3", "PyQt5", "scikit-learn==1.5.*", "pyqtgraph==0.13.*", "numpy==2.1.*", "pandas==2.2.*",
 ]  # fmt: skip
 TEST_TOOLS = ["pytest", "pytest-xdist", "hypothesis", "polars"]
+VECTOR_EXTENSIONS = "from numpy._core._multiarray_umath import __cpu_dispatch__ as d; print(*d)"
 
 
-def run(*command: object) -> None:
-    if code := subprocess.call([str(part) for part in command], cwd=ROOT):
+def run(*command: object, **variables: str) -> None:
+    parts = [str(part) for part in command]
+    if code := subprocess.call(parts, cwd=ROOT, env=os.environ | variables):
         sys.exit(code)
 
 
@@ -50,6 +52,14 @@ def development(extras: str) -> Path:
     return python
 
 
+def test(python: Path, more: list[str]) -> None:
+    """What was stored must open alike on a processor that rounds otherwise."""
+    if not more:
+        extensions = subprocess.check_output([python, "-c", VECTOR_EXTENSIONS], text=True).strip()
+        run(python, *PYTEST[:4], "tests/test_stored.py", NPY_DISABLE_CPU_FEATURES=extensions)
+    run(python, *PYTEST, *more)
+
+
 def test_installer_stack(more: list[str]) -> None:
     python = environment(".venv-installer", *INSTALLER_STACK, *TEST_TOOLS)
     pip = [python, "-m", "pip", "--disable-pip-version-check"]
@@ -78,7 +88,7 @@ def main() -> None:
     if options.task == "example":
         run(development("qt,report"), "-m", "orangecontrib.sdc.tutorials")
     elif options.task == "test":
-        run(development("qt,test"), *PYTEST, *options.more)
+        test(development("qt,test"), options.more)
     elif options.task == "test-installer-stack":
         test_installer_stack(options.more)
     else:

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from Orange.data import Domain
+from Orange.data import Domain, Table
 from sklearn.base import clone
 
 from orangecontrib.sdc import enhance
@@ -63,6 +63,24 @@ def test_corner_cases_label_and_move_new_rows_as_they_did(folder):
         assert stored["unfitted"].fit(blobs()[0]).n_clusters_ == 2
         assert stored["function"] is enhance
         stored = pickle.loads(pickle.dumps(stored))
+
+
+@each_format
+@pytest.mark.parametrize("toward", [-np.inf, np.inf])
+def test_no_stored_model_depends_on_the_last_bit(folder, toward):
+    """Whole numbers are codes and ratings, which no processor rounds."""
+
+    def nudged(X):
+        return np.where(np.round(X) == X, X, np.nextafter(X, toward))
+
+    stored = pickle.loads((folder / "corner-cases.pkl").read_bytes())
+    for domain, rows, moved in stored["moved"]:
+        rows = Table.from_numpy(rows.domain, nudged(rows.X), rows.Y, rows.metas)
+        assert_allclose(rows.transform(domain).X, moved, rtol=1e-9)
+    for estimator, rows, labels in stored["estimators"]:
+        if isinstance(rows, np.ndarray) and rows.dtype == float:
+            assert_array_equal(estimator.predict(nudged(rows)), labels)
+        assert len(estimator.names_) == estimator.n_clusters_
 
 
 @each_format
@@ -130,7 +148,7 @@ def test_edits_and_selections_open_on_their_rows_or_are_reported(path, tmp_path)
             assert output.domain["Cluster"].values == tuple(saved["names"])
             assert (labels_of(output) == labels).mean() >= (0.98 if path.parts[-3] == "2" else 1)
         selected = workflow.output("Partition Fusion", "Selected Data")
-        if path.parts[-3] == "1" or (path.parts[-3] == "2" and path.stem in ("count", "published")):
+        if path.parts[-3] == "1" or (path.parts[-3] == "2" and path.stem == "count"):
             assert selected is None and "selection is dropped" in messages(fusion)
         else:
             assert sorted({str(row["Cluster"]) for row in selected}) == saved["selected"]

@@ -101,7 +101,7 @@ def label_rows(
         options.confidence or options.outliers
     ):
         raise UnusableData(
-            "A model saved as published goes with neither --confidence nor --outliers."
+            "A model that goes by the cuts alone takes neither --confidence nor --outliers."
         )
     cluster, data = model.domain.class_var, source.table[source.body]
     added = model.labeller.columns(

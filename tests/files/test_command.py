@@ -180,3 +180,20 @@ def test_a_column_of_examples_names_the_clusters(run, tmp_path, capsys):
     assert "earlier result: Example, Cluster" in capsys.readouterr().err
     assert run("in.csv", None, "--examples", "nowhere") == 1
     assert "There is no column nowhere" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("options", "name"),
+    [
+        (["--method", "cuts"], "by the cuts alone"),
+        (["--as-published"], "by the cuts alone"),
+        (["--method", "paper"], "by the paper’s method"),
+        (["--as-published", "--valleys-only"], "by the paper’s method"),
+    ],
+)
+def test_each_method_has_its_name(options, name, run, capsys):
+    assert run("in.csv", csv().encode(), *options) == 0
+    assert name in capsys.readouterr().out
+    with pytest.raises(SystemExit):
+        run("in.csv", None, *options, "--confidence")
+    assert "goes by the cuts alone: leave out --confidence" in capsys.readouterr().err

@@ -63,12 +63,12 @@ def test_reading_the_graph():
         profile = workflow.widgets["Density Decision Graph"].plot.profile
         cut = workflow.widgets["Density Decision Graph"].plot.cuts.values[0]
         assert np.interp(cut, *profile.curve) < 0.7 * np.interp(cut, *profile.curve_before)
-        before = workflow.output("Agreement As Published", "Scores")[0]
+        before = workflow.output("Agreement By Cuts", "Scores")[0]
         graph = workflow.widgets["Graph Without Gravity"]
         assert graph.plot.cuts.between
         graph.controls.valleys_only.click()
         workflow.wait()
-        after = workflow.output("Agreement As Published", "Scores")[0]
+        after = workflow.output("Agreement By Cuts", "Scores")[0]
         assert (before["Clusters"], after["Clusters"]) == (3, 2)
         assert before["ARI"] > after["ARI"] + 0.1
         graph = workflow.widgets["Density Decision Graph"]

@@ -56,6 +56,41 @@ class TestBetweenClusters(SdcTest):
             assert_array_equal(matches(self.data, description), labels == label)
         assert re.search(r"finds 3 clusters, and agrees on [89]\d%", self.fusion.details.text())
 
+    def test_the_papers_method_is_one_choice_and_each_method_has_its_name(self):
+        data, buttons = Table("iris"), self.fusion.controls.as_published.buttons
+        self.through(self.chain, data)
+        for button, kind, headline, report in (
+            (1, {}, "by the cuts alone", "between the refined clusters"),
+            (2, {"valleys_only": True}, "by the paper’s method", "valleys only"),
+        ):
+            buttons[button].click()
+            labels = labels_of(self.output(self.fusion))
+            assert same_partition(labels, SDC(refine=False, **kind).fit_predict(data.X))
+            self.fusion.create_report_html()
+            assert headline in self.fusion.headline.text() and report in self.fusion.report_html
+        cut = self.output(self.graph)
+        assert_array_equal(labels_of(self.feed(self.reopened(self.fusion), cut)), labels)
+        assert_array_equal(self.output(self.fusion, "model")(data), labels)
+        self.graph.feature_list.go_to("sepal width")
+        self.graph.set_cuts([3.05])
+        labels = labels_of(self.feed(self.fusion, self.output(self.graph)))
+        expected = SDC(refine=False, valleys_only=True, cuts={1: [3.05]}).fit_predict(data.X)
+        assert same_partition(labels, expected)
+
+    def test_two_saved_ticks_work_as_they_did(self):
+        data, settings = Table("iris"), {"as_published": True, "valleys_only": True}
+        alone = self.make(type(self.fusion), **settings)
+        self.feed(alone, data)
+        assert alone.controls.as_published.buttons[2].isChecked()
+        assert "by the paper’s method" in alone.headline.text()
+        chain = self.make_chain(**settings)
+        self.through(chain, data)
+        assert chain[2].controls.as_published.buttons[1].isChecked()
+        assert "by the cuts alone" in chain[2].headline.text()
+        alone.controls.as_published.buttons[1].click()
+        self.output(alone)
+        assert "by the cuts alone" in alone.headline.text()
+
     def test_a_rule_names_the_code_that_counts_as_missing(self):
         X = np.nan_to_num(with_gaps(load_wine().data, 0.6), nan=-999)
         self.fusion.controls.as_published.buttons[1].click()

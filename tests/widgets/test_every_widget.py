@@ -1,21 +1,29 @@
 """What must hold for all the widgets."""
 
+import pickle
+import re
 import threading
 from html import escape
+from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import Mock, patch
 
 import numpy as np
 from AnyQt.QtCore import Qt
+from AnyQt.QtGui import QKeySequence
 from AnyQt.QtTest import QTest
-from AnyQt.QtWidgets import QDialogButtonBox, QFileDialog
+from AnyQt.QtWidgets import QAbstractButton, QAction, QDialogButtonBox, QFileDialog
 from hypothesis import given, settings
-from numpy.testing import assert_array_equal
-from Orange.data import DiscreteVariable, Domain, StringVariable
+from numpy.testing import assert_allclose, assert_array_equal
+from Orange.data import DiscreteVariable, Domain, Instance, StringVariable
+from Orange.data.sql.table import SqlTable
 from Orange.widgets.tests import base
+from orangewidget.io import SvgFormat
 from orangewidget.report import owreport
+from orangewidget.utils.signals import PartialSummary
 
+from orangecontrib.sdc.core.support.ordering import same_partition
 from orangecontrib.sdc.core.support.progress import cancellable
 from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
 from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
@@ -24,7 +32,15 @@ from orangecontrib.sdc.widgets.owremovevalues import OWRemoveValues
 from orangecontrib.sdc.widgets.parts.plain_report import PlainReport
 from orangecontrib.sdc.widgets.parts.sideline import Cancelled
 from tests.samples import blobs, seeds
-from tests.widgets.driving import CHAIN, SdcTest, blob_table, messages, table_of, untidy_table
+from tests.widgets.driving import (
+    CHAIN,
+    SdcTest,
+    blob_table,
+    labels_of,
+    messages,
+    table_of,
+    untidy_table,
+)
 
 ALL = (OWRemoveValues, *CHAIN, OWClusterProfiles, OWClusterAgreement, OWMendColumns)
 MARKUP = "<b>x</b> & µ"
@@ -181,6 +197,82 @@ class TestEveryWidget(SdcTest):
                 window.buttons.button(QDialogButtonBox.Save).click()
             assert fusion.report_html.replace("</br>", "<br>") in path.read_text(encoding="utf-8")
             window.close()
+
+    def test_no_setting_that_changes_the_clusters_outlives_its_workflow(self):
+        harmless = {"auto_commit", "controlAreaVisible", "savedWidgetGeometry", "keep_partitions"}
+        for widget in self.all:
+            handler = type(widget.settingsHandler).create(type(widget))
+            handler.read_defaults_file(
+                BytesIO(pickle.dumps({"as_published": True, "scale": False}))
+            )
+            lasting = {n for n, s in handler.provider.settings.items() if not s.schema_only}
+            assert not {"as_published", "scale"} & {*handler.defaults} & {*handler.known_settings}
+            assert all(n.startswith(("add_", "show_", "use_median")) for n in lasting - harmless)
+
+    def test_a_failure_in_showing_leaves_no_old_output_and_no_busy_widget(self):
+        for widget in self.all:
+            for step in ("show_result", "open_data"):
+                self.send(widget, self.scorable)
+                assert any(output is not None for output in self.outputs(widget))
+                with patch.object(type(widget), step, side_effect=ZeroDivisionError):
+                    self.send(widget, self.scorable[1:])
+                    self.process_events(lambda widget=widget: widget.task is None)
+                assert "ZeroDivisionError" in messages(widget) and not widget.isInvalidated()
+                names = vars(widget.Outputs).values()
+                assert all(self.get_output(name, widget=widget) is None for name in names)
+
+    def test_the_tiniest_values_are_drawn(self):
+        X, classes = blobs()
+        output = self.through(self.make_chain(), table_of(X * 1e-320))
+        assert same_partition(labels_of(output), classes)
+
+    def test_the_error_for_a_large_sql_table_stays(self):
+        table = Mock(spec=SqlTable, approx_len=lambda: 10**9)
+        for widget in self.all:
+            with patch("orangewidget.utils.signals.summarize", return_value=PartialSummary()):
+                widget.set_data(table)
+            assert "SQL data first" in messages(widget)
+            self.send(widget, None)
+            assert not messages(widget)
+
+    def test_no_shortcut_is_one_of_oranges(self):
+        for widget in self.all:
+            keys = [a.shortcut().toString() for a in widget.actions() if not a.shortcut().isEmpty()]
+            texts = (button.text() for button in widget.findChildren(QAbstractButton))
+            keys += [*filter(None, (QKeySequence.mnemonic(text).toString() for text in texts))]
+            assert len(set(keys)) == len(keys)
+            ours = {
+                a.shortcut().toString() for a in vars(widget).values() if isinstance(a, QAction)
+            }
+            assert not ours & {f"Alt+{letter}" for letter in "FEVWHSR"}
+
+    def test_pictures_keep_their_points_and_their_width(self):
+        fusion = self.all[3]
+        self.feed(fusion, self.scorable)
+        with TemporaryDirectory() as folder:
+            SvgFormat.write(f"{folder}/map.svg", fusion.picture.canvas)
+            drawing = Path(folder, "map.svg").read_text(encoding="utf-8")
+        assert "<image" not in drawing and drawing.count("<circle") >= len(self.scorable)
+        with (
+            patch.object(fusion.picture, "devicePixelRatio", return_value=2),
+            patch.object(fusion, "devicePixelRatioF", return_value=2.0),
+        ):
+            fusion.create_report_html()
+        width = int(re.search(r'<img width="(\d+)"', fusion.report_html)[1])
+        assert abs(width - fusion.picture.viewport().width()) <= 32
+
+    def test_derived_columns_are_computed_for_a_single_row(self):
+        data = blob_table()
+        chain = self.make_chain(add_confidence=True, add_map=True, add_outliers=True)
+        chain[0].controls.add_displacement.click()
+        self.through(chain, data)
+        for table in map(self.output, chain):
+            for row in (0, 1, 7, 30):
+                alone = Instance(table.domain, data[row])
+                assert_allclose(alone.x, table.X[row])
+                assert_allclose(
+                    alone.metas[1:].astype(float), table.metas[row, 1:].astype(float), 1e-4
+                )
 
     def test_oranges_own_checks_and_literal_settings(self):
         for widget in self.all:

@@ -168,3 +168,9 @@ class TestClusterProfiles(SdcTest):
         assert "needs a categorical column" in messages(self.widget)
         assert self.profile(table_of(np.zeros((1200, 1)), np.arange(1200))) is None
         assert "at most 1,000 groups" in messages(self.widget)
+
+    def test_a_features_range_is_its_own_though_the_picture_leaves_out_a_far_value(self):
+        values = np.append(np.linspace(0, 100, 999), 19_043)
+        profiles = self.make(OWClusterProfiles)
+        self.feed(profiles, table_of(values[:, None], np.arange(1000) % 2), "profiles")
+        assert profiles.grid.cells.feature_lines(0)[1].startswith("0 to 19,043, drawn to 99.")

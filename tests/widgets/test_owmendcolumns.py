@@ -127,7 +127,14 @@ class TestMendColumns(SdcTest):
     def test_kept_clusters_read_later_files_as_the_first(self):
         seconds = (900 + 1100 * (CLASSES > 0) + 100 * scores().a).astype(int)
         times = seconds.map(lambda s: f"{s // 60}:{s % 60:02}")
-        frame = pd.DataFrame({"run": times, "paid": (2000 + 3000 * (CLASSES > 0) + 900 * scores().c).astype(int).map("{:,}".format)})
+        frame = pd.DataFrame(
+            {
+                "run": times,
+                "paid": (2000 + 3000 * (CLASSES > 0) + 900 * scores().c)
+                .astype(int)
+                .map("{:,}".format),
+            }
+        )
         frame["paid"] = frame.paid.str.replace(",", ".") + ",50"
         widgets, fusion = [self.mend, *self.chain], self.chain[2]
         labels = labels_of(self.through(widgets, as_file_reads(frame)))

@@ -39,8 +39,8 @@ class SDC(ClusterMixin, BaseEstimator):
     gravity : bool, default=True
         Move complete rows of low density toward their neighbours before looking for cuts.
     refine : bool, default=True
-        Refine the fused cells by all observed values. False is the published fusion of the cuts,
-        which lie in numeric columns only.
+        Refine the fused cells by all observed values. False goes by the cuts alone, which lie in
+        numeric columns only. With `valleys_only` too, that is the paper's method.
     cuts : dict, optional
         Hand cuts, as ``{column: [thresholds]}``, by label or position. They replace the
         column's proposed cuts, and rows seen on opposite sides get different clusters.
@@ -63,7 +63,7 @@ class SDC(ClusterMixin, BaseEstimator):
     labels_ : ndarray of shape (n,)
         From 0, by falling cluster size; -1 for a row with no value.
     confidence_ : ndarray of shape (n,) or None
-        The probability of each row's label. None as published.
+        The probability of each row's label. None with ``refine=False``.
     n_clusters_ : int
     names_ : ndarray of shape (n_clusters_,)
         Each cluster's name: that of its group among the `examples`, or else C1, C2 and so on.
@@ -75,7 +75,7 @@ class SDC(ClusterMixin, BaseEstimator):
         Likewise those with a code for "no answer", on a log scale, in a one-hot set, or with
         ticks and blanks.
     structure_ : {"clear", "weak", "none"} or None
-        The verdict on the data, whatever `n_clusters` is. None as published.
+        The verdict on the data, whatever `n_clusters` is. None with ``refine=False``.
     alternatives_ : list of int
         At most five counts worth a look, the chosen one first. `n_clusters` gives each.
     outliers_ : ndarray of shape (n,)
@@ -162,7 +162,7 @@ class SDC(ClusterMixin, BaseEstimator):
         return self._model.predict(X, self._cutting.partitions(own, moved))
 
     def predict_proba(self, X: Any) -> np.ndarray:
-        """Each cluster's probability for each row. As published, it is 0 or 1.
+        """Each cluster's probability for each row. By the cuts alone, it is 0 or 1.
 
         A row with no value gets the clusters' shares, and an outlier nearly equal ones.
         """
@@ -211,13 +211,15 @@ class SDC(ClusterMixin, BaseEstimator):
         if examples is None:
             return None
         cells = np.asarray(examples, dtype=object)
+        if np.ma.isMaskedArray(examples):
+            cells = np.ma.filled(examples.astype(object), np.nan)
         if cells.shape != (n_rows,):
             raise ValueError(
                 f"examples must hold a name or None for each of the {n_rows:,} rows, "
                 f"but its shape is {cells.shape}."
             )
         if not self.refine:
-            raise ValueError("The published method takes no examples. Leave refine=True.")
+            raise ValueError("The cuts alone take no examples. Leave refine=True.")
         if not (found := Examples.of(cells)):
             warnings.warn("examples names no row's group, so it is not used.", stacklevel=3)
         if "-1" in found.names:

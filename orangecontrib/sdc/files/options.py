@@ -9,9 +9,10 @@ from ..core.readings.choosing import AS_IS, READINGS
 from .models import TRUST
 
 _KEYS = (*READINGS, AS_IS)
+_FOR_REFINED = ("clusters", "confidence", "outliers", "use_gaps", "examples")
 _FOR_CLUSTERING = (
-    "clusters", "use", "use_gaps", "as_published", "valleys_only", "no_gravity", "save_model",
-    "examples",
+    "method", "clusters", "use", "use_gaps", "as_published", "valleys_only", "no_gravity",
+    "save_model", "examples",
 )  # fmt: skip
 
 
@@ -38,7 +39,11 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--confidence", action="store_true", help="add a Confidence column")
     add("--outliers", action="store_true", help="add a column that marks rows far from any cluster")
     add("--no-stability", action="store_true", help="save the time of testing how firm they are")
-    add("--as-published", action="store_true", help="the paper's fusion, with no refinement")
+    add(
+        "--method", choices=["refined", "cuts", "paper"],
+        help="refined (the default); by the cuts alone; or the paper's, with valleys only",
+    )  # fmt: skip
+    add("--as-published", action="store_true", help="the same as --method cuts")
     add("--valleys-only", action="store_true", help="cut as the paper does, never between clusters")
     add("--no-gravity", action="store_true", help="look for cuts in the values as they are")
     add("--encoding", help="the text's encoding, such as cp1250")
@@ -59,13 +64,16 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     options = parser.parse_args(arguments)
     if options.clusters is not None and options.clusters < 1:
         parser.error("--clusters must be at least 1")
-    if options.as_published and (options.clusters or options.confidence or options.outliers):
-        parser.error("--as-published goes with none of --clusters, --confidence and --outliers")
-    if options.as_published and options.use_gaps:
-        parser.error("--as-published cannot use gaps: leave out --use-gaps")
-    if options.as_published and options.examples:
-        parser.error("--as-published takes no known groups: leave out --examples")
-    if options.model and (clash := next((n for n in _FOR_CLUSTERING if getattr(options, n)), None)):
+    if options.as_published and options.method == "refined":
+        parser.error("--as-published goes by the cuts alone: leave it out for --method refined")
+    method = "--as-published" if options.as_published else f"--method {options.method}"
+    options.as_published |= options.method in ("cuts", "paper")
+    options.valleys_only |= options.method == "paper"
+    if options.as_published and (
+        clash := next((n for n in _FOR_REFINED if getattr(options, n)), "")
+    ):
+        parser.error(f"{method} goes by the cuts alone: leave out --{clash.replace('_', '-')}")
+    if options.model and (clash := next((n for n in _FOR_CLUSTERING if getattr(options, n)), "")):
         parser.error(f"--model keeps the saved clusters: leave out --{clash.replace('_', '-')}")
     files = {
         "--profiles": options.profiles, "-o": options.output, "--save-model": options.save_model,

@@ -38,7 +38,10 @@ def migrate(settings: dict[str, Any]) -> None:
 
 def open_in(opening: Opening, unopened: Unopened) -> tuple[Unopened, list[str]]:
     """What is left to wait, and the ids of the selection, if it can be verified."""
-    is_verified = unopened.get("roster") is not None and _number(opening, unopened["roster"])
+    roster = unopened.get("roster")
+    # The paper's clusters are found as they were, and went by size whatever the roster held.
+    is_papers = opening.shaping.fused.method == "paper"
+    is_verified = roster is not None and (is_papers or _number(opening, roster))
     left, split = [], set()
     for old in unopened["edits"]:
         fused, portraits = opening.shaping.fused, old["clusters"]

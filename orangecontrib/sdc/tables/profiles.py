@@ -48,7 +48,7 @@ class Profiles:
     and `agreeing` the share of a cluster's known values that are its commonest.
 
     Their last row is for all the clusters together. The first `n_features` are features.
-    `gap_codes` are by column name.
+    `gap_codes` are by column name, and `extremes` holds the least and the greatest values.
     """
 
     asked: Asked
@@ -62,6 +62,7 @@ class Profiles:
     is_used: np.ndarray
     gap_codes: dict[str, tuple[float, ...]]
     infinite: list[str]
+    extremes: np.ndarray
 
     @classmethod
     def of(cls, data: Table, asked: Asked, progress: Progress = silent) -> "Profiles":
@@ -98,7 +99,8 @@ class Profiles:
         for i, rows in enumerate([*rows_by_label(labels, k), labels >= 0]):
             progress(i / (k + 1))
             typical[i], agreeing[i], gaps[i] = _typical(X[rows], is_categorical, asked.medians)
-        facts = n_features, is_used, gap_codes, infinite
+        extremes = np.array([end.reduce(X[labels >= 0]) for end in (np.fmin, np.fmax)])
+        facts = n_features, is_used, gap_codes, infinite, extremes
         return cls(asked, variables, labels, specimens, typical, agreeing, gaps, *facts)
 
     @property

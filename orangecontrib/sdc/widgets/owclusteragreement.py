@@ -178,7 +178,7 @@ class OWClusterAgreement(SdcWidget):
         else:
             self.run(evaluate, self.data, self.data.domain[self.reference_combo.name], columns)
 
-    def on_done(self, result: Result) -> None:
+    def show_result(self, result: Result) -> None:
         self.result, self._is_current = result, True
         left_out = [
             f"{counted(c.n_unknown, 'row')} for {c.clusters.variable.name}"

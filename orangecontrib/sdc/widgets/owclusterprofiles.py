@@ -222,7 +222,7 @@ class OWClusterProfiles(SdcWidget):
         )
         self.run(profile, self.data, self.result, asked, self._pair(), self._places(self.selection))
 
-    def on_done(self, result: Result) -> None:
+    def show_result(self, result: Result) -> None:
         last, self.result = self.result, result
         if last is None or last.table is not result.table:
             self.Outputs.profiles.send(result.table)

@@ -18,7 +18,7 @@ from ..legacy.format2 import is_from_a_workflow
 from ..tables.arrays import all_variables
 from ..tables.graph.cutbook import CutBook
 from ..tables.text import format_value, parse_values
-from .parts.base import VALLEYS_ONLY, SdcWidget, say
+from .parts.base import SdcWidget, say
 from .parts.controls import VariableCombo, add_label
 from .parts.graph.density_plot import DensityPlot
 from .parts.graph.feature_list import Cuts, Feature, FeatureList, facts, remark_on
@@ -93,7 +93,8 @@ class OWDensityDecisionGraph(SdcWidget):
         box.layout().addWidget(self.feature_list)
         gui.checkBox(
             box, self, "valleys_only", "Valleys only", callback=self._on_valleys_only,
-            tooltip=VALLEYS_ONLY,
+            tooltip="Cut only in density valleys, as the paper does, and not between the clusters."
+            "\nUntil you change a cut, refined clusters are the same either way.",
         )  # fmt: skip
 
         box = gui.vBox(self.controlArea, "Display")
@@ -132,7 +133,7 @@ class OWDensityDecisionGraph(SdcWidget):
         row = gui.hBox(self.mainArea)
         self.add_undo_actions(row)
         self.accept_action = add(
-            row, "Use Suggested", "Turn the dotted lines into cuts", "Alt+S", self._use_suggested
+            row, "Use Suggested", "Turn the dotted lines into cuts", "Alt+G", self._use_suggested
         )
         self.automatic_action = add(
             row, "Automatic", "Drop your cuts on this feature", "Alt+A",
@@ -152,11 +153,18 @@ class OWDensityDecisionGraph(SdcWidget):
     def open_data(self) -> None:
         if self.is_another:
             self.selection = []
+        self._forget_table()
+
+    def _forget_table(self) -> None:
         self.analysis = self.preview = self.plot.colouring = None
         self.book.close()
         self.feature_list.offer([])
         self.colour_combo.offer([], "")
         self._show_feature(None)
+
+    def on_exception(self, ex: Exception) -> None:
+        self._forget_table()  # or the graph would go on drawing what failed
+        super().on_exception(ex)
 
     def set_cuts(self, cuts: list[float]) -> None:
         """Make these the current feature's hand cuts."""
@@ -302,7 +310,7 @@ class OWDensityDecisionGraph(SdcWidget):
         asked = self.book.copy(), self.valleys_only, selection
         self.run(graph_output, self.data, self.analysis, self.result, *asked)
 
-    def on_done(self, result: GraphOutput) -> None:
+    def show_result(self, result: GraphOutput) -> None:
         if self.analysis is not result.analysis:
             self._open(result.analysis)
         if self.result is None or self.result.table is not result.table:

@@ -61,7 +61,7 @@ class OWGravityEnhance(SdcWidget):
         data = Output("Data", Table, dynamic=False)
 
     settings_version = 1
-    scale: bool = Setting(True)
+    scale: bool = Setting(True, schema_only=True)
     add_displacement: bool = Setting(False)
     x_name: str = Setting("", schema_only=True)
     y_name: str = Setting("", schema_only=True)
@@ -121,7 +121,7 @@ class OWGravityEnhance(SdcWidget):
         done = self.result.enhancement if self.result else None
         self.run(enhance_table, self.data, done, self.scale, self.add_displacement)
 
-    def on_done(self, result: Result) -> None:
+    def show_result(self, result: Result) -> None:
         self.result = result
         gravity = result.enhancement.step.gravity
         n_complete = int(result.enhancement.moved.is_complete.sum())

@@ -109,7 +109,7 @@ class OWMendColumns(SdcWidget):
     def start_work(self) -> None:
         self.run(mend, self.data, self.result, self.finds_labels, self.readings)
 
-    def on_done(self, result: Mended) -> None:
+    def show_result(self, result: Mended) -> None:
         self.result = result
         self._show()
         self.Outputs.data.send(result.table)

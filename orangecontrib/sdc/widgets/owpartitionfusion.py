@@ -21,7 +21,7 @@ from .parts.base import SdcWidget
 from .parts.controls import VariableCombo
 from .parts.fusion.messages import FusionInformation, FusionWarning, show_messages
 from .parts.fusion.report import report_fusion
-from .parts.fusion.side import MOST_CLUSTERS, FusionSide
+from .parts.fusion.side import MOST_CLUSTERS, PAPERS, FusionSide
 from .parts.fusion.view import FusionView
 from .parts.fusion.work import Columns, FusionOutput, Method, fusion_output
 
@@ -44,14 +44,13 @@ class OWPartitionFusion(SdcWidget):
         model = Output("Model", Model, dynamic=False)
 
     settings_version = 2
-    as_published: bool = Setting(False)
-    # These describe one table, so they must not become the next widget's defaults.
+    as_published: int = Setting(False, schema_only=True)  # REFINED, CUTS_ALONE or PAPERS
     fix_count: bool = Setting(False, schema_only=True)
     n_clusters: int = Setting(3, schema_only=True)
     partition_ticks: dict[str, bool] = Setting({}, schema_only=True)
     always_use: list[str] = Setting([], schema_only=True)
     use_gaps: bool = Setting(False, schema_only=True)
-    valleys_only: bool = Setting(False, schema_only=True)
+    valleys_only: bool = Setting(False, schema_only=True)  # 0.2 had it, for want of a graph
     known_groups: str = Setting("", schema_only=True)
     keep_clusters: bool = Setting(False, schema_only=True)
     selection: list[str] = Setting([], schema_only=True)
@@ -120,13 +119,13 @@ class OWPartitionFusion(SdcWidget):
             "Merge", "Join the selected clusters", "Alt+M", partial(edit, "merge")
         )
         self.split_action = add(
-            "Split", "Part the selected one in two", "Alt+S", partial(edit, "split")
+            "Split", "Part the selected one in two", "Alt+P", partial(edit, "split")
         )
         self.split_combo = VariableCombo(row, "The feature to split by", "by all features")
         self.split_combo.setMaximumWidth(190)
         gui.rubber(row)
         self.afresh_action = add(
-            "Cluster Afresh", "Search again, and carry your edits over", "Alt+F",
+            "Cluster Afresh", "Search again, and carry your edits over", "Alt+L",
             lambda: self._note(self.ledger.afresh()),
         )  # fmt: skip
         self._afresh_button = row.layout().itemAt(row.layout().count() - 1).widget()
@@ -164,6 +163,8 @@ class OWPartitionFusion(SdcWidget):
             )
 
     def _on_keep_changed(self) -> None:
+        if self.keep_clusters:  # Undo is to take back their edits, and not to bring other clusters
+            self.history = History(self.ledger.steps())
         self._turn_to_table()
         self._on_method_changed()
 
@@ -227,6 +228,10 @@ class OWPartitionFusion(SdcWidget):
         else:
             self._edit("rename", [place], name)
 
+    def on_method_chosen(self) -> None:
+        self.valleys_only = False
+        self._on_method_changed()
+
     def _on_method_changed(self) -> None:
         self.Warning.bad_name.clear()
         self._enable_controls()
@@ -269,8 +274,6 @@ class OWPartitionFusion(SdcWidget):
     def _enable_controls(self) -> None:
         is_refined, n_selected = not self.as_published, len(self._selected())
         can_edit = bool(self.result and self.result.fused.clustering.draft)
-        has_no_graph = bool(self.result and self.result.found.source.proposed)
-        self.controls.valleys_only.setVisible(has_no_graph and not is_refined)
         for name in ("fix_count", "use_gaps", "add_confidence", "add_outliers"):
             getattr(self.controls, name).setEnabled(is_refined)
         for part in (*self.side.searching, self.view.counts):
@@ -309,6 +312,7 @@ class OWPartitionFusion(SdcWidget):
             self.keep_clusters,
             self.valleys_only,
             self.known_combo.name * refine,
+            self.as_published == PAPERS,
         )
         columns = Columns(
             name, self.add_confidence, self.keep_partitions, self.as_target, self.add_outliers,
@@ -318,9 +322,11 @@ class OWPartitionFusion(SdcWidget):
             fusion_output, self.data, self.result, method, self.ledger, columns, self.selection
         )
 
-    def on_done(self, result: FusionOutput) -> None:
+    def show_result(self, result: FusionOutput) -> None:
         last, self.result = self.result, result
         self._search = result.found.clustering if result.method.known else None
+        if self.valleys_only and self.as_published and result.fused.method == "paper":
+            self.as_published = PAPERS  # two ticks stood for it
         if last is None or last.found.source is not result.found.source:
             source = result.found.source
             ticked = [var.name for var in result.found.partitions]

@@ -46,13 +46,13 @@ class OWRemoveValues(SdcWidget):
         data = Output("Data", Table, dynamic=False)
 
     settings_version = 1
-    percent: int = Setting(30)
-    by_cells: bool = Setting(False)
+    percent: int = Setting(30, schema_only=True)
+    by_cells: bool = Setting(False, schema_only=True)
     which: int = Setting(0, schema_only=True)
-    seed: int = Setting(0)
+    seed: int = Setting(0, schema_only=True)
     untouched: list[str] = Setting([], schema_only=True)
     thinned: str = Setting("", schema_only=True)
-    n_known: int = Setting(3)
+    n_known: int = Setting(3, schema_only=True)
 
     class Warning(SdcWidget.Warning):
         no_columns = Msg("Nothing is removed. Tick the columns that should lose values.")
@@ -147,7 +147,7 @@ class OWRemoveValues(SdcWidget):
         name = self.thinned_combo.name
         self.run(remove, self.data, self._columns(), *how, name, self.n_known)
 
-    def on_done(self, removal: Removal) -> None:
+    def show_result(self, removal: Removal) -> None:
         n_removed, has_columns = int(removal.removed.sum()), bool(self._columns())
         self.Warning.no_columns(shown=not (has_columns or self.thinned_combo.name))
         has_numbers = any(var.is_continuous for var in self._columns())

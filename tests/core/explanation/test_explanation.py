@@ -92,3 +92,13 @@ def test_the_boxes_of_a_grid_are_described_whole():
     finder = RuleFinder(X, np.zeros(2, bool), Thresholds.of({}, [0, 0]), labels, labels >= 0)
     fits = [2 * rule.hits / (200 + rule.matched) for rule in map(finder.rule_for, range(100))]
     assert np.mean(fits) > 0.95 and min(fits) > 0.9
+
+
+def test_a_large_cluster_is_described_though_half_the_cells_are_gaps():
+    random = np.random.RandomState(0)
+    labels = (np.arange(300) >= 200).astype(int)
+    X = (10 * labels + random.normal(size=300))[:, None]
+    X[::2] = np.nan
+    finder = RuleFinder(X, np.array([False]), Thresholds.of({}, [0]), labels, labels >= 0)
+    rule = finder.rule_for(0)
+    assert (len(rule.conditions), rule.matched, rule.hits) == (1, 100, 100)

@@ -165,3 +165,19 @@ def test_bad_examples_are_refused_with_the_cure():
             model.fit(X, examples=examples)
     with pytest.warns(UserWarning, match="names no row's group"):
         assert SDC().fit(X, examples=[None] * 300).names_.tolist() == ["C1", "C2", "C3"]
+
+
+def test_known_rows_do_not_count_toward_stability():
+    random = np.random.RandomState(0)
+    X = random.normal(size=(300, 4))
+    examples = np.where(random.uniform(size=300) < 0.7, random.choice(["a", "b", "c"], 300), None)
+    assert SDC().fit(X, examples=examples).stability(X).max() < 0.6
+    X, classes = blobs()
+    assert SDC().fit(X, examples=classes).stability(X).min() > 0.95  # by those that were left out
+
+
+def test_masked_examples_are_unknown():
+    X, classes = blobs()
+    is_masked = np.arange(len(X)) % 10 > 0
+    model = SDC().fit(X, examples=np.ma.array(np.where(is_masked, 7, classes), mask=is_masked))
+    assert sorted(model.names_) == ["0", "1", "2"]

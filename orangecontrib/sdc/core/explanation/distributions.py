@@ -20,7 +20,8 @@ _NOTABLE = 0.1  # between two clusters' shares of gaps
 
 @dataclass(frozen=True)
 class Distribution:
-    """`rows` is clusters by bins. `marks` holds each bar's value, or else the bins' two ends."""
+    """`rows` is clusters by bins. `marks` holds each bar's value, or else the bins' two ends. The
+    outer bins also hold the few values beyond those."""
 
     rows: np.ndarray
     marks: np.ndarray

@@ -79,7 +79,10 @@ class RuleFinder:
     def rule_for(self, label: int) -> Rule:
         members = self._sample_labels == label
         conditions: list[Condition] = []
-        score = 2 * members.sum() / max(members.sum() + len(members), 1)
+        # What to beat is a rule that holds for all rows: for all that have its column, that is.
+        has_value, size = self._bins > 0, max(members.sum(), 1)
+        unconditional = 2 * has_value[members].sum(axis=0) / (size + has_value.sum(axis=0))
+        score = min(2 * size / (size + len(members)), unconditional.max(initial=0))
         while members.any() and self._tops and len(conditions) < _MOST_CONDITIONS:
             condition, better = self._best_beside(conditions, members, score)
             if condition is None:

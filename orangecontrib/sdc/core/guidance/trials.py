@@ -40,10 +40,17 @@ class Trials:
                 shares = normalised(found.fit.mixture.log_joint(pool.evidence))[0]
                 labels = sum_by_cluster(shares, found.clusters).argmax(axis=0)
                 is_right |= (folds == fold) & (labels == pool.groups)
-                labels = np.where(part.groups < 0, found.labels, part.groups)
+                # A row that was told its group shows nothing; one that was left out does.
+                is_free = pool.groups[folds != fold] < 0
+                is_tested = (folds == fold) & (pool.groups >= 0)
+                rows = np.append(part.rows[is_free], pool.rows[is_tested])
+                labels = np.append(found.labels[is_free], labels[is_tested])
                 # A cluster that the user made by splitting may find its match among the finer ones.
-                finer = {k: labels * k + part.compact.labels(k) for k in (count + 1, 2 * count + 1)}
-                runs.append(Rerun(part.rows, {count: labels} | finer, count))
+                finer = {
+                    k: labels * k + np.pad(part.compact.labels(k)[is_free], (0, is_tested.sum()))
+                    for k in (count + 1, 2 * count + 1)
+                }
+                runs += [Rerun(rows, {count: labels} | finer, count)] * bool(len(rows))
         n_tested = np.count_nonzero((pool.groups >= 0) & (folds >= 0)) * bool(runs)
         return cls(guidance, Reruns(guidance.exploration, runs), int(n_tested), int(is_right.sum()))
 

@@ -1,12 +1,14 @@
 """The paper's gravity: complete rows of low density move toward their five nearest neighbours."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import cKDTree
 
 from ...stored import Stored
-from ..support.neighbours import TREE_DIMENSIONS, nearest, nearest_estimated
+from ..support.neighbours import TREE_DIMENSIONS, build_tree, nearest, nearest_estimated
 from ..support.ordering import distinct_rows, seeded_sample
 from ..support.parallel import blocks, map_parallel
 from ..support.progress import Progress, silent, stage
@@ -99,13 +101,17 @@ class Field(Stored, kind="field"):
         moves[low] = field._pull(points[low], distances[low], indices[low], stage(progress, 0.9, 1))
         return field, inverse
 
+    @cached_property
+    def _tree(self) -> cKDTree:
+        """Kept, since Orange hands over a long table in parts."""
+        return build_tree(self.points)
+
     def act_on(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Moves and low-density marks for any complete rows; the field's own get theirs back."""
-        similar = np.flatnonzero(np.isin(self.points[:, 0], rows[:, 0]))
-        both = distinct_rows(np.vstack([self.points[similar], rows]))
-        own = np.full(len(both.first), -1)
-        own[both.inverse[: len(similar)]] = similar
-        own = own[both.inverse[len(similar) :]]
+        """Moves and low-density marks for any complete rows. The field's own get theirs back, even
+        if their last digits have changed, as a logarithm's do from one processor to the next."""
+        reach = _TIE_TOLERANCE * self.spacing + 1e-300
+        apart, own = self._tree.query(rows, p=np.inf, distance_upper_bound=reach)
+        own = np.where(np.isfinite(apart), own, -1)
         moves, is_low = self.moves[own], self.is_low[own]
         new = np.flatnonzero(own < 0)
         if len(new):

@@ -34,7 +34,7 @@ def headline(fused: Fused, firmness: Firmness | None) -> str:
     if structure is Structure.NONE:
         text = f"{count:,} slices of one cloud"
     elif fused.clustering.draft is None:
-        text += ", as published"
+        text += ", by the paper’s method" if fused.method == "paper" else ", by the cuts alone"
     elif firmness and firmness.verdict:
         firm = firmness_in_words(firmness.clusters, fused.cluster_names)
         text = f"{count:,} {firmness.verdict.value} clusters: {_WHY[firmness.verdict].format(firm)}"

@@ -109,6 +109,7 @@ class Fused:
             is_estimated=is_estimated,
             known=known,
             examples=examples,
+            valleys_only=options.valleys_only,
         )
         groups, clustering = outcome.partitions, outcome.clustering
         return cls(source, features, prepared, partitions, groups, options, clustering)
@@ -116,6 +117,15 @@ class Fused:
     def __post_init__(self) -> None:
         if not self.clustering.n_clusters:
             raise UnusableData("Every value is missing. Check how the file was read.")
+
+    @property
+    def method(self) -> str:
+        """As the command's --method names it. Kept clusters show theirs by their cuts."""
+        if self.clustering.draft:
+            return "refined"
+        cuts = [*filter(None, map(interval_of, self.partitions))]
+        is_papers = not any(how.exact for how in cuts) if cuts else self.source.valleys_only
+        return "paper" if is_papers else "cuts"
 
     @property
     def n_own(self) -> int:

@@ -61,6 +61,7 @@ class FusionInput:
     exploration: Exploration | None = None  # held, so that it is not made again
     known: str = ""
     examples: Examples | None = None
+    valleys_only: bool = False
 
     @classmethod
     def of(
@@ -71,15 +72,21 @@ class FusionInput:
         use_gaps: bool = False,
         valleys_only: bool = False,
         known: str = "",
+        is_papers: bool = False,
     ) -> "FusionInput":
+        """`valleys_only` is for want of a graph. The paper's method overrules a graph too, but for
+        its hand cuts."""
         examples = examples_in(data, data.domain[known]) if known else None
         data = with_meta(data, data.domain[known]) if known else data
         note = GraphNote.on(data) or GraphNote(has_cuts=True)
         wishes = Wishes((*note.always_use, *always_use), note.switched_off, use_gaps)
-        survey = None
-        if note.has_cuts and not graph_partitions(data):
+        survey, is_proposed = None, note.has_cuts and not graph_partitions(data)
+        valleys_only = is_papers or (valleys_only if is_proposed else note.valleys_only)
+        if is_proposed or valleys_only != note.valleys_only:
+            hand_cuts = _hand_cuts(data, note)
             survey = TableSurvey(data, wishes, valleys_only, progress)
-            data = survey.table(Cutting.of(survey.proposed, {}, not valleys_only))
+            by_hand = _by_column(hand_cuts, survey.variables)
+            data = survey.table(Cutting.of(survey.proposed, by_hand, not valleys_only))
             note = GraphNote.on(data) or note
         restored = Restored.of(data)
         table, partitions = restored.table, tuple(graph_partitions(restored.table))
@@ -92,9 +99,10 @@ class FusionInput:
             cuts = [(cut - offset) * factor for cut in cuts]
             valleys[j] = partition(with_gaps_of(prepared.values[:, j], moved), cuts)
         return cls(
-            data, table, features, wishes, prepared, partitions, bool(survey), restored.warning,
+            data, table, features, wishes, prepared, partitions, is_proposed, restored.warning,
             replaced=_by_column(note.replaced, features), valleys=valleys,
             exploration=survey.exploration if survey else None, known=known, examples=examples,
+            valleys_only=valleys_only,
         )  # fmt: skip
 
     @property
@@ -157,6 +165,17 @@ class FusionInput:
                 else:
                     hand_cuts[j] = list(interval.cuts)
         return tuple(features), hand_cuts
+
+
+def _hand_cuts(data: Table, note: GraphNote) -> dict[str, list[float]]:
+    """In today's units. A feature whose cuts were all removed has no partition."""
+    cuts: dict[str, list[float]] = {name: [] for name in note.replaced if graph_partitions(data)}
+    features = {old.name: var for var in data.domain.attributes for old in ancestors(var)}
+    for how in filter(None, map(interval_of, graph_partitions(data))):
+        if how.by_hand and (name := how.variable.name) in features:
+            (start, was), (offset, factor) = scale_of(how.variable), scale_of(features[name])
+            cuts[name] = [(cut / was + start - offset) * factor for cut in how.cuts]
+    return cuts
 
 
 def _by_column(

@@ -1,7 +1,7 @@
 """A row for each cluster: its size, and a description that Select Rows can repeat."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from Orange.data import (
@@ -34,31 +34,29 @@ _NO_RULE = "no simple rule fits: see the Map"
 _COUNTS = ("Rows", "Incomplete rows", "Rows matching description", "Of them in cluster")
 
 
+# A cluster's conditions, each as what it reads ("value", "gap" or "partition") and the fields of
+# a `Condition`; then those in words, exactly and at a glance. Plain, as a workflow stores them.
+Description = tuple[tuple[tuple, ...], str, str]
+
+
 @dataclass(frozen=True)
 class ClusterSummary:
-    """The `description` is exact, and the `gist` the same to be read at a glance."""
+    """The `description` is exact, and `at_a_glance` shorter, with a word on how well it fits."""
 
     name: str
     size: int
     incomplete: int
-    description: str
     rule: Rule | None
-    gist: str = ""
-    typical: tuple[str, ...] = ()
+    conditions: tuple[tuple, ...]
+    description: str
+    at_a_glance: str
+    typical: tuple[str, ...]
 
     @property
     def fit(self) -> float:
         """The description's F1 score."""
-        return 2 * self.rule.hits / (self.size + self.rule.matched) if self.rule else np.nan
-
-    @property
-    def at_a_glance(self) -> str:
-        """With a word on how well it fits the rows that have its columns."""
-        rule = self.rule
-        fit = 2 * rule.hits / max(self.size - rule.n_unknown + rule.matched, 1) if rule else 1
-        if fit < _FITS_AT_ALL:
-            return _NO_RULE
-        return "roughly " * (fit < _FITS_WELL) + self.gist
+        total = self.size + self.rule.matched if self.rule else 0
+        return 2 * self.rule.hits / total if self.rule and total else np.nan
 
     @property
     def fit_in_words(self) -> str:
@@ -72,22 +70,44 @@ class ClusterSummary:
 
 
 def summarise(
-    fused: Fused, progress: Progress = silent, members: Members | None = None
-) -> list[ClusterSummary]:
+    fused: Fused, progress: Progress = silent, members: Members | None = None,
+    kept: Sequence[Description | None] = (),
+) -> list[ClusterSummary]:  # fmt: skip
+    """A cluster with a `kept` description is not described anew."""
     labels, count = fused.clustering.labels, fused.clustering.n_clusters
     has_gap, typical = fused.is_gap.any(axis=1), (members or Members(fused)).typical
-    sizes = np.bincount(labels[labels >= 0], minlength=count)
-    incomplete = np.bincount(labels[(labels >= 0) & has_gap], minlength=count)
+    sizes = np.bincount(labels[labels >= 0], minlength=count).tolist()
+    incomplete = np.bincount(labels[(labels >= 0) & has_gap], minlength=count).tolist()
     rules = _cell_rules(fused) if has_exact_rules(fused) else _found_rules(fused)
-    summaries = []
+    summaries, is_kept = [], bool(kept) and all(kept[:MOST_DESCRIBED])
     for label, name in enumerate(fused.cluster_names):
         progress(label / count)
-        rule, words, gist = next(rules) if label < MOST_DESCRIBED else (None, [], "")
-        text = " and ".join(words) or "all rows" * (count == 1)
-        gist = gist or text or _NO_RULE * (rule is not None)
-        counts, rule = (int(sizes[label]), int(incomplete[label])), rule if text else None
-        summaries.append(ClusterSummary(name, *counts, text, rule, gist, (*typical[label],)))
+        rule, description = None, ((), "", "")  # type: Rule | None, Description
+        if label < MOST_DESCRIBED and not is_kept:
+            rule, description = _described(*next(rules), sizes[label], count == 1)
+        if kept and (old := kept[label]):
+            rule, description = _counted(fused, old[0], label) if old[1] else None, old
+        facts = sizes[label], incomplete[label], rule
+        summaries.append(ClusterSummary(name, *facts, *description, (*typical[label],)))
     return summaries
+
+
+def _described(
+    rule: Rule, conditions: list[tuple], words: list[str], gist: str, size: int, is_alone: bool
+) -> tuple[Rule | None, Description]:
+    """The word on the fit is for the rows that have the rule's columns."""
+    text = " and ".join(words) or "all rows" * is_alone
+    fit = 2 * rule.hits / max(size - rule.n_unknown + rule.matched, 1) if text else 0
+    glance = "roughly " * (fit < _FITS_WELL) + (gist or text) if fit >= _FITS_AT_ALL else _NO_RULE
+    return rule if text else None, (tuple(conditions), text, glance)
+
+
+def _counted(fused: Fused, conditions: tuple[tuple, ...], label: int) -> Rule:
+    given, matched = fused.prepared.given, np.ones(len(fused.prepared), dtype=bool)
+    for source, j, *bounds in conditions:
+        column = (fused.groups if source == "partition" else given)[:, [j]]
+        matched &= Condition(0, *bounds).holds(np.isnan(column) if source == "gap" else column)
+    return Rule((), int(matched.sum()), int((fused.clustering.labels[matched] == label).sum()))
 
 
 def has_exact_rules(fused: Fused) -> bool:
@@ -98,12 +118,12 @@ def has_exact_rules(fused: Fused) -> bool:
     )
 
 
-def _cell_rules(fused: Fused) -> Iterator[tuple[Rule, list[str], str]]:
+def _cell_rules(fused: Fused) -> Iterator[tuple[Rule, list[tuple], list[str], str]]:
     for rule in cell_rules(fused.groups, fused.clustering.labels, fused.clustering.n_clusters):
         words = [_groups_in_words(fused.partitions[c.column], c.values) for c in rule.conditions]
         in_brackets = (len(words) > 1 and -1 in c.values for c in rule.conditions)
         words = [f"({w})" if is_in else w for w, is_in in zip(words, in_brackets, strict=True)]
-        yield rule, words, " and ".join(words)
+        yield rule, [("partition", *astuple(c)) for c in rule.conditions], words, ""
 
 
 def _groups_in_words(variable: Variable, groups: tuple[int, ...]) -> str:
@@ -123,7 +143,7 @@ def _groups_in_words(variable: Variable, groups: tuple[int, ...]) -> str:
     )
 
 
-def _found_rules(fused: Fused) -> Iterator[tuple[Rule, list[str], str]]:
+def _found_rules(fused: Fused) -> Iterator[tuple[Rule, list[tuple], list[str], str]]:
     table, labels, confidence = fused.prepared, fused.clustering.labels, fused.clustering.confidence
     columns = fused.columns[~table.presence.ticks[fused.columns]]
     gappy = fused.columns[table.presence.is_evidence[fused.columns]]
@@ -140,6 +160,7 @@ def _found_rules(fused: Fused) -> Iterator[tuple[Rule, list[str], str]]:
     is_categorical = np.array([var.is_discrete for var in variables], dtype=bool)
     finder = RuleFinder(X, is_categorical, fused.thresholds.take(columns), labels, is_sure)
     names = short_names(variables)
+    sources = [("value", j) for j in columns.tolist()] + [("gap", j) for j in gappy.tolist()]
     for rule in map(finder.rule_for, range(fused.clustering.n_clusters)):
         words = [_in_words(variables[c.column], c) for c in rule.conditions]
         gists = (
@@ -151,7 +172,12 @@ def _found_rules(fused: Fused) -> Iterator[tuple[Rule, list[str], str]]:
             )
             for j in dict.fromkeys(c.column for c in rule.conditions)
         )
-        yield rule, words, ", ".join(gists)
+        yield (
+            rule,
+            [(*sources[c.column], *astuple(c)[1:]) for c in rule.conditions],
+            words,
+            ", ".join(gists),
+        )
 
 
 def _gist(variable: Variable, name: str, column: np.ndarray, conditions: list[Condition]) -> str:
@@ -169,6 +195,8 @@ def _gist(variable: Variable, name: str, column: np.ndarray, conditions: list[Co
     high = min((bound(c.high) for c in conditions if c.high is not None), default=None)
     if low is None or high is None:
         return name + _in_words(variable, Condition(0, low, high)).removeprefix(variable.name)
+    if not is_whole and low in known:  # a dash would take those rows in
+        return f"{name} over {format_value(variable, low)} up to {format_value(variable, high)}"
     low += is_whole
     ends = dict.fromkeys(format_value(variable, end) for end in (low, high))
     return f"{name} {(' to ' if low < 0 or variable.is_time else '–').join(ends)}"

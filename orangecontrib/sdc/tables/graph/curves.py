@@ -9,7 +9,7 @@ from scipy.signal import find_peaks
 
 from ...core.columns.bends import Bend
 from ...core.cuts.valleys import Landscape, smooth_curve
-from ...core.paper.density import density_on_line
+from ...core.paper.density import density_on_line, safe_magnitude
 from ...core.support.ordering import crossed, seeded_sample
 
 _DRAWN_ROWS = 3_000
@@ -20,6 +20,12 @@ _MOST_RATINGS = 11
 _VISIBLE = 0.08  # a valley's depth, against the lower of its mountains
 
 Curve = tuple[np.ndarray, np.ndarray]
+
+
+def _interpolated(at: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """np.interp, whose slopes would overflow at either end of the floating-point range."""
+    unit = min(safe_magnitude(x), 2.0)
+    return np.interp(at / unit, x / unit, y)
 
 
 class Profile:
@@ -93,7 +99,7 @@ class Profile:
         x, height = (part[:: len(part) // _MOUNTAIN_POINTS + 1] for part in self.curve)
         rows = self._grouped_rows
         places = self.bend.forward(x) / 2
-        bins = np.interp(self.bend.forward(self.moved[rows]) / 2, places, np.arange(len(x)))
+        bins = _interpolated(self.bend.forward(self.moved[rows]) / 2, places, np.arange(len(x)))
         groups = np.where(codes[rows] < 0, count, codes[rows])
         counts = crossed(groups, bins.round().astype(np.intp), (count + 1, len(x))).astype(float)
         width = self.landscape.bandwidth / 2 / max(float(np.median(np.diff(places))), 1e-300)
@@ -143,7 +149,7 @@ class Profile:
         quantiles = ascending[:: self.n_known // _SMOOTHED_ROWS + 1]
         x, height = smooth_curve(quantiles, self.landscape.bandwidth, self.bend)
         within = np.unique(x.clip(*self.limits))
-        return within, np.interp(within / 2, x / 2, height) if len(x) else height
+        return within, _interpolated(within, x, height) if len(x) else height
 
     @cached_property
     def _unscaled(self) -> Curve:
@@ -152,5 +158,5 @@ class Profile:
     @cached_property
     def _scale(self) -> float:
         x, height = self._unscaled
-        at_rows = np.interp(self.moved[self.drawn_rows] / 2, x / 2, height).mean() if len(x) else 0
+        at_rows = _interpolated(self.moved[self.drawn_rows], x, height).mean() if len(x) else 0
         return float(self.densities.mean() / at_rows) if at_rows > 0 else 1.0

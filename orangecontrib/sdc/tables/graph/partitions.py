@@ -110,6 +110,7 @@ class GraphNote:
     always_use: tuple[str, ...] = ()
     replaced: dict[str, list[float]] = field(default_factory=dict)
     valleys: dict[str, list[float]] = field(default_factory=dict)
+    valleys_only: bool = False
 
     @classmethod
     def on(cls, data: Table) -> "GraphNote | None":
@@ -121,7 +122,8 @@ class GraphNote:
                 {name: [*map(float, cuts)] for name, cuts in found.items()}
                 for found in (replaced, note.get("valleys", replaced))
             )
-            return cls(tuple(note["switched_off"]), bool(note["has_cuts"]), always_use, *by_name)
+            marks = tuple(note["switched_off"]), bool(note["has_cuts"]), always_use
+            return cls(*marks, next(by_name), next(by_name), bool(note.get("valleys_only")))
         except (KeyError, TypeError, ValueError, AttributeError):
             return None
 
@@ -163,7 +165,9 @@ class TableSurvey:
             offset, factor = scale_of(self.variables[j])
             valleys[names[j]] = [cut / factor + offset for cut in self.valleys[j]]
         has_cuts = bool(cutting.cuts)
-        note = GraphNote(wishes.switched_off, has_cuts, wishes.always_use, replaced, valleys)
+        note = GraphNote(
+            wishes.switched_off, has_cuts, wishes.always_use, replaced, valleys, self.valleys_only
+        )
         table.attributes[NOTE] = json.dumps(vars(note))
         return table
 

@@ -64,7 +64,7 @@ class Opening:
 
     @classmethod
     def _reopened(cls, own: Record, found: Fused, stamp: Stamp, is_kept: bool) -> "Opening | None":
-        record, fused = Record.of(found, stamp), found
+        record, fused = replace(Record.of(found, stamp), descriptions=own.descriptions), found
         is_split = any(edit.pieces for edit in own.edits)  # those fit the stored model alone
         if (
             is_kept

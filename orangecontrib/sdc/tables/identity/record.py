@@ -1,6 +1,6 @@
 """What a workflow stores of a result: the fitted model and the edits, and no rows."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
@@ -20,8 +20,9 @@ from ..arrays import codes, fingerprint, matrix
 from ..fusion.chart import Chart
 from ..fusion.fused import Fused
 from ..fusion.inputs import Fusible, FusionInput
+from ..fusion.summaries import Description
 from ..preparing import Wishes, prepare
-from .clusters import Clusters, Edit
+from .clusters import Cluster, Clusters, Edit
 from .columns import Finder, Trait
 
 MOST_CHARACTERS = 4_000_000
@@ -77,6 +78,7 @@ class Record(Stored, kind="record"):
     edits: tuple[Edit, ...] = ()
     waiting: tuple[int, ...] | None = None
     chart: Chart | None = None  # the latest one's, for new data if its clusters are kept
+    descriptions: dict[str, Description] = field(default_factory=dict)  # likewise, by `make_up`
 
     @classmethod
     def of(cls, found: Fused, stamp: Stamp) -> "Record":
@@ -92,6 +94,13 @@ class Record(Stored, kind="record"):
     def stages(self) -> list[Clusters]:
         """The clusters before each edit, and after the last."""
         return list(accumulate(self.edits, lambda now, edit: edit.on(now), initial=self.first))
+
+    def make_up(self, cluster: Cluster) -> str:
+        """Its id, and those of the clusters that were merged into it."""
+        merges = (edit.ids for edit in self.edits if edit.action == "merge")
+        return " ".join(
+            [cluster.id, *(one for ids in merges if ids[0] == cluster.id for one in ids)]
+        )
 
     def model_at(self, stage: int) -> RefinedModel | PublishedModel | None:
         if not isinstance(self.model, RefinedModel):

@@ -60,7 +60,7 @@ class Shaping:
         if edit.name in (cluster.name for cluster in clusters if cluster.id not in edit.ids):
             raise Obstacle("another cluster has that name")
         if edit.action != "rename" and draft is None:
-            raise Obstacle("the published method takes no merges or splits")
+            raise Obstacle("only refined clusters can be merged or split")
         is_new_split, named = edit.action == "split" and not edit.pieces, self.named
         if edit.action == "rename":
             named = named | {edit.name: self.fused.clustering.labels == edit.places(clusters)[0]}

@@ -1,5 +1,7 @@
 """What all the widgets share: background work, literal text, and checks on the input."""
 
+import re
+from base64 import b64decode
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from html import escape, unescape
@@ -29,11 +31,6 @@ from ...tables.text import misspelled_categories
 from .plain_report import PlainReport
 from .sideline import Cancelled, Sideline
 
-VALLEYS_ONLY = (
-    "Cut only in density valleys, as the paper does, and not between the clusters.\n"
-    "Until you change a cut, refined clusters are the same either way."
-)
-
 _PROGRESS_SECONDS = 0.1  # each report repaints the widget and the canvas
 
 
@@ -57,8 +54,11 @@ def _summary(bar: Any) -> Any:
 
 
 class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignore[call-arg]
-    """Subclasses define `open_data` for a new table, `start_work` to call `run`, `on_done` for
-    its `result`, and `_show` to show that."""
+    """Subclasses define `open_data` for a new table, `start_work` to call `run`, `show_result`
+    to show and send what that gives, and `_show` to bring the window in line with `result`.
+
+    Any setting that changes the clusters is `schema_only`, or it would outlive its workflow.
+    """
 
     class Inputs:
         data = Input("Data", Table)
@@ -148,13 +148,21 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         self.redo_action.setEnabled(history.can_redo)
 
     @Inputs.data
-    @check_sql_input
     def set_data(self, data: Table | None) -> None:
+        self.clear_messages()  # first, as the check for SQL raises its own
+        try:
+            self._open_table(data)
+        except Exception as error:
+            self.data = None
+            self.on_exception(error)
+
+    @check_sql_input
+    def _open_table(self, data: Table | None) -> None:
         """A reloaded file is not `another` table than the last, even after a None."""
+        self._take(data)
         before = self.last_glance
         self.last_glance = before if data is None else glance(data)
         self.is_another = before not in ("", self.last_glance)
-        self._take(data)
         self.open_data()
         self.commit.now()
 
@@ -169,7 +177,6 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         """Drop the work on the old table, and keep the new one in `data` if it can be used."""
         self.cancel()
         self.sideline.cancel()
-        self.clear_messages()
         self.data = self.result = None
         if data is None:
             return
@@ -224,6 +231,13 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
     def on_partial_result(self, result: Any) -> None:
         """No task sends any."""
 
+    def on_done(self, result: Any) -> None:
+        """An exception from here would leave the old outputs, and the workflow busy."""
+        try:
+            self.show_result(result)
+        except Exception as error:
+            self.on_exception(error)
+
     def on_exception(self, ex: Exception) -> None:
         if isinstance(ex, MemoryError):
             self.Error.no_memory()
@@ -236,10 +250,10 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
     def clear_results(self) -> None:
         """Send None on every output, and show no result."""
         self.result = None
-        self._show()
         self.sideline.cancel()
         for output in vars(self.Outputs).values():
             output.send(None)
+        self._show()
 
     def progressBarFinished(self) -> None:
         super().progressBarFinished()
@@ -261,6 +275,18 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         window = PlainReport(self, self.name, self.report_html)
         window.setAttribute(Qt.WA_DeleteOnClose)
         window.show()
+
+    def report_plot(self, *args: Any) -> None:
+        """With its width in place of Orange's zoom, which only a web engine heeds."""
+
+        def sized(image: re.Match) -> str:
+            pixels = int.from_bytes(b64decode(image[1])[16:20])  # from the PNG's header
+            width = round(pixels / self.devicePixelRatioF())
+            return f'<img width="{width}" src="data:image/png;base64,{image[1]}'
+
+        super().report_plot(*args)
+        zoomed = r'<img style="zoom: [\d.]+" src="data:image/png;base64,(.{32})'
+        self.report_html: str = re.sub(zoomed, sized, self.report_html)
 
     def report_facts(self, title: str, facts: Iterable[tuple[str, object]]) -> None:
         self.report_items(title, [(escape(k), escape(str(v))) for k, v in facts if v != ""])

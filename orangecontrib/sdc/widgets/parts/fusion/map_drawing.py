@@ -90,7 +90,6 @@ class PointsItem(QGraphicsRectItem):
     ) -> None:
         super().__init__(area)
         self.setAcceptHoverEvents(True)
-        self.setCacheMode(self.CacheMode.DeviceCoordinateCache)
         self.spots, self._points = spots, points
         self._colours = {
             cluster: picture.colour(cluster) for cluster in set(points.labels.tolist())

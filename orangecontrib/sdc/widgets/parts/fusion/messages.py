@@ -36,7 +36,7 @@ class FusionWarning(SdcWidget.Warning):
     doubtful = Msg("{}\nThe Example column marks them. If one is a mistake, correct it.")
     bad_name = Msg("{}")
     no_partitions = Msg(
-        "With no partition to fuse, the published method gives one cluster. "
+        "With no cut to go by, there is one cluster. "
         "Choose Refined, tick a categorical column, or cut a number in Density Decision Graph."
     )
 

@@ -11,10 +11,13 @@ from .view import PICTURES, FusionView
 from .work import FusionOutput
 
 _MOST_NAMES = 200
-_METHODS = (
-    "SDC as published: features are cut into intervals, and rows that no cut parts are a cluster",
-    "SDC, refined: the clusters are fitted to the values that each row has",
-)
+_METHODS = {
+    "refined": "SDC, refined: the clusters are fitted to the values that each row has",
+    "cuts": "SDC by the cuts alone: features are cut in their valleys and between the refined "
+    "clusters, and rows that no cut parts are a cluster",
+    "paper": "SDC as in the paper: features are cut in their density valleys only, and rows that "
+    "no cut parts are a cluster",
+}
 
 
 def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> None:
@@ -33,7 +36,7 @@ def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> 
         [
             ("Data", f"{name}: " * bool(name) + table_facts(fused)),
             ("Features", columns_sentence(fused, _MOST_NAMES)),
-            ("Method", _METHODS[fused.clustering.draft is not None]),
+            ("Method", _METHODS[fused.method]),
         ],
     )
     if rules := [[s.name, s.description, s.rule.matched, s.rule.hits] for s in summaries if s.rule]:

@@ -7,7 +7,6 @@ from AnyQt.QtCore import Qt
 from AnyQt.QtWidgets import QToolButton
 from Orange.widgets import gui
 
-from ..base import VALLEYS_ONLY
 from ..controls import CheckList, VariableCombo, add_label
 
 if TYPE_CHECKING:
@@ -15,13 +14,19 @@ if TYPE_CHECKING:
 
 MOST_CLUSTERS = 500
 
+REFINED, CUTS_ALONE, PAPERS = range(3)
+
+_METHODS = {
+    "Refined": "Fit the clusters to every value that a row has.",
+    "By the cuts alone": "Only combine the graph's cuts: in valleys, and between refined clusters.",
+    "The paper’s, with valleys only": "Only combine the cuts in density valleys, and your own.",
+}
 _TICKS = {
     "fix_count": ("Number of clusters:", "Leave this off to have the number found for you."),
     "keep_clusters": (
         "Keep these clusters",
         "Label new data with these clusters and their names, and find no new ones.",
     ),
-    "valleys_only": ("Valleys only", VALLEYS_ONLY),
     "use_gaps": (
         "Gaps count as evidence",
         "For values that are missing for a reason, such as a test that only some patients get.\n"
@@ -75,10 +80,10 @@ class FusionSide:
         self._folded = gui.vBox(widget.controlArea)
         method = gui.vBox(self._folded, "Method")
         gui.radioButtons(
-            method, widget, "as_published", ("Refined", "As published"), callback=on_method,
-            tooltips=("Use every observed value.", "Only combine the cuts, as the paper does."),
+            method, widget, "as_published", [*_METHODS], callback=widget.on_method_chosen,
+            tooltips=[*_METHODS.values()],
         )  # fmt: skip
-        tick(method, "valleys_only", "use_gaps", then=on_method)
+        tick(method, "use_gaps", then=on_method)
         box = gui.vBox(self._folded, "Output")
         gui.lineEdit(
             box, widget, "column_name", "Column name:", orientation=Qt.Horizontal,
@@ -88,8 +93,8 @@ class FusionSide:
         self.partitions_box = gui.vBox(self._folded, "Partitions to fuse")
         self.partitions = CheckList(
             self.partitions_box,
-            "The graph's cuts, then other categorical columns.\nAs published, only these are "
-            "used. Refined, features are used whether ticked or not.",
+            "The graph's cuts, then other categorical columns.\nRefined, features are used "
+            "whether ticked or not. The other methods use only these.",
         )
         self.remarks_box = gui.vBox(self._folded, "Use as they are")
         self.remarks = CheckList(self.remarks_box, "Tick a column to overrule what we made of it")

@@ -37,11 +37,12 @@ class Method:
     keeps: bool
     valleys_only: bool
     known: str
+    is_papers: bool
 
     @property
-    def reading(self) -> tuple[list[str], bool, bool, str]:
+    def reading(self) -> tuple:
         """What the `FusionInput` depends on."""
-        return self.always_use, self.use_gaps, self.valleys_only, self.known
+        return self.always_use, self.use_gaps, self.valleys_only, self.known, self.is_papers
 
 
 @dataclass(frozen=True)
@@ -75,17 +76,19 @@ class Explained:
     alternatives: list[Alternative]
 
     @classmethod
-    def of(cls, opening: Opening, asked: Ledger, progress: Progress) -> "Explained":
+    def of(cls, opening: Opening, asked: Ledger, is_kept: bool, progress: Progress) -> "Explained":
         unopened, selection = open_in(opening, asked.unopened) if asked.unopened else ({}, [])
         opening.apply(asked.pending)
-        fused, ledger = (
-            opening.shaping.result(),
-            Ledger(opening.records(), (), asked.count, unopened),
-        )
-        ledger.literal()  # cached, so that saving is quick
+        fused, (latest, *earlier) = opening.shaping.result(), opening.records()
         members, _ = Members(fused), fused.told_apart_by  # cached, so that showing is quick
+        keys, old = [*map(latest.make_up, fused.clusters)], latest.descriptions
+        summaries = summarise(fused, progress, members, [*map(old.get, keys)] * is_kept)
+        new = ((s.conditions, s.description, s.at_a_glance) for s in summaries)
+        latest = replace(latest, descriptions=old | dict(zip(keys, new, strict=True)))
+        ledger = Ledger((latest, *earlier), (), asked.count, unopened)
+        ledger.literal()  # cached, so that saving is quick
         shown = (
-            summarise(fused, progress, members),
+            summaries,
             Points.of(fused, chart, members) if (chart := opening.record.chart) else None,
             Flow.of(fused),
             question_tree(fused),
@@ -156,7 +159,7 @@ def fusion_output(
         found = Fused.of(source, given, method.refine, count, searching, not is_kept)
         opening = Opening.of(ledger, found, stamp, kept)
         opening.record = replace(opening.record, chart=_chart(last, found, kept, opening))
-        explained = Explained.of(opening, ledger, stage(progress, 0.9, 1))
+        explained = Explained.of(opening, ledger, is_kept, stage(progress, 0.9, 1))
         selection = selection or explained.old_selection
     fused = explained.fused
     if last and last.explained is explained and last.columns == columns:
@@ -199,5 +202,6 @@ def _source(
     if last and last.method.reading == method.reading:
         return last.found.source
     return FusionInput.of(
-        data, method.always_use, progress, method.use_gaps, method.valleys_only, method.known
-    )
+        data, method.always_use, progress, method.use_gaps, method.valleys_only, method.known,
+        method.is_papers,
+    )  # fmt: skip

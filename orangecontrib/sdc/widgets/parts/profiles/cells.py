@@ -55,15 +55,29 @@ class ProfileCells:
         j = self.ranking.order[row]
         variable, spread = self.profiles.variables[j], self._distribution(j)
         marks = [rounded_value(variable, mark) for mark in spread.marks]
-        axis = (
-            " | ".join(marks)
-            if spread.has_bars
-            else " to ".join(marks) + ", log scale" * spread.is_bent
-        )
+        axis = " | ".join(marks) if spread.has_bars else self._axis_ends(j, marks)
         remarks = [NOT_USED] * (not self.profiles.is_used[j]) + ["gaps differ"] * bool(
             self.ranking.gaps_differ[j]
         )
         return [variable.name, axis or "no values", "; ".join(remarks)]
+
+    def _axis_ends(self, j: int, marks: list[str]) -> str:
+        """The column's own range, and where the picture ends, if that is well short of it."""
+        variable, spread, extremes = (
+            self.profiles.variables[j],
+            self._distribution(j),
+            self.profiles.extremes[:, j],
+        )
+        text = " to ".join(rounded_value(variable, value) for value in extremes)
+        is_short = np.abs(extremes / 2 - spread.marks / 2) > np.ptp(spread.marks / 2) / len(
+            spread.rows.T
+        )
+        ends = [
+            f"{word} {mark}"
+            for word, mark, is_so in zip(("from", "to"), marks, is_short, strict=True)
+            if is_so
+        ]
+        return text + f", drawn {' '.join(ends)}" * bool(ends) + ", log scale" * spread.is_bent
 
     def texts(self, row: int, column: int) -> tuple[str, str]:
         """The typical value, and the share of gaps if there are any."""
