@@ -13,7 +13,7 @@ import numpy as np
 from AnyQt.QtCore import Qt
 from AnyQt.QtGui import QKeySequence
 from AnyQt.QtTest import QTest
-from AnyQt.QtWidgets import QAbstractButton, QAction, QDialogButtonBox, QFileDialog
+from AnyQt.QtWidgets import QAbstractButton, QDialogButtonBox, QFileDialog
 from hypothesis import given, settings
 from numpy.testing import assert_allclose, assert_array_equal
 from Orange.data import DiscreteVariable, Domain, Instance, StringVariable
@@ -241,9 +241,7 @@ class TestEveryWidget(SdcTest):
             texts = (button.text() for button in widget.findChildren(QAbstractButton))
             keys += [*filter(None, (QKeySequence.mnemonic(text).toString() for text in texts))]
             assert len(set(keys)) == len(keys)
-            ours = {
-                a.shortcut().toString() for a in vars(widget).values() if isinstance(a, QAction)
-            }
+            ours = {a.shortcut().toString() for a in widget.actions() if a.toolTip().endswith(")")}
             assert not ours & {f"Alt+{letter}" for letter in "FEVWHSR"}
 
     def test_pictures_keep_their_points_and_their_width(self):
