@@ -7,21 +7,24 @@ import re
 import shutil
 import subprocess
 import sys
+from ast import literal_eval
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from Orange.data import Domain, Table
 from sklearn.base import clone
 
-from orangecontrib.sdc import enhance
+from orangecontrib.sdc import density, enhance, find_cuts, fuse
 from orangecontrib.sdc.stored import FORMAT, load
 from orangecontrib.sdc.tables.gravity.step import originals
 from orangecontrib.sdc.tutorials import WORKFLOWS
 from orangecontrib.sdc.tutorials.headless import running
+from orangecontrib.sdc.widgets.owmendcolumns import OWMendColumns
 from tests.samples import blobs
-from tests.widgets.driving import labels_of, messages
+from tests.widgets.driving import CHAIN, SdcTest, labels_of, messages
 
 each_format = pytest.mark.parametrize(
     "folder", sorted((Path(__file__).parent / "stored").iterdir()), ids=lambda path: path.name
@@ -176,3 +179,46 @@ def test_imports_run_one_way():
             depth = len(path.relative_to(root).parts)
             imported = re.findall(rf"from \.{{{depth}}}(\w+)", path.read_text(encoding="utf-8"))
             assert set(imported) <= set(layers[: rank + 1]), path
+
+
+def more_cases():
+    return pickle.loads((Path(__file__).parent / "stored/3/more-cases.pkl").read_bytes())
+
+
+def test_format_3s_models_with_edits_known_groups_and_mended_columns():
+    stored = more_cases()
+    for _ in range(2):
+        for case in stored["workflows"]:
+            applied = case["later"].transform(case["table"].domain)
+            for name, values in case["applied"].items():
+                assert_allclose(applied.get_column(name).astype(float), values, 1e-4, 1e-5)
+            assert_array_equal(case["model"](case["later"]), case["predicted"])
+        for estimator, probabilities in stored["estimators"]:
+            found = estimator.predict_proba(pd.DataFrame(stored["rows"]))
+            assert_allclose(found, probabilities, atol=1e-5)
+        assert stored["functions"] == [density, find_cuts, fuse]
+        stored = pickle.loads(pickle.dumps(stored))
+
+
+class TestFormat3Settings(SdcTest):
+    def opened(self, case):
+        classes = {cls.__name__: cls for cls in (OWMendColumns, *CHAIN)}
+        return [self.make(classes[name], **literal_eval(text)) for name, text in case["settings"]]
+
+    def names(self, chain, data):
+        return [str(row["Cluster"]) for row in self.through(chain, data)]
+
+    def test_they_open_as_saved_and_again_once_saved_anew(self):
+        for case in more_cases()["workflows"]:
+            chain = self.opened(case)
+            for _ in range(2):
+                assert self.names(chain, case["data"]) == case["names"], case["name"]
+                selected = self.output(chain[-1], "selected_data")
+                assert {str(row["Cluster"]) for row in selected} == {case["selected"]}
+                chain = [*map(self.reopened, chain)]
+
+    def test_kept_clusters_and_waiting_names_go_on_to_later_rows(self):
+        for case in more_cases()["workflows"]:
+            if "later_names" in case:
+                found = self.names(self.opened(case), case["later"])
+                assert found == case["later_names"], case["name"]
