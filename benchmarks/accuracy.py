@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from orangecontrib.sdc.core.teaching.agreement import Agreement
+from orangecontrib.sdc.evaluation.agreement import Agreement
 
 from .checks import CHECKS
 from .datasets import PROTOCOLS, Dataset, from_folder, held_out, shipped

@@ -77,10 +77,10 @@ def measure_interaction(X: np.ndarray) -> dict[str, float]:
             graph.plot.viewport().repaint()
         frame_rate = n_frames / (time.perf_counter() - start)
 
-        analysis, first = graph.analysis, workflow.output(CHAIN[2])
+        features, first = graph.result.features, workflow.output(CHAIN[2])
         line.sigPositionChangeFinished.emit(line)
         again, later_stall = run_until(lambda: workflow.output(CHAIN[2]) is not first)
-        assert graph.analysis is analysis
+        assert graph.result.features is features
 
         waits = []
         for widget in (fusion, graph, gravity):

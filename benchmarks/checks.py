@@ -8,7 +8,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 from sklearn.metrics import adjusted_rand_score
 
-from orangecontrib.sdc.core.search.verdict import Verdict
+from orangecontrib.sdc.cluster.stability import verdict_on
 
 from .datasets import Dataset
 from .methods import fitted
@@ -42,7 +42,7 @@ def _steadiness(data: Dataset, seed: int) -> dict:
     steadiness = adjusted_rand_score(model.labels_[rows], again.labels_)
     verdict = "no groups"
     if model.structure_ != "none":
-        verdict = Verdict.of(model.structure_ == "clear", model.stability(data.X)).value
+        verdict = verdict_on(model.structure_ == "clear", model.stability(data.X))
     return {
         "Verdict": verdict,
         "ARI": adjusted_rand_score(data.classes, model.labels_),

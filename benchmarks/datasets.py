@@ -7,11 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from orangecontrib.sdc.core.teaching.blanking import (
-    cells_to_blank,
-    largest_to_blank,
-    one_cell_per_row,
-)
+from orangecontrib.sdc.evaluation.blanking import cells_to_blank, largest_to_blank, one_cell_per_row
 
 PROTOCOLS = {
     "rows": "one cell is blanked in a share of the rows",

@@ -14,7 +14,7 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.semi_supervised import LabelSpreading
 
 from orangecontrib.sdc import SDC
-from orangecontrib.sdc.core.teaching.blanking import few_of_each
+from orangecontrib.sdc.evaluation.blanking import few_of_each
 
 from .datasets import Dataset, from_folder, shipped
 from .methods import fitted, mean_filled

@@ -12,7 +12,7 @@ from sklearn.metrics import silhouette_score
 from sklearn.neighbors import KNeighborsClassifier
 
 from orangecontrib.sdc import SDC
-from orangecontrib.sdc.core.support.ordering import seeded_sample
+from orangecontrib.sdc.utils.ordering import seeded_sample
 
 from .datasets import Dataset
 

@@ -20,15 +20,16 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc import SDC, density
-from orangecontrib.sdc.core.columns.inspection import inspected, prepare_arrays
-from orangecontrib.sdc.core.columns.remarks import Choices
-from orangecontrib.sdc.core.cuts.sharpening import Gravity, Moved
-from orangecontrib.sdc.core.paper import gravity
-from orangecontrib.sdc.core.support.limits import UnusableData
-from orangecontrib.sdc.files.columns import Column
-from orangecontrib.sdc.files.reading import Reading, read_file
-from orangecontrib.sdc.files.writing import write_file
-from orangecontrib.sdc.tables.mending.survey import TextSurvey
+from orangecontrib.sdc.cli.columns import Column
+from orangecontrib.sdc.cli.reading import Reading, read_file
+from orangecontrib.sdc.cli.writing import write_file
+from orangecontrib.sdc.cuts.gravity import Gravity, Moved
+from orangecontrib.sdc.orange.mending.survey import TextSurvey
+from orangecontrib.sdc.paper import gravity
+from orangecontrib.sdc.pipeline import prepare
+from orangecontrib.sdc.preprocessing.inspection import inspect_columns
+from orangecontrib.sdc.preprocessing.remarks import ColumnChoices
+from orangecontrib.sdc.utils.limits import UnusableData
 
 from .datasets import Dataset, from_folder
 from .families import round_blobs
@@ -103,8 +104,8 @@ def column_checks() -> Rows:
     for n, d in ((300, 8), (1000, 30), (100_000, 10), (100, 5000)):
         data = blobs(n, d)
         how = data.X, np.zeros(d, dtype=bool), [f"x{j}" for j in range(d)]
-        checked = seconds(inspected, *how, Choices(), repeats=5)
-        unchecked = seconds(inspected, *how, Choices(frozenset(range(d))), repeats=5)
+        checked = seconds(inspect_columns, *how, ColumnChoices(), repeats=5)
+        unchecked = seconds(inspect_columns, *how, ColumnChoices(frozenset(range(d))), repeats=5)
         fit = seconds(fitted, data, repeats=3)
         yield {
             "Table": data.name,
@@ -140,7 +141,7 @@ def exact_density() -> Rows:
 
 
 def moved(X: np.ndarray) -> Moved:
-    return Gravity.fit_move(prepare_arrays(X))[1]
+    return Gravity.fit_move(prepare(X))[1]
 
 
 def gravity_step() -> Rows:

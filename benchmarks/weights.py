@@ -14,14 +14,13 @@ from scipy.optimize import minimize
 from scipy.special import softmax
 from sklearn.metrics import adjusted_rand_score
 
-from orangecontrib.sdc.core.columns.inspection import prepare_arrays
-from orangecontrib.sdc.core.mixtures.grouping import sum_by_cluster
-from orangecontrib.sdc.core.mixtures.mixture import normalised
-from orangecontrib.sdc.core.search.candidates import Sketch, finalists, ranked
-from orangecontrib.sdc.core.search.exploration import Exploration, Structure
-from orangecontrib.sdc.core.search.score import Measures, compared
-from orangecontrib.sdc.core.steps import Options, run
-from orangecontrib.sdc.core.support.ordering import seeded_sample
+from orangecontrib.sdc.cluster.constraints import Constraints
+from orangecontrib.sdc.cluster.mixture.model import Fit
+from orangecontrib.sdc.cluster.search.candidates import Candidate, finalists, ranked
+from orangecontrib.sdc.cluster.search.score import Measures, compared
+from orangecontrib.sdc.pipeline import fit, prepare
+from orangecontrib.sdc.preprocessing.gaps import is_nonempty_row
+from orangecontrib.sdc.utils.ordering import seeded_sample
 
 from .datasets import Dataset
 from .suites import SUITES, kinships, tables
@@ -44,38 +43,38 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Pool:
-    """Every sketch of a table, with what becomes of it. A table that the search takes for one
-    cloud scores 0 whatever the weights."""
+    """Every initial partition of a table, with what becomes of it. A table that the search takes
+    for one cloud scores 0 whatever the weights."""
 
     suite: str
     name: str
     has_groups: bool
-    outcomes: dict[Sketch, list[Outcome]]
+    outcomes: dict[Candidate, list[Outcome]]
 
     @classmethod
     def of(cls, suite: str, data: Dataset) -> "Pool":
-        table = prepare_arrays(data.X, ~data.is_numeric)
-        found = Exploration.of(table, run(table, Options(refine=False)).partitions)
-        rows = seeded_sample(len(table.rows.evidence), SCORED_ROWS)
-        evidence = table.rows.evidence.take(rows).with_columns(found.searched)
-        classes, outcomes = data.classes[table.rows.is_known][rows], {}
-        for sketch in found.search.sketches if found.search else ():
-            light = Sketch(sketch.labels.astype(np.int32), sketch.measures, sketch.proposer)
+        table = prepare(data.X, ~data.is_numeric)
+        found = fit(table, Constraints(valleys_only=True)).selection
+        rows = np.flatnonzero(is_nonempty_row(table.values, table.informative))
+        rows, outcomes = rows[seeded_sample(len(rows), SCORED_ROWS)], {}
+        encoded = table.encoded.take(rows).with_columns(found.columns)
+        for initial in found.search.initial if found.search else ():
+            light = Candidate(initial.labels.astype(np.int32), initial.measures, initial.proposer)
             outcomes[light] = []
-            for candidate in found.search.fitted(sketch):
-                fit, clusters = candidate.grouping.fit, candidate.grouping.clusters
-                shares = sum_by_cluster(normalised(fit.mixture.log_joint(evidence))[0], clusters)
-                kind = "traced" if len(clusters) > candidate.count else fit.form.value
-                ari = adjusted_rand_score(classes, shares.argmax(axis=0))
+            for candidate in found.search.fitted(initial):
+                mixture = candidate.fit.mixture
+                labels = Fit(mixture, mixture.responsibilities(encoded)).labels
+                kind = "any shape" if len(mixture) > candidate.count else mixture.covariance_type
+                ari = adjusted_rand_score(data.classes[rows], labels)
                 outcomes[light].append(Outcome(candidate.measures, kind, ari))
-        return cls(suite, data.name, found.structure is not Structure.NONE, outcomes)
+        return cls(suite, data.name, found.structure != "none", outcomes)
 
     def without(self, part: str) -> "Pool":
         """A proposer or a kind of candidate."""
         outcomes = {
-            sketch: [outcome for outcome in found if outcome.kind != part]
-            for sketch, found in self.outcomes.items()
-            if sketch.proposer.__name__ != part
+            initial: [outcome for outcome in found if outcome.kind != part]
+            for initial, found in self.outcomes.items()
+            if initial.proposer != part
         }
         return Pool(self.suite, self.name, self.has_groups, outcomes)
 
@@ -102,7 +101,7 @@ def fitter(pools: Sequence[Pool]) -> Callable[[np.ndarray, np.ndarray], Measures
     suites = pd.Series([pool.suite for pool in pools])
     counts = suites.map(suites.value_counts()).to_numpy() ** -0.5
 
-    def fit(is_taught: np.ndarray, is_used: np.ndarray) -> Measures:
+    def fitted(is_taught: np.ndarray, is_used: np.ndarray) -> Measures:
         Z, shares = X / scales * is_used, counts * is_taught / (counts @ is_taught)
 
         def loss(w: np.ndarray) -> tuple[float, np.ndarray]:
@@ -113,14 +112,14 @@ def fitter(pools: Sequence[Pool]) -> Callable[[np.ndarray, np.ndarray], Measures
 
         return Measures(*minimize(loss, np.zeros(len(scales)), jac=True).x / scales)
 
-    return fit
+    return fitted
 
 
 def out_of_fold(pools: Sequence[Pool], folds: np.ndarray, without: str = "") -> pd.Series:
     """Each table's ARI, by weights that were fitted on the other folds."""
     pools = [pool.without(without) for pool in pools]
-    fit, is_used = fitter(pools), np.array(Measures._fields) != without
-    weights = {fold: fit(folds != fold, is_used) for fold in set(folds)}
+    fitted, is_used = fitter(pools), np.array(Measures._fields) != without
+    weights = {fold: fitted(folds != fold, is_used) for fold in set(folds)}
     scores = [pool.ari(weights[fold]) for pool, fold in zip(pools, folds, strict=True)]
     return pd.Series(scores, [pool.suite for pool in pools])
 
@@ -141,7 +140,7 @@ def main() -> None:
     folds = np.array([crc32(kin.get(pool.name, pool.name).encode()) % FOLDS for pool in pools])
     weights = fitter(pools)(folds >= 0, np.ones(len(Measures._fields)))
     print_table(pd.DataFrame([weights], index=["Weight"]))
-    parts = "Compact", "Neighbourly", "Connected", "Fused", "traced", "axes", "shared", "free"
+    parts = "ward", "spectral", "single linkage", "fusion", "any shape", "diag", "tied", "full"
     whole, rows = out_of_fold(pools, folds), {}
     for part in ("", *Measures._fields, *parts):
         scores = out_of_fold(pools, folds, part) if part else whole

@@ -36,6 +36,6 @@ def errors_in_slots_fail_the_test(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def few_reruns_outside_core(request, monkeypatch):
-    if "core" not in request.path.parts:
-        monkeypatch.setattr("orangecontrib.sdc.core.search.stability.RERUNS", 2)
+def few_reruns_outside_the_method(request, monkeypatch):
+    if {"cli", "orange", "tutorials", "widgets"} & {request.path.parent.name}:
+        monkeypatch.setattr("orangecontrib.sdc.cluster.resampling.RERUNS", 2)

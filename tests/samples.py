@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 from sklearn.metrics import adjusted_rand_score
 
-from orangecontrib.sdc.core.teaching.blanking import cells_to_blank, one_cell_per_row
+from orangecontrib.sdc.evaluation.blanking import cells_to_blank, one_cell_per_row
 
 CENTRES = np.array([[0, 0, 0, 0], [10, 10, 20, 10], [20, 20, 10, -10]], dtype=float)
 

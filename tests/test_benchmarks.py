@@ -8,7 +8,7 @@ from benchmarks.accuracy import score
 from benchmarks.datasets import Dataset, from_folder
 from benchmarks.examples import CASES, scores
 from benchmarks.weights import Pool, out_of_fold
-from orangecontrib.sdc.core.search.score import WEIGHTS, Measures
+from orangecontrib.sdc.cluster.search.score import WEIGHTS, Measures
 from tests.samples import blobs
 
 

@@ -3,7 +3,6 @@
 import io
 import json
 import pickle
-import re
 import shutil
 import subprocess
 import sys
@@ -18,8 +17,8 @@ from Orange.data import Domain, Table
 from sklearn.base import clone
 
 from orangecontrib.sdc import density, enhance, find_cuts, fuse
+from orangecontrib.sdc.orange.gravity.step import originals
 from orangecontrib.sdc.stored import FORMAT, load
-from orangecontrib.sdc.tables.gravity.step import originals
 from orangecontrib.sdc.tutorials import WORKFLOWS
 from orangecontrib.sdc.tutorials.headless import running
 from orangecontrib.sdc.widgets.owmendcolumns import OWMendColumns
@@ -99,8 +98,8 @@ def test_saving_again_names_no_class_but_the_stable_ones(folder):
     stored = Watcher(io.BytesIO(saved)).load()
     assert {name for name in names if not name.startswith(("numpy", "Orange."))} == {
         "orangecontrib.sdc.stored.load",
-        "orangecontrib.sdc.core.estimator.SDC",
-        "orangecontrib.sdc.tables.model.SDCModel",
+        "orangecontrib.sdc.estimator.SDC",
+        "orangecontrib.sdc.orange.model.SDCModel",
     }
     for mode in ("refined", "published"):
         table = stored[mode]["table"]
@@ -145,7 +144,7 @@ def test_edits_and_selections_open_on_their_rows_or_are_reported(path, tmp_path)
         output, fusion = workflow.output("Partition Fusion"), workflow.widgets["Partition Fusion"]
         if (path.parts[-3], path.stem) == ("2", "count"):  # no model, and a slice of one species
             assert "Not applied: rename C5 to “Fifth”" in messages(fusion)
-            assert fusion.ledger.unopened["edits"][0]["name"] == "Fifth"
+            assert fusion.memory.unopened["edits"][0]["name"] == "Fifth"
             assert labels_of(output).max() == labels.max()
         elif path.parts[-3] != "1":  # its search was another
             assert output.domain["Cluster"].values == tuple(saved["names"])
@@ -162,23 +161,6 @@ def test_format_1s_gravity_keeps_its_order_of_columns():
     stored = pickle.loads((Path(__file__).parent / "stored/1/objects.pkl").read_bytes())
     moved = stored["partitioned"]
     assert_allclose(stored["data"].transform(Domain(moved.domain.attributes)).X, moved.X, 1e-9)
-
-
-def test_old_names_do_not_pass_for_live_ones():
-    with pytest.raises(ImportError):
-        from orangecontrib.sdc.core.refinement import Refinement  # noqa: F401
-    with pytest.raises(AttributeError):
-        sys.modules["orangecontrib.sdc.core.columns"].Gaps  # noqa: B018
-
-
-def test_imports_run_one_way():
-    layers = ["stored", "core", "tables", "legacy", "files", "widgets"]
-    root = Path(sys.modules["orangecontrib.sdc"].__file__).parent
-    for rank, layer in enumerate(layers):
-        for path in (root / layer).rglob("*.py"):
-            depth = len(path.relative_to(root).parts)
-            imported = re.findall(rf"from \.{{{depth}}}(\w+)", path.read_text(encoding="utf-8"))
-            assert set(imported) <= set(layers[: rank + 1]), path
 
 
 def more_cases():

@@ -1,14 +1,12 @@
 """SDC: clustering for tables with missing values. Importing this needs neither Qt nor Orange."""
 
-from .core.cuts.valleys import find_cuts
-from .core.estimator import SDC
-from .core.paper.density import density
-from .core.paper.fusion import fuse
-from .core.paper.gravity import enhance
-from .legacy import format1
-from .stored import HOMES
+from .compat.old_names import install_old_names
+from .estimator import SDC
+from .paper.density import density
+from .paper.fusion import fuse
+from .paper.gravity import enhance
+from .paper.valleys import find_cuts
 
-HOMES.append(f"{__name__}.tables.identity.record")  # it needs Orange, and imports all other kinds
-format1.install()
+install_old_names()
 
 __all__ = ["SDC", "density", "enhance", "find_cuts", "fuse"]

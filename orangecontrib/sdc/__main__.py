@@ -11,37 +11,39 @@ from pathlib import Path
 import numpy as np
 from Orange.data import Table
 
-from .core.refinement.model import RefinedModel
-from .core.search.exploration import Structure
-from .core.steps import Options
-from .core.support.limits import UnusableData
-from .core.support.progress import Progress, stage
-from .core.support.wording import counted, listed
-from .files.columns import Column
-from .files.headings import check_names
-from .files.models import TRUST, as_the_model_reads, load_model, save_model, saved_readings
-from .files.options import parse
-from .files.reading import Reading, Source, read_file
-from .files.terminal import as_argument, note, progress_line
-from .files.writing import write_file, write_table, writer_for
-from .tables.arrays import all_variables, codes, edited
-from .tables.fusion.account import columns_sentence, headline, table_facts
-from .tables.fusion.firmness import Firmness, alternatives
-from .tables.fusion.fused import Fused
-from .tables.fusion.guided import doubt_sentence, guidance_sentence, spelling_sentence
-from .tables.fusion.summaries import (
+from .cli.columns import Column
+from .cli.headings import check_names
+from .cli.models import TRUST, as_the_model_reads, load_model, save_model, saved_readings
+from .cli.options import parse
+from .cli.reading import Reading, Source, read_file
+from .cli.terminal import as_argument, note, progress_line
+from .cli.writing import write_file, write_table, writer_for
+from .cluster.model import ClusterModel
+from .cluster.stability import Stability, assess
+from .orange.arrays import all_variables, codes, edited
+from .orange.fusion.account import columns_sentence, headline, table_facts
+from .orange.fusion.clustering import Clustering
+from .orange.fusion.counts import alternatives, firmer_sentence
+from .orange.fusion.inputs import FusionInput
+from .orange.fusion.known_groups import doubt_sentence, guidance_sentence, spelling_sentence
+from .orange.fusion.summaries import (
     ClusterSummary,
     stability_text,
     summarise,
     summary_lines,
     summary_table,
 )
-from .tables.known import marks_examples
-from .tables.mending.variables import reader_of, typed_name
-from .tables.model import SDCModel
-from .tables.preparing import Wishes
-from .tables.profiles import Asked, Profiles
-from .tables.text import misspelled_categories
+from .orange.gravity.output import enhance_table
+from .orange.known import marks_examples
+from .orange.mending.variables import reader_of, typed_name
+from .orange.model import SDCModel
+from .orange.profiles import Asked, Profiles
+from .orange.source import Request
+from .orange.text import misspelled_categories
+from .preprocessing.findings import with_cures
+from .utils.limits import UnusableData
+from .utils.progress import Progress, stage
+from .utils.wording import counted, listed
 
 
 def check_output(source: Path, output: Path) -> None:
@@ -77,10 +79,12 @@ def cluster_file(options: argparse.Namespace) -> None:
 
 def cluster_rows(source: Source, options: argparse.Namespace, notes: list[str]) -> None:
     with progress_line("Clustering") as progress:
-        fused = clustered(source, options, notes, stage(progress, 0, 0.9))
-        summaries = summarise(fused, stage(progress, 0.9, 1))
-    table, model = fused.outputs(with_confidence=options.confidence, with_outliers=options.outliers)
-    notes += notes_on(fused, options.clusters)
+        clustering = clustered(source, options, notes, stage(progress, 0, 0.9))
+        summaries = summarise(clustering, stage(progress, 0.9, 1))
+    table, model = clustering.outputs(
+        with_confidence=options.confidence, with_outliers=options.outliers
+    )
+    notes += notes_on(clustering, options.clusters)
     if options.save_model:
         save_model(model, options.save_model)
         notes.append(
@@ -89,15 +93,15 @@ def cluster_rows(source: Source, options: argparse.Namespace, notes: list[str]) 
         )
     write_outputs(source, table, options, notes)
     with progress_line("Testing stability") as progress:
-        firmness = None if options.no_stability else Firmness.of(fused, None, progress)
-    print(*account(fused, summaries, firmness), sep="\n")
+        stability = None if options.no_stability else assess(clustering.result, None, progress)
+    print(*account(clustering, summaries, stability), sep="\n")
 
 
 def label_rows(
     source: Source, model: SDCModel, options: argparse.Namespace, notes: list[str]
 ) -> None:
     labelled = model.labeller(as_the_model_reads(source, model, options.ignore, notes.append))
-    if not isinstance(model.labeller.model, RefinedModel) and (
+    if not isinstance(model.labeller.model, ClusterModel) and (
         options.confidence or options.outliers
     ):
         raise UnusableData(
@@ -141,29 +145,32 @@ def write_outputs(
         note(line)
 
 
-def account(fused: Fused, summaries: list[ClusterSummary], firmness: Firmness | None) -> list[str]:
-    stability = firmness.clusters if firmness and firmness.verdict and len(summaries) > 1 else None
+def account(
+    clustering: Clustering, summaries: list[ClusterSummary], stability: Stability | None
+) -> list[str]:
+    figures = stability.clusters if stability and stability.verdict and len(summaries) > 1 else None
     lines = [
-        headline(fused, firmness),
-        *filter(None, [guidance_sentence(fused, firmness)]),
-        table_facts(fused),
-        columns_sentence(fused),
+        headline(clustering, stability),
+        *filter(None, [guidance_sentence(clustering, stability)]),
+        table_facts(clustering),
+        columns_sentence(clustering),
     ]
-    lines += summary_lines(summary_table(summaries, stability))
-    if not firmness and fused.clustering.structure is Structure.WEAK:
+    lines += summary_lines(summary_table(summaries, figures))
+    if not stability and clustering.result.structure == "weak":
         lines.append("The clusters overlap: rows near a border could go either way.")
-    lines += [firmness.firmer] if firmness and firmness.firmer else []
-    for other in firmness.alternatives if firmness else alternatives(fused):
+    offered = alternatives(clustering, stability)
+    lines += filter(None, [firmer_sentence(clustering.result, offered)])
+    for other in offered:
         if not other.is_current:
             firm = stability_text(other.stability)
             facts = "; ".join(filter(None, [other.difference, firm and f"stability {firm}"]))
-            lines.append(f"With --clusters {other.count}: {facts or 'also worth a look'}")
+            lines.append(f"With --clusters {other.n_clusters}: {facts or 'also worth a look'}")
     return lines
 
 
 def clustered(
     source: Source, options: argparse.Namespace, notes: list[str], progress: Progress
-) -> Fused:
+) -> Clustering:
     data = source.table
     data = data if source.body == slice(0, len(data)) else data[source.body]
     if not data.domain.attributes:
@@ -194,13 +201,24 @@ def clustered(
             f"used, though it looks like an earlier result: {listed(earlier)}. See --ignore."
         )
     always_use = tuple(name for name in typed if {name, typed[name]} & {*options.use})
-    steps = Options(
-        not options.no_gravity, not options.as_published, {}, options.clusters, options.valleys_only
-    )
-    wishes = Wishes(always_use, (), options.use_gaps)
     known = (options.examples or "").strip()
     check_names([known] * bool(known), [var.name for var in all_variables(data.domain)])
-    return Fused.in_one_run(data, wishes, steps, progress, known)
+    request = Request(
+        always_use,
+        use_gaps=options.use_gaps,
+        refine=not options.as_published,
+        valleys_only=options.valleys_only,
+        n_clusters=options.clusters,
+        known=known,
+    )
+    if not options.no_gravity:
+        enhancement = enhance_table(data, request, progress=stage(progress, 0, 0.4))
+        data = enhancement.output
+        notes.append(
+            "gravity was estimated, as the table is large." * enhancement.step.gravity.is_estimated
+        )
+    given = FusionInput.of(data, request, (), stage(progress, 0.4, 0.9))
+    return Clustering.of(given, given.fit((), stage(progress, 0.9, 1)))
 
 
 def notes_on_rows(labels: np.ndarray, is_outlier: np.ndarray) -> list[str]:
@@ -212,22 +230,22 @@ def notes_on_rows(labels: np.ndarray, is_outlier: np.ndarray) -> list[str]:
     ]
 
 
-def notes_on(fused: Fused, n_wanted: int | None) -> list[str]:
-    result = fused.clustering
-    notes = fused.findings.with_cures(
-        "Overrule this with --use COLUMN.", "If they are missing for a reason, pass --use-gaps."
+def notes_on(clustering: Clustering, n_wanted: int | None) -> list[str]:
+    result = clustering.result
+    notes = with_cures(
+        clustering.findings,
+        "Overrule this with --use COLUMN.",
+        "If they are missing for a reason, pass --use-gaps.",
     )
-    if fused.source.is_estimated:
-        notes.append("gravity was estimated, as the table is large.")
     notes += notes_on_rows(result.labels, result.is_outlier)
-    notes += [doubt_sentence(fused), spelling_sentence(fused)]
-    if fused.source.known and not result.guidance:
-        notes.append(f"there are no known groups, as {fused.source.known} is blank.")
+    notes += [doubt_sentence(clustering), spelling_sentence(result)]
+    if clustering.input.request.known and not result.pool:
+        notes.append(f"there are no known groups, as {clustering.input.request.known} is blank.")
     if n_wanted is not None and n_wanted != result.n_clusters:
         why = "the rows allow only" if n_wanted > result.n_clusters else "the known groups need"
         found = counted(result.n_clusters, "cluster")
         notes.append(f"--clusters {n_wanted} cannot be met: {why} {found}.")
-    if result.structure is Structure.NONE:
+    if result.structure == "none":
         notes.append("the rows show no groups.")
     return notes
 

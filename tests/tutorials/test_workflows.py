@@ -107,7 +107,12 @@ def test_untidy_customers():
     with running(WORKFLOWS[4]) as workflow:
         assert_no_errors(workflow)
         fusion = workflow.widgets["Partition Fusion"]
-        assert set(fusion.result.fused.remarks) >= {"customer", "total", "groceries", "rates app"}
+        assert set(fusion.result.clustering.remarks) >= {
+            "customer",
+            "total",
+            "groceries",
+            "rates app",
+        }
         assert not fusion.Warning.idle_edits.is_shown()
         profiles = {
             row["Segment"].value: row for row in workflow.output("Cluster Profiles", "Profiles")

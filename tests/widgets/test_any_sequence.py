@@ -29,6 +29,7 @@ class Canvas(RuleBasedStateMachine):
         super().__init__()
         self.test, self.graph, self.fusion = test, test.make(CHAIN[1]), test.make(CHAIN[2])
         self.seen, self.edited, self.named, self.n_names = {}, set(), {}, 0
+        self.numbers = {}
         self.new_table(0, True)
 
     def has_result(self):
@@ -41,7 +42,7 @@ class Canvas(RuleBasedStateMachine):
             action.trigger()
 
     def shown(self, place):
-        clusters = self.fusion.result.fused.clusters
+        clusters = self.fusion.result.clustering.clusters
         return place % len(clusters)
 
     def pick(self, *places):
@@ -94,7 +95,7 @@ class Canvas(RuleBasedStateMachine):
 
     @rule(place=places, wait=waits)
     def count(self, place, wait):
-        if not (offered := self.has_result() and self.fusion.result.explained.alternatives):
+        if not (offered := self.has_result() and self.fusion.view.counts.offered):
             return
         QTest.mouseClick(self.fusion.view.counts.buttons[place % len(offered)], Qt.LeftButton)
         self.check(wait)
@@ -125,7 +126,7 @@ class Canvas(RuleBasedStateMachine):
     def check(self, wait):
         if not wait or (output := self.test.output(self.fusion)) is None:
             return
-        clusters, variable = self.fusion.result.fused.clusters, output.domain["Cluster"]
+        clusters, variable = self.fusion.result.clustering.clusters, output.domain["Cluster"]
         labels, present = labels_of(output), set(output.ids)
         assert variable.values == tuple(row[0] for row in self.fusion.table.as_rows()[1:])
         assert len({c.id for c in clusters}) == len({c.number for c in clusters}) == len(clusters)
@@ -139,10 +140,12 @@ class Canvas(RuleBasedStateMachine):
             rows, colour = set(output.ids[labels == place]), tuple(variable.colors[place])
             before, was_present, its_colour = self.seen.get(cluster.id, (rows, present, colour))
             if cluster.id not in self.edited and rows & was_present:
-                assert colour == its_colour and 2 * len(rows & before) >= min(
-                    len(rows & was_present), len(before & present)
-                )
-            self.seen[cluster.id] = rows, present, colour
+                assert its_colour == colour or self.numbers[cluster.id] != cluster.number
+                assert 2 * len(rows & before) >= min(len(rows & was_present), len(before & present))
+            self.seen[cluster.id], self.numbers[cluster.id] = (
+                (rows, present, colour),
+                cluster.number,
+            )
             for name in filter(None, cluster.given_name.split(" + ")):
                 assert not rows or rows & self.named[name] or not self.named[name] & present
 

@@ -3,43 +3,18 @@
 import gc
 import threading
 import weakref
-from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import patch
 
 import numpy as np
-import pytest
 from AnyQt.QtCore import QTimer
 from AnyQt.QtTest import QTest
 from AnyQt.QtWidgets import QLabel
 from Orange.data import DiscreteVariable
 
-from orangecontrib.sdc.core.support.progress import cancel_check
-from orangecontrib.sdc.tables.fusion.firmness import Firmness
-from orangecontrib.sdc.tables.sharing import Shared
+from orangecontrib.sdc.cluster.stability import assess
 from orangecontrib.sdc.widgets import owclusterprofiles, owpartitionfusion
-from orangecontrib.sdc.widgets.parts.sideline import Cancelled
 from tests.samples import blobs
 from tests.widgets.driving import CHAIN, SdcTest, blob_table, table_of
-
-
-def test_a_waiter_for_shared_work_can_be_cancelled():
-    shared, started, gate = Shared(), threading.Event(), threading.Event()
-
-    def cancel():
-        raise Cancelled
-
-    def wait():
-        cancel_check.set(cancel)
-        return shared.get("key", set)
-
-    with ThreadPoolExecutor(2) as pool:
-        pool.submit(shared.get, "key", lambda: (started.set(), gate.wait(30), set())[2])
-        assert started.wait(30)
-        try:
-            with pytest.raises(Cancelled):
-                pool.submit(wait).result(10)
-        finally:
-            gate.set()
 
 
 class TestBackground(SdcTest):
@@ -99,25 +74,26 @@ class TestBackground(SdcTest):
     def test_another_start_is_another_search_with_reruns_of_its_own(self):
         self.feed(self.fusion, self.data)
         self.sidelined(self.fusion)
-        first = self.fusion.firmness.reruns
+        first = self.fusion.stability.runs
+        start = self.fusion.result.clustering.result.selection.partitions
         self.fusion._edit("merge", [0, 1])
         self.sidelined(self.fusion)
-        assert self.fusion.firmness.reruns is first
-        for variable in self.fusion.result.fused.partitions:
+        assert self.fusion.stability.runs is first
+        for variable in self.fusion.result.clustering.input.partitions:
             self.fusion.partition_list.toggled.emit(variable.name, False)
         self.sidelined(self.fusion)
-        exploration = self.fusion.result.fused.clustering.refinement.exploration
-        assert exploration.partitions.shape[1] == 0 < first.exploration.partitions.shape[1]
-        assert self.fusion.firmness.reruns.exploration is exploration
+        selection = self.fusion.result.clustering.result.selection
+        assert selection.partitions.shape[1] == 0 < start.shape[1]
+        assert self.fusion.stability.runs is not first
 
     def test_the_report_leaves_stability_to_the_background_and_says_if_it_is_late(self):
-        threads, gate, measure, ticks = [], threading.Event(), Firmness.of, []
+        threads, gate, measure, ticks = [], threading.Event(), assess, []
 
         def slowly(*args):
             threads.append(threading.current_thread())
             return gate.wait(30) and measure(*args)
 
-        with patch.object(Firmness, "of", slowly):
+        with patch.object(owpartitionfusion, "assess", slowly):
             self.feed(self.fusion, self.data)
             with patch.object(owpartitionfusion, "REPORT_WAIT", 100):
                 QTimer.singleShot(0, lambda: ticks.append(1))

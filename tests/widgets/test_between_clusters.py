@@ -10,8 +10,9 @@ from Orange.preprocess import Normalize
 from sklearn.datasets import load_wine
 
 from orangecontrib.sdc import SDC
-from orangecontrib.sdc.core.search.exploration import Exploration
-from orangecontrib.sdc.tables.fusion.inputs import FusionInput
+from orangecontrib.sdc.cluster.search.selection import select_model
+from orangecontrib.sdc.orange.fusion.inputs import FusionInput
+from orangecontrib.sdc.orange.source import Request
 from tests.samples import same_partition, with_gaps
 from tests.widgets import driving
 from tests.widgets.driving import CHAIN, SdcTest, labels_of, table_of
@@ -35,7 +36,7 @@ class TestBetweenClusters(SdcTest):
         _, self.graph, self.fusion = self.chain
 
     def test_the_chain_searches_once_and_refines_alike_with_or_without_them(self):
-        with patch.object(Exploration, "of", wraps=Exploration.of) as search:
+        with patch("orangecontrib.sdc.pipeline.select_model", wraps=select_model) as search:
             labels = labels_of(self.through(self.chain, self.data[1:]))  # new to every widget
             self.sidelined(self.graph)
             self.fusion.controls.as_published.buttons[1].click()
@@ -44,7 +45,7 @@ class TestBetweenClusters(SdcTest):
         self.fusion.controls.as_published.buttons[0].click()
         self.graph.controls.valleys_only.click()
         assert_array_equal(labels_of(self.feed(self.fusion, self.output(self.graph))), labels)
-        assert not self.fusion.result.fused.partitions
+        assert not self.fusion.result.clustering.input.partitions
 
     def test_as_published_each_cluster_is_an_exact_rule(self):
         self.fusion.controls.as_published.buttons[1].click()
@@ -100,7 +101,9 @@ class TestBetweenClusters(SdcTest):
 
     def test_the_valleys_reach_the_search_through_normalize(self):
         cut = self.through(self.chain[:2], driving.blob_table())
-        plain, scaled = (FusionInput.of(d).fusible({}).start for d in (cut, Normalize()(cut)))
+        plain, scaled = (
+            FusionInput.of(d, Request()).fit().selection.partitions for d in (cut, Normalize()(cut))
+        )
         assert plain.max() > 0
         assert_array_equal(scaled, plain)
 
@@ -120,9 +123,9 @@ class TestBetweenClusters(SdcTest):
 
     def test_one_border_has_one_threshold(self):
         self.through(self.chain, Table("iris"))
-        shown = self.fusion.result.explained
-        cuts = [cut for var in shown.fused.partitions for cut in var.compute_value.cuts]
-        asked = {branch.question.threshold for branch in shown.tree.branches}
+        shown = self.fusion.result
+        cuts = [cut for var in shown.clustering.input.partitions for cut in var.compute_value.cuts]
+        asked = {branch.question.threshold for branch in shown.tree}
         described = {float(summary.description.split()[-1]) for summary in shown.summaries}
         assert asked == described == set(cuts)
 
@@ -130,7 +133,7 @@ class TestBetweenClusters(SdcTest):
         X = np.random.RandomState(0).uniform(size=(150, 6))
         self.through(self.chain[:2], table_of(X))
         assert "moved by gravity" in self.graph.plot.getAxis("bottom").labelText
-        for feature in self.graph.analysis.features:
+        for feature in self.graph.result.features:
             drawn = np.append(feature.profile.moved, feature.profile.curve[0])
             assert drawn.min() >= 0 and drawn.max() <= 1
 

@@ -65,7 +65,7 @@ class TestChain(SdcTest):
                 is_far = "Far from every cluster" in messages(self.fusion)
                 assert is_far == (name in ("far outliers", "1e308"))
                 assert len(output.domain["Cluster"].values) == self.fusion.table.model().rowCount()
-                for feature in self.graph.analysis.features[-5:]:
+                for feature in self.graph.result.features[-5:]:
                     self.graph.feature_list.go_to(feature.variable.name)
                     assert not self.graph.plot.grab().isNull()
 
@@ -133,7 +133,7 @@ class TestChain(SdcTest):
         side = (classes == 0) & (np.arange(len(X)) % 2 == 0)
         decoy = side * 40 + np.random.RandomState(0).normal(size=len(X))
         self.through(self.chain[:2], table_of(np.column_stack([decoy, X])))
-        names = [feature.variable.name for feature in self.graph.analysis.features]
+        names = [feature.variable.name for feature in self.graph.result.features]
         toggle_row(self.graph.feature_list, names.index("x0"))
         output = self.feed(self.fusion, self.output(self.graph))
         assert same_partition(labels_of(output), classes)
@@ -152,7 +152,9 @@ class TestChain(SdcTest):
         second = self.through(self.chain, first)
         assert second.domain.metas[:-1] == first.domain.metas
         assert_array_equal(labels_of(second, "Cluster (1)"), labels_of(first))
-        assert all(var not in first.domain for var in self.fusion.result.fused.partitions)
+        assert all(
+            var not in first.domain for var in self.fusion.result.clustering.input.partitions
+        )
 
     def test_the_class_never_matters(self):
         X, classes = blobs(spread=4)

@@ -23,8 +23,8 @@ from orangewidget.io import SvgFormat
 from orangewidget.report import owreport
 from orangewidget.utils.signals import PartialSummary
 
-from orangecontrib.sdc.core.support.ordering import same_partition
-from orangecontrib.sdc.core.support.progress import cancellable
+from orangecontrib.sdc.utils.ordering import same_partition
+from orangecontrib.sdc.utils.progress import cancellable
 from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
 from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
 from orangecontrib.sdc.widgets.owmendcolumns import OWMendColumns

@@ -28,7 +28,7 @@ def border_share(points, labels):
 
 class TestMap(Shaping, SdcTest):
     def points(self):
-        return self.widget.result.explained.points
+        return self.widget.result.points
 
     def spot(self, point):
         QTest.qWait(50)  # for the table below to take its height

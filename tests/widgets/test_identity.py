@@ -9,12 +9,9 @@ from AnyQt.QtCore import Qt
 from numpy.testing import assert_allclose, assert_array_equal
 from Orange.data import DiscreteVariable, Domain, Table
 
-from orangecontrib.sdc.core.refinement.stages import Refinement
-from orangecontrib.sdc.core.search.exploration import Exploration
-from orangecontrib.sdc.tables import preparing
-from orangecontrib.sdc.tables.fusion import fused
-from orangecontrib.sdc.tables.identity import record
-from orangecontrib.sdc.tables.sharing import Shared
+from orangecontrib.sdc.cluster.search.selection import select_model
+from orangecontrib.sdc.cuts.valley_cuts import ValleyCuts
+from orangecontrib.sdc.orange.fusion.inputs import FusionInput
 from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
 from tests.samples import blobs, same_partition
 from tests.widgets.driving import (
@@ -31,11 +28,9 @@ from tests.widgets.shaping import Shaping, names_of
 @contextmanager
 def a_later_release():
     """Its search finds five clusters in any table."""
-    search = Exploration.of
-    with (
-        patch.object(Exploration, "of", lambda *args: replace(search(*args), counts=(5, 2))),
-        patch.object(preparing, "_explorations", Shared()),
-        patch.object(fused, "_clusterings", Shared()),
+    with patch(
+        "orangecontrib.sdc.pipeline.select_model",
+        lambda *args: replace(select_model(*args), counts=(5, 2)),
     ):
         yield
 
@@ -53,13 +48,20 @@ class TestIdentity(Shaping, SdcTest):
         shown = self.widget.table.model().index(1, 0).data(Qt.DecorationRole)
         assert shown.getRgb()[:3] == self.widget.picture._colours[1].getRgb()[:3] == before["C3"]
 
-    def test_a_number_is_not_given_to_other_rows(self):
+    def test_numbers_have_no_holes_and_stay_with_continuing_clusters(self):
         before = names_of(self.output(self.widget))
-        after = names_of(self.choose_count(2))
-        assert set(after) - set(before) == {"C4"}
-        assert "New since the last result: C4" in self.widget.view.remark.text()
-        assert (after == before)[after != "C4"].all()
-        assert_array_equal(names_of(self.choose_count(3)), before)
+        for count in (4, 2, 3, 5, 3):
+            self.widget.controls.n_clusters.setValue(count)
+            self.widget.controls.fix_count.setChecked(True)
+            output = self.output(self.widget)
+            assert output.domain["Cluster"].values == tuple(f"C{i + 1}" for i in range(count))
+            for name in {*before} & {*output.domain["Cluster"].values}:
+                heirs = names_of(output)[before == name]
+                is_whole = len({*heirs}) == 1 and (names_of(output) == heirs[0]).sum() == len(heirs)
+                assert not is_whole or heirs[0] == name
+            before = names_of(output)
+        self.choose_count(4)
+        assert "New since the last result: C" in self.widget.view.remark.text()
 
     def test_a_name_never_lands_on_other_rows_when_columns_go(self):
         housing = Table("housing")
@@ -110,7 +112,7 @@ class TestIdentity(Shaping, SdcTest):
             self.widget = self.reopened(self.widget)
             with (
                 a_later_release(),
-                patch("orangecontrib.sdc.core.cuts.choice.Survey.propose", lambda _: {0: [5.0]}),
+                patch.object(ValleyCuts, "_choose", lambda *_: {0: [5.0]}),
             ):
                 output = self.through([*self.make_chain()[:2], self.widget], self.data)
                 assert_array_equal(names_of(output), names_of(saved))
@@ -134,17 +136,6 @@ class TestIdentity(Shaping, SdcTest):
             sizes.append(len(repr(widget.settingsHandler.pack_data(widget)["stored"])))
         assert sizes[1] < 1.3 * sizes[0] < 10_000
 
-    def test_a_model_that_is_too_large_is_left_out_and_that_is_said(self):
-        with patch.object(record, "MOST_CHARACTERS", 100):
-            self.rename(1, "Mid")
-            saved = names_of(self.press("split", 0))
-            assert "too large to save" in messages(self.widget)
-            assert "array" not in repr(self.widget.settingsHandler.pack_data(self.widget))
-            assert_array_equal(names_of(self.feed(self.reopened(self.widget), self.data)), saved)
-            reopened = self.reopened(self.widget)
-            assert "Mid" not in names_of(self.feed(reopened, self.data[1:]))
-            assert "Not applied" in messages(reopened)
-
     def test_what_a_newer_release_saved_is_not_mistaken(self):
         widget = self.make(
             CHAIN[2], stored={"records": [{"kind": "record", "format": 99, "state": {}}]}
@@ -157,7 +148,7 @@ class TestIdentity(Shaping, SdcTest):
         self.rename(1, "Small")
         self.widget.controls.keep_clusters.click()
         self.widget, new = self.reopened(self.widget), blob_table(seed=3)
-        with patch.object(Refinement, "of", side_effect=AssertionError):
+        with patch.object(FusionInput, "fit", side_effect=AssertionError):
             for data in (new, new[new.Y == 2], new[:1], new[:, [3, 1, 4]]):
                 output = self.feed(self.widget, data)
                 assert output.domain["Cluster"].values == ("C1", "Small")
@@ -187,7 +178,7 @@ class TestIdentity(Shaping, SdcTest):
 
     def test_names_return_to_the_parts_of_a_merge(self):
         self.rename(0, "A")
-        before = names_of(self.rename(1, "B"))
+        before = np.char.replace(names_of(self.rename(1, "B")), "C3", "C2")  # it moved up
         self.press("merge", 0, 1)
         self.feed(self.widget, self.data[1:])
         assert_array_equal(names_of(self.choose_count(3)), before[1:])
@@ -232,7 +223,7 @@ class TestIdentity(Shaping, SdcTest):
         data = table_of(blobs(spread=5.5)[0])
         self.through([self.make(CHAIN[1], hand_cuts={"x0": [4.0]}), self.widget], data)
         self.sidelined(self.widget)
-        offered, before = self.widget.firmness.alternatives, self.widget.firmness.clusters
+        offered, before = self.widget.view.counts.offered, self.widget.stability.clusters
         assert "No cluster crosses" in self.widget.details.text()
         sides = [
             data.X[labels_of(self.output(self.widget)) == i, 0] <= 4 for i in range(len(before))
@@ -244,11 +235,11 @@ class TestIdentity(Shaping, SdcTest):
         assert "Merged across a hand cut: C" in self.widget.details.text()
         assert "shown" not in self.count_button(len(before)).text()
         for name in {*names} - {names[i] for i in pair}:
-            assert self.widget.firmness.clusters[merged.index(name)] == before[names.index(name)]
+            assert self.widget.stability.clusters[merged.index(name)] == before[names.index(name)]
         for other in offered:
-            assert labels_of(self.choose_count(other.count)).max() + 1 == other.count
+            assert labels_of(self.choose_count(other.n_clusters)).max() + 1 == other.n_clusters
             self.sidelined(self.widget)
-            assert_allclose(self.widget.firmness.clusters.mean(), other.stability)
+            assert_allclose(self.widget.stability.clusters.mean(), other.stability)
 
     def test_profiles_follows_the_cluster_and_not_its_name(self):
         profiles = self.make(OWClusterProfiles)

@@ -50,6 +50,7 @@ class TestKeeping(Shaping, SdcTest):
     def test_undo_takes_back_a_name_and_not_the_model(self):
         self.rename(0, "Big")
         later = table_of(self.data.X * 1.3)
+        later.ids = self.data.ids
         labels = labels_of(self.feed(self.widget, later))
         model = self.output(self.widget, "model").labeller.model
         self.widget.controls.keep_clusters.click()

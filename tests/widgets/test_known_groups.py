@@ -7,8 +7,7 @@ from numpy.testing import assert_array_equal
 from Orange.data import ContinuousVariable, DiscreteVariable, StringVariable, Table
 from Orange.widgets.utils.annotated_data import create_annotated_table, create_groups_table
 
-from orangecontrib.sdc.core.search.exploration import Exploration
-from orangecontrib.sdc.core.teaching.blanking import few_of_each
+from orangecontrib.sdc.evaluation.blanking import few_of_each
 from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
 from orangecontrib.sdc.widgets.owremovevalues import OWRemoveValues
 from tests.widgets.driving import SdcTest, choose, labels_of, messages
@@ -62,7 +61,7 @@ class TestKnownGroups(Shaping, SdcTest):
         self.guide(self.cells())
         self.rename(0, "Worker")
         assert self.press("merge", 1, 2).domain["Cluster"].values == ("Worker", "Bee + Cow")
-        with patch.object(Exploration, "of", side_effect=AssertionError):
+        with patch("orangecontrib.sdc.pipeline.select_model", side_effect=AssertionError):
             output = self.guide(self.cells(5))
         assert output.domain["Cluster"].values == ("Worker", "Bee + Cow")
         output = self.press("split", 0)
@@ -79,7 +78,9 @@ class TestKnownGroups(Shaping, SdcTest):
         output = self.feed(
             self.widget, self.data.add_column(StringVariable("known"), cells, to_metas=True)
         )
-        assert self.widget.result.is_kept and np.count_nonzero(output.get_column("Example")) == 10
+        assert (
+            "kept" in messages(self.widget) and np.count_nonzero(output.get_column("Example")) == 10
+        )
         assert (output[row]["Example"], output[row]["Cluster"]) == ("doubtful", "Cow")
 
     def test_a_half_with_no_example_is_not_the_group(self):

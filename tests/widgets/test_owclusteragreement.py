@@ -7,7 +7,7 @@ from Orange.data import DiscreteVariable
 from Orange.widgets.evaluate.owconfusionmatrix import OWConfusionMatrix
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
-from orangecontrib.sdc.tables.teaching.agreement import Labels
+from orangecontrib.sdc.orange.teaching.agreement import Labels
 from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
 from tests.widgets import driving
 from tests.widgets.driving import SdcTest, blob_table, messages

@@ -7,7 +7,7 @@ from AnyQt.QtTest import QTest
 from numpy.testing import assert_array_equal
 from Orange.data import Domain, Table, TimeVariable
 
-from orangecontrib.sdc.tables.identity.clusters import Cluster
+from orangecontrib.sdc.orange.fusion.stages import Cluster
 from orangecontrib.sdc.widgets.owdensitydecisiongraph import OWDensityDecisionGraph
 from orangecontrib.sdc.widgets.owgravityenhance import OWGravityEnhance
 from orangecontrib.sdc.widgets.parts.controls import colours
@@ -66,7 +66,7 @@ class TestDensityDecisionGraph(SdcTest):
     def test_counts_follow_a_drag_and_the_output_waits_for_its_end(self):
         before, sent = self.counts_shown(), self.output(self.widget)
         end = point_at(self.plot, 10)
-        with patch("orangecontrib.sdc.tables.graph.partitions.Survey", side_effect=AssertionError):
+        with patch("orangecontrib.sdc.pipeline.ValleyCuts", side_effect=AssertionError):
             driving.hold_and_move(self.plot, point_at(self.plot, self.automatic[0]), end)
             during = self.counts_shown()
             assert during[0] > before[0] + 20
@@ -114,7 +114,7 @@ class TestDensityDecisionGraph(SdcTest):
 
     def test_a_click_accepts_a_suggestion(self):
         self.feed(self.widget, table_of(*blobs()))
-        self.widget.feature_list.go_to(self.widget.analysis.features[-1].variable.name)
+        self.widget.feature_list.go_to(self.widget.result.features[-1].variable.name)
         assert self.cuts() == []
         first, second = (line.cut for line in self.plot.suggested)
         driving.click(self.plot, point_at(self.plot, first))
@@ -186,7 +186,7 @@ class TestDensityDecisionGraph(SdcTest):
             if cuts:
                 self.widget.set_cuts(cuts)
             self.sidelined(self.widget)
-            with patch("orangecontrib.sdc.tables.fusion.fused.cluster", side_effect=AssertionError):
+            with patch("orangecontrib.sdc.pipeline.refine", side_effect=AssertionError):
                 output = self.feed(fusion, self.output(self.widget))
             colouring = self.plot.colouring
             assert_array_equal(colouring.codes, labels_of(output))
@@ -214,10 +214,8 @@ class TestDensityDecisionGraph(SdcTest):
         zoo = Table("zoo")
         self.feed(self.widget, zoo)
         self.sidelined(self.widget)
-        importance, listed = (
-            self.widget.preview.importance,
-            self.widget.feature_list.model().features,
-        )
+        result, listed = self.widget.result.result, self.widget.feature_list.model().features
+        importance = dict(zip(result.table.names, result.sample.importance.round(3), strict=True))
         assert self.plot.variable is listed[0].variable
         assert importance[self.plot.variable.name] == max(importance.values()) > 0.9
         heights = sum(bars.opts["height"] for bars in self.plot.shapes)

@@ -12,6 +12,7 @@ from Orange.data import DiscreteVariable, Domain, Table
 from Orange.widgets.data.owconcatenate import OWConcatenate
 from sklearn.metrics import adjusted_rand_score
 
+from orangecontrib.sdc.explain.tree import tree_accuracy
 from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
 from orangecontrib.sdc.widgets.owmendcolumns import OWMendColumns
 from tests.exports import CLASSES, EXPORTS, N, gaps_by_group, scores
@@ -210,7 +211,7 @@ class TestMendColumns(SdcTest):
             "ticked",
             "not ticked",
         }
-        assert fusion.result.explained.tree.faithfulness > 0.9
+        assert tree_accuracy(fusion.result.tree) > 0.9
         assert (
             "differ most in" in fusion.headline.text()
             and "differ most in" in profiles.headline.text()

@@ -20,8 +20,9 @@ from Orange.widgets.data.owimpute import Method, OWImpute
 from Orange.widgets.data.owpreprocess import OWPreprocess
 from Orange.widgets.data.owtransform import OWTransform
 
-from orangecontrib.sdc.tables.gravity.restoration import Restored
-from orangecontrib.sdc.tables.gravity.step import Enhancement
+from orangecontrib.sdc.orange.gravity.output import enhance_table
+from orangecontrib.sdc.orange.gravity.restoration import restore
+from orangecontrib.sdc.orange.source import Request
 from tests.widgets.driving import CHAIN, SdcTest, blob_table, labels_of, messages
 from tests.widgets.test_chain import gappy_iris
 
@@ -165,7 +166,7 @@ class TestOwnValues(SdcTest):
         table = self.feed(self.make(CHAIN[1], switched_off=["tint"]), data)
         output = self.feed(self.fusion, self.sent(self.oranges(OWContinuize, table)))
         assert "tint=g" in output.domain
-        table = self.fusion.result.fused.prepared
+        table = self.fusion.result.clustering.result.table
         assert list(compress(table.names, table.in_use)) == ["x0", "x1", "x2", "x3"]
 
     def test_a_model_on_columns_of_the_same_name(self):
@@ -195,8 +196,8 @@ class TestOwnValues(SdcTest):
 
 def test_a_derived_value_that_was_changed_since_is_not_computed_again():
     data = Table("iris")
-    moved = Normalize()(Enhancement.of(data).table())
-    row = np.flatnonzero(Restored.of(moved).table.X[:, 0] != moved.X[:, 0])[0]
+    moved = Normalize()(enhance_table(data, Request()).output)
+    row = np.flatnonzero(restore(moved)[0].X[:, 0] != moved.X[:, 0])[0]
     with moved.unlocked(moved.X):
         moved.X[row, 0] = 42
-    assert Restored.of(moved).table.X[row, 0] == 42
+    assert restore(moved)[0].X[row, 0] == 42

@@ -12,7 +12,6 @@ from Orange.widgets.data.owtransform import OWTransform
 from Orange.widgets.evaluate.owpredictions import OWPredictions
 
 from orangecontrib.sdc import fuse
-from orangecontrib.sdc.core.search.stability import Reruns
 from orangecontrib.sdc.widgets.owpartitionfusion import OWPartitionFusion
 from tests.samples import blobs, grid, same_partition, with_gaps
 from tests.widgets import driving
@@ -87,7 +86,7 @@ class TestPartitionFusion(SdcTest):
 
     def test_output_options(self):
         self.feed(self.widget, self.data)
-        fused = self.widget.result.fused
+        fused = self.widget.result.clustering
         self.widget.controls.add_confidence.click()
         self.widget.controls.as_target.click()
         driving.type_into(self.widget.controls.column_name, "Type")
@@ -96,7 +95,7 @@ class TestPartitionFusion(SdcTest):
         assert [var.name for var in output.domain.metas] == ["ID", "kind", "Confidence"]
         assert_array_equal(output.get_column("kind"), self.data.Y)
         assert output.get_column("Confidence").min() > 0.9
-        assert self.widget.result.fused is fused
+        assert self.widget.result.clustering is fused
         driving.type_into(self.widget.controls.column_name, " ")
         assert self.output(self.widget).domain.class_var.name == "Cluster"
 
@@ -122,11 +121,11 @@ class TestPartitionFusion(SdcTest):
         assert not any("firm" in button.toolTip() for button in buttons if button.isVisible())
 
     def test_a_much_firmer_count_is_pointed_out(self):
-        def stability(_reruns, labels, _found):
+        def stability(_reruns, labels, _found, own_count):
             return np.full(labels.max() + 1, 0.5 if labels.max() == 2 else 0.9)
 
         self.feed(self.widget, self.data)
-        with patch.object(Reruns, "stability", stability):
+        with patch("orangecontrib.sdc.cluster.stability.cluster_stability", stability):
             self.sidelined(self.widget)
         assert self.widget.headline.text().startswith("3 uncertain clusters")
         assert re.match(

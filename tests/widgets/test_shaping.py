@@ -68,9 +68,12 @@ class TestShaping(Shaping, SdcTest):
         self.rename(1, "Mid")
         X, classes = blobs()
         shifted = table_of(X + 6 * (classes == 1)[:, None])
-        for data in (self.data[self.data.Y != 1], shifted):
+        for data, why in (
+            (self.data[self.data.Y != 1], "no cluster now clearly has"),
+            (shifted, "these rows do not fit"),
+        ):
             assert "Mid" not in self.feed(self.widget, data).domain["Cluster"].values
-            assert "the name “Mid” (no cluster now clearly has" in messages(self.widget)
+            assert f"the name “Mid” ({why}" in messages(self.widget)
         self.widget = self.reopened(self.widget)
         assert "Mid" not in self.feed(self.widget, Table("iris")).domain["Cluster"].values
         assert "Not applied" not in messages(self.widget)

@@ -33,7 +33,7 @@ def main() -> int:
         return subprocess.call([*canvas, str(example)])
 
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    from ..tables.fusion.summaries import summary_lines
+    from ..orange.fusion.summaries import summary_lines
     from .headless import running
 
     print(f"No display, so {example.name} runs without a window.")

@@ -12,11 +12,11 @@ from Orange.widgets import gui
 from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Msg, Output
 
-from ..core.support.progress import Progress
-from ..core.support.wording import counted, listed
-from ..tables.known import label_columns
-from ..tables.model import labeller_of, looks_like_clusters
-from ..tables.teaching.agreement import PARTS, Comparison, Evaluation, usual_reference
+from ..orange.known import label_columns
+from ..orange.model import labeller_of, looks_like_clusters
+from ..orange.teaching.agreement import PARTS, Comparison, Evaluation, usual_reference
+from ..utils.progress import Progress
+from ..utils.wording import counted, listed
 from .parts.base import SdcWidget, say
 from .parts.controls import CheckList, VariableCombo, add_label, grid_view
 
@@ -32,16 +32,16 @@ MEASURES = {
 
 
 @dataclass(frozen=True)
-class Result:
+class Scored:
     evaluation: Evaluation
     results: Results | None
 
 
 def evaluate(
     data: Table, reference: Variable, columns: list[Variable], progress: Progress
-) -> Result:
+) -> Scored:
     evaluation = Evaluation.of(data, reference, columns, progress)
-    return Result(evaluation, evaluation.results())
+    return Scored(evaluation, evaluation.results())
 
 
 class OWClusterAgreement(SdcWidget):
@@ -83,7 +83,7 @@ class OWClusterAgreement(SdcWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.result: Result | None = None
+        self.result: Scored | None = None
         self._candidates: list[Variable] = []
         self._is_current = False
         box = gui.vBox(self.controlArea, "Known groups")
@@ -178,7 +178,7 @@ class OWClusterAgreement(SdcWidget):
         else:
             self.run(evaluate, self.data, self.data.domain[self.reference_combo.name], columns)
 
-    def show_result(self, result: Result) -> None:
+    def show_result(self, result: Scored) -> None:
         self.result, self._is_current = result, True
         left_out = [
             f"{counted(c.n_unknown, 'row')} for {c.clusters.variable.name}"
@@ -203,11 +203,11 @@ class OWClusterAgreement(SdcWidget):
         self.Warning.only_examples.clear()
         super().clear_results()
 
-    def _send_selection(self, result: Result) -> None:
+    def _send_selection(self, result: Scored) -> None:
         rows = result.evaluation.rows_in(self._shown(result), self.selection)
         self.Outputs.selected_data.send(result.evaluation.data[rows] if len(rows) else None)
 
-    def _shown(self, result: Result) -> Comparison:
+    def _shown(self, result: Scored) -> Comparison:
         comparisons = result.evaluation.comparisons
         named = (c for c in comparisons if c.clusters.variable.name == self.shown_name)
         return next(named, comparisons[0])
@@ -242,7 +242,7 @@ class OWClusterAgreement(SdcWidget):
             self.scores_view.setColumnWidth(column, max(self.scores_view.columnWidth(column), 72))
         self._show_counts(self.result)
 
-    def _show_counts(self, result: Result) -> None:
+    def _show_counts(self, result: Scored) -> None:
         shown, reference = self._shown(result), result.evaluation.reference
         counts, model = shown.counts[np.ix_(*shown.orders)], self.counts_view.model()
         totals = np.maximum(counts.sum(axis=1), 1)

@@ -11,10 +11,10 @@ from Orange.widgets import gui
 from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Msg, Output
 
-from ..core.support.progress import Progress
-from ..core.support.wording import counted, in_a_row, listed
-from ..tables.model import cluster_ids, labeller_of, looks_like_clusters
-from ..tables.profiles import MOST_CLUSTERS, Asked, FeatureRanking, Profiles
+from ..orange.model import cluster_ids, labeller_of, looks_like_clusters
+from ..orange.profiles import MOST_CLUSTERS, Asked, FeatureRanking, Profiles
+from ..utils.progress import Progress
+from ..utils.wording import counted, in_a_row, listed
 from .parts.base import SdcWidget, say
 from .parts.controls import VariableCombo, add_label, clicked
 from .parts.profiles.cells import ProfileCells
@@ -27,7 +27,7 @@ KEY = (
 
 
 @dataclass(frozen=True)
-class Result:
+class Profiled:
     profiles: Profiles
     pair: list[int]
     ranking: FeatureRanking
@@ -38,12 +38,12 @@ class Result:
 
 def profile(
     data: Table,
-    last: Result | None,
+    last: Profiled | None,
     asked: Asked,
     pair: list[int],
     selection: list[int],
     progress: Progress,
-) -> Result:
+) -> Profiled:
     """Redo only what changed."""
     if last and last.profiles.asked == asked:
         profiles, table = last.profiles, last.table
@@ -56,7 +56,7 @@ def profile(
         ranking = profiles.ranking(pair)
         features = profiles.features_table(ranking)
     rows = np.flatnonzero(np.isin(profiles.labels, selection))
-    return Result(profiles, pair, ranking, table, features, data[rows] if len(rows) else None)
+    return Profiled(profiles, pair, ranking, table, features, data[rows] if len(rows) else None)
 
 
 def likeliest(columns: list[Variable]) -> int:
@@ -101,7 +101,7 @@ class OWClusterProfiles(SdcWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.result: Result | None = None
+        self.result: Profiled | None = None
         self._names: tuple[str, ...] = ()
         self._keys: tuple[str, ...] = ()
         box = gui.vBox(self.controlArea, "Clusters")
@@ -222,7 +222,7 @@ class OWClusterProfiles(SdcWidget):
         )
         self.run(profile, self.data, self.result, asked, self._pair(), self._places(self.selection))
 
-    def show_result(self, result: Result) -> None:
+    def show_result(self, result: Profiled) -> None:
         last, self.result = self.result, result
         if last is None or last.table is not result.table:
             self.Outputs.profiles.send(result.table)

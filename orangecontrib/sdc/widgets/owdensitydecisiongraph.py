@@ -11,19 +11,21 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Msg, Output
 from orangewidget.utils.visual_settings_dlg import VisualSettingsDialog
 
-from ..core.columns.findings import Findings
-from ..core.cuts.choice import Cutting
-from ..core.support.wording import listed
-from ..legacy.format2 import is_from_a_workflow
-from ..tables.arrays import all_variables
-from ..tables.graph.cutbook import CutBook
-from ..tables.text import format_value, parse_values
+from ..cluster.result import Result
+from ..compat.format2_workflows import is_from_a_workflow
+from ..cuts.valley_cuts import AppliedCuts
+from ..orange.arrays import all_variables
+from ..orange.graph.cutbook import CutBook
+from ..orange.graph.partitions import interval_of
+from ..orange.text import format_value, parse_values
+from ..preprocessing.findings import findings_on
+from ..utils.wording import listed
 from .parts.base import SdcWidget, say
 from .parts.controls import VariableCombo, add_label
 from .parts.graph.density_plot import DensityPlot
 from .parts.graph.feature_list import Cuts, Feature, FeatureList, facts, remark_on
 from .parts.graph.group_shapes import Colouring
-from .parts.graph.work import Analysis, GraphOutput, Preview, graph_output, preview_of
+from .parts.graph.work import GraphOutput, graph_output
 from .parts.plotting import FontsAndTitle
 
 
@@ -67,13 +69,10 @@ class OWDensityDecisionGraph(SdcWidget):
         for name in edits:
             setattr(self, name, deepcopy(getattr(self, name)))  # the book edits them in place
         self.book = CutBook(*(getattr(self, name) for name in edits))
-        self.analysis: Analysis | None = None
+        self._previous: tuple[Result, ...] = ()  # outlasts the table: the next may only add metas
         self.feature: Feature | None = None
-        self._cutting = Cutting({})
+        self._applied = AppliedCuts({})
         self.result: GraphOutput | None = None
-        self.preview: Preview | None = None
-        self._is_ranked = self._follows_list = False
-        self.sideline.done.connect(self._on_preview)
         self._add_controls()
         self._add_graph()
         self.add_apply_buttons()
@@ -153,18 +152,16 @@ class OWDensityDecisionGraph(SdcWidget):
     def open_data(self) -> None:
         if self.is_another:
             self.selection = []
-        self._forget_table()
-
-    def _forget_table(self) -> None:
-        self.analysis = self.preview = self.plot.colouring = None
+        self._previous *= self.data is not None
         self.book.close()
+        self._show()
+
+    def _show(self) -> None:
+        """With no result: before the first, and after an error or Stop."""
+        self.plot.colouring = None
         self.feature_list.offer([])
         self.colour_combo.offer([], "")
         self._show_feature(None)
-
-    def on_exception(self, ex: Exception) -> None:
-        self._forget_table()  # or the graph would go on drawing what failed
-        super().on_exception(ex)
 
     def set_cuts(self, cuts: list[float]) -> None:
         """Make these the current feature's hand cuts."""
@@ -215,7 +212,6 @@ class OWDensityDecisionGraph(SdcWidget):
         self.feature_list.go_to(changed or self.feature_name)
 
     def _after_edit(self) -> None:
-        self._follows_list = False
         self._refresh()
         self.commit.deferred()
 
@@ -226,7 +222,6 @@ class OWDensityDecisionGraph(SdcWidget):
     def _on_feature_picked(self, feature: Feature) -> None:
         if feature is self.feature:
             return
-        self._follows_list = False
         had_selection, self.selection = bool(self.selection), []
         self._show_feature(feature)
         if had_selection:
@@ -245,20 +240,21 @@ class OWDensityDecisionGraph(SdcWidget):
         self.plot.colouring = None
         if self.data is not None and (name := self.colour_combo.name):
             self.plot.colouring = Colouring.by_column(self.data, name)
-        elif self.preview and self.preview.fused.clustering.n_clusters > 1:
-            self.plot.colouring = Colouring.of_preview(self.preview.fused.clustering.labels)
+        elif self.result and self.result.result.n_clusters > 1:
+            self.plot.colouring = Colouring.of_preview(self.result.result.labels)
 
     def _edited_names(self) -> list[str]:
-        return [name for name in self.hand_cuts if self.analysis and name in self.analysis.spans]
+        return [name for name in self.hand_cuts if self.result and name in self.result.spans]
 
     def _cuts_of(self, feature: Feature) -> Cuts:
-        name, cuts = feature.variable.name, self._cutting.cuts.get(feature.column, [])
+        name, cuts = feature.variable.name, self._applied.cuts.get(feature.column, [])
         as_it_is = name in self.always_use
         is_on = name not in self.switched_off and (as_it_is or bool(cuts) or not feature.is_aside)
-        j, cutting = feature.column, self._cutting
-        valleys = self.analysis.survey.valleys.get(j, []) if self.analysis else []
-        between = () if j in cutting.by_hand else tuple(cut for cut in cuts if cut not in valleys)
-        return Cuts(cuts, j in cutting.by_hand, is_on, as_it_is, cutting.is_exact(j), between)
+        j, applied = feature.column, self._applied
+        scanned = self.result.result.valleys if self.result else None
+        valleys = scanned.cuts.get(j, []) if scanned else []
+        between = () if j in applied.by_hand else tuple(cut for cut in cuts if cut not in valleys)
+        return Cuts(cuts, j in applied.by_hand, is_on, as_it_is, applied.is_exact(j), between)
 
     def _show_feature(self, feature: Feature | None) -> None:
         self.feature = feature
@@ -269,10 +265,10 @@ class OWDensityDecisionGraph(SdcWidget):
 
     def _refresh(self) -> None:
         """Bring the plot and the controls in line with the settings."""
-        feature, analysis = self.feature, self.analysis
-        if analysis:
-            self._cutting = analysis.cutting(self.book)
-        has_gravity = bool(analysis and analysis.survey.has_gravity)
+        feature, output = self.feature, self.result
+        if output:
+            self._applied = output.applied(self.book)
+        has_gravity = bool(output and output.source.own is not output.source.data)
         cuts = self._cuts_of(feature) if feature else Cuts([])
         self.plot.cuts, self.plot.selection = cuts, self.selection
         self.plot.shows_before = self.show_before and has_gravity
@@ -292,8 +288,8 @@ class OWDensityDecisionGraph(SdcWidget):
         self.automatic_action.setEnabled(cuts.by_hand)
         self.all_automatic_action.setEnabled(bool(self._edited_names()))
         self.Warning.not_a_value.clear()
-        has_valley = analysis is None or bool(analysis.survey.proposed or self._cutting.cuts)
-        why = "has a clear valley" if analysis and analysis.spans else "is numeric, to be cut"
+        has_valley = output is None or bool(output.result.proposed_cuts or self._applied.cuts)
+        why = "has a clear valley" if output and output.spans else "is numeric, to be cut"
         self.Information.no_cuts(f"No feature {why}.", shown=not has_valley)
         remark = remark_on(feature, cuts) if feature else ""
         self.remark_bar.setVisible(bool(remark))
@@ -301,67 +297,56 @@ class OWDensityDecisionGraph(SdcWidget):
             f"{self.feature_name}: {remark}." + " It is set aside." * (not cuts.is_on)
         )
         self.overrule_action.setText("Judge It for Me" if cuts.as_it_is else "Use As It Is")
-        if analysis:
-            table = analysis.survey.prepared
-            self.show_findings(Findings.of(table, table.aside_despite(self._cutting.hand_cuts)))
+        if output:
+            table, cut = output.source.table, self._applied.cuts
+            self.show_findings(
+                findings_on(table, {j: r for j, r in table.set_aside.items() if j not in cut})
+            )
 
     def start_work(self) -> None:
-        selection = self.feature_name, self.selection
-        asked = self.book.copy(), self.valleys_only, selection
-        self.run(graph_output, self.data, self.analysis, self.result, *asked)
+        asked = self.book.copy(), self.valleys_only, (self.feature_name, self.selection)
+        self.run(graph_output, self.data, self.result, self._previous, *asked)
 
-    def show_result(self, result: GraphOutput) -> None:
-        if self.analysis is not result.analysis:
-            self._open(result.analysis)
-        if self.result is None or self.result.table is not result.table:
-            self.Outputs.data.send(result.table)
-            self.sideline.start(preview_of, result.table)
-        say(self.Warning.not_own, result.selected.warning if result.selected else "")
-        self.Outputs.selected_data.send(result.selected and result.selected.table)
-        self.result = result
+    def show_result(self, output: GraphOutput) -> None:
+        last, self.result, self._previous = self.result, output, (output.result,)
+        if last is None or last.features is not output.features:
+            self._open(output, last)
+        elif last.table is not output.table:
+            self._recolour()
+        if last is None or last.table is not output.table:
+            self.Outputs.data.send(output.table)
+        selected, warning = output.selected or (None, "")
+        say(self.Warning.not_own, warning)
+        self.Outputs.selected_data.send(selected)
 
-    def _open(self, analysis: Analysis) -> None:
-        if self.analysis:  # the list keeps its order under the user's hand
-            places = {f.variable.name: place for place, f in enumerate(self.analysis.features)}
-            analysis.features.sort(key=lambda feature: places[feature.variable.name])
-        else:
-            self._is_ranked = self._follows_list = False
-        self.analysis, features = analysis, analysis.features
-        say(self.Information.shelved, listed(self.book.open(analysis.spans)))
-        domain = analysis.survey.data.domain
+    def _open(self, output: GraphOutput, last: GraphOutput | None) -> None:
+        features = output.features
+        if last:  # the list keeps its order under the user's hand
+            places = {f.variable.name: place for place, f in enumerate(last.features)}
+            features.sort(key=lambda feature: places[feature.variable.name])
+        say(self.Information.shelved, listed(self.book.open(output.spans)))
+        variables = all_variables(output.source.data.domain)
         self.colour_combo.offer(
-            [v for v in all_variables(domain) if v.is_discrete], self.colour_name
+            [v for v in variables if v.is_discrete and not interval_of(v)], self.colour_name
         )
-        self._load_colouring()
         saved = [feature for feature in features if feature.variable.name == self.feature_name]
-        if not saved:
-            self.selection, self._follows_list = [], True
+        self.selection = self.selection if saved else []
+        self._load_colouring()
         self._show_feature((saved or features)[0])
         self.feature_list.offer(features)
         self.feature_list.go_to(self.feature_name)
-
-    def _on_preview(self, preview: Preview | None) -> None:
-        self.preview = preview
-        if preview and self.analysis and not self._is_ranked:
-            self._is_ranked = True
-            self.analysis.rank_by(preview.importance)
-            if self._follows_list and self.feature is not self.analysis.features[0]:
-                self._show_feature(self.analysis.features[0])
-            self.feature_list.offer(self.analysis.features)
-            self.feature_list.go_to(self.feature_name)
-        self._recolour()
 
     def set_visual_settings(self, key: tuple[str, ...], value: Any) -> None:
         self._plot_style.set_parameter(key, value)
         self.visual_settings[key] = value
 
     def send_report(self) -> None:
-        if self.analysis is None:
+        if self.result is None:
             return
         if self.feature and self._cuts_of(self.feature).is_on:
             self.report_plot()
         rows = [["Feature", "State", "Cuts", "Rows in each part"]]
-        for feature in self.analysis.features:
+        for feature in self.result.features:
             cuts = self._cuts_of(feature)
             counts = feature.profile.counts(cuts.values, cuts.are_exact) if feature.profile else []
             rows.append(

@@ -1,6 +1,5 @@
 """The Gravity Enhance widget."""
 
-from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
@@ -9,44 +8,19 @@ from Orange.widgets import gui
 from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Msg, Output
 
-from ..core.columns.findings import Findings
-from ..core.cuts.choice import with_gaps_of
-from ..core.paper.gravity import EXACT_ROWS, MIN_COMPLETE_ROWS
-from ..core.support.ordering import seeded_sample
-from ..core.support.progress import Progress
-from ..core.support.wording import counted
-from ..tables.arrays import numeric_features
-from ..tables.gravity.step import Enhancement
+from ..orange.arrays import numeric_features
+from ..orange.gravity.output import Enhancement, enhance_table
+from ..orange.source import Request
+from ..paper.gravity import EXACT_ROWS, MIN_COMPLETE_ROWS
+from ..preprocessing.findings import findings_on
+from ..preprocessing.gaps import with_gaps_of
+from ..utils.ordering import seeded_sample
+from ..utils.wording import counted
 from .parts.base import SdcWidget
 from .parts.controls import VariableCombo, add_label
 from .parts.gravity_plot import GravityPlot, Shift
 
 _SHOWN_ROWS = 4_000
-
-
-@dataclass(frozen=True)
-class Result:
-    enhancement: Enhancement
-    table: Table
-    n_moved: int
-    findings: Findings
-    shown_rows: np.ndarray
-
-
-def enhance_table(
-    data: Table, done: Enhancement | None, scale: bool, with_displacement: bool, progress: Progress
-) -> Result:
-    if done is None or done.step.gravity.scale != scale:
-        done = Enhancement.of(data, scale, progress)
-    n_moved = int(np.count_nonzero(done.displacement))
-    progress(1)
-    return Result(
-        done,
-        done.table(with_displacement),
-        n_moved,
-        Findings.of(done.prepared),
-        seeded_sample(len(data), _SHOWN_ROWS),
-    )
 
 
 class OWGravityEnhance(SdcWidget):
@@ -78,7 +52,7 @@ class OWGravityEnhance(SdcWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.result: Result | None = None
+        self.result: Enhancement | None = None
         self.summary = add_label(gui.vBox(self.controlArea, "What gravity did"))
         box = gui.vBox(self.controlArea, "Gravity")
         gui.checkBox(
@@ -118,55 +92,59 @@ class OWGravityEnhance(SdcWidget):
         self._show()
 
     def start_work(self) -> None:
-        done = self.result.enhancement if self.result else None
-        self.run(enhance_table, self.data, done, self.scale, self.add_displacement)
+        self.run(
+            enhance_table, self.data, Request(), self.scale, self.add_displacement, self.result
+        )
 
-    def show_result(self, result: Result) -> None:
+    def show_result(self, result: Enhancement) -> None:
         self.result = result
-        gravity = result.enhancement.step.gravity
-        n_complete = int(result.enhancement.moved.is_complete.sum())
+        gravity = result.step.gravity
+        n_complete = int(result.moved.is_complete.sum())
         has_numbers = len(gravity.columns) > 0
-        table = result.enhancement.prepared
+        table = result.table
         self._offer_axes({*compress(table.names, ~table.in_use)})
-        self.show_findings(result.findings)
+        self.show_findings(findings_on(table, table.set_aside))
         self.Information.no_numbers(shown=not has_numbers)
         self.Information.few_complete(n_complete or "none", shown=has_numbers and not gravity.field)
         self.Information.estimated(shown=gravity.is_estimated)
         self._show()
-        self.Outputs.data.send(result.table)
+        self.Outputs.data.send(result.output)
 
     def _show(self) -> None:
         self.summary.setText("\n".join(self._summary()) or "No result yet.")
         if self.result is None or not self.combos[0].name:
             self.plot.show_moves([], np.empty(0), np.empty(0))
             return
-        done, rows = self.result.enhancement, self.result.shown_rows
+        done, rows = self.result, seeded_sample(len(self.result.table), _SHOWN_ROWS)
         shifts = []
-        for j in (done.prepared.names.index(combo.name) for combo in self.combos):
-            before = done.prepared.values[rows, j]
+        for j in (done.table.names.index(combo.name) for combo in self.combos):
+            before = done.table.values[rows, j]
             after = with_gaps_of(before, done.moved.values[rows, j])
             shifts.append(
-                Shift(done.step.variables[j], before, after, done.prepared.scaler.bend(j))
+                Shift(done.step.variables[j], before, after, done.table.scaler.log_transform(j))
             )
         self.plot.show_moves(shifts, done.moved.is_low[rows], done.moved.is_complete[rows])
 
     def _summary(self) -> list[str]:
         if self.result is None:
             return []
-        done = self.result.enhancement
+        done = self.result
         if not len(done.step.gravity.columns):
             return ["No rows moved."]
-        n_moved, n_complete = self.result.n_moved, int(done.moved.is_complete.sum())
+        n_moved, n_complete = (
+            int(np.count_nonzero(done.displacement)),
+            int(done.moved.is_complete.sum()),
+        )
         return [
             f"{counted(n_moved, 'row')} moved.",
             f"{counted(n_complete - n_moved, 'complete row')} stayed.",
-            f"{counted(len(done.data) - n_complete, 'row')} left alone, for a gap in a number.",
-        ] + [f"The plot shows {_SHOWN_ROWS:,} rows."] * (len(done.data) > _SHOWN_ROWS)
+            f"{counted(len(done.table) - n_complete, 'row')} left alone, for a gap in a number.",
+        ] + [f"The plot shows {_SHOWN_ROWS:,} rows."] * (len(done.table) > _SHOWN_ROWS)
 
     def send_report(self) -> None:
         if self.result is None:
             return
-        weights = "equal" if self.result.enhancement.step.gravity.scale else "by their own units"
+        weights = "equal" if self.result.step.gravity.scale else "by their own units"
         result = " ".join(self._summary())
         self.report_facts("", [("Result", result), ("Features' weights", weights)])
         self.report_paragraph(

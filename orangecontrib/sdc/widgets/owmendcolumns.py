@@ -9,11 +9,11 @@ from Orange.widgets import gui
 from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Msg, Output
 
-from ..core.readings.choosing import AS_IS, READINGS
-from ..core.support.wording import counted, listed
-from ..tables.mending.parsed import is_guessed_time
-from ..tables.mending.survey import parsed_features
-from ..tables.mending.variables import AS_TEXT
+from ..orange.mending.parsed import is_guessed_time
+from ..orange.mending.survey import parsed_features
+from ..orange.mending.variables import AS_TEXT
+from ..parsing.choosing import AS_IS, READINGS
+from ..utils.wording import counted, listed
 from .parts.base import SdcWidget, say
 from .parts.controls import add_label, grid_view, tooltip
 from .parts.mend_work import Entry, Mended, mend

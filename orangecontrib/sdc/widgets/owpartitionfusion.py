@@ -5,25 +5,29 @@ from itertools import compress
 from typing import Any
 
 from Orange.base import Model
-from Orange.data import Domain, Table
+from Orange.data import Table
 from Orange.widgets import gui
 from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Output
 
-from ..core.support.history import History
-from ..legacy.format2 import is_from_a_workflow, migrate
-from ..tables.fusion.firmness import Firmness
-from ..tables.fusion.summaries import summary_table
-from ..tables.identity.clusters import Edit, objection_to
-from ..tables.identity.ledger import Ledger
-from ..tables.known import known_columns
+from ..cluster.result import Result
+from ..cluster.stability import Stability, assess
+from ..compat.format2_workflows import is_from_a_workflow, migrate
+from ..orange.fusion.inputs import offered_partitions
+from ..orange.fusion.stages import Edit, objection_to
+from ..orange.fusion.summaries import summary_table
+from ..orange.graph.partitions import interval_of
+from ..orange.identity.memory import Memory
+from ..orange.known import known_columns
+from ..orange.source import Request
+from ..utils.history import History
 from .parts.base import SdcWidget
 from .parts.controls import VariableCombo
 from .parts.fusion.messages import FusionInformation, FusionWarning, show_messages
 from .parts.fusion.report import report_fusion
 from .parts.fusion.side import MOST_CLUSTERS, PAPERS, FusionSide
 from .parts.fusion.view import FusionView
-from .parts.fusion.work import Columns, FusionOutput, Method, fusion_output
+from .parts.fusion.work import FusionOutput, fusion_output
 
 REPORT_WAIT = 3_000  # ms
 FOR_PLOTS = {"as_target": True, "telling_first": True}
@@ -77,20 +81,22 @@ class OWPartitionFusion(SdcWidget):
     def __init__(self) -> None:
         super().__init__()
         self.result: FusionOutput | None = None
-        self.firmness: Firmness | None = None
-        self._last_firmness: Firmness | None = None
-        self._search: object = None  # held while a table with more examples is on its way
+        self.stability: Stability | None = None
+        self._last_stability: Stability | None = None
+        self._previous: tuple[
+            Result, ...
+        ] = ()  # outlasts the table: the next may only add examples
         self._unreadable, count = "", self.n_clusters if self.fix_count else None
         try:
-            ledger = Ledger.of(self.stored, count, self.unopened)
+            memory = Memory.of(self.stored, count, self.unopened)
         except (ValueError, TypeError, KeyError) as error:
-            ledger, self._unreadable = Ledger(count=count), str(error)
-        self.history = History(ledger.steps())
+            memory, self._unreadable = Memory(count=count), str(error)
+        self.history = History(memory.steps())
         self.settingsAboutToBePacked.connect(self._store)
         self._add_controls()
         self._add_views()
         self.add_apply_buttons()
-        self.sideline.done.connect(self._on_firmness)
+        self.sideline.done.connect(self._on_stability)
         self.resize(1020, 680)
         self._show()
 
@@ -126,13 +132,13 @@ class OWPartitionFusion(SdcWidget):
         gui.rubber(row)
         self.afresh_action = add(
             "Cluster Afresh", "Search again, and carry your edits over", "Alt+L",
-            lambda: self._note(self.ledger.afresh()),
+            lambda: self._note(self.memory.afresh()),
         )  # fmt: skip
         self._afresh_button = row.layout().itemAt(row.layout().count() - 1).widget()
         self.add_undo_actions(row)
         self.automatic_action = add(
             "Automatic", "Drop your edits and your count", "Alt+A",
-            lambda: self._note(self.ledger.automatic(self._domain)),
+            lambda: self._note(self.memory.automatic(self.data)),
         )  # fmt: skip
 
     @classmethod
@@ -142,19 +148,15 @@ class OWPartitionFusion(SdcWidget):
             settings.setdefault("valleys_only", is_from_a_workflow(settings))
 
     @property
-    def ledger(self) -> Ledger:
+    def memory(self) -> Memory:
         return self.history.present
 
-    @property
-    def _domain(self) -> Domain:
-        return Domain([]) if self.data is None else self.data.domain
-
     def _store(self) -> None:
-        self.stored, self.unopened = self.ledger.literal(), self.ledger.unopened
+        self.stored, self.unopened = self.memory.literal(), self.memory.unopened
 
     def _turn_to_table(self) -> None:
         """Another table has a count and edits of its own."""
-        other = self.data is not None and self.ledger.turned_to(self._domain)
+        other = self.data is not None and self.memory.turned_to(self.data)
         if other and not self.keep_clusters:
             self.history, self.selection = History([other]), []
             self.fix_count, self.n_clusters = (
@@ -164,14 +166,14 @@ class OWPartitionFusion(SdcWidget):
 
     def _on_keep_changed(self) -> None:
         if self.keep_clusters:  # Undo is to take back their edits, and not to bring other clusters
-            self.history = History(self.ledger.steps())
+            self.history = History(self.memory.steps())
         self._turn_to_table()
         self._on_method_changed()
 
     def open_data(self) -> None:
         self._turn_to_table()
-        self._last_firmness = None
-        self._search = None if self.data is None else self._search
+        self._last_stability = None
+        self._previous *= self.data is not None
         columns = [] if self.data is None else known_columns(self.data, self.known_groups)
         self.known_combo.offer(columns, self.known_groups)
         is_lost = self.data is not None and self.known_combo.name != self.known_groups
@@ -180,47 +182,46 @@ class OWPartitionFusion(SdcWidget):
         self.partition_list.offer([], [])
         self._show()
 
-    def return_to(self, ledger: Ledger) -> None:
-        self.fix_count, self.n_clusters = ledger.count is not None, ledger.count or self.n_clusters
+    def return_to(self, memory: Memory) -> None:
+        self.fix_count, self.n_clusters = memory.count is not None, memory.count or self.n_clusters
         self._on_method_changed()
 
-    def _note(self, ledger: Ledger) -> None:
-        self.history.note(ledger)
-        self.return_to(ledger)
+    def _note(self, memory: Memory) -> None:
+        self.history.note(memory)
+        self.return_to(memory)
 
     def _on_count_set(self) -> None:
-        if (count := self.n_clusters if self.fix_count else None) != self.ledger.count:
-            self._note(self.ledger.with_count(count, self._domain))
+        if (count := self.n_clusters if self.fix_count else None) != self.memory.count:
+            self._note(self.memory.with_count(count, self.data))
 
     def _on_count_chosen(self, count: int) -> None:
         is_found = count == self._automatic_count()
-        self._note(self.ledger.with_count(None if is_found else count, self._domain))
+        self._note(self.memory.with_count(None if is_found else count, self.data))
 
     def _automatic_count(self) -> int | None:
-        refinement = self.result.found.clustering.refinement if self.result else None
-        return refinement.automatic.draft.count if refinement else None
+        return next(iter(self.result.clustering.result.alternatives), None) if self.result else None
 
     def _selected(self) -> list[int]:
         """The selection's places among the clusters that are shown."""
-        clusters = self.result.fused.clusters if self.result else ()
+        clusters = self.result.clustering.clusters if self.result else ()
         return [place for place, cluster in enumerate(clusters) if cluster.id in self.selection]
 
     def _edit(self, action: Any, places: list[int] | None = None, name: str = "") -> None:
         if self.result:
-            sizes, clusters = self.result.fused.specimens.sizes, self.result.fused.clusters
+            sizes, clusters = self.result.clustering.result.sizes, self.result.clustering.clusters
             by_size = sorted(places or self._selected(), key=lambda place: -sizes[place])
             by = self.split_combo.name * (action == "split")
             edit = Edit.of(action, [clusters[place] for place in by_size], name, by)
             gone = edit.ids if action == "split" else edit.ids[1:]
             self.selection = [one for one in self.selection if one not in gone]
             self.view.select(self._selected())
-            self._note(self.ledger.with_edit(edit))
+            self._note(self.memory.with_edit(edit))
 
     def _start_renaming(self) -> None:
         self.table.start_renaming(self._selected()[0])
 
     def _on_renamed(self, place: int, name: str) -> None:
-        names, name = self.result.fused.cluster_names if self.result else [], name.strip()
+        names, name = self.result.clustering.names if self.result else [], name.strip()
         if place >= len(names) or name == names[place]:
             return
         if objection := objection_to(name, names):
@@ -254,11 +255,11 @@ class OWPartitionFusion(SdcWidget):
         """Columns are overruled in the graph. Only for want of one are they overruled here."""
         notes, variables = {}, []
         if self.result:
-            fused = self.result.fused
+            clustering = self.result.clustering
             notes = dict.fromkeys(self.always_use, "used as it is")
-            notes = (fused.remarks if fused.source.proposed else {}) | notes
-            variables = [var for var in fused.source.features if var.name in notes]
-            aside = fused.set_aside
+            notes = (clustering.remarks if clustering.input.is_proposed else {}) | notes
+            variables = [var for var in clustering.features if var.name in notes]
+            aside = clustering.set_aside
             variables.sort(key=lambda var: var.name not in {*aside, *self.always_use})
         self.remark_list.offer(variables, self.always_use, notes)
         self.side.remarks_box.setVisible(bool(variables))
@@ -267,13 +268,13 @@ class OWPartitionFusion(SdcWidget):
 
     @property
     def how_to_overrule(self) -> str:  # type: ignore[override]
-        if self.result and not self.result.fused.source.proposed:
+        if self.result and not self.result.clustering.input.is_proposed:
             return SdcWidget.how_to_overrule
         return "To overrule this, open More options, and tick it under “Use as they are”."
 
     def _enable_controls(self) -> None:
         is_refined, n_selected = not self.as_published, len(self._selected())
-        can_edit = bool(self.result and self.result.fused.clustering.draft)
+        can_edit = bool(self.result and self.result.clustering.result.refined)
         for name in ("fix_count", "use_gaps", "add_confidence", "add_outliers"):
             getattr(self.controls, name).setEnabled(is_refined)
         for part in (*self.side.searching, self.view.counts):
@@ -283,57 +284,61 @@ class OWPartitionFusion(SdcWidget):
         self.merge_action.setEnabled(can_edit and n_selected > 1)
         self.split_action.setEnabled(can_edit and n_selected == 1)
         if self.result and self.split_action.isEnabled() and not self.split_combo.count():
-            fused = self.result.fused
-            self.split_combo.offer([*compress(fused.features, fused.clustering.model.telling)], "")
+            clustering = self.result.clustering
+            self.split_combo.offer(
+                [*compress(clustering.features, clustering.result.model.informative)], ""
+            )
         self.split_combo.setVisible(self.split_action.isEnabled())
         self.rename_action.setEnabled(n_selected == 1)
-        is_stored = bool(self.result and self.result.explained.opening.is_stored)
+        is_stored = bool(self.result and self.result.clustering.is_stored)
         self.afresh_action.setEnabled(is_stored and not self.keep_clusters)
         self._afresh_button.setVisible(self.afresh_action.isEnabled())
         self.enable_undo(self.history)
         self.automatic_action.setEnabled(
-            self.data is not None and (self.ledger.has_edits or self.fix_count)
+            self.data is not None and (self.memory.has_edits or self.fix_count)
         )
 
     def _on_selected(self, places: list[int]) -> None:
         if self.result and places != self._selected():
-            self.selection = [self.result.fused.clusters[place].id for place in places]
+            self.selection = [self.result.clustering.clusters[place].id for place in places]
             self.Warning.lost_selection.clear()
             self._enable_controls()
             self.commit.deferred()
 
     def start_work(self) -> None:
-        refine, name = not self.as_published, self.column_name.strip() or "Cluster"
-        method = Method(
-            refine,
-            self.partition_ticks,
-            self.always_use,
-            self.use_gaps and refine,
-            self.keep_clusters,
-            self.valleys_only,
-            self.known_combo.name * refine,
-            self.as_published == PAPERS,
+        refine = not self.as_published
+        request = Request(
+            always_use=tuple(self.always_use),
+            use_gaps=self.use_gaps and refine,
+            refine=refine,
+            valleys_only=self.valleys_only,
+            is_papers=self.as_published == PAPERS,
+            n_clusters=self.memory.count if refine else None,
+            known=self.known_combo.name * refine,
+            ticks=self.partition_ticks,
         )
-        columns = Columns(
-            name, self.add_confidence, self.keep_partitions, self.as_target, self.add_outliers,
-            self.telling_first, self.add_map,
-        )  # fmt: skip
+        options = {
+            "name": self.column_name.strip() or "Cluster",
+            "with_confidence": self.add_confidence,
+            "with_outliers": self.add_outliers,
+            "with_map": self.add_map,
+            "keep_partitions": self.keep_partitions,
+            "as_target": self.as_target,
+            "best_pair_first": self.telling_first,
+        }
+        asked = request, self.keep_clusters, self.memory
         self.run(
-            fusion_output, self.data, self.result, method, self.ledger, columns, self.selection
+            fusion_output, self.data, self.result, self._previous, asked, options, self.selection
         )
 
     def show_result(self, result: FusionOutput) -> None:
-        last, self.result = self.result, result
-        self._search = result.found.clustering if result.method.known else None
-        if self.valleys_only and self.as_published and result.fused.method == "paper":
+        last, self.result, clustering = self.result, result, result.clustering
+        self._previous = (clustering.found,) if clustering.found else ()
+        if self.valleys_only and self.as_published and clustering.method == "paper":
             self.as_published = PAPERS  # two ticks stood for it
-        if last is None or last.found.source is not result.found.source:
-            source = result.found.source
-            ticked = [var.name for var in result.found.partitions]
-            self.partition_list.offer([*source.partitions, *source.other_categorical], ticked)
-        if self.ledger is result.asked:  # with auto-apply off, the user may have gone on
-            self.history.amend(result.explained.ledger)
-        if last is None or last.explained is not result.explained:
+        if self.memory is result.asked[2]:  # with auto-apply off, the user may have gone on
+            self.history.amend(result.memory)
+        if last is None or last.clustering is not clustering:
             self._open(result)
         if last is None or last.table is not result.table:
             self.side.show_details(result.details)
@@ -342,32 +347,38 @@ class OWPartitionFusion(SdcWidget):
         self.Outputs.selected_data.send(result.selected)
 
     def _open(self, result: FusionOutput) -> None:
-        explained, ids = result.explained, {cluster.id for cluster in result.fused.clusters}
+        clustering, given = result.clustering, result.clustering.input
+        offered = offered_partitions(given.source.own, given.request.known)
+        if [var.name for var in offered] != self.partition_list.names:
+            ticked = [
+                var.name for var in offered if self.partition_ticks.get(var.name, interval_of(var))
+            ]
+            self.partition_list.offer(offered, ticked)
         wanted = (
-            self.selection or explained.old_selection or result.asked.unopened.get("selection", [])
+            self.selection or result.old_selection or result.asked[2].unopened.get("selection", [])
         )
-        self.selection = [one for one in wanted if one in ids]
+        self.selection = [one for one in wanted if one in {c.id for c in clustering.clusters}]
         self.Warning.lost_selection(shown=self.selection != wanted)
         self.Warning.unreadable(self._unreadable, shown=bool(self._unreadable))
         self._unreadable = ""
         if not self.fix_count and (count := self._automatic_count()):
             self.n_clusters = min(count, MOST_CLUSTERS)
-        show_messages(self, result)
+        show_messages(self, clustering)
         self._show()
-        self.Outputs.clusters.send(summary_table(explained.summaries))
+        self.Outputs.clusters.send(summary_table(result.summaries))
         self.sideline.cancel()
-        if explained.has_stability or explained.alternatives:
-            self.sideline.start(Firmness.of, result.fused, self._last_firmness)
+        if result.has_stability or self.view.counts.offered:
+            self.sideline.start(assess, clustering.result, self._last_stability)
 
-    def _on_firmness(self, firmness: Firmness | None) -> None:
-        if self.result and firmness:
-            self.firmness = self._last_firmness = firmness
-            self.view.show_firmness(firmness)
-            if (explained := self.result.explained).has_stability:
-                self.Outputs.clusters.send(summary_table(explained.summaries, firmness.clusters))
+    def _on_stability(self, stability: Stability | None) -> None:
+        if self.result and stability:
+            self.stability = self._last_stability = stability
+            self.view.show_stability(stability)
+            if self.result.has_stability:
+                self.Outputs.clusters.send(summary_table(self.result.summaries, stability.clusters))
 
     def _show(self) -> None:
-        self.firmness = None
+        self.stability = None
         self._offer_columns()
         if self.result is None:
             self.side.show_details("")
@@ -375,7 +386,7 @@ class OWPartitionFusion(SdcWidget):
                 "Connect a table to cluster." if self.data is None else "No result yet."
             )
         else:
-            self.view.show_result(self.result.explained, self.picture_kind, self._selected())
+            self.view.show_result(self.result, self.picture_kind, self._selected())
         self._enable_controls()
 
     def send_report(self) -> None:

@@ -6,10 +6,10 @@ from Orange.widgets import gui
 from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Msg, Output
 
-from ..core.support.progress import Progress
-from ..core.support.wording import counted, listed
-from ..tables.known import label_columns
-from ..tables.teaching.removal import Removal, with_few_known
+from ..orange.known import label_columns
+from ..orange.teaching.removal import Removal, with_few_known
+from ..utils.progress import Progress
+from ..utils.wording import counted, listed
 from .parts.base import SdcWidget
 from .parts.controls import CheckList, VariableCombo, add_label
 from .parts.gap_pattern import GapPattern

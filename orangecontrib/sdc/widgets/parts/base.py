@@ -21,13 +21,13 @@ from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, OWWidget
 from orangewidget.utils.messages import _BoundMsg
 
-from ...core.columns.findings import Findings
-from ...core.support.history import History
-from ...core.support.limits import UnusableData, check_size
-from ...core.support.progress import cancel_check
-from ...tables.arrays import glance
-from ...tables.mending.advice import reading_advice
-from ...tables.text import misspelled_categories
+from ...orange.arrays import glance
+from ...orange.mending.advice import reading_advice
+from ...orange.text import misspelled_categories
+from ...preprocessing.findings import OVERRULABLE
+from ...utils.history import History
+from ...utils.limits import UnusableData, check_size
+from ...utils.progress import cancel_check
 from .plain_report import PlainReport
 from .sideline import Cancelled, Sideline
 
@@ -259,13 +259,13 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         super().progressBarFinished()
         self.stop_button.hide()
 
-    def show_findings(self, findings: Findings) -> None:
-        say(self.Information.unusable, findings.unusable)
-        say(self.Warning.infinite, findings.infinite)
-        info = self.Information
-        messages = self.Warning.codes, info.set_aside, info.one_hot, info.scales, info.ticks
-        for message, text in zip(messages, findings.overrulable, strict=True):
-            say(message, text and f"{text}\n{self.how_to_overrule}")
+    def show_findings(self, findings: dict[str, str]) -> None:
+        for kind in ("unusable", "infinite", *OVERRULABLE):
+            cure = f"\n{self.how_to_overrule}" * (kind in OVERRULABLE)
+            say(
+                getattr(self.Warning if kind in ("infinite", "codes") else self.Information, kind),
+                findings[kind] and findings[kind] + cure,
+            )
 
     def show_report(self) -> None:
         if import_module("orangewidget.report.owreport").HAVE_REPORT:  # late: it loads the engine

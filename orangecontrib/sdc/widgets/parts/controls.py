@@ -19,7 +19,7 @@ from Orange.data import Variable
 from Orange.widgets import gui
 from Orange.widgets.utils.colorpalettes import DefaultRGBColors, Glasbey
 
-from ...tables.identity.clusters import Cluster
+from ...orange.fusion.stages import Cluster
 
 ROOT = QModelIndex()
 
@@ -89,6 +89,10 @@ class CheckList(QListWidget):
             lambda item: self.toggled.emit(item.data(Qt.UserRole), item.checkState() == Qt.Checked)
         )
         box.layout().addWidget(self)
+
+    @property
+    def names(self) -> list[str]:
+        return [self.item(row).data(Qt.UserRole) for row in range(self.count())]
 
     def sizeHint(self) -> QSize:
         """Low, so that two of them fit in a control area."""

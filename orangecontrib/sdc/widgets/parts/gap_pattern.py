@@ -5,7 +5,7 @@ import pyqtgraph as pg
 from AnyQt.QtCore import QRectF, Qt
 from AnyQt.QtGui import QColor
 
-from ...tables.teaching.removal import Removal
+from ...orange.teaching.removal import Removal
 from .plotting import ThemedPlot, ink
 
 REMOVED_COLOUR = QColor(230, 120, 0)

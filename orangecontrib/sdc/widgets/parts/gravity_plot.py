@@ -8,8 +8,8 @@ from AnyQt.QtCore import Qt
 from AnyQt.QtGui import QColor
 from Orange.data import Variable
 
-from ...core.columns.bends import Bend
-from ...core.cuts.valleys import smooth_curve, survey
+from ...paper.valleys import scan_valleys, smooth_curve
+from ...utils.log_transform import LogTransform
 from .plotting import Frame, ThemedPlot, ValueAxis, faded, ink
 
 MOVED_COLOUR = QColor(230, 120, 0)
@@ -23,7 +23,7 @@ class Shift:
     variable: Variable
     before: np.ndarray
     after: np.ndarray
-    bend: Bend
+    log_transform: LogTransform
 
 
 class GravityPlot(ThemedPlot):
@@ -61,7 +61,7 @@ class GravityPlot(ThemedPlot):
         self._key.setText(self._key_text() if self._shifts else "", color=ink(self))
         if not self._shifts:
             return
-        frames = [Frame.around(shift.before, shift.bend) for shift in self._shifts]
+        frames = [Frame.around(shift.before, shift.log_transform) for shift in self._shifts]
         for i, (shift, frame) in enumerate(zip(self._shifts, frames, strict=True)):
             self.getAxis(("bottom", "left")[i]).show_variable(shift.variable, frame)
             self._draw_curves(self.curves[i], shift, frame)
@@ -98,11 +98,11 @@ class GravityPlot(ThemedPlot):
 
     def _draw_curves(self, plot: pg.PlotItem, shift: Shift, frame: Frame) -> None:
         plot.getAxis("bottom").show_variable(shift.variable, frame)
-        bandwidth = survey(shift.before, bend=shift.bend).bandwidth
+        bandwidth = scan_valleys(shift.before, log_transform=shift.log_transform).bandwidth
         for values, style in (
             (shift.after, {"pen": MOVED_COLOUR, "brush": faded(MOVED_COLOUR, 60), "fillLevel": 0}),
             (shift.before, {"pen": pg.mkPen(ink(self), style=Qt.DashLine)}),
         ):
-            x, height = smooth_curve(values, bandwidth, shift.bend)
+            x, height = smooth_curve(values, bandwidth, shift.log_transform)
             plot.addItem(pg.PlotCurveItem(frame.place(x), height, antialias=True, **style))
         plot.setXRange(frame.low, frame.high, padding=0.08)

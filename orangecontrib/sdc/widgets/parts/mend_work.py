@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from Orange.data import Table, Variable
 
-from ...core.readings.categories import Choices
-from ...core.readings.choosing import AS_IS, Trial, Verdict
-from ...core.support.progress import Progress, cancellable, stage
-from ...tables.mending.survey import TextColumn, TextSurvey
-from ...tables.mending.variables import ColumnReader, mended_variables
-from ...tables.text import format_value
+from ...orange.mending.survey import TextColumn, TextSurvey
+from ...orange.mending.variables import ColumnReader, mended_variables
+from ...orange.text import format_value
+from ...parsing.categories import Choices
+from ...parsing.choosing import AS_IS, Trial, Verdict
+from ...utils.progress import Progress, cancellable, stage
 
 _EXAMPLES = 3
 _SEARCHED_WORDS = 300

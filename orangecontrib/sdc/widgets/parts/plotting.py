@@ -14,9 +14,9 @@ from Orange.widgets.visualize.owscatterplotgraph import AxisItem
 from Orange.widgets.visualize.utils.customizableplot import CommonParameterSetter
 from Orange.widgets.visualize.utils.plotutils import PlotWidget
 
-from ...core.columns.bends import STRAIGHT, Bend
-from ...core.support.numbers import roundest
-from ...tables.text import format_value, time_step
+from ...orange.text import format_value, time_step
+from ...utils.log_transform import IDENTITY, LogTransform
+from ...utils.numbers import roundest
 
 _TICK_PIXELS = 60
 
@@ -39,11 +39,11 @@ class Frame:
     unit: float = 1.0
     low: float = 0.0
     high: float = 1.0
-    bend: Bend = STRAIGHT
+    log_transform: LogTransform = IDENTITY
 
     @classmethod
-    def around(cls, values: np.ndarray, bend: Bend = STRAIGHT) -> "Frame":
-        values = bend.forward(values[np.isfinite(values)])
+    def around(cls, values: np.ndarray, log_transform: LogTransform = IDENTITY) -> "Frame":
+        values = log_transform.transform(values[np.isfinite(values)])
         if not len(values):
             return cls()
         low, high = np.quantile(values, [0.02, 0.98], method="nearest")
@@ -58,18 +58,20 @@ class Frame:
             near = values[np.abs(values / unit - low / 2 - high / 2) <= reach] / unit
         low, high = near.min(initial=low), near.max(initial=high)
         margin = 0.5 * max(abs(low), 1) if high - low <= max(1e-12 * abs(low), 1e-300) else 0
-        return cls(float(unit), float(low - margin), float(high + margin), bend)
+        return cls(float(unit), float(low - margin), float(high + margin), log_transform)
 
     def place(self, values: Any) -> np.ndarray:
         reach = 1000 * (self.high - self.low)
         with np.errstate(over="ignore"):
-            places = self.bend.forward(values) / self.unit
+            places = self.log_transform.transform(values) / self.unit
         return np.clip(places, self.low - reach, self.high + reach)
 
     def values_at(self, places: Any) -> np.ndarray:
         limit = np.finfo(float).max / 1.01
         with np.errstate(over="ignore"):
-            return np.clip(self.bend.back(np.multiply(places, self.unit)), -limit, limit)
+            return np.clip(
+                self.log_transform.inverse(np.multiply(places, self.unit)), -limit, limit
+            )
 
 
 class ValueAxis(AxisItem):
@@ -86,14 +88,14 @@ class ValueAxis(AxisItem):
         """With `named` places, those are the only ticks. The `note` follows the name."""
         in_calendar = abs(frame.low) + abs(frame.high) < 1e11
         self.shows_dates = bool(
-            variable and time_step(variable) and in_calendar and not frame.bend.width
+            variable and time_step(variable) and in_calendar and not frame.log_transform.width
         )
         self._frame, self._variable, self.picture = frame, variable, None
         self.use_time(self.shows_dates)
         self.enableAutoSIPrefix(False)
         self.autoSIPrefixScale = 1.0
         scale = f" (× {frame.unit:g})" if frame.unit != 1 else ""
-        scale = " (log scale)" if frame.bend.width else scale
+        scale = " (log scale)" if frame.log_transform.width else scale
         self._title, self._named = (variable.name, note + scale) if variable else ("", ""), named
         self.setLabel(" " if variable else "")
         self.setTicks(None)
@@ -120,17 +122,19 @@ class ValueAxis(AxisItem):
             self.setTicks([ticks])
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        if not self._frame.bend.width:
+        if not self._frame.log_transform.width:
             return super().tickValues(low, high, size)
         # On a bent axis, the roundest value near each of some evenly spaced places.
         places, spacing = np.linspace(low, high, max(int(size / _TICK_PIXELS), 3), retstep=True)
         near = self._frame.values_at(places[:, None] + [-0.3 * spacing, 0.3 * spacing])
-        values = [roundest(*ends) for ends in near if ends[1] >= 0 or self._frame.bend.origin < 0]
+        values = [
+            roundest(*ends) for ends in near if ends[1] >= 0 or self._frame.log_transform.origin < 0
+        ]
         self._ticks = dict(zip(self._frame.place(values).tolist(), values, strict=True))
         return [(float(spacing), list(self._ticks))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        if self._frame.bend.width:
+        if self._frame.log_transform.width:
             return [format_value(self._variable, self._ticks[place]) for place in values]
         if self.shows_dates:
             return super().tickStrings(values, scale, spacing)

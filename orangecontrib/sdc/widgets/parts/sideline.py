@@ -8,7 +8,7 @@ from typing import Any
 
 from AnyQt.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
 
-from ...core.support.progress import cancel_check
+from ...utils.progress import cancel_check
 
 _DELAY = 250  # ms; the widgets that follow go first, and a quick run of edits starts none
 

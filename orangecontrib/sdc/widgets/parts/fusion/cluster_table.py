@@ -16,7 +16,7 @@ from AnyQt.QtCore import (
 from AnyQt.QtGui import QColor
 from AnyQt.QtWidgets import QTableView
 
-from ....tables.fusion.summaries import ClusterSummary, stability_text
+from ....orange.fusion.summaries import ClusterSummary, stability_text
 from ..controls import GridModel, styled_as_grid, tooltip
 
 HEADERS = {

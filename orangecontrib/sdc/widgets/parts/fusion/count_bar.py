@@ -4,10 +4,10 @@ import numpy as np
 from AnyQt.QtCore import QEvent, Qt, Signal
 from AnyQt.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
-from ....core.search.exploration import MOST_ALTERNATIVES
-from ....core.search.stability import in_a_word
-from ....tables.fusion.firmness import Alternative
-from ....tables.fusion.summaries import stability_text
+from ....cluster.search.selection import MOST_ALTERNATIVES
+from ....cluster.stability import stability_word
+from ....orange.fusion.counts import Alternative
+from ....orange.fusion.summaries import stability_text
 from ..controls import tooltip
 
 
@@ -27,12 +27,12 @@ class CountBar(QWidget):
         self.offer([])
 
     def offer(self, alternatives: list[Alternative]) -> None:
-        self._alternatives = alternatives
+        self.offered = alternatives
         self.setVisible(bool(alternatives))
         self._label()
 
     def as_rows(self) -> list[list[str]]:
-        rows = [[a.label, stability_text(a.stability), a.remark] for a in self._alternatives]
+        rows = [[a.label, stability_text(a.stability), a.remark] for a in self.offered]
         return [["Count", "Mean stability", "Against the clusters above"], *rows]
 
     def resizeEvent(self, event: QEvent) -> None:
@@ -40,12 +40,12 @@ class CountBar(QWidget):
         self._label()
 
     def _label(self) -> None:
-        width = self.width() // max(len(self._alternatives), 1) - 12
+        width = self.width() // max(len(self.offered), 1) - 12
         for place, button in enumerate(self.buttons):
-            button.setVisible(place < len(self._alternatives))
-        for button, alternative in zip(self.buttons, self._alternatives, strict=False):
+            button.setVisible(place < len(self.offered))
+        for button, alternative in zip(self.buttons, self.offered, strict=False):
             stability = alternative.stability
-            lines = [alternative.label, "" if np.isnan(stability) else in_a_word(stability)]
+            lines = [alternative.label, "" if np.isnan(stability) else stability_word(stability)]
             shown = (self.fontMetrics().elidedText(line, Qt.ElideRight, width) for line in lines)
             button.setText("\n".join(shown))
             facts = alternative.label, stability_text(stability), alternative.remark
@@ -57,4 +57,4 @@ class CountBar(QWidget):
 
     def _on_clicked(self, place: int) -> None:
         self._label()  # the tick moves with the result
-        self.chosen.emit(self._alternatives[place].count)
+        self.chosen.emit(self.offered[place].n_clusters)

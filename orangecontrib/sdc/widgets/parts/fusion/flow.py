@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....tables.fusion.fused import Fused
-from ....tables.graph.partitions import interval_of
+from ....orange.fusion.clustering import Clustering
+from ....orange.graph.partitions import interval_of
 
 MOST_PARTITIONS = 4
 
@@ -41,15 +41,17 @@ class Flow:
     ribbons: list[Ribbon]
 
     @classmethod
-    def of(cls, fused: Fused) -> "Flow":
-        known = fused.clustering.labels >= 0
-        labels = fused.clustering.labels[known]
+    def of(cls, clustering: Clustering) -> "Flow":
+        known = clustering.result.labels >= 0
+        labels = clustering.result.labels[known]
         cells = np.zeros(len(labels), dtype=np.intp)
         has_gap = np.zeros(1, dtype=bool)  # for each cell
         titles: list[str] = []
         columns: list[list[Block]] = []
         for variable, groups in zip(
-            fused.partitions[:MOST_PARTITIONS], fused.groups.T, strict=False
+            clustering.input.partitions[:MOST_PARTITIONS],
+            clustering.result.partitions.T,
+            strict=False,
         ):
             names = [*variable.values, "missing"]
             finer = cells * len(names) + groups[known] % len(names)
@@ -64,10 +66,10 @@ class Flow:
             titles.append((how.variable if (how := interval_of(variable)) else variable).name)
         if not columns:
             titles, columns = ["No cuts"], [_stack(np.bincount(cells), np.zeros(1, int), ["all"])]
-        if (n_hidden := len(fused.partitions) - len(columns)) > 0:
+        if (n_hidden := len(clustering.input.partitions) - len(columns)) > 0:
             titles[-1] += f" (+{n_hidden} more)"
 
-        k = fused.clustering.n_clusters
+        k = clustering.result.n_clusters
         pairs, counts = np.unique(cells * k + labels, return_counts=True)
         cell, cluster = np.divmod(pairs, k)
         # Each cluster stands level with its main gapless cell, so that few ribbons cross.
@@ -85,7 +87,7 @@ class Flow:
             Ribbon(starts[i], ends[i], heights[i], int(cluster[i]))
             for i in np.flatnonzero(heights >= _LEAST_RIBBON)
         ]
-        clusters = _stack(np.bincount(labels, minlength=k)[order], order, fused.cluster_names)
+        clusters = _stack(np.bincount(labels, minlength=k)[order], order, clustering.names)
         return cls([*titles, "Clusters"], [*columns, clusters], ribbons)
 
 

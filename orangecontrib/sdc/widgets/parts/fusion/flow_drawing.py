@@ -4,7 +4,7 @@ import numpy as np
 from AnyQt.QtCore import QRectF, Qt
 from AnyQt.QtGui import QBrush, QPainterPath, QPalette, QPen
 
-from ....core.support.wording import counted
+from ....utils.wording import counted
 from ..controls import tooltip
 from ..plotting import ink
 from .flow import Block, Flow, Ribbon

@@ -34,10 +34,10 @@ def draw_map(points: Points, picture: FusionPicture) -> float:
     _add_axis(picture, points.axes[0], inner, whole.bottom() - 3 - line, is_upright=False)
     _add_axis(picture, points.axes[1], inner, 2, is_upright=True)
     taken: list[QRectF] = []
-    by_size = sorted(points.homes, key=lambda cluster: -points.fused.specimens.sizes[cluster])
+    by_size = sorted(points.homes, key=lambda cluster: -points.clustering.result.sizes[cluster])
     for cluster in by_size[:_MOST_NAMED]:
         centre = QPointF(*corner + points.homes[cluster] * size)
-        _add_name(picture, cluster, points.fused.cluster_names[cluster], centre, frame, taken)
+        _add_name(picture, cluster, points.clustering.names[cluster], centre, frame, taken)
     return whole.height()
 
 

@@ -3,13 +3,11 @@
 import numpy as np
 from Orange.widgets.widget import Msg
 
-from ....core.columns.findings import Findings
-from ....core.search.exploration import Structure
-from ....core.support.wording import counted, listed
-from ....tables.fusion.account import removal_sentences
-from ....tables.fusion.guided import doubt_sentence, spelling_sentence
+from ....orange.fusion.account import removal_sentences
+from ....orange.fusion.clustering import Clustering
+from ....orange.fusion.known_groups import doubt_sentence, spelling_sentence
+from ....utils.wording import counted, listed
 from ..base import SdcWidget, say
-from .work import FusionOutput
 
 _MANY_STRANGERS = 0.1  # of the rows
 
@@ -21,10 +19,6 @@ class FusionWarning(SdcWidget.Warning):
         "Not applied: {}.\nUnless dropped, it waits for its rows until you press Automatic."
     )
     unreadable = Msg("The saved clusters cannot be read, so these are new ones. {}")
-    too_large = Msg(
-        "The model is too large to save with the workflow.\nReopened, it clusters afresh, and "
-        "keeps your edits only if it finds the same clusters. Save Model keeps any model."
-    )
     strangers = Msg(
         "{} fit none of the kept clusters.\nUntick “Keep these clusters” to find new ones."
     )
@@ -57,50 +51,56 @@ class FusionInformation(SdcWidget.Information):
     )
 
 
-def show_messages(widget: SdcWidget, result: FusionOutput) -> None:
-    fused, opening = result.fused, result.explained.opening
-    clustering, found = fused.clustering, len(opening.shaping.first)
-    wanted = None if result.is_kept else fused.options.n_clusters
-    structure = clustering.structure
-    n_empty = int((clustering.labels < 0).sum())
-    findings = Findings(infinite=fused.findings.infinite) if result.is_kept else fused.findings
+def show_messages(widget: SdcWidget, clustering: Clustering) -> None:
+    result, given, warn, inform = (
+        clustering.result,
+        clustering.input,
+        widget.Warning,
+        widget.Information,
+    )
+    table, is_kept, known = result.table, clustering.found is None, given.request.known
+    findings = {
+        kind: text * (kind == "infinite" or not is_kept)
+        for kind, text in clustering.findings.items()
+    }
     widget.show_findings(findings)
-    say(widget.Information.gap_pattern, findings.gap_pattern)
-    say(widget.Warning.not_own, fused.source.not_own)
-    widget.Warning.empty_rows(counted(n_empty, "row"), shown=n_empty > 0)
-    widget.Warning.no_partitions(shown=not (clustering.draft or fused.partitions))
-    yours = "known groups and cuts" if clustering.guidance else "cuts"
+    say(inform.gap_pattern, findings["gap_pattern"])
+    say(warn.not_own, given.source.warning)
+    n_empty, n_outliers = int((result.labels < 0).sum()), int(result.is_outlier.sum())
+    warn.empty_rows(counted(n_empty, "row"), shown=n_empty > 0)
+    inform.outliers(counted(n_outliers, "row"), shown=n_outliers > 0)
+    warn.no_partitions(shown=not (result.refined or given.partitions))
+    warn.no_known_rows(known, shown=bool(known) and not given.constraints.known_groups)
+    inform.now_a_meta(
+        known,
+        shown=known in [var.name for var in widget.data.domain.attributes]
+        if widget.data
+        else False,
+    )
+    say(warn.doubtful, doubt_sentence(clustering))
+    say(inform.spellings, spelling_sentence(result))
+    found, wanted = (
+        len(clustering.stages[0].clusters),
+        None if is_kept else given.request.n_clusters,
+    )
+    yours = "known groups and cuts" if result.pool else "cuts"
     why = f"your {yours} need more" if found > (wanted or 0) else "the rows allow no more"
-    known, examples = fused.source.known, fused.source.examples
-    widget.Warning.no_known_rows(known, shown=examples is not None and not examples)
-    is_feature = widget.data is not None and known in [
-        v.name for v in widget.data.domain.attributes
-    ]
-    widget.Information.now_a_meta(known, shown=is_feature)
-    say(widget.Warning.doubtful, doubt_sentence(fused))
-    say(widget.Information.spellings, spelling_sentence(fused))
-    widget.Warning.other_count(
-        counted(found, "cluster"), wanted, why, shown=wanted not in (None, found)
+    warn.other_count(counted(found, "cluster"), wanted, why, shown=wanted not in (None, found))
+    inform.proposed(shown=given.is_proposed and not is_kept)
+    inform.no_structure(
+        "they form one cluster"
+        if result.n_clusters == 1
+        else "these are slices, with no gap between them",
+        shown=result.structure == "none",
     )
-    widget.Information.proposed(shown=fused.source.proposed and not result.is_kept)
-    is_one = clustering.n_clusters == 1
-    widget.Information.no_structure(
-        "they form one cluster" if is_one else "these are slices, with no gap between them",
-        shown=structure is Structure.NONE,
+    say(inform.removed_cuts, " ".join(filter(None, removal_sentences(clustering))))
+    say(warn.idle_edits, "; ".join(clustering.not_applied))
+    inform.stored(shown=clustering.is_stored)
+    inform.kept(shown=is_kept)
+    strangers = f"{n_outliers + n_empty:,} of {counted(len(table), 'row')}"
+    warn.strangers(strangers, shown=is_kept and n_outliers + n_empty > _MANY_STRANGERS * len(table))
+    used = result.columns if result.refined else np.flatnonzero(result.model.informative)
+    blank = (
+        j for j in used if is_kept and np.isnan(table.values[:, j]).all() and not table.is_tick[j]
     )
-    n_outliers = int(clustering.is_outlier.sum())
-    widget.Information.outliers(counted(n_outliers, "row"), shown=n_outliers > 0)
-    say(widget.Information.removed_cuts, " ".join(filter(None, removal_sentences(fused))))
-    say(widget.Warning.idle_edits, "; ".join(opening.not_applied))
-    widget.Warning.too_large(shown=result.explained.ledger.records[0].is_too_large)
-    widget.Information.stored(shown=opening.is_stored and not result.is_kept)
-    widget.Information.kept(shown=result.is_kept)
-    n_rows, model = len(clustering.labels), clustering.model
-    is_strange = result.is_kept and n_outliers + n_empty > _MANY_STRANGERS * n_rows
-    widget.Warning.strangers(
-        f"{n_outliers + n_empty:,} of {counted(n_rows, 'row')}", shown=is_strange
-    )
-    used = getattr(model, "columns", np.flatnonzero(model.telling)) if result.is_kept else ()
-    blank = (j for j in used if np.isnan(fused.prepared.values[:, j]).all())
-    names = [fused.features[j].name for j in blank if not fused.prepared.presence.ticks[j]]
-    say(widget.Warning.absent, listed(names))
+    say(warn.absent, listed([table.names[j] for j in blank]))

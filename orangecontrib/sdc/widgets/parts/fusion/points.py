@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.explanation.plane import OwnColumns
-from ....core.support.numbers import roundest
-from ....core.support.ordering import distinct_rows, rows_by_label
-from ....core.support.wording import counted
-from ....tables.fusion.chart import Chart
-from ....tables.fusion.fused import Fused
-from ....tables.fusion.members import Members
-from ....tables.text import format_value
+from ....explain.projection import Projection
+from ....orange.fusion.clustering import Clustering
+from ....orange.fusion.members import shown_rows
+from ....orange.text import format_value
+from ....utils.numbers import roundest
+from ....utils.ordering import distinct_rows, rows_by_label
+from ....utils.wording import counted
 from ..plotting import Frame
 
 _MANY_GAPS = 1 / 3  # of the columns that place a row
@@ -30,8 +29,9 @@ class Axis:
 class Points:
     """A place is NaN where a row lacks that axis's column. `homes` are where clusters are named."""
 
-    fused: Fused
-    members: Members
+    clustering: Clustering
+    rows: np.ndarray
+    names: list[str]
     places: np.ndarray
     axes: list[Axis]
     gap_shares: np.ndarray
@@ -39,14 +39,18 @@ class Points:
     homes: dict[int, np.ndarray]
 
     @classmethod
-    def of(cls, fused: Fused, chart: Chart, members: Members) -> "Points":
-        rows, result, table = members.rows, fused.clustering, fused.prepared
+    def of(cls, clustering: Clustering, projection: Projection) -> "Points":
+        (rows, names, _), result, table = (
+            shown_rows(clustering),
+            clustering.result,
+            clustering.result.table,
+        )
         values = table.values[rows]
-        places, axes = chart.view.place(values), []
+        places, axes = projection.transform(values), []
         for i, column in enumerate(places.T):
-            own = chart.view.columns[i : i + 1] if isinstance(chart.view, OwnColumns) else ()
+            own = projection.own_columns[i : i + 1]
             frame = Frame.around(
-                column, *(table.scaler.bend(j) for j in own if table.scaler.width[j] > 0)
+                column, *(table.scaler.log_transform(j) for j in own if table.scaler.width[j] > 0)
             )
             is_flat = not own and not np.nanstd(np.append(column, 0)) > 1e-9
             column[:] = ((frame.place(column) - frame.low) / (frame.high - frame.low)).clip(0, 1)
@@ -54,23 +58,23 @@ class Points:
                 column[:] = np.random.RandomState(0).uniform(0.1, 0.9, len(column))
                 axes.append(Axis("spread out at random", {}))
             elif own:
-                axes.append(_own_axis(fused, own[0], frame))
+                axes.append(_own_axis(clustering, own[0], frame))
             else:
-                axes.append(Axis(", ".join(chart.meanings[i]) + " →", {}))
+                axes.append(Axis(", ".join(projection.meanings[i]) + " →", {}))
         _, inverse, counts = distinct_rows(places)
         shifts = np.random.RandomState(0).normal(0, _SPREAD, places.shape) * [0.5, 1]
         places += shifts * (counts[inverse, None] > 1)
-        is_gap = np.isnan(values[:, fused.columns]) & ~table.presence.ticks[fused.columns]
-        gap_shares = is_gap.sum(axis=1) / max(len(fused.columns), 1)
+        is_gap = np.isnan(values[:, clustering.columns]) & ~table.is_tick[clustering.columns]
+        gap_shares = is_gap.sum(axis=1) / max(len(clustering.columns), 1)
         confidence = np.ones(len(rows)) if result.confidence is None else result.confidence[rows]
         labels = np.where(np.isnan(places).any(axis=1), -1, result.labels[rows])
         groups = enumerate(rows_by_label(labels, result.n_clusters))
         homes = {cluster: _home(places[own]) for cluster, own in groups if len(own)}
-        return cls(fused, members, places, axes, gap_shares, confidence, homes)
+        return cls(clustering, rows, names, places, axes, gap_shares, confidence, homes)
 
     @property
     def labels(self) -> np.ndarray:
-        return self.fused.clustering.labels[self.members.rows]
+        return self.clustering.result.labels[self.rows]
 
     @property
     def is_gappy(self) -> np.ndarray:
@@ -82,7 +86,7 @@ class Points:
 
     @property
     def key(self) -> str:
-        n_rows, n_shown = int(self.fused.specimens.sizes.sum()), len(self.places)
+        n_rows, n_shown = int(self.clustering.result.sizes.sum()), len(self.places)
         parts = {
             "Each point is a row.": n_shown == n_rows,
             f"A sample of {counted(n_shown, 'row')}.": n_shown < n_rows,
@@ -93,20 +97,20 @@ class Points:
         return " ".join(text for text, is_true in parts.items() if is_true)
 
     def words_for(self, point: int) -> str:
-        row, name = f"Row {self.members.rows[point] + 1:,}", self.members.names[point]
-        facts = [self.fused.cluster_names[self.labels[point]]]
-        facts += [f"confidence {self.confidence[point]:.2f}"] * bool(self.fused.clustering.draft)
+        row, name = f"Row {self.rows[point] + 1:,}", self.names[point]
+        facts = [self.clustering.names[self.labels[point]]]
+        facts += [f"confidence {self.confidence[point]:.2f}"] * bool(self.clustering.result.refined)
         facts += [f"{self.gap_shares[point]:.0%} gaps"] * bool(self.gap_shares[point])
         return f"{f'{name} ({row.lower()})' if name else row}: {', '.join(facts)}"
 
 
-def _own_axis(fused: Fused, j: int, frame: Frame) -> Axis:
-    span, variable = frame.high - frame.low, fused.features[j]
+def _own_axis(clustering: Clustering, j: int, frame: Frame) -> Axis:
+    span, variable = frame.high - frame.low, clustering.features[j]
     near = frame.values_at(frame.low + span * (_TICKS[:, None] + [-0.08, 0.08]))
     values = [roundest(*ends) for ends in near if ends[0] < ends[1]]
     places = (frame.place(values) - frame.low) / span
     ticks = {x: format_value(variable, value) for x, value in zip(places, values, strict=True)}
-    return Axis(variable.name + " (log scale)" * bool(frame.bend.width), ticks)
+    return Axis(variable.name + " (log scale)" * bool(frame.log_transform.width), ticks)
 
 
 def _home(places: np.ndarray) -> np.ndarray:

@@ -2,9 +2,9 @@
 
 from html import escape
 
-from ....core.support.wording import listed
-from ....tables.fusion.account import columns_sentence, table_facts
-from ....tables.text import format_value
+from ....orange.fusion.account import columns_sentence, table_facts
+from ....orange.text import format_value
+from ....utils.wording import listed
 from ..base import SdcWidget
 from .cluster_table import HEADERS
 from .view import PICTURES, FusionView
@@ -21,7 +21,7 @@ _METHODS = {
 
 
 def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> None:
-    fused, summaries = result.fused, result.explained.summaries
+    clustering, summaries = result.clustering, result.summaries
     for text in filter(None, [view.headline.text(), view.remark.text()]):
         widget.report_paragraph(escape(text))
     rows = view.table.as_rows()
@@ -34,16 +34,16 @@ def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> 
     widget.report_facts(
         "Data and method",
         [
-            ("Data", f"{name}: " * bool(name) + table_facts(fused)),
-            ("Features", columns_sentence(fused, _MOST_NAMES)),
-            ("Method", _METHODS[fused.method]),
+            ("Data", f"{name}: " * bool(name) + table_facts(clustering)),
+            ("Features", columns_sentence(clustering, _MOST_NAMES)),
+            ("Method", _METHODS[clustering.method]),
         ],
     )
     if rules := [[s.name, s.description, s.rule.matched, s.rule.hits] for s in summaries if s.rule]:
         header = ["Cluster", "Rule", "Rows that match it", "Of them in the cluster"]
         widget.report_rows("Exact rules", [header, *rules])
-    if remarks := list(fused.remarks.items())[:_MOST_NAMES]:
-        aside = fused.set_aside
+    if remarks := list(clustering.remarks.items())[:_MOST_NAMES]:
+        aside = clustering.set_aside
         rows = [[name, text, "no" if name in aside else "yes"] for name, text in remarks]
         widget.report_rows(
             "Columns that are not what they seem", [["Column", "Finding", "Used"], *rows]
@@ -51,24 +51,22 @@ def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> 
     widget.report_facts(
         "Changes by hand", _changes(result) or [("None", "the result is automatic")]
     )
-    if result.explained.alternatives:
+    if view.counts.offered:
         widget.report_rows("Counts worth a look", view.counts.as_rows())
     widget.report_messages()
 
 
 def _changes(result: FusionOutput) -> list[tuple[str, str]]:
-    fused, explained = result.fused, result.explained
-    wishes, count = fused.source.wishes, fused.options.n_clusters
+    clustering, request = result.clustering, result.clustering.input.request
+    count, edits = request.n_clusters, [stage.edit for stage in clustering.stages if stage.edit]
     changes = [
-        ("Switched off", listed(wishes.switched_off, _MOST_NAMES)),
-        ("Used as they are", listed(wishes.always_use, _MOST_NAMES)),
-        ("Gaps", "count as evidence" * wishes.use_gaps),
+        ("Switched off", listed(request.switched_off, _MOST_NAMES)),
+        ("Used as they are", listed(request.always_use, _MOST_NAMES)),
+        ("Gaps", "count as evidence" * request.use_gaps),
     ]
-    for j, cuts in fused.options.hand_cuts.items():
-        values = "; ".join(format_value(fused.features[j], cut) for cut in cuts)
-        changes.append((f"Cuts on {fused.features[j].name}", values or "removed"))
+    for j, cuts in clustering.result.constraints.hand_cuts.items():
+        values = "; ".join(format_value(clustering.features[j], cut) for cut in cuts)
+        changes.append((f"Cuts on {clustering.features[j].name}", values or "removed"))
     changes.append(("Number of clusters", f"set to {count}" if count else ""))
-    changes += [
-        (f"Edit {i}", edit.words) for i, edit in enumerate(explained.opening.shaping.edits, 1)
-    ]
+    changes += [(f"Edit {i}", edit.words) for i, edit in enumerate(edits, 1)]
     return [(title, text) for title, text in changes if text]

@@ -1,16 +1,14 @@
 """Partition Fusion's settings: the few that most need, and the rest folded away."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from AnyQt.QtCore import Qt
 from AnyQt.QtWidgets import QToolButton
 from Orange.widgets import gui
 
+from ..base import SdcWidget
 from ..controls import CheckList, VariableCombo, add_label
-
-if TYPE_CHECKING:
-    from ...owpartitionfusion import OWPartitionFusion
 
 MOST_CLUSTERS = 500
 
@@ -52,7 +50,7 @@ class FusionSide:
     """Builds the control area. The `searching` controls have no say while clusters are kept."""
 
     def __init__(
-        self, widget: "OWPartitionFusion", on_method: Callable[[], None],
+        self, widget: SdcWidget, on_method: Callable[[], None],
         on_count: Callable[[], None], on_keep: Callable[[], None],
     ) -> None:  # fmt: skip
         def tick(

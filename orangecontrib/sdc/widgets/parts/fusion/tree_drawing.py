@@ -4,10 +4,10 @@ import numpy as np
 from AnyQt.QtCore import QRectF, Qt
 from AnyQt.QtGui import QPen
 
-from ....core.explanation.tree import Branch, Tree
-from ....core.support.wording import counted, listed
-from ....tables.fusion.fused import Fused
-from ....tables.fusion.summaries import branch_in_words
+from ....explain.tree import Branch
+from ....orange.fusion.clustering import Clustering
+from ....orange.fusion.summaries import branch_in_words
+from ....utils.wording import counted, listed
 from ..controls import tooltip
 from ..plotting import ink
 from .picture import MARGIN, FusionPicture
@@ -16,15 +16,15 @@ _INDENT = 16
 _LEAST_SHOWN = 0.005  # of a branch's rows
 
 
-def draw_tree(tree: Tree, fused: Fused, picture: FusionPicture) -> float:
+def draw_tree(tree: list[Branch], clustering: Clustering, picture: FusionPicture) -> float:
     metrics, width = picture.fontMetrics(), picture.viewport().width() - 2 * MARGIN
     line = metrics.height() + 3
-    depth = max(branch.depth for branch in tree.branches)
+    depth = max(branch.depth for branch in tree)
     indent = min(_INDENT, width / 4 / (depth + 1))
-    name_width = min(max(map(metrics.horizontalAdvance, fused.cluster_names)) + 12, width / 5)
+    name_width = min(max(map(metrics.horizontalAdvance, clustering.names)) + 12, width / 5)
     widths = [
         0,
-        metrics.horizontalAdvance(counted(len(fused.prepared), "row")) + 10,
+        metrics.horizontalAdvance(counted(len(clustering.result.table), "row")) + 10,
         width / 7,
         name_width + 22,
     ]
@@ -32,7 +32,7 @@ def draw_tree(tree: Tree, fused: Fused, picture: FusionPicture) -> float:
     lefts = MARGIN + np.cumsum([0, *widths[:-1]])
     pen = QPen(ink(picture, 110))
     first_answers: dict[int, float] = {}
-    for place, branch in enumerate(tree.branches):
+    for place, branch in enumerate(tree):
         top = MARGIN + place * line
         text, count, bar, name = (
             QRectF(x, top, w, line) for x, w in zip(lefts, widths, strict=True)
@@ -43,8 +43,8 @@ def draw_tree(tree: Tree, fused: Fused, picture: FusionPicture) -> float:
             x, first_answers[branch.depth] if branch.answer else top, x, middle, pen
         )
         first_answers[branch.depth] = middle
-        words = branch_in_words(fused, branch)
-        tip = f"{words}: {_make_up(branch, fused.cluster_names)}"
+        words = branch_in_words(clustering, branch)
+        tip = f"{words}: {_make_up(branch, clustering.names)}"
         picture.add_text([words], text.adjusted(x + 5 - MARGIN, 0, 0, 0), ink(picture), tip)
         rows = counted(int(branch.counts.sum()), "row")
         picture.add_text([rows], count, ink(picture, 170), tip, at_right=True)
@@ -53,12 +53,10 @@ def draw_tree(tree: Tree, fused: Fused, picture: FusionPicture) -> float:
             picture.add_text(["→"], name.adjusted(0, 0, 20, 0), ink(picture, 170))
             chip, colour = name.adjusted(22, 1, 0, -1), picture.colour(branch.cluster)
             picture.link(picture.canvas.addRect(chip, QPen(Qt.NoPen), colour), branch.cluster, True)
-            picture.add_text(
-                [fused.cluster_names[branch.cluster]], chip, picture.ink_on(colour), tip
-            )
+            picture.add_text([clustering.names[branch.cluster]], chip, picture.ink_on(colour), tip)
             row = QRectF(MARGIN, top, width, line)
             picture.link(picture.canvas.addRect(row, QPen(Qt.NoPen)), branch.cluster)
-    return 2 * MARGIN + len(tree.branches) * line
+    return 2 * MARGIN + len(tree) * line
 
 
 def _make_up(branch: Branch, names: list[str]) -> str:

@@ -7,9 +7,11 @@ from AnyQt.QtCore import Qt, Signal
 from AnyQt.QtWidgets import QSplitter, QTabBar, QVBoxLayout, QWidget
 from Orange.widgets import gui
 
-from ....tables.fusion.account import headline
-from ....tables.fusion.firmness import Firmness
-from ....tables.fusion.guided import guidance_sentence
+from ....cluster.stability import Stability
+from ....explain.tree import tree_accuracy
+from ....orange.fusion.account import headline
+from ....orange.fusion.counts import alternatives, firmer_sentence
+from ....orange.fusion.known_groups import guidance_sentence
 from ..controls import add_label, clicked, colours
 from .cluster_table import ClusterTable
 from .count_bar import CountBar
@@ -17,7 +19,7 @@ from .flow_drawing import draw_flow
 from .map_drawing import draw_map
 from .picture import FusionPicture
 from .tree_drawing import draw_tree
-from .work import Explained
+from .work import FusionOutput
 
 PICTURES = {"map": "Map", "tree": "Questions", "flow": "Cuts"}
 
@@ -46,7 +48,7 @@ class FusionView(QWidget):
         self.picture.cluster_clicked.connect(self._on_picture_clicked)
         self.table.selected.connect(self._on_rows_selected)
         self.table.needs_height.connect(self._share_height)
-        self._shown: Explained | None = None
+        self._shown: FusionOutput | None = None
         self._selection: list[int] = []
         self._kinds: list[str] = []
 
@@ -60,14 +62,14 @@ class FusionView(QWidget):
         self.picture.show_drawing(None, [], [])
         self.table.show_clusters([], [], False)
 
-    def show_result(self, shown: Explained, picture: str, selection: list[int]) -> None:
+    def show_result(self, shown: FusionOutput, picture: str, selection: list[int]) -> None:
         """With no `picture` named, it is the map, or as published the cuts."""
-        self._shown, self._selection, fused = shown, selection, shown.fused
-        self.table.show_clusters(shown.summaries, colours(fused.clusters), shown.has_stability)
+        self._shown, self._selection, clustering = shown, selection, shown.clustering
+        self.table.show_clusters(shown.summaries, colours(clustering.clusters), shown.has_stability)
         self.table.select(selection)
-        self.show_firmness(None)
-        has = {"map": shown.points, "tree": shown.tree.branches, "flow": fused.partitions}
-        wanted = picture, "map" if fused.clustering.draft else "flow", *PICTURES
+        self.show_stability(None)
+        has = {"map": shown.points, "tree": shown.tree, "flow": clustering.input.partitions}
+        wanted = picture, "map" if clustering.result.refined else "flow", *PICTURES
         self.tabs.blockSignals(True)
         self._kinds = [*filter(has.get, PICTURES)] or ["flow"]
         while self.tabs.count():
@@ -79,15 +81,18 @@ class FusionView(QWidget):
         self.tabs.setVisible(len(self._kinds) > 1)
         self._draw()
 
-    def show_firmness(self, firmness: Firmness | None) -> None:
+    def show_stability(self, stability: Stability | None) -> None:
         if shown := self._shown:
-            self.headline.setText(headline(shown.fused, firmness))
-            self.counts.offer((firmness or shown).alternatives)
-            remarks = guidance_sentence(shown.fused, firmness), firmness.firmer if firmness else ""
-            self.remark.setText(" ".join(filter(None, [*remarks, shown.news])))
+            self.headline.setText(headline(shown.clustering, stability))
+            self.counts.offer(offered := alternatives(shown.clustering, stability))
+            remarks = (
+                guidance_sentence(shown.clustering, stability),
+                firmer_sentence(shown.clustering.result, offered),
+            )
+            self.remark.setText(" ".join(filter(None, [*remarks, shown.clustering.news])))
             self.remark.setVisible(bool(self.remark.text()))
-            if firmness:
-                self.table.show_stability(firmness.clusters)
+            if stability:
+                self.table.show_stability(stability.clusters)
 
     @property
     def kind(self) -> str:
@@ -104,14 +109,14 @@ class FusionView(QWidget):
         if self.kind == "map" and shown.points:
             draw, caption = partial(draw_map, shown.points), shown.points.key
         elif self.kind == "tree":
-            draw = partial(draw_tree, shown.tree, shown.fused)
-            share = int(100 * shown.tree.faithfulness) / 100  # 100% must mean every row
+            draw = partial(draw_tree, shown.tree, shown.clustering)
+            share = int(100 * tree_accuracy(shown.tree)) / 100  # 100% must mean every row
             caption = f"These questions lead {share:.0%} of the rows to their cluster."
         else:
             draw = partial(draw_flow, shown.flow)
             caption = "The cuts part the rows, and the bands lead to their clusters."
         self.caption.setText(caption)
-        self.picture.show_drawing(draw, colours(shown.fused.clusters), self._selection)
+        self.picture.show_drawing(draw, colours(shown.clustering.clusters), self._selection)
 
     def _on_picture_chosen(self) -> None:
         self._draw()

@@ -10,12 +10,12 @@ from AnyQt.QtGui import QColor, QKeyEvent, QPalette
 from AnyQt.QtWidgets import QApplication, QGraphicsPathItem
 from Orange.data import Variable
 
-from ....core.cuts.choice import partition
-from ....core.support.numbers import roundest
-from ....core.support.ordering import relabel
-from ....tables.arrays import codes
-from ....tables.graph.curves import Profile
-from ....tables.text import format_value, time_step
+from ....orange.arrays import codes
+from ....orange.graph.curves import Profile
+from ....orange.text import format_value, time_step
+from ....paper.fusion import partition
+from ....utils.numbers import roundest
+from ....utils.ordering import relabel
 from ..controls import clicked, tooltip
 from ..plotting import Frame, ThemedPlot, faded, ink
 from .feature_list import Cuts, Feature
@@ -120,7 +120,7 @@ class DensityPlot(ThemedPlot):
             self._bar_of_row = partition(profile.own, ratings)
             ticks = [(value, f"{value:.0f}") for value in ratings]
         elif profile:
-            self.frame = Frame.around(profile.moved[profile.drawn_rows], profile.bend)
+            self.frame = Frame.around(profile.moved[profile.drawn_rows], profile.log_transform)
         note = ", as moved by gravity" * bool(profile and ticks is None and profile.is_moved)
         self.getAxis("bottom").show_variable(self.variable, self.frame, ticks, note)
         self.getAxis("left").setLabel("Density (rows nearby)" if ticks is None else "Rows")

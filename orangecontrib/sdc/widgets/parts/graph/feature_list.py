@@ -10,9 +10,9 @@ from AnyQt.QtGui import QPainter, QPalette, QPen, QPolygonF
 from AnyQt.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 from Orange.data import Variable
 
-from ....core.columns.remarks import Kind, Remark
-from ....core.support.wording import counted
-from ....tables.graph.curves import Profile
+from ....orange.graph.curves import Profile
+from ....preprocessing.remarks import Remark
+from ....utils.wording import counted
 from ..controls import ROOT, tooltip
 from ..plotting import Frame, faded
 
@@ -60,7 +60,7 @@ def facts(feature: Feature, cuts: Cuts) -> str:
     remark = remark_on(feature, cuts)
     if feature.is_aside and not cuts.is_on:
         return remark
-    if cuts.is_on and any(found.kind is Kind.TICK for found in feature.remarks):
+    if cuts.is_on and any(found.kind == "tick" for found in feature.remarks):
         return f"{remark} · {1 - feature.gap_share:.0%} ticked"
     if not cuts.is_on:
         state = "off"
@@ -160,7 +160,7 @@ def _paint_bars(painter: QPainter, box: QRect, values: np.ndarray) -> None:
 
 
 def _paint_curve(painter: QPainter, box: QRect, profile: Profile, cuts: Cuts) -> None:
-    frame = Frame.around(profile.moved[profile.drawn_rows], profile.bend)
+    frame = Frame.around(profile.moved[profile.drawn_rows], profile.log_transform)
     steps = np.linspace(0, 1, 2 * box.width())
     x, height = profile.curve
     height = np.interp(frame.low + steps * (frame.high - frame.low), frame.place(x), height)

@@ -11,8 +11,8 @@ from AnyQt.QtGui import QColor
 from AnyQt.QtWidgets import QGraphicsPathItem
 from Orange.data import Table
 
-from ....core.support.ordering import crossed
-from ....tables.arrays import codes
+from ....orange.arrays import codes
+from ....utils.ordering import crossed
 from ..controls import colours_of
 from ..plotting import faded
 

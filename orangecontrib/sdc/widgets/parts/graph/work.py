@@ -1,128 +1,121 @@
 """Density Decision Graph's background work."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 from Orange.data import Table
 
-from ....core.cuts.choice import Cutting
-from ....core.support.limits import UnusableData
-from ....core.support.progress import Progress, stages
-from ....tables.fusion.fused import Fused
-from ....tables.fusion.inputs import FusionInput
-from ....tables.graph.curves import Profile
-from ....tables.graph.cutbook import CutBook
-from ....tables.graph.partitions import TableSurvey
-from ....tables.gravity.restoration import Restored
-from ....tables.preparing import Wishes
+from ....cluster.result import Result
+from ....cuts.valley_cuts import AppliedCuts
+from ....orange.graph.curves import Profile
+from ....orange.graph.cutbook import CutBook, span_of
+from ....orange.graph.output import cut_table
+from ....orange.gravity.restoration import restore
+from ....orange.source import Request, Source, read_source
+from ....utils.progress import Progress, stage
 from .feature_list import Feature
 
 _PREPARED_FROM_ROWS = 30_000
 
 
-class Analysis:
-    """What is computed once for a table and the wishes on it. `features` has those with cuts
-    first, and those that are set aside last."""
-
-    def __init__(self, data: Table, wishes: Wishes, valleys_only: bool, progress: Progress) -> None:
-        surveying, drawing = stages(progress, 3, 1)
-        self.survey = survey = TableSurvey(data, wishes, valleys_only, surveying)
-        table, self.features, self.spans = survey.prepared, [], {}
-        for j, variable in enumerate(survey.variables):
-            drawing(j / len(survey.variables))
-            own, profile = table.values[:, j], None
-            if variable.is_continuous:
-                landscape = partial(survey.survey.landscape, j)
-                profile = Profile(survey.moved[:, j], own, table.scaler.bend(j), landscape)
-                self.spans[variable.name] = profile.span
-                if len(data) > _PREPARED_FROM_ROWS:
-                    profile.prepare()
-            remarks = tuple(table.remarks.get(j, ()))
-            self.features.append(
-                Feature(variable, own, float(np.isnan(own).mean()), j, profile, remarks)
-            )
-        self.features.sort(
-            key=lambda f: (
-                f.column not in survey.proposed,
-                f.is_aside,
-                -survey.survey.clarity(f.column),
-                f.profile is None,
-            )
-        )
-
-    def rank_by(self, importance: dict[str, float]) -> None:
-        """Those with cuts stay first, and those that are set aside last."""
-        proposed = self.survey.proposed
-        self.features.sort(
-            key=lambda f: (
-                f.column not in proposed,
-                f.is_aside,
-                -importance.get(f.variable.name, 0),
-            )
-        )
-
-    def cutting(self, book: CutBook) -> Cutting:
-        """The cuts in force. The book may be ahead of this analysis."""
-        names, off = self.survey.prepared.names, set(book.switched_off)
-        hand = {
-            j: book.hand_cuts[name]
-            for j, name in enumerate(names)
-            if name in book.hand_cuts and name in self.spans and name not in off
-        }
-        proposed = {j: cuts for j, cuts in self.survey.proposed.items() if names[j] not in off}
-        return Cutting.of(proposed, hand, not self.survey.valleys_only)
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GraphOutput:
-    analysis: Analysis
-    cutting: Cutting
+    """The `features` have those with cuts first, and those that are set aside last. `spans` tell
+    where the numeric ones' values lie. The `result` holds the proposed cuts, and the preview."""
+
+    request: Request
+    source: Source
+    features: list[Feature]
+    spans: dict[str, list[float]]
+    result: Result
     table: Table
-    selected: Restored | None
+    selected: tuple[Table, str] | None = None
+
+    def applied(self, book: CutBook) -> AppliedCuts:
+        """The cuts in force. The book may be ahead of this output."""
+        names, off = self.source.table.names, set(book.switched_off)
+        proposed = {j: cuts for j, cuts in self.result.proposed_cuts.items() if names[j] not in off}
+        return AppliedCuts.of(
+            proposed, _hand_cuts(book, names, self.spans), not self.request.valleys_only
+        )
 
 
 def graph_output(
     data: Table,
-    analysis: Analysis | None,
     last: GraphOutput | None,
+    previous: Sequence[Result],
     book: CutBook,
     valleys_only: bool,
     selection: tuple[str, list[int]],
     progress: Progress,
 ) -> GraphOutput:
     """Redo only what changed. `book` is a copy that the widget no longer edits."""
-    asked = book.wishes, valleys_only
-    if analysis is None or (analysis.survey.wishes, analysis.survey.valleys_only) != asked:
-        analysis, last = Analysis(data, *asked, progress), None
-    book.open(analysis.spans)
-    survey, cutting = analysis.survey, analysis.cutting(book)
-    table = last.table if last and last.cutting == cutting else survey.table(cutting)
-    progress(1)
-    name, mountains = selection
-    rows: np.ndarray = np.empty(0)
-    if mountains and name in analysis.spans:
-        j = survey.prepared.names.index(name)
-        groups = cutting.intervals(j, survey.prepared.values, survey.moved)
+    request = Request(
+        tuple(sorted(book.always_use)), tuple(sorted(book.switched_off)), valleys_only=valleys_only
+    )
+    last = last if last and last.request == request else None
+    source = last.source if last else read_source(data, request, previous, stage(progress, 0, 0.2))
+    names, features = source.table.names, source.features
+    spans = (
+        last.spans
+        if last
+        else {
+            var.name: span_of(source.table.values[:, j])
+            for j, var in enumerate(features)
+            if var.is_continuous
+        }
+    )
+    book.open(spans)
+    hand_cuts = _hand_cuts(book, names, spans)
+    if last is None or last.result.constraints.hand_cuts != hand_cuts:
+        table, result = cut_table(source, request, hand_cuts, previous, stage(progress, 0.2, 0.9))
+        listed = last.features if last else _features(source, result, stage(progress, 0.9, 1))
+        last = GraphOutput(request, source, listed, spans, result, table)
+    (name, mountains), rows = selection, np.arange(0)
+    if mountains and name in spans:
+        groups = last.applied(book).intervals(names.index(name), source.table.values, source.moved)
         rows = np.flatnonzero(np.isin(groups, mountains))
-    selected = Restored.of(table[rows]) if len(rows) else None
-    return GraphOutput(analysis, cutting, table, selected)
+    return replace(last, selected=restore(last.table[rows]) if len(rows) else None)
 
 
-@dataclass(frozen=True)
-class Preview:
-    """What Partition Fusion makes of the graph's output by default, and how well each feature
-    tells those clusters apart."""
-
-    fused: Fused
-    importance: dict[str, float]
+def _hand_cuts(
+    book: CutBook, names: Sequence[str], numeric: Collection[str]
+) -> dict[int, list[float]]:
+    usable = (book.hand_cuts.keys() & numeric) - set(book.switched_off)
+    return {j: book.hand_cuts[name] for j, name in enumerate(names) if name in usable}
 
 
-def preview_of(table: Table, progress: Progress) -> Preview | None:
-    try:
-        source = FusionInput.of(table, (), progress)
-        fused = Fused.of(source, source.fusible({}), progress=progress)
-    except UnusableData:
-        return None
-    importance = fused.specimens.importance.round(3).tolist()
-    return Preview(fused, dict(zip(fused.prepared.names, importance, strict=True)))
+def _features(source: Source, result: Result, progress: Progress) -> list[Feature]:
+    table, valleys, features = source.table, result.valleys, []
+    assert valleys
+    for j, variable in enumerate(source.features):
+        progress(j / len(source.features))
+        own, profile = table.values[:, j], None
+        if variable.is_continuous:
+            profile = Profile(
+                source.moved[:, j], own, table.scaler.log_transform(j), partial(valleys.scan, j)
+            )
+            if len(table) > _PREPARED_FROM_ROWS:
+                profile.prepare()
+        features.append(
+            Feature(
+                variable,
+                own,
+                float(np.isnan(own).mean()),
+                j,
+                profile,
+                tuple(table.remarks.get(j, ())),
+            )
+        )
+    importance = result.sample.importance.round(3)
+    return sorted(
+        features,
+        key=lambda f: (
+            f.column not in result.proposed_cuts,
+            f.is_aside,
+            -importance[f.column],
+            f.profile is None,
+        ),
+    )

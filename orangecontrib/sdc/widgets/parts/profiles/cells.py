@@ -8,10 +8,10 @@ import numpy as np
 from AnyQt.QtCore import QPointF, QRectF, Qt
 from AnyQt.QtGui import QColor, QPainter, QPalette, QPen, QPolygonF
 
-from ....core.explanation.distributions import Distribution
-from ....core.support.wording import counted, listed
-from ....tables.profiles import FeatureRanking, Profiles
-from ....tables.text import rounded_value
+from ....explain.distributions import Distribution
+from ....orange.profiles import FeatureRanking, Profiles
+from ....orange.text import rounded_value
+from ....utils.wording import counted, listed
 from ..controls import colours_of
 from ..plotting import faded
 
@@ -33,7 +33,7 @@ class ProfileCells:
         self._colours = [*colours_of(profiles.asked.column), _WHOLE]
         self._names = [*profiles.asked.column.values, "Whole table"]
         self._sizes = np.append(profiles.sizes, profiles.sizes.sum())
-        self._distribution = lru_cache(_REMEMBERED)(partial(Distribution.of, profiles.specimens))
+        self._distribution = lru_cache(_REMEMBERED)(partial(Distribution.of, profiles.sample))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -77,7 +77,7 @@ class ProfileCells:
             for word, mark, is_so in zip(("from", "to"), marks, is_short, strict=True)
             if is_so
         ]
-        return text + f", drawn {' '.join(ends)}" * bool(ends) + ", log scale" * spread.is_bent
+        return text + f", drawn {' '.join(ends)}" * bool(ends) + ", log scale" * spread.is_log
 
     def texts(self, row: int, column: int) -> tuple[str, str]:
         """The typical value, and the share of gaps if there are any."""

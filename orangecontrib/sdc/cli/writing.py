@@ -1,0 +1,227 @@
+"""Writing the cells that were read, with columns added: whole, or not at all."""
+
+import csv
+import io
+import os
+import re
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from itertools import islice
+from pathlib import Path
+from secrets import token_hex
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+from Orange.data import Table
+from Orange.data.io import CSVReader, ExcelReader, FileFormat, TabReader
+from Orange.data.io_base import Flags
+from xlsxwriter.exceptions import FileCreateError
+
+from ..orange.arrays import edited
+from ..parsing.numbers import is_amount
+from ..utils.limits import UnusableData
+from ..utils.parallel import blocks
+from ..utils.progress import Progress, silent
+from .columns import Column
+from .reading import Source
+from .sheet import Dialect, Notify
+from .workbooks import as_text
+
+_BLOCK_ROWS = 20_000
+_FORMULA = re.compile(r"\s*(=.|[-+@].*[\w(])", re.DOTALL)
+_DATE_FORMATS = {
+    datetime: "yyyy-mm-dd hh:mm:ss",
+    date: "yyyy-mm-dd",
+    time: "hh:mm:ss",
+    timedelta: "[h]:mm:ss",
+}
+
+
+def writer_for(path: Path) -> Any:
+    for extension, writer in FileFormat.writers.items():
+        if path.name.lower().endswith(extension):
+            return writer
+    raise UnusableData(f"Cannot write {path.name}: end its name with .csv, .tab, .xlsx or .pkl.")
+
+
+@contextmanager
+def whole_or_not_at_all(path: Path) -> Iterator[str]:
+    """The name of a draft, which takes the place of `path` once it is written.
+
+    It lies beside it, since on Windows a file keeps the private rights of a temporary folder.
+    """
+    target = path.resolve()
+    draft = target.with_name(f".{token_hex(4)}-{path.name.lower()[-100:]}")
+    draft.touch(0o600 if target.exists() else 0o666, exist_ok=False)
+    try:
+        yield str(draft)
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_file(
+    source: Source, added: Sequence[Column], path: Path, notify: Notify, progress: Progress = silent
+) -> None:
+    """CSV and Excel get one header row; .tab and .pkl also keep the columns' roles."""
+    writer = writer_for(path)
+    with whole_or_not_at_all(path) as draft:
+        if writer is ExcelReader:
+            try:
+                Path(draft).write_bytes(_workbook([*source.columns, *added], progress))
+            except FileCreateError as error:  # around the error of one of its temporary files
+                raise error.args[0] from None
+        elif writer is TabReader:
+            columns = [*source.columns, *added]
+            header = [*zip(*map(_annotated, columns), strict=True)]
+            _write_text(header, [c.cells for c in columns], draft, Dialect("\t"), progress)
+        elif writer is CSVReader:
+            columns = [*source.columns, *added]
+            columns = columns if source.dialect else _without_formulas(columns, path, notify)
+            _write_csv(columns, draft, source.dialect or Dialect(), progress)
+        else:
+            table = edited(source.table, add_metas=[(c.variable, c.values) for c in added])
+            table.attributes = {}
+            writer.write(draft, table)
+
+
+def write_table(table: Table, path: Path, dialect: Dialect | None, notify: Notify) -> None:
+    """A table that came from no file, with its metas first."""
+    domain = table.domain
+    roles = dict.fromkeys(domain.metas, "meta") | dict.fromkeys(domain.attributes, "")
+    columns = [Column.of(var, table.get_column(var), role) for var, role in roles.items()]
+    if dialect and writer_for(path) is CSVReader:
+        columns = _without_formulas(columns, path, notify)
+    write_file(Source(table, slice(0, len(table)), columns, dialect=dialect), [], path, notify)
+
+
+def _without_formulas(columns: list[Column], path: Path, notify: Notify) -> list[Column]:
+    """A spreadsheet that opens a CSV would compute what has been text until now."""
+    guarded = []
+
+    def guard(cell: str) -> str:
+        if not _FORMULA.match(cell) or is_amount(cell):
+            return cell
+        guarded.append(cell)
+        return f"'{cell}"
+
+    columns = [
+        replace(
+            c,
+            typed_name=guard(c.typed_name),
+            cells=c.cells if c.is_number else [*map(guard, c.cells)],
+        )
+        for c in columns
+    ]
+    if guarded:
+        notify(
+            f"in {path.name}, text such as “{guarded[0][:40]}” has a ' before it, so that no "
+            "spreadsheet takes it for a formula. A workbook (.xlsx) needs none."
+        )
+    return columns
+
+
+def _write_csv(columns: list[Column], filename: str, dialect: Dialect, progress: Progress) -> None:
+    """Numbers are as they were typed, and new ones have the file's decimal mark."""
+
+    def spelled(column: Column) -> Sequence[str]:
+        if column.typed is None and column.is_number and dialect.decimal == ",":
+            return [cell.replace(".", ",") for cell in column.cells]
+        return column.typed or column.cells
+
+    header, cells = [[column.typed_name for column in columns]], [*map(spelled, columns)]
+    try:
+        _write_text(header, cells, filename, dialect, progress)
+    except UnicodeEncodeError:  # as in a name that a model gives its clusters
+        _write_text(header, cells, filename, replace(dialect, encoding="utf-8-sig"), progress)
+
+
+def _write_text(
+    header: Sequence[Sequence[str]], columns: Sequence[Sequence[str]], filename: str,
+    dialect: Dialect, progress: Progress,
+) -> None:  # fmt: skip
+    with CSVReader.open(filename, mode="wt", newline="", encoding=dialect.encoding) as stream:
+        stream.write(dialect.preamble)
+        # With any other line end, the csv module would leave a line break in a cell unquoted.
+        lines = SimpleNamespace(write=lambda line: stream.write(line[:-2] + dialect.line_end))
+        writer = csv.writer(lines, delimiter=dialect.delimiter)
+        writer.writerows(header)
+        rows, n_rows = zip(*columns, strict=True), len(columns[0])
+        for part in blocks(n_rows, _BLOCK_ROWS):
+            progress(part.start / n_rows)
+            writer.writerows(islice(rows, _BLOCK_ROWS))
+
+
+def _annotated(column: Column) -> tuple[str, str, str]:
+    """A column's part of Orange's three header rows."""
+    variable, role = column.variable, column.role
+    kind = variable.TYPE_HEADERS[0]
+    if variable.is_discrete and len(variable.values) > 1 and not column.is_number:
+        kind = Flags.join(variable.values)
+    elif variable.is_string or (variable.is_continuous and _has_labels(column)):
+        kind, role = "string", "meta"
+    notes = (f"{key}={value}" for key, value in sorted(variable.attributes.items()))
+    return variable.name, kind, Flags.join([role], *notes)
+
+
+def _has_labels(column: Column) -> bool:
+    """As in rows under the header, or in those of totals."""
+    rows = np.flatnonzero(np.isnan(column.values.astype(float)))
+    return any(column.cells[row] for row in rows)
+
+
+def _workbook(columns: list[Column], progress: Progress) -> bytes:
+    """Orange's writer would turn "=1+1" into a formula, and numbers and dates into text."""
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream) as workbook:
+        sheet = workbook.add_worksheet()
+        styles = {kind: workbook.add_format({"num_format": f}) for kind, f in _DATE_FORMATS.items()}
+        for j, column in enumerate(columns):
+            progress(j / len(columns))
+            failed = sheet.write_string(0, j, column.typed_name)
+            if column.variable.is_time:
+                sheet.set_column(j, j, 19)  # or Excel shows ####
+            if column.role == "meta" and not _survives_as_numbers(column):
+                column = replace(column, is_number=False)
+            for i, cell in enumerate(column.cells):
+                value = _native(column, i) if cell else None
+                if isinstance(value, str):
+                    failed |= sheet.write_string(i + 1, j, value)
+                elif value is not None:
+                    failed |= sheet.write(i + 1, j, value, styles.get(type(value)))
+            if failed:
+                raise UnusableData(
+                    f"Column {column.variable.name} does not fit a workbook. Write a CSV."
+                )
+    return stream.getvalue()
+
+
+def _survives_as_numbers(column: Column) -> bool:
+    """A column that is only carried along may hold codes, such as 1.10 or 1E2."""
+    cells = set(column.cells) - {""} if column.is_number else ()
+    try:
+        return all(as_text(float(cell)) == cell for cell in cells)
+    except ValueError:
+        return False
+
+
+def _native(column: Column, row: int) -> Any:
+    """A cell as the number or date that it stands for, if a workbook can hold that exactly."""
+    cell = column.cells[row]
+    value = cell if column.natives is None else column.natives[row]
+    try:
+        if isinstance(value, str) and column.is_number and np.isfinite(float(cell)):
+            return float(cell)
+        if isinstance(value, str) and column.variable.is_time and len(cell) >= len("2024-01-31"):
+            moment = datetime.fromisoformat(cell)
+            value = cell if moment.tzinfo or moment.year < 1900 else moment
+    except ValueError:
+        return cell
+    return value.date() if isinstance(value, datetime) and value.time() == time() else value

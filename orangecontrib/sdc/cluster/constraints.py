@@ -1,0 +1,54 @@
+"""All that the user has a say in. `pipeline.fit` applies it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..paper.fusion import CutsByColumn
+from ..preprocessing.remarks import NO_CHOICES, ColumnChoices
+from .known_groups.labels import KnownGroups
+from .model import Step
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """Columns go by position.
+
+    Attributes
+    ----------
+    n_clusters : int, optional
+    hand_cuts : dict
+        They replace a column's proposed cuts, and no cluster crosses one.
+    known_groups : KnownGroups, optional
+    columns : ColumnChoices
+    edits : tuple
+        Merges and splits, which come last.
+    refine, valleys_only, gravity : bool
+        The method, as in `SDC`.
+    partitions : ndarray of shape (n, m), optional
+        Given partitions, such as those of a decision graph. No cut is then proposed.
+    replaced_cuts : dict
+        With those, the proposed cuts that the hand cuts replaced.
+    other_partitions : ndarray of shape (n, p), optional
+        For the search to start from, beside the valleys' partitions.
+    ignored_valleys : frozenset
+        The columns whose valleys it is not to start from.
+    """
+
+    n_clusters: int | None = None
+    hand_cuts: CutsByColumn = field(default_factory=dict)
+    known_groups: KnownGroups | None = None
+    columns: ColumnChoices = NO_CHOICES
+    edits: tuple[Step, ...] = ()
+    refine: bool = True
+    valleys_only: bool = False
+    gravity: bool = True
+    partitions: np.ndarray | None = None
+    replaced_cuts: CutsByColumn = field(default_factory=dict)
+    other_partitions: np.ndarray | None = None
+    ignored_valleys: frozenset[int] = frozenset()
+
+    def refine_alike(self, other: "Constraints") -> bool:
+        """Whether the two make the same refined clusters of one search, before any edit."""
+        names = "n_clusters", "hand_cuts", "replaced_cuts", "known_groups"
+        return all(getattr(self, name) == getattr(other, name) for name in names)

@@ -1,0 +1,105 @@
+"""A stratified sample of the clusters, and how well each column tells them apart in it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..utils.numbers import mean_ranks
+from ..utils.ordering import crossed, sample_of_each
+from ..utils.parallel import column_blocks
+from ..utils.progress import cancellable
+
+_ROWS = 30_000
+_CELLS = 3_000_000
+_LEAST_EACH = 20
+
+
+def stratified_rows(labels: np.ndarray, n_columns: int) -> np.ndarray:
+    size = min(_ROWS, _CELLS // max(n_columns, 1))
+    count = int(np.count_nonzero(np.bincount(labels + 1)[1:]))
+    return sample_of_each(
+        labels, size if len(labels) <= size else max(size // max(count, 1), _LEAST_EACH)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class StratifiedSample:
+    """`X` has NaN for every gap. `sizes` are the whole clusters'. In the columns that
+    `by_presence` marks, having a value or not is evidence too."""
+
+    X: np.ndarray
+    is_categorical: np.ndarray
+    labels: np.ndarray
+    sizes: np.ndarray
+    by_presence: np.ndarray
+
+    @classmethod
+    def of(
+        cls,
+        X: np.ndarray,
+        is_categorical: np.ndarray,
+        labels: np.ndarray,
+        k: int,
+        by_presence: np.ndarray | bool = False,
+    ) -> "StratifiedSample":
+        rows = stratified_rows(labels, X.shape[1])
+        sizes = np.bincount(labels[labels >= 0], minlength=k)
+        by_presence = np.full(X.shape[1], by_presence)
+        return cls(np.asfortranarray(X[rows]), is_categorical, labels[rows], sizes, by_presence)
+
+    def only(self, clusters: list[int]) -> "StratifiedSample":
+        rows = np.isin(self.labels, clusters)
+        return replace(self, X=self.X[rows], labels=self.labels[rows])
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """How many rows each sampled row stands for."""
+        return self.sizes[self.labels] / np.bincount(self.labels)[self.labels]
+
+    def tally(self, bins: np.ndarray, n_bins: int) -> np.ndarray:
+        """Estimated rows, clusters by bins. `bins` has one for each sampled row, or -1."""
+        k = len(self.sizes)
+        each = self.sizes / np.maximum(np.bincount(self.labels, minlength=k), 1)
+        return crossed(self.labels, bins, (k, n_bins)) * each[:, None]
+
+    @cached_property
+    def importance(self) -> np.ndarray:
+        """How well each column's known values tell the clusters apart: 0 is no better than
+        chance, and 1 is without any overlap."""
+        found = np.zeros(self.X.shape[1])
+        for part in cancellable(column_blocks(self.X) if len(self.X) else ()):
+            found[part] = self._by_ranks(mean_ranks(self.X[:, part]))
+        for j in cancellable(np.flatnonzero(self.is_categorical)):
+            found[j] = self._by_categories(self.X[:, j])
+        for j in cancellable(np.flatnonzero(self.by_presence)):
+            found[j] = max(found[j], self._by_categories(np.isnan(self.X[:, j]) * 1.0))
+        return found.clip(0, 1)
+
+    def _by_ranks(self, ranks: np.ndarray) -> np.ndarray:
+        """The ranks' variance between clusters, less chance, against the most that it could be."""
+        known = ~np.isnan(ranks)
+        offsets = np.where(known, ranks - 0.5, 0)
+        starts = np.flatnonzero(np.diff(self.labels, prepend=-1))
+        counts, sums = (np.add.reduceat(part, starts, dtype=float) for part in (known, offsets))
+        n = np.maximum(counts.sum(axis=0), 1)
+        between, total = (sums**2 / np.maximum(counts, 1)).sum(axis=0), (offsets**2).sum(axis=0)
+        chance = total * ((counts > 0).sum(axis=0) - 1) / np.maximum(n - 1, 1)
+        most = np.minimum(total, n * (1 - ((counts / n) ** 3).sum(axis=0)) / 12)
+        return np.where(
+            most > chance + 1e-9, (between - chance) / np.maximum(most - chance, 1e-9), 0
+        )
+
+    def _by_categories(self, column: np.ndarray) -> float:
+        """Cramér's V, squared, with Bergsma's correction for chance."""
+        known = ~np.isnan(column)
+        one, other = (
+            np.unique(part[known], return_inverse=True)[1] for part in (self.labels, column)
+        )
+        n, shape = len(one), np.array([one.max(initial=0), other.max(initial=0)]) + 1
+        most = (shape - 1 - (shape - 1) ** 2 / max(n - 1, 1)).min()
+        if most <= 0:
+            return 0.0
+        cells, counts = np.unique(one * shape[1] + other, return_counts=True)
+        expected = np.bincount(one)[cells // shape[1]] * np.bincount(other)[cells % shape[1]]
+        return float(((counts**2 / expected).sum() - 1 - (shape - 1).prod() / (n - 1)) / most)

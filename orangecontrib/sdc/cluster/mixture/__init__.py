@@ -1,0 +1,1 @@
+"""A Student-t mixture over observed values, fitted by EM."""

@@ -1,0 +1,212 @@
+"""The fitted model, which labels any rows and holds none of the fitted ones."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..paper.fusion import CutsByColumn, partitions_by
+from ..preprocessing.encoded import EncodedData
+from ..preprocessing.encoding import Encoder
+from ..preprocessing.gaps import GapCodes, is_nonempty_row, mask_gaps
+from ..stored import Stored
+from ..utils.parallel import blocks, map_parallel
+from ..utils.progress import Progress, silent
+from .mixture.model import Mixture, posterior, sum_by_cluster
+from .outliers import OutlierThreshold, outlier_scores
+
+_OUTLIER_WEIGHT = 0.1  # of an outlier's own probabilities, beside equal ones
+
+
+class Prediction(NamedTuple):
+    """Each is (n,). An empty row has -1, NaN and False."""
+
+    labels: np.ndarray
+    confidence: np.ndarray
+    is_outlier: np.ndarray
+
+
+@dataclass(frozen=True)
+class Split:
+    """Shares one `cluster` out among pieces: the first stays in its place, and the others go last.
+
+    Attributes
+    ----------
+    mixture : Mixture, optional
+        Its clusters are the pieces.
+    boxes, owners : ndarray of shapes (b, m) and (b,), optional
+        A box is an interval of each of the m columns with hand cuts. A piece takes only the rows
+        in the boxes that it owns.
+    by_column : tuple, optional
+        In place of a mixture: a column; a low and a high value; whether the rows between those are
+        the first of two pieces; and that piece's probability for a row with a gap.
+    """
+
+    cluster: int
+    mixture: Mixture | None = None
+    boxes: np.ndarray | None = None
+    owners: np.ndarray | None = None
+    by_column: tuple[int, float, float, bool, float] | None = None
+
+    @property
+    def n_pieces(self) -> int:
+        return int(self.mixture.clusters.max()) + 1 if self.mixture else 2
+
+    def probabilities(
+        self, data: EncodedData, X: np.ndarray, hand_cuts: CutsByColumn
+    ) -> np.ndarray:
+        """Pieces by rows, for rows (n, d) and the same as `data`."""
+        if self.by_column:
+            j, low, high, is_inside_first, share = self.by_column
+            is_first = ((low <= X[:, j]) & (X[:, j] <= high)) == is_inside_first
+            first = np.where(np.isnan(X[:, j]), share, is_first)
+            return np.array([first, 1 - first])
+        assert self.mixture
+        log_joint, clusters = self.mixture.log_joint(data), self.mixture.clusters
+        if self.boxes is not None and self.owners is not None and hand_cuts:
+            outside = np.full((self.n_pieces, len(X)), len(hand_cuts) + 1, dtype=np.int16)
+            for owner, crossed in zip(
+                self.owners, crossings(self.boxes, partitions_by(X, hand_cuts)), strict=True
+            ):
+                np.minimum(outside[owner], crossed, out=outside[owner])
+            log_joint[(outside > outside.min(axis=0))[clusters]] = -np.inf
+        return sum_by_cluster(posterior(log_joint)[0], clusters)
+
+    def labels_of(self, pieces: np.ndarray, n_clusters: int) -> np.ndarray:
+        return np.where(pieces == 0, self.cluster, n_clusters + pieces - 1)
+
+
+# A change to the clusters: a split, or their new numbers, which merge those that share one.
+Step = Split | np.ndarray
+
+
+def crossings(boxes: np.ndarray, intervals: np.ndarray) -> np.ndarray:
+    """(b, n): in how many columns each row's `intervals` (n, m) are outside each box (b, m)."""
+    counts = np.zeros((len(boxes), len(intervals)), dtype=np.int16)
+    for sides, column in zip(boxes.T, intervals.T, strict=True):
+        counts += (column >= 0) & (column != sides[:, None])
+    return counts
+
+
+@dataclass(frozen=True)
+class ClusterModel(Stored, kind="model"):
+    """A mixture, and the changes that hand cuts and edits made to its clusters.
+
+    Attributes
+    ----------
+    informative : ndarray of shape (d,)
+        Marks the columns of which a row needs one to get a cluster.
+    root : Split or None
+        Shares all rows out among the mixture's clusters. None stands for one cluster.
+    steps : tuple
+        They follow the root one after another, so none moves a row that it is not about.
+    """
+
+    gap_codes: GapCodes
+    informative: np.ndarray
+    encoder: Encoder
+    root: Split | None
+    outliers: OutlierThreshold | None = None
+    hand_cuts: dict[int, list[float]] = field(default_factory=dict)
+    steps: tuple[Step, ...] = ()
+
+    @cached_property
+    def n_clusters(self) -> int:
+        count = self.root.n_pieces if self.root else 1
+        for step in self.steps:
+            count = count + step.n_pieces - 1 if isinstance(step, Split) else int(step.max()) + 1
+        return count
+
+    @cached_property
+    def columns(self) -> np.ndarray:
+        """The positions of the table's columns that place a row."""
+        split_by = [s.by_column[0] for s in self.steps if isinstance(s, Split) and s.by_column]
+        used = np.union1d(self.encoder.columns, [*self.hand_cuts, *split_by])
+        return self.encoder.spelled_out(used.astype(int))
+
+    @property
+    def presence_columns(self) -> np.ndarray:
+        """Those in which having a value or not counts."""
+        return self.encoder.columns[self.encoder.is_presence]
+
+    def predict(self, X: np.ndarray) -> Prediction:
+        """For rows (n, d) as they came."""
+        X = mask_gaps(X, self.gap_codes)
+        return self.assign(self.encoder.encode(X), X)
+
+    def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        """Rows by clusters; an empty row gets the clusters' weights."""
+        X = mask_gaps(X, self.gap_codes)
+        data = self.encoder.encode(X)
+        found = np.hstack(
+            [self._assign(data.take(p), X[p])[1] for p in self.blocks(data, len(X)) or [slice(0)]]
+        )
+        return (found / found.sum(axis=0, dtype=float)).T
+
+    def assign(
+        self,
+        data: EncodedData,
+        X: np.ndarray,
+        known: np.ndarray | None = None,
+        progress: Progress = silent,
+    ) -> Prediction:
+        """For rows (n, d) whose gaps are NaN, and the same as `data`. Labels that are `known` (n,)
+        overrule the root where they are not -1, even for an empty row."""
+        known = np.full(len(X), -1) if known is None else known
+        found = Prediction(*(np.empty(len(X), dtype=kind) for kind in (np.intp, float, bool)))
+
+        def assign_block(rows: slice) -> None:
+            labels, probabilities, is_outlier = self._assign(data.take(rows), X[rows], known[rows])
+            confidence = probabilities[labels, np.arange(len(labels))].clip(max=1)
+            is_placed = is_nonempty_row(X[rows], self.informative) | (known[rows] >= 0)
+            for target, values, blank in zip(
+                found, (labels, confidence, is_outlier), (-1, np.nan, False), strict=True
+            ):
+                target[rows] = np.where(is_placed, values, blank)
+
+        map_parallel(assign_block, self.blocks(data, len(X)), progress)
+        return found
+
+    def blocks(self, data: EncodedData, n_rows: int) -> list[slice]:
+        """Slices of so many rows, each small enough to assign at once."""
+        n_components = len(self.root.mixture or ()) if self.root else 1
+        row_cost = n_components * data.width + int(data.n_levels.sum()) + 1
+        return blocks(n_rows, max(2**19 // row_cost, 128))
+
+    def _assign(
+        self, data: EncodedData, X: np.ndarray, known: np.ndarray | int = -1
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The labels (n,), the probabilities (k, n) and the outliers (n,)."""
+        root, is_outlier = self.root, np.zeros(len(X), dtype=bool)
+        probabilities = (
+            root.probabilities(data, X, self.hand_cuts) if root else np.ones((1, len(X)))
+        )
+        labels = probabilities.argmax(axis=0)
+        if root and self.outliers:
+            # A row that a hand cut keeps from its nearest cluster is no outlier for that.
+            nearest = (
+                labels if root.boxes is None else root.probabilities(data, X, {}).argmax(axis=0)
+            )
+            (centres, deviations, threshold), scores = (
+                self.outliers,
+                self.encoder.scaler.uncompressed(data.scores),
+            )
+            is_outlier = outlier_scores(scores, centres[nearest], deviations[nearest]) > threshold
+        labels = np.where(known < 0, labels, known)
+        for step in self.steps:
+            if isinstance(step, Split):
+                pieces = step.probabilities(data, X, self.hand_cuts)
+                labels = np.where(
+                    labels == step.cluster,
+                    step.labels_of(pieces.argmax(axis=0), len(probabilities)),
+                    labels,
+                )
+                pieces *= probabilities[step.cluster]
+                probabilities[step.cluster] = pieces[0]
+                probabilities = np.vstack([probabilities, pieces[1:]])
+            else:
+                labels, probabilities = step[labels], sum_by_cluster(probabilities, step)
+        equal = (1 - _OUTLIER_WEIGHT) / len(probabilities)
+        probabilities[:, is_outlier] = _OUTLIER_WEIGHT * probabilities[:, is_outlier] + equal
+        return labels, probabilities, is_outlier

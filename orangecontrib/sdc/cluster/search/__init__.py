@@ -1,0 +1,1 @@
+"""Candidate clusterings are proposed, scored, fitted, and tested against one cloud."""

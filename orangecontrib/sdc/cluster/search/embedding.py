@@ -1,0 +1,88 @@
+"""Rows as points, for proposing and scoring. The clusters that win are fitted to the values."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.cluster.hierarchy import ward
+from scipy.spatial import cKDTree
+
+from ...preprocessing.encoded import EncodedData
+from ...utils.neighbours import as_queries, as_targets
+from ...utils.ordering import seeded_sample
+from .ppca import fit_ppca, ppca_scores
+from .spanning_tree import SpanningTree
+
+_NEIGHBOURS = 10
+_COMPONENTS = 20
+_SHRINKAGE = 0.1  # of a covariance toward a ball
+_WARD_ROWS = 2_000  # its time is the square of this
+_PAIRED_ROWS = 600
+_PLAIN_GAP = 6.0  # times the median core distance; a wider gap is no plainer
+
+
+@dataclass(frozen=True, eq=False)
+class Embedding:
+    """`points` (n, q), and what proposers and the score ask of them, each computed once."""
+
+    points: np.ndarray
+
+    @classmethod
+    def of(cls, data: EncodedData) -> "Embedding":
+        X, observed = data.coordinates()
+        X = X + _jitter(data) * observed
+        return cls(ppca_scores(X, observed, *fit_ppca(X, _COMPONENTS)))
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @cached_property
+    def n_near(self) -> int:
+        return min(int(np.sqrt(len(self)) * 0.8), _NEIGHBOURS, len(self) - 1) or 1
+
+    @cached_property
+    def neighbours(self) -> np.ndarray:
+        """Each point's nearest others, nearest first: up to three times `n_near` of them."""
+        count = max(min(3 * self.n_near, len(self) // 4), self.n_near)
+        if self.points.shape[1] <= 4:
+            return cKDTree(self.points).query(self.points, range(2, count + 2))[1]
+        squared = as_queries(self.points) @ as_targets(self.points)
+        np.fill_diagonal(squared, np.inf)
+        found = np.argpartition(squared, count - 1, axis=1)[:, :count]
+        return np.take_along_axis(found, np.take_along_axis(squared, found, 1).argsort(), 1)
+
+    @property
+    def near(self) -> np.ndarray:
+        """The first `n_near` of the `neighbours`."""
+        return self.neighbours[:, : self.n_near]
+
+    @cached_property
+    def whitened(self) -> "Embedding":
+        """Stretched so that points scatter about their neighbours alike in all directions."""
+        offsets = self.points - self.points[self.near].mean(axis=1)
+        variances, axes = np.linalg.eigh(offsets.T @ offsets)
+        return Embedding(
+            self.points @ axes / np.sqrt(variances + _SHRINKAGE * variances.mean() + 1e-12)
+        )
+
+    def spanning_tree(self, min_samples: int) -> SpanningTree:
+        return SpanningTree.of(self.points, self.near, min(min_samples, self.n_near))
+
+    @cached_property
+    def minimax_distances(self) -> tuple[np.ndarray, np.ndarray]:
+        """Some m of the points, and the longest link (m, m) on the way between each two."""
+        tree, places = self.spanning_tree(5), seeded_sample(len(self), _PAIRED_ROWS)
+        widest = _PLAIN_GAP * np.median(tree.core_distances)
+        return tree.order[places], np.minimum(tree.minimax_distances(places), widest)
+
+    @cached_property
+    def ward_linkage(self) -> tuple[np.ndarray, np.ndarray]:
+        """Some of the points, and scipy's linkage matrix of those."""
+        rows = seeded_sample(len(self), _WARD_ROWS)
+        return rows, ward(self.points[rows])
+
+
+def _jitter(data: EncodedData) -> np.ndarray:
+    """The step between two rounded values, or two categories, must not pass for a gap."""
+    widths = np.append(np.sqrt(data.min_variance), np.full(data.n_levels.sum(), 0.5))
+    return widths * np.random.RandomState(0).uniform(-1, 1, (len(data), len(widths)))

@@ -1,0 +1,1 @@
+"""Opening what earlier releases saved: one converter for each format, to the next."""

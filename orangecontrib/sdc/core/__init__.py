@@ -1,1 +1,0 @@
-"""The method on arrays; nothing here imports Orange or Qt."""

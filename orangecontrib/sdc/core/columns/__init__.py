@@ -1,1 +1,0 @@
-"""Step 1: what each column is, and what its owner should hear about it."""

@@ -1,1 +1,0 @@
-"""Step 8: saying what the clusters are."""

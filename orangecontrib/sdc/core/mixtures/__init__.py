@@ -1,1 +1,0 @@
-"""Mixtures over observed values: the model that refinement fits."""

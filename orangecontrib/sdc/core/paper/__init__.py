@@ -1,1 +1,0 @@
-"""The paper's three algorithms, as published: density, gravity and fusion."""

@@ -1,1 +1,0 @@
-"""Step 7: from a candidate to every row's cluster. `stages` tells the order."""

@@ -1,1 +1,0 @@
-"""Step 4: candidate clusterings are proposed, ranked, and tested against one cloud."""

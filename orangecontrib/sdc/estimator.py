@@ -1,0 +1,321 @@
+"""The whole method as a scikit-learn clusterer."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils import validation
+
+from .cluster.constraints import Constraints
+from .cluster.known_groups.labels import KnownGroups
+from .cluster.model import ClusterModel
+from .cluster.resampling import best_overlaps, cluster_stability, mean_overlaps, rerun, resamples
+from .cluster.result import Result
+from .cluster.search.selection import MOST_ALTERNATIVES
+from .cuts.valley_cuts import AppliedCuts
+from .pipeline import fit, prepare
+from .preprocessing.findings import findings_on, remark_texts, with_cures
+from .preprocessing.frames import (
+    FrameReader,
+    as_numbers,
+    as_table,
+    column_position,
+    in_fitted_order,
+    positions,
+)
+from .preprocessing.gaps import mask_gaps
+from .preprocessing.remarks import ColumnChoices
+from .stored import FORMAT, State, built, plain, upgraded
+from .utils.ordering import sizes_of
+from .utils.wording import names_apart
+
+_PARTS = {"_reader": FrameReader, "_known_groups": KnownGroups}  # saved as plain dicts
+
+
+class SDC(ClusterMixin, BaseEstimator):
+    """Single-Dimensional Clustering of a table with gaps. No value is filled in.
+
+    Parameters
+    ----------
+    gravity : bool, default=True
+        Move complete rows of low density toward their neighbours before looking for cuts.
+    refine : bool, default=True
+        Refine the fused cells by all observed values. False goes by the cuts alone, which lie in
+        numeric columns only. With `valleys_only` too, that is the paper's method.
+    cuts : dict, optional
+        Hand cuts, as ``{column: [thresholds]}``, by label or position. They replace the
+        column's proposed cuts, and rows seen on opposite sides get different clusters.
+    n_clusters : int, optional
+        Overrides the number of clusters that refinement settles on. Hand cuts may force more.
+    categorical_features : list of labels, positions or bools, optional
+        Columns whose values are categories. A DataFrame's text, category and bool columns
+        are categorical in any case.
+    always_use : list of labels, positions or bools, optional
+        Columns to use as they are, whatever they look like.
+    use_gaps : bool, default=False
+        Whether a row lacks a value counts as evidence, in the columns whose gaps go with other
+        gaps or values. Leave it off if the gaps only tell which source a row came from.
+    valleys_only : bool, default=False
+        Propose cuts only in density valleys, as the paper does, and none between the clusters.
+        It matters to the labels only with ``refine=False``, or where `cuts` removes such a cut.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n,)
+        From 0, by falling cluster size; -1 for a row with no value.
+    confidence_ : ndarray of shape (n,) or None
+        The probability of each row's label. None with ``refine=False``.
+    n_clusters_ : int
+    names_ : ndarray of shape (n_clusters_,)
+        Each cluster's name: that of its group among the `examples`, or else C1, C2 and so on.
+    cuts_ : dict
+        The cuts applied to each numeric column, by label for a DataFrame, else by position.
+    set_aside_ : dict
+        The columns that were not used, such as IDs and totals, each with the reason in words.
+    reinterpreted_ : dict
+        Likewise those with a code for "no answer", on a log scale, in a one-hot set, or with
+        ticks and blanks.
+    structure_ : {"clear", "weak", "none"} or None
+        Whether the search found groups, and whether they are separated, whatever `n_clusters` is.
+        The widget's "clear" also needs them to be stable. None with ``refine=False``.
+    alternatives_ : list of int
+        At most five counts worth a look, the chosen one first. `n_clusters` gives each.
+    outliers_ : ndarray of shape (n,)
+        Marks the rows that fit no cluster. They keep the label of the nearest.
+    gravity_estimated_ : bool
+        Whether the table was so large that gravity's neighbours and densities were estimated.
+
+    Examples
+    --------
+    >>> X = np.random.RandomState(0).normal(size=(90, 3))
+    >>> X[60:] += 9
+    >>> X[::4, 0] = np.nan
+    >>> model = SDC().fit(X)
+    >>> np.bincount(model.labels_).tolist()
+    [60, 30]
+    >>> model.predict([[np.nan, 8.5, np.nan]]).tolist()
+    [1]
+    """
+
+    _known_groups: KnownGroups | None = None
+    _cuts: tuple  # the fields of `AppliedCuts`
+    _previous: tuple[Result, ...] = ()
+
+    def __init__(
+        self,
+        gravity: bool = True,
+        refine: bool = True,
+        cuts: Mapping[Any, Sequence[float]] | None = None,
+        n_clusters: int | None = None,
+        categorical_features: Sequence[Any] | None = None,
+        always_use: Sequence[Any] | None = None,
+        use_gaps: bool = False,
+        valleys_only: bool = False,
+    ) -> None:
+        self.gravity = gravity
+        self.refine = refine
+        self.cuts = cuts
+        self.n_clusters = n_clusters
+        self.categorical_features = categorical_features
+        self.always_use = always_use
+        self.use_gaps = use_gaps
+        self.valleys_only = valleys_only
+
+    def fit(self, X: Any, y: Any = None, examples: Any = None) -> "SDC":
+        """Cluster the rows of `X`, in which NaN is a gap. `y` is ignored.
+
+        `examples` holds a group's name for each row, and None or NaN where it is not known. The
+        search is then kept, so that fitting the same `X` with other examples is quick.
+        """
+        table = as_table(X)
+        self._check_features(table, reset=True)
+        self._check_n_clusters(len(table))
+        self._reader = reader = FrameReader.fit(table, self.categorical_features)
+        self._known_groups = self._checked(examples, len(table))
+        values = reader.read(table)
+        result = self._fit(values.copy() if self._known_groups else values)
+        self._previous = (result,) if self._known_groups else ()
+        assert result.cuts
+        self._report(result)
+        self._model, self._cuts = result.model, tuple(result.cuts)
+        self._gravity = result.gravity if self.valleys_only and not self.refine else None
+        self.gravity_estimated_ = bool(result.gravity and result.gravity.is_estimated)
+        self.labels_, self.confidence_, self.outliers_ = (
+            result.labels,
+            result.confidence,
+            result.is_outlier,
+        )
+        self.n_clusters_ = result.n_clusters
+        numbers = [f"C{i + 1}" for i in range(result.n_clusters)]
+        self.names_ = np.array(names_apart(result.groups, numbers), dtype=object)
+        self.structure_ = result.selection.structure if result.selection else None
+        self.alternatives_ = [*dict.fromkeys([self.n_clusters_, *result.alternatives])][
+            :MOST_ALTERNATIVES
+        ]
+        self.cuts_ = {
+            label: list(result.cuts.cuts.get(j, []))
+            for j, label in enumerate(reader.labels)
+            if j not in reader.values
+        }
+        return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Label rows, each by itself. The fitted rows get their labels back, but for any example
+        that looks like another group."""
+        X = self._read(X)
+        if isinstance(self._model, ClusterModel):
+            return self._model.predict(X).labels
+        own = mask_gaps(X, self._model.gap_codes)
+        moved = self._gravity.move(own).values if self._gravity else own
+        return self._model.predict(X, AppliedCuts(*self._cuts).partitions(own, moved))
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """Each cluster's probability for each row. By the cuts alone, it is 0 or 1.
+
+        A row with no value gets the clusters' shares, and an outlier nearly equal ones.
+        """
+        if sparse.issparse(X):  # scikit-learn's checks allow that of classifiers alone
+            raise TypeError("predict_proba takes no sparse matrix. Pass X.toarray().")
+        values = self._read(X)
+        if isinstance(self._model, ClusterModel):
+            return self._model.predict_proba(values)
+        labels, sizes = self.predict(X)[:, None], sizes_of(self.labels_)
+        return np.where(labels < 0, sizes / sizes.sum(), labels == np.arange(len(sizes)))
+
+    def stability(self, X: Any) -> np.ndarray:
+        """For each cluster, from 0 to 1, how well it survives clustering 80% of the rows of `X`,
+        which are those that were fitted. It takes about as long as eight fits.
+
+        From 0.85 a cluster is very firm, from 0.75 firm, and below 0.6 not to be trusted.
+        """
+        labels, found, values = self.predict(X), np.zeros(self.n_clusters_), self._read(X)
+        if self._known_groups:
+            is_other = len(labels) != len(self.labels_)
+            if is_other or (labels != self.labels_)[self._known_groups.codes < 0].any():
+                raise ValueError("Pass the fitted rows in their order, as the examples go by that.")
+            labels = self.labels_
+        if (k := labels.max(initial=-1) + 1) and self.refine:
+            result = self._fit(values)
+            assert result.selection and result.search_labels is not None
+            found[:k] = cluster_stability(
+                rerun(result), labels, result.search_labels, result.selection.counts[0]
+            )
+        elif k:
+            parts = resamples(len(values))
+            found[:k] = mean_overlaps(
+                [best_overlaps(labels[rows], self._fit(values[rows]).labels, k) for rows in parts]
+            )
+        return found
+
+    def _fit(self, X: np.ndarray) -> Result:
+        labels, previous = self._reader.labels, self._previous
+        always_use = frozenset(positions(self.always_use, labels, "always_use"))
+        constraints = Constraints(
+            n_clusters=self.n_clusters if self.refine else None,
+            hand_cuts=self._hand_cuts(),
+            known_groups=self._known_groups,
+            columns=ColumnChoices(always_use, use_gaps=bool(self.use_gaps and self.refine)),
+            refine=self.refine,
+            valleys_only=self.valleys_only,
+            gravity=self.gravity,
+        )
+        names = [label if isinstance(label, str) else f"column {label}" for label in labels]
+        table = prepare(
+            X, self._reader.is_categorical, names, constraints.columns, [r.table for r in previous]
+        )
+        return fit(table, constraints, previous=previous)
+
+    def _checked(self, examples: Any, n_rows: int) -> KnownGroups | None:
+        if examples is None:
+            return None
+        cells = np.asarray(examples, dtype=object)
+        if np.ma.isMaskedArray(examples):
+            cells = np.ma.filled(examples.astype(object), np.nan)
+        if cells.shape != (n_rows,):
+            raise ValueError(
+                f"examples must hold a name or None for each of the {n_rows:,} rows, "
+                f"but its shape is {cells.shape}."
+            )
+        if not self.refine:
+            raise ValueError("The cuts alone take no examples. Leave refine=True.")
+        if not (found := KnownGroups.of(cells)):
+            warnings.warn("examples names no row's group, so it is not used.", stacklevel=3)
+        if "-1" in found.names:
+            warnings.warn(
+                "-1 is taken for a group. Mark unknown rows with None or NaN.", stacklevel=3
+            )
+        return found or None
+
+    def _report(self, result: Result) -> None:
+        labels, aside = self._reader.labels, result.set_aside
+        self.set_aside_ = {labels[j]: remark.text for j, remark in aside.items()}
+        texts = remark_texts(result.table, aside)
+        self.reinterpreted_ = {labels[j]: texts[j] for j in texts if j not in aside}
+        cures = "List a column in always_use to overrule this.", "Set use_gaps=True to use it."
+        for sentence in with_cures(findings_on(result.table, aside) | {"scales": ""}, *cures):
+            warnings.warn(sentence, stacklevel=3)
+
+    def _read(self, X: Any) -> np.ndarray:
+        validation.check_is_fitted(self)
+        table = in_fitted_order(as_table(X), self._reader.labels)
+        self._check_features(table, reset=False)
+        return self._reader.read(table)
+
+    def _hand_cuts(self) -> dict[int, list[float]]:
+        if not isinstance(self.cuts, Mapping | None):
+            raise ValueError("cuts must be a dict of the form {column: [thresholds]}.")
+        hand_cuts = {}
+        for column, thresholds in (self.cuts or {}).items():
+            j = column_position(column, self._reader.labels, "cuts")
+            if self._reader.is_categorical[j]:
+                raise ValueError(f"Column {column!r} is categorical, so it cannot have cuts.")
+            cuts = np.unique(as_numbers(thresholds, column))
+            if not np.isfinite(cuts).all():
+                raise ValueError(f"The cuts of column {column!r} must be finite numbers.")
+            hand_cuts[j] = cuts.tolist()
+        return hand_cuts
+
+    def _check_n_clusters(self, n_samples: int) -> None:
+        if self.n_clusters is None:
+            return
+        if not isinstance(self.n_clusters, Integral) or not 1 <= self.n_clusters <= n_samples:
+            raise ValueError(
+                f"n_clusters must be None or a whole number from 1 to n_samples={n_samples}, "
+                f"not {self.n_clusters!r}."
+            )
+        if not self.refine:
+            warnings.warn("n_clusters is ignored with refine=False: the cuts decide.", stacklevel=3)
+
+    def _check_features(self, table: Any, reset: bool) -> None:
+        if hasattr(validation, "validate_data"):
+            validation.validate_data(self, table, reset=reset, skip_check_array=True)
+        else:  # scikit-learn before 1.6
+            self._validate_data(table, reset=reset, cast_to_ndarray=False)
+
+    def __getstate__(self) -> State:
+        state = {
+            name: value for name, value in super().__getstate__().items() if name != "_previous"
+        }
+        return (
+            state
+            | {name: plain(state[name]) for name in _PARTS if name in state}
+            | {"format": FORMAT}
+        )
+
+    def __setstate__(self, state: State) -> None:
+        state = upgraded("estimator", state.pop("format", 1), state)[1]
+        super().__setstate__(
+            state | {name: built(cls, state[name]) for name, cls in _PARTS.items() if name in state}
+        )
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = tags.input_tags.sparse = True
+        return tags
+
+    def _more_tags(self) -> dict[str, bool]:  # scikit-learn before 1.6
+        return {"allow_nan": True}

@@ -1,0 +1,1 @@
+"""Saying what the clusters are: rules, a tree, a map and distributions."""

@@ -1,0 +1,182 @@
+"""A short conjunction of conditions that picks out a cluster's rows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..utils.ordering import seeded_sample
+from ..utils.thresholds import Thresholds
+
+_MOST_CONDITIONS = 3
+_LEAST_GAIN = 0.02
+_ADJUSTMENTS = 2
+_SAMPLE = 10_000
+_SAMPLED_EACH = 300
+_SAMPLED_CELLS = 1_000_000
+_BINS = 1024
+
+
+@dataclass(frozen=True)
+class Condition:
+    """`low < value <= high`, or for a categorical column `value in values`. A gap fails it."""
+
+    column: int
+    low: float | None = None
+    high: float | None = None
+    values: tuple[int, ...] = ()
+
+    def holds(self, X: np.ndarray) -> np.ndarray:
+        column = X[:, self.column]
+        if self.values:
+            return np.isin(column, self.values)
+        holds = column <= (np.inf if self.high is None else self.high)
+        return holds if self.low is None else holds & (column > self.low)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The conditions hold for `matched` rows, of which `hits` are in the cluster. They cannot
+    hold for its `n_unknown` rows, which lack one of their columns."""
+
+    conditions: tuple[Condition, ...]
+    matched: int
+    hits: int
+    n_unknown: int = 0
+
+
+class RuleFinder:
+    """Greedily adds the condition that most raises the F1 score, and adjusts the others to it.
+
+    Conditions are chosen on the rows whose label `is_sure`, and counted on all.
+    """
+
+    def __init__(
+        self,
+        X: np.ndarray,
+        is_categorical: np.ndarray,
+        thresholds: Thresholds,
+        labels: np.ndarray,
+        is_sure: np.ndarray,
+    ) -> None:
+        self._X, self._is_categorical, self._labels = X, is_categorical, labels
+        self._thresholds, self._is_cut = thresholds, np.zeros(X.shape[1])
+        self._is_cut[: len(thresholds.known)] = [*map(bool, thresholds.known)]  # these win a tie
+        size = np.clip(
+            _SAMPLED_CELLS // max(X.shape[1], 1),
+            500,
+            max(_SAMPLE, _SAMPLED_EACH * labels.max(initial=0)),
+        )
+        rows = np.flatnonzero(is_sure)[seeded_sample(int(is_sure.sum()), size)]
+        self._sample, self._sample_labels = X[rows], labels[rows]
+        self._tops = []  # each bin's largest value
+        self._bins = np.zeros(self._sample.shape, dtype=np.intp)
+        for column, bins in zip(self._sample.T, self._bins.T, strict=True):
+            distinct = np.unique(column[np.isfinite(column)])
+            tops = distinct[::-1][:: len(distinct) // _BINS + 1][::-1]
+            bins[:] = np.where(np.isfinite(column), np.searchsorted(tops, column) + 1, 0)
+            self._tops.append(tops)
+
+    def rule_for(self, label: int) -> Rule:
+        members = self._sample_labels == label
+        conditions: list[Condition] = []
+        # What to beat is a rule that holds for all rows: for all that have its column, that is.
+        is_nonempty_row, size = self._bins > 0, max(members.sum(), 1)
+        unconditional = (
+            2 * is_nonempty_row[members].sum(axis=0) / (size + is_nonempty_row.sum(axis=0))
+        )
+        score = min(2 * size / (size + len(members)), unconditional.max(initial=0))
+        while members.any() and self._tops and len(conditions) < _MOST_CONDITIONS:
+            condition, better = self._best_beside(conditions, members, score)
+            if condition is None:
+                break
+            longer, better = self._adjusted([*conditions, condition], members, better)
+            if better < score + _LEAST_GAIN * (1 if conditions else 0.01):
+                break
+            conditions, score = longer, better
+        for found in (condition for condition in conditions if not condition.values):
+            bounds = found.low, found.high
+            self._thresholds.known[found.column] += [end for end in bounds if end is not None]
+        matched = _all_hold(conditions, self._X)
+        hits = np.count_nonzero(self._labels[matched] == label)
+        named = self._X[np.ix_(self._labels == label, [found.column for found in conditions])]
+        n_unknown = np.count_nonzero(np.isnan(named).any(axis=1))
+        return Rule(tuple(conditions), int(matched.sum()), int(hits), int(n_unknown))
+
+    def _adjusted(
+        self, conditions: list[Condition], members: np.ndarray, score: float
+    ) -> tuple[list[Condition], float]:
+        """A condition that had to do all the work alone is too narrow once it has company."""
+        for turn in range(_ADJUSTMENTS * len(conditions) * (len(conditions) > 1)):
+            i = turn % len(conditions)
+            condition, score = self._best_beside(
+                conditions[:i] + conditions[i + 1 :], members, score
+            )
+            if condition:
+                conditions[i] = condition
+            elif turn >= len(conditions) - 2:
+                break
+        return conditions, score
+
+    def _best_beside(
+        self, others: list[Condition], members: np.ndarray, score: float
+    ) -> tuple[Condition | None, float]:
+        rows = np.flatnonzero(_all_hold(others, self._sample))
+        return self._best_condition(rows, members[rows], members.sum(), score)
+
+    def _best_condition(
+        self, rows: np.ndarray, members: np.ndarray, size: int, score: float
+    ) -> tuple[Condition | None, float]:
+        n_columns, width = len(self._tops), max(map(len, self._tops)) + 1
+        cells = self._bins[rows] + width * np.arange(n_columns)
+        everyone, hits = (
+            np.bincount(part.ravel(), minlength=n_columns * width).reshape(-1, width)
+            for part in (cells, cells[members])
+        )
+        everyone[:, 0] = hits[:, 0] = 0
+        best = None
+        # Dinkelbach's method: a selection beats F1 = score if its gains sum to enough.
+        for _ in range(8):
+            gains = 2 * hits - score * everyone
+            totals = np.cumsum(gains, axis=1)
+            runs = totals - np.minimum.accumulate(totals, axis=1)
+            merits = np.where(self._is_categorical, gains.clip(0).sum(axis=1), runs.max(axis=1))
+            j = int((merits + 1e-6 * self._is_cut).argmax())
+            chosen = gains[j] > 0
+            if not self._is_categorical[j]:
+                last = int(runs[j].argmax())
+                first = last - int(totals[j, last::-1].argmin())
+                chosen = (np.arange(width) > first) & (np.arange(width) <= last)
+            better = 2 * hits[j, chosen].sum() / (size + everyone[j, chosen].sum())
+            if better <= score:
+                break
+            best, score = (j, chosen), better
+        if best is None:
+            return None, score
+        j, chosen = best
+        return self._condition(j, chosen, self._sample[rows, j], size), score
+
+    def _condition(self, j: int, chosen: np.ndarray, values: np.ndarray, size: int) -> Condition:
+        tops, bins = self._tops[j], np.flatnonzero(chosen) - 1
+        if self._is_categorical[j]:
+            return Condition(j, values=tuple(int(code) for code in tops[bins]))
+        values = values[np.isfinite(values)]
+        below = values <= tops[bins[0] - 1] if bins[0] else np.zeros(len(values), dtype=bool)
+        above = values > tops[bins[-1]]
+        inside = values[~below & ~above]
+        # A bound that keeps out only a stray row or two is not worth reading.
+        few = min(_LEAST_GAIN * size, max(below.sum(), above.sum()) - 1)
+        low = high = None
+        if below.sum() > max(few, 0):
+            low = self._thresholds.between(j, values[below], inside)
+        if above.sum() > max(few, 0):
+            high = self._thresholds.between(j, inside, values[above])
+        if low is None and high is None:  # what tells is having a value at all
+            high = self._thresholds.between(j, inside.max(keepdims=True), inside.max(keepdims=True))
+        return Condition(j, low, high)
+
+
+def _all_hold(conditions: list[Condition], X: np.ndarray) -> np.ndarray:
+    matched = np.ones(len(X), dtype=bool)
+    for condition in conditions:
+        matched &= condition.holds(X)
+    return matched

@@ -1,1 +1,0 @@
-"""Opening what earlier releases saved. Nothing else knows their names or their ways."""

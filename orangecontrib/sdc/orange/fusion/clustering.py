@@ -1,0 +1,263 @@
+"""The pipeline's result for an Orange table: named clusters, edits, and the outputs."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from Orange.data import ContinuousVariable, Table, Variable
+
+from ...cluster.result import Result
+from ...cluster.splits import split_by_column, split_by_search
+from ...explain.projection import Projection
+from ...explain.top_features import top_features
+from ...pipeline import edit
+from ...preprocessing.findings import findings_on, remark_texts
+from ...utils.limits import UnusableData
+from ...utils.ordering import same_partition
+from ...utils.progress import cancellable
+from ...utils.thresholds import Thresholds
+from ...utils.wording import names_apart
+from ..arrays import Column, edited, fingerprint, matrix, unique_name, with_first
+from ..derived import Derived
+from ..graph.output import NOTE
+from ..graph.partitions import as_spent, interval_of, on_own_values
+from ..known import example_column
+from ..model import Labeller, Mapper, SDCModel, as_labelled
+from ..text import time_step
+from .inputs import FusionInput, cut_features
+from .stages import JOINED, Cluster, Edit, Obstacle, Stage, holders, new_id
+
+
+@dataclass(frozen=True, eq=False)
+class Clustering:
+    """The `result` for an `input`, and which cluster is which.
+
+    Attributes
+    ----------
+    stages : tuple of Stage
+        The clusters as they were found, and after each edit. The last are the result's.
+    found : Result or None
+        What the pipeline gives, which a stored model may have replaced. Kept clusters have none.
+    not_applied : tuple of str
+        The edits that could not be made, each with the reason.
+    news : str
+        How the clusters relate to the last ones.
+    """
+
+    input: FusionInput
+    result: Result
+    stages: tuple[Stage, ...]
+    found: Result | None
+    projection: Projection | None = None
+    not_applied: tuple[str, ...] = ()
+    news: str = ""
+
+    @classmethod
+    def of(cls, given: FusionInput, found: Result) -> "Clustering":
+        """New clusters, numbered by falling size."""
+        if not found.n_clusters:
+            raise UnusableData("Every value is missing. Check how the file was read.")
+        clusters = (
+            Cluster(new_id(found.labels == i, given.stamp[0]), i, group=group)
+            for i, group in enumerate(found.groups)
+        )
+        return cls(given, found, (Stage(tuple(clusters), found.labels),), found)
+
+    @property
+    def clusters(self) -> tuple[Cluster, ...]:
+        return self.stages[-1].clusters
+
+    @cached_property
+    def names(self) -> list[str]:
+        """A given name such as "C7" gives way if a cluster has since got that number, and that
+        gives way to a known group's."""
+        return names_apart(
+            [c.group * (not c.given_name) for c in self.clusters],
+            [c.name * (not c.given_name) for c in self.clusters],
+            [c.given_name for c in self.clusters],
+        )
+
+    @property
+    def features(self) -> tuple[Variable, ...]:
+        return self.input.source.features
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether a stored model gave other clusters than the pipeline now does."""
+        first = self.stages[0].labels
+        return bool(
+            self.found
+            and first is not self.found.labels
+            and not same_partition(first, self.found.labels)
+        )
+
+    @property
+    def method(self) -> str:
+        """As the command's --method names it. Kept clusters show theirs by their cuts."""
+        cuts = [*filter(None, map(interval_of, self.input.partitions))]
+        is_papers = not any(how.exact for how in cuts) if cuts else self.input.request.valleys_only
+        return "refined" if self.result.refined else "paper" if is_papers else "cuts"
+
+    @cached_property
+    def columns(self) -> np.ndarray:
+        """The places of the user's own features that place a row."""
+        return self.result.columns[self.result.columns < self.input.n_own]
+
+    @cached_property
+    def top_features(self) -> list[str]:
+        names = self.result.table.names
+        return [names[j] for j in top_features(self.result.sample, self.columns, names)]
+
+    @cached_property
+    def is_gap(self) -> np.ndarray:
+        """For the cells of the user's own features, but for the empty ones and for ticks."""
+        table = self.result.table
+        is_gap = (np.isnan(table.values) & ~table.is_tick)[:, : self.input.n_own]
+        return is_gap[:, ~is_gap.all(axis=0)]
+
+    @cached_property
+    def findings(self) -> dict[str, str]:
+        found = findings_on(self.result.table, self.result.set_aside)
+        return found if self.result.refined else found | {"ticks": "", "gap_pattern": ""}
+
+    @property
+    def remarks(self) -> dict[str, str]:
+        """What was made of each column, where that is not what it seems."""
+        texts = remark_texts(self.result.table, self.result.set_aside)
+        return {self.result.table.names[j]: text for j, text in texts.items()}
+
+    @property
+    def set_aside(self) -> set[str]:
+        return {self.result.table.names[j] for j in self.result.set_aside}
+
+    @cached_property
+    def thresholds(self) -> Thresholds:
+        """At first the cuts. Descriptions and questions add theirs."""
+        places = cut_features(self.input.source)
+        cuts = {j: how.cuts for var, j in places.items() if (how := interval_of(var))}
+        return Thresholds.of(cuts, [*map(time_step, self.features)])
+
+    def then(self, stage: Stage) -> "Clustering":
+        result = self.result if stage.step is None else edit(self.result, stage.step)
+        return replace(
+            self, result=result, stages=(*self.stages, replace(stage, labels=result.labels))
+        )
+
+    def edited(self, asked: Edit, like: np.ndarray | None = None) -> "Clustering":
+        """After one more edit. See `split_by_search` for `like`."""
+        place, result, names = (
+            self.stages[-1].places(asked)[0],
+            self.result,
+            self.result.table.names,
+        )
+        if asked.action != "rename" and not result.refined:
+            raise Obstacle("only refined clusters can be merged or split")
+        if asked.action != "split":
+            return self.then(self.stages[-1].merged_or_renamed(asked))
+        if asked.by and asked.by not in names:
+            raise Obstacle("the table has no such feature")
+        step = (
+            split_by_column(result, place, names.index(asked.by), self.thresholds)
+            if asked.by
+            else split_by_search(result, place, like)
+        )
+        if step is None:
+            raise Obstacle("its rows are too alike to part")
+        result, clusters, made = (
+            edit(result, step),
+            list(self.clusters),
+            (place, len(self.clusters)),
+        )
+        number = min({*range(len(clusters) + 1)} - {cluster.number for cluster in clusters})
+        clusters[place], born = self._halves(
+            clusters[place], number, [result.labels == i for i in made]
+        )
+        return replace(
+            self,
+            result=result,
+            stages=(*self.stages, Stage((*clusters, born), result.labels, asked, made, step)),
+        )
+
+    def _halves(self, whole: Cluster, number: int, rows: list[np.ndarray]) -> Iterator[Cluster]:
+        """A half is not the whole, so both get new ids. Each name goes with most of the rows that
+        it was given to, and a group with its known rows."""
+        names, known = (list[str](), list[str]()), self.result.known_labels
+        for name in filter(None, whole.given_name.split(JOINED)):
+            stage, place = [*holders(self.stages, name)][-1]
+            names[bool(rows[1][stage.labels == place].mean() > 0.5)].append(name)
+        for own, its_names, its_number in zip(rows, names, (whole.number, number), strict=True):
+            has_known = known is not None and bool((known[own] >= 0).any())
+            yield Cluster(
+                new_id(own, whole.id), its_number, JOINED.join(its_names), whole.group * has_known
+            )
+
+    def with_edits(self, edits: Iterable[Edit]) -> "Clustering":
+        """One that cannot be made is dropped, and that is noted."""
+        for asked in cancellable(edits):
+            try:
+                self = self.edited(asked)
+            except Obstacle as obstacle:
+                self = replace(
+                    self,
+                    not_applied=(
+                        *self.not_applied,
+                        f"{asked.words} ({obstacle}), which is dropped",
+                    ),
+                )
+        return self
+
+    def by_number(self) -> "Clustering":
+        """In the order of the Cluster column. That is no edit."""
+        order = np.argsort([cluster.number for cluster in self.clusters])
+        result = self.result.then(np.argsort(order))
+        last = replace(
+            self.stages[-1], clusters=tuple(self.clusters[i] for i in order), labels=result.labels
+        )
+        return replace(self, result=result, stages=(*self.stages, replace(last, edit=None)))
+
+    def outputs(
+        self,
+        name: str = "Cluster",
+        with_confidence: bool = False,
+        with_outliers: bool = False,
+        with_map: bool = False,
+        keep_partitions: bool = False,
+        as_target: bool = False,
+        best_pair_first: bool = False,
+    ) -> tuple[Table, SDCModel]:
+        """The user's own table with the new columns, and the model."""
+        table, result, ids = self.input.source.own, self.result, tuple(c.id for c in self.clusters)
+        labeller = Labeller(
+            fingerprint(self.input.stamp, self.method, result.labels, ids),
+            tuple(map(on_own_values, self.features)),
+            () if result.refined else tuple(map(on_own_values, self.input.partitions)),
+            result.model,
+            ids,
+            result.structure == "none",
+        )
+        working, added = [var for var in table.domain.metas if interval_of(var)], list[Column]()
+        if keep_partitions:
+            added += zip(map(as_spent, working), matrix(table, working).T, strict=True)
+        if (known := self.input.constraints.known_groups) and result.refined:
+            added.append(example_column(table.domain, known, result.doubtful))
+        if with_map and self.projection:
+            mapper, points = (
+                Mapper(labeller, self.projection),
+                self.projection.transform(result.table.values),
+            )
+            for part, axis in enumerate(("Map x", "Map y")):
+                variable = ContinuousVariable(
+                    unique_name(table.domain, axis), compute_value=Derived(mapper, part)
+                )
+                added.append((variable, points[:, part]))
+        labelled = as_labelled(result.labels, result.confidence, result.is_outlier)
+        added += labeller.columns(
+            table.domain, labelled, name, self.names, with_confidence, with_outliers
+        )
+        model, target = SDCModel(labeller, added[-1][0]), added.pop() if as_target else None
+        table = edited(table, drop_metas=working, add_metas=added, target=target)
+        table.attributes.pop(NOTE, None)
+        return with_first(
+            table, self.projection.best_pair if best_pair_first and self.projection else ()
+        ), model

@@ -1,0 +1,42 @@
+"""The table that Gravity Enhance sends."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from Orange.data import Table
+
+from ...cuts.gravity import Moved
+from ...preprocessing.table import PreparedTable
+from ...utils.progress import Progress, silent
+from ..source import Handover, Request, prepare_table
+from .step import GravityStep, fit_gravity, moved_table
+
+
+@dataclass(frozen=True)
+class Enhancement:
+    """Gravity's work on a prepared `table`. `displacement` (n,) is how far each row moved."""
+
+    table: PreparedTable
+    step: GravityStep
+    moved: Moved
+    displacement: np.ndarray
+    output: Table
+
+
+def enhance_table(
+    data: Table,
+    request: Request,
+    scale: bool = True,
+    with_displacement: bool = False,
+    last: Enhancement | None = None,
+    progress: Progress = silent,
+) -> Enhancement:
+    """Redo only what changed since the `last` work on this data."""
+    if last and last.step.gravity.scale == scale:
+        table, step, moved, displacement = last.table, last.step, last.moved, last.displacement
+    else:
+        table = prepare_table(data, data.domain.attributes, request)
+        step, moved = fit_gravity(data, table, scale, progress)
+        displacement = step.displacement(table.given, moved.values)
+    output = moved_table(data, step, moved, displacement if with_displacement else None)
+    return Enhancement(table, step, moved, displacement, Handover(table=table).on(output))

@@ -1,0 +1,115 @@
+"""What Partition Fusion knows of its clusters: all that it saves, and that Undo takes back."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import starmap
+from typing import Any
+
+from Orange.data import Table
+
+from ...stored.literals import as_literal, from_literal
+from ..fusion.stages import Edit, Obstacle, Stage
+from .record import Record
+
+_MOST_RECORDS = 8
+
+
+@dataclass(frozen=True)
+class Memory:
+    """The `records` of the last result, and then of earlier ones in which edits wait; the edits
+    that are still `pending`; the `count`, if it is set; and what format 2 left `unopened`."""
+
+    records: tuple[Record, ...] = ()
+    pending: tuple[Edit, ...] = ()
+    count: int | None = None
+    unopened: dict[str, Any] = field(default_factory=dict)
+
+    def literal(self) -> dict[str, Any]:
+        return {
+            "records": [r.literal for r in self.records],
+            "pending": as_literal(list(self.pending)),
+        }
+
+    @classmethod
+    def of(cls, literal: dict[str, Any], count: int | None, unopened: dict[str, Any]) -> "Memory":
+        records, pending = (from_literal(literal.get(key, [])) for key in ("records", "pending"))
+        return cls(tuple(records), tuple(starmap(Edit, pending)), count, unopened)
+
+    @property
+    def has_edits(self) -> bool:
+        return bool(self.pending or self.unopened or any(record.wishes for record in self.records))
+
+    def with_edit(self, edit: Edit) -> "Memory":
+        """It joins the last record if it can, to be carried over whatever comes before the
+        result. A split has yet to be made."""
+        if (
+            self.records
+            and self.records[0].waiting is None
+            and not self.pending
+            and edit.action != "split"
+        ):
+            with suppress(Obstacle):
+                stages = self.records[0].stages
+                return self._with_stages((*stages, stages[-1].merged_or_renamed(edit)))
+        return replace(self, pending=(*self.pending, edit))
+
+    def steps(self) -> list["Memory"]:
+        """The memories that led to this one, an edit at a time."""
+        stages = self.records[0].stages if self.records and self.records[0].waiting is None else ()
+        made = [replace(self._with_stages(stages[:i]), pending=()) for i in range(1, len(stages))]
+        return made + [
+            replace(self, pending=self.pending[:i]) for i in range(len(self.pending) + 1)
+        ]
+
+    def _with_stages(self, stages: tuple[Stage, ...]) -> "Memory":
+        return replace(self, records=(replace(self.records[0], stages=stages), *self.records[1:]))
+
+    def with_record(self, record: Record, earlier: Iterable[Record]) -> "Memory":
+        """Of the `earlier` ones, those stay in which edits wait, or another table's count."""
+        kept = (
+            replace(r, projection=None) if r.projection else r
+            for r in earlier
+            if r.wishes or (r.waiting is None and r.n_clusters)
+        )
+        return replace(self, records=(record, *kept)[:_MOST_RECORDS])
+
+    def showing(self, stages: tuple[Stage, ...], descriptions: Mapping[str, tuple]) -> "Memory":
+        """With the first record's stages as they now are, and the descriptions, by id."""
+        clusters = tuple(c._replace(description=descriptions[c.id]) for c in stages[-1].clusters)
+        return replace(
+            self._with_stages((*stages[:-1], replace(stages[-1], clusters=clusters))), pending=()
+        )
+
+    def afresh(self) -> "Memory":
+        """No model is to be used again, though the edits are carried over."""
+        return replace(
+            self, records=tuple(replace(r, stamp=(r.stamp[0], "")) for r in self.records)
+        )
+
+    def with_count(self, count: int | None, data: Table | None) -> "Memory":
+        """So many clusters are asked for, so this table's merges and splits go. Names stay."""
+        records = (
+            replace(r, waiting={name: "" for name in r.wishes if isinstance(name, str)})
+            if data and r.is_about(data)
+            else r
+            for r in self.afresh().records
+        )
+        pending = tuple(edit for edit in self.pending if edit.action == "rename")
+        return Memory(tuple(records), pending, count, self.unopened)
+
+    def automatic(self, data: Any) -> "Memory":
+        return Memory(
+            tuple(
+                replace(r, stages=r.stages[:1], n_clusters=None) if r.is_about(data) else r
+                for r in self.records
+            )
+        )
+
+    def turned_to(self, data: Table) -> "Memory | None":
+        """For another table than the last: with its own count, if it has a record."""
+        if not self.records or self.records[0].is_about(data):
+            return None
+        own = [record for record in self.records if record.is_about(data)][:1]
+        records = (*own, *(record for record in self.records if record not in own))
+        return Memory(records, (), own[0].n_clusters if own else None, self.unopened)

@@ -1,0 +1,168 @@
+"""What a workflow stores of a result: the fitted model and the edits, and no rows."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import starmap
+from typing import Any
+
+import numpy as np
+from Orange.data import Domain, Table
+
+from ...cluster.model import ClusterModel, Step
+from ...cluster.result import Result
+from ...cuts.model import CutModel
+from ...explain.projection import Projection
+from ...preprocessing.sorted_columns import SortedColumns
+from ...stored import State, Stored, built, plain
+from ...stored.literals import as_literal
+from ...utils.ordering import places_among, rows_by_label, seeded_sample
+from ..arrays import fingerprint
+from ..fusion.chart import fit_projection
+from ..fusion.clustering import Clustering
+from ..fusion.stages import JOINED, Cluster, Edit, Stage
+from .columns import ColumnFinder, ColumnSpec
+
+NO_ROWS = np.empty(0, dtype=np.intp)
+_SAME_TABLE = 1 / 3  # of the columns of either
+_SHARED_ROWS = 0.1  # of the smaller table's
+_PROFILED_ROWS, _PROFILED_COLUMNS = 300, 100
+
+
+@dataclass(frozen=True, eq=False)
+class Record(Stored, kind="record"):
+    """One result.
+
+    Attributes
+    ----------
+    stamp, n_clusters
+        Those of its `FusionInput`.
+    columns, partitions : tuple of ColumnSpec
+        What the `model` reads. That gives the first of the `stages`.
+    model
+        None where format 3 found it too large to save.
+    outcome : str
+        A fingerprint of the model's labels.
+    quartiles : tuple or None
+        Some c numeric columns, and each first cluster's outer quartiles (k, 2, c) in them.
+    waiting : dict or None
+        Once a later result has taken its place: the `wishes` that were not carried over, each with
+        the reason, or with none if it was not needed.
+    row_ids : ndarray of shape (n,)
+        Of the rows that the stages' labels are for. Not saved.
+    found : str
+        The pipeline's own outcome when it was last shown. Not saved.
+    """
+
+    stamp: tuple[str, str]
+    n_clusters: int | None
+    columns: tuple[ColumnSpec, ...]
+    partitions: tuple[ColumnSpec, ...]
+    model: ClusterModel | CutModel | None
+    outcome: str
+    stages: tuple[Stage, ...]
+    quartiles: tuple[np.ndarray, np.ndarray] | None
+    projection: Projection | None
+    waiting: dict[int | str, str] | None = None
+    row_ids: np.ndarray = field(default_factory=NO_ROWS.copy)
+    found: str = ""
+
+    @classmethod
+    def of(cls, clustering: Clustering) -> "Record":
+        """Before any edit. The categories of a column that tells nothing, such as people's names,
+        are left out."""
+        given, result, columns = (
+            clustering.input,
+            clustering.result,
+            [*map(ColumnSpec.of, clustering.features)],
+        )
+        for j in np.setdiff1d(np.flatnonzero(~result.model.informative), result.columns):
+            columns[j] = columns[j]._replace(values=columns[j].values and ())
+        partitions = () if result.refined else tuple(map(ColumnSpec.of, given.partitions))
+        fitted = (
+            result.model,
+            outcome_of(result),
+            clustering.stages,
+            _quartiles(result),
+            fit_projection(clustering),
+        )
+        return cls(given.stamp, given.request.n_clusters, tuple(columns), partitions, *fitted)
+
+    def state(self) -> State:
+        stages = [(s.clusters, s.edit, s.made, plain(s.step)) for s in self.stages]
+        return Stored.state(replace(self, stages=())) | {
+            "stages": stages,
+            "row_ids": NO_ROWS,
+            "found": "",
+        }
+
+    @classmethod
+    def from_state(cls, state: State) -> "Record":
+        stages = tuple(
+            Stage(
+                tuple(starmap(Cluster, clusters)),
+                NO_ROWS,
+                edit and Edit(*edit),
+                made,
+                built(Step, step),
+            )
+            for clusters, edit, made, step in state["stages"]
+        )
+        specs = {
+            name: tuple(starmap(ColumnSpec, state[name])) for name in ("columns", "partitions")
+        }
+        return built(cls, state | specs | {"stages": stages})
+
+    @cached_property
+    def literal(self) -> Any:
+        return as_literal(self)
+
+    @property
+    def wishes(self) -> dict[int | str, str]:
+        """What is still to be carried over, in words: merges and splits by the places of their
+        stages, and the names that the clusters ended with by themselves."""
+        found: dict[int | str, str] = {
+            i: s.edit.words
+            for i, s in enumerate(self.stages)
+            if s.edit and s.edit.action != "rename"
+        }
+        names = (name for c in self.stages[-1].clusters for name in c.given_name.split(JOINED))
+        found |= {name: f"the name “{name}”" for name in names if name}
+        return {
+            key: words
+            for key, words in found.items()
+            if self.waiting is None or key in self.waiting
+        }
+
+    def shared_rows(self, data: Table) -> tuple[np.ndarray, np.ndarray] | None:
+        """The places, in the table and here, of the rows that both have; None if they are few."""
+        places = places_among(self.row_ids, data.ids)
+        rows = np.flatnonzero(places >= 0)
+        return (
+            (rows, places[rows])
+            if len(rows) > _SHARED_ROWS * min(len(data), len(self.row_ids))
+            else None
+        )
+
+    def has_columns_in(self, domain: Domain) -> bool:
+        least = max(_SAME_TABLE * min(len(self.columns), len(domain.attributes)), 1)
+        return sum(map(bool, map(ColumnFinder(domain).find, self.columns))) >= least
+
+    def is_about(self, data: Table) -> bool:
+        """Whether that may be the same table, with other rows or other columns."""
+        return self.has_columns_in(data.domain) or self.shared_rows(data) is not None
+
+
+def outcome_of(result: Result) -> str:
+    return fingerprint(result.labels.astype("<i8"))
+
+
+def _quartiles(result: Result) -> tuple[np.ndarray, np.ndarray]:
+    columns = result.columns[~result.table.is_categorical[result.columns]]
+    columns = columns[seeded_sample(len(columns), _PROFILED_COLUMNS)]
+    groups = (
+        rows[:: len(rows) // _PROFILED_ROWS + 1]
+        for rows in rows_by_label(result.labels, result.n_clusters)
+    )
+    blank = np.full((1, len(columns)), np.nan)  # a stored model's cluster may have no row
+    parts = (np.vstack([result.table.values[np.ix_(rows, columns)], blank]) for rows in groups)
+    return columns, np.array([SortedColumns.of(X).at([0.25, 0.75]) for X in parts])

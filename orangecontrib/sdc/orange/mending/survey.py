@@ -1,0 +1,163 @@
+"""Which of a table's columns to mend, and how."""
+
+import json
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from Orange.data import Table, Variable
+
+from ...parsing.categories import Categories, Choices, gaps_among
+from ...parsing.cells import Cells
+from ...parsing.choosing import AS_IS, READINGS, Trial, Verdict, first_worded, shared_conventions
+from ...parsing.labels import MOST_LABEL_ROWS, label_rows
+from ...parsing.numbers import POINT
+from ...parsing.times import Dates
+from ...utils.progress import Progress, cancellable, silent
+from ..arrays import Column, all_variables, assembled, edited, matrix
+from ..lineage import before_renaming
+from .parsed import may_be_thousands, reparsed, suspicion
+from .variables import mended, texts_of
+
+LEFT = "SDC left as they are"  # a table attribute: the columns that the user chose not to mend
+
+_GLANCED_ROWS = 5_000
+
+
+@dataclass(frozen=True)
+class TextColumn:
+    """`cells` holds the rows that are not labels. If Orange has `parsed` them, those are the
+    values that it gave."""
+
+    variable: Variable
+    cells: Cells
+    verdict: Verdict
+    parsed: np.ndarray | None = None
+
+    def trial(self, key: str) -> Trial:
+        trial = next((t for t in self.verdict.answers if t.key == key), None)
+        if trial is None:
+            trial = Trial.of(key, self.cells)
+        if self.parsed is None or isinstance(trial.reading, Categories | Choices):
+            return trial
+        reading, values = trial.reading, np.empty((len(self.cells.words) + 1, 1))
+        reading = replace(reading, in_figures=True) if isinstance(reading, Dates) else reading
+        values[self.cells.places, 0] = reparsed(reading, self.variable, self.parsed, None)
+        return Trial(key, reading, self.cells, values[:-1])
+
+
+@dataclass(frozen=True)
+class TextSurvey:
+    """What a table's text and categories could be read as: the slow part. Its first `n_labels`
+    rows label the columns."""
+
+    data: Table
+    columns: list[TextColumn]
+    n_labels: int
+    n_labels_found: int
+
+    @classmethod
+    def of(
+        cls, data: Table, finds_labels: bool = True, progress: Progress = silent,
+        chosen: Collection[str] = (),
+    ) -> "TextSurvey":  # fmt: skip
+        """Columns of numbers are surveyed if they raise a question, or a reading is `chosen`."""
+        variables = textual(data)
+        cells = [Cells.of(texts_of(data, var)) for var in cancellable(variables)]
+        n_found = count_label_rows(data, cells)
+        body, columns = slice(n_found * finds_labels, None), []
+        for done, (variable, whole) in enumerate(zip(variables, cells, strict=True)):
+            progress(done / len(cells))
+            own = whole.rows(body)
+            columns.append(TextColumn(variable, own, _verdict(variable, whole, own)))
+        known = [POINT] * has_decimal_points(data)
+        usual = shared_conventions([column.verdict for column in columns], known)
+        columns = [replace(column, verdict=column.verdict.settled(usual)) for column in columns]
+        for variable in cancellable(parsed_features(data)):
+            values = matrix(data, [variable])[body, 0]
+            key, doubt = suspicion(variable, values, POINT in usual)
+            if key or variable.name in chosen:
+                own = Cells.of(texts_of(data, variable)[body])
+                column = TextColumn(variable, own, Verdict(), values)
+                columns.append(
+                    replace(column, verdict=Verdict((column.trial(key),), doubt)) if key else column
+                )
+        return cls(data, columns, body.start, n_found)
+
+    def trials(self, chosen: Mapping[str, str]) -> list[Trial | None]:
+        """For each column, the reading that is `chosen` under its name, or else its own."""
+        found = []
+        for column in cancellable(self.columns):
+            key = chosen.get(column.variable.name, "")
+            trial = column.trial(key) if key in READINGS else column.verdict.trial
+            found.append(None if key == AS_IS else trial)
+        return found
+
+    def table(self, trials: Sequence[Trial | None], left: Sequence[str] = ()) -> Table:
+        """Mended columns are features, in the place of their originals or after the others. The
+        chain is not to warn of those that are `left` on purpose."""
+        data, domain = self.data, self.data.domain
+        if left:
+            data = edited(data)
+            data.attributes[LEFT] = json.dumps(list(left))
+        if not any(trials):
+            return data
+        taken, made, kept = {var.name for var in all_variables(domain)}, {}, []
+        for column, trial in zip(cancellable(self.columns), trials, strict=True):
+            if trial:
+                values = trial.cells.spread(trial.values)
+                values = np.vstack([np.full((self.n_labels, values.shape[1]), np.nan), values])
+                source = column.variable
+                old = data.get_column(source) if source.is_continuous else texts_of(data, source)
+                made[source], typed = mended((source, old), trial.reading, values, taken)
+                kept.append(typed)
+
+        def columns(variables: Sequence[Variable]) -> Iterator[Column]:
+            for var in cancellable(variables):
+                yield from made[var] if var in made else [(var, data.get_column(var))]
+
+        features = [*columns([*domain.attributes, *(v for v in domain.metas if v in made)])]
+        metas = [*columns([var for var in domain.metas if var not in made]), *kept]
+        table = assembled(features, [*columns(domain.class_vars)], metas, data.W)
+        table.ids, table.name, table.attributes = data.ids, data.name, dict(data.attributes)
+        return table
+
+
+def _verdict(variable: Variable, cells: Cells, body: Cells) -> Verdict:
+    """Plain numbers were made text or categories on purpose, and stay so."""
+    has_labels = len(body.words) < len(cells.words)
+    verdict = Verdict.on(body) if has_labels or first_worded(cells) else Verdict()
+    is_left = variable.is_discrete and not verdict.answers
+    if is_left and (unused := {*cells.words} - {*body.words} | gaps_among(body.words)):
+        values = (value for value in map(str.strip, variable.values) if value not in unused)
+        return Verdict((Trial("categories", Categories(tuple(dict.fromkeys(values))), body),))
+    return verdict
+
+
+def count_label_rows(data: Table, columns: list[Cells]) -> int:
+    """From the `textual` columns. A row that has a number in a numeric column is none."""
+    numeric = [var for var in data.domain.attributes if var.is_continuous]
+    n_blank = int(np.cumprod(np.isnan(matrix(data[:MOST_LABEL_ROWS], numeric)).all(axis=1)).sum())
+    return n_blank and min(label_rows(columns), n_blank)
+
+
+def textual(data: Table) -> list[Variable]:
+    """The text and categories that a reader of files made. Categories among the metas were put
+    there."""
+    variables = [var for var in data.domain.attributes if var.is_discrete]
+    variables += [var for var in data.domain.metas if var.is_string]
+    return [var for var in variables if before_renaming(var).compute_value is None]
+
+
+def parsed_features(data: Table) -> list[Variable]:
+    return [var for var in data.domain.attributes if var.is_continuous and not var.compute_value]
+
+
+def has_decimal_points(data: Table) -> bool:
+    """Whether some column of numbers has points that cannot group thousands."""
+    numbers = [var for var in parsed_features(data) if not var.is_time]
+    columns = (column[np.isfinite(column)] for column in matrix(data[:_GLANCED_ROWS], numbers).T)
+    return any(
+        (known % 1).any() and not may_be_thousands(variable, known)
+        for variable, known in zip(numbers, columns, strict=True)
+    )

@@ -1,0 +1,127 @@
+"""An Orange table as the pipeline takes it: the user's own values, and the moved ones."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from Orange.data import Table, Variable
+
+from ..cluster.result import Result
+from ..pipeline import prepare
+from ..preprocessing.gaps import with_gaps_of
+from ..preprocessing.remarks import ColumnChoices
+from ..preprocessing.table import PreparedTable
+from ..utils.progress import Progress, silent
+from .arrays import matrix
+from .graph.partitions import interval_of
+from .gravity.restoration import restore
+from .gravity.step import moved_by_columns_in_use
+from .lineage import ancestors
+
+_HANDOVER = "_sdc_handover"
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a widget or the command asks for: the `Constraints`, with columns by name.
+
+    `ticks` holds the partitions that were ticked or unticked, and `known` names the column of known
+    groups. `valleys_only` is for want of a graph, while `is_papers` overrules one too.
+    """
+
+    always_use: tuple[str, ...] = ()
+    switched_off: tuple[str, ...] = ()
+    use_gaps: bool = False
+    refine: bool = True
+    valleys_only: bool = False
+    is_papers: bool = False
+    n_clusters: int | None = None
+    known: str = ""
+    ticks: Mapping[str, bool] = field(default_factory=dict)
+
+    def choices(self, features: Sequence[Variable]) -> ColumnChoices:
+        """A choice passes to the columns that are made from the named one."""
+
+        def among(names: set[str]) -> frozenset[int]:
+            lines = enumerate(map(ancestors, features) if names else ())
+            return frozenset(j for j, line in lines if any(var.name in names for var in line))
+
+        off = among(set(self.switched_off))
+        return ColumnChoices(among(set(self.always_use)) - off, off, self.use_gaps)
+
+
+@dataclass(frozen=True, eq=False)
+class Handover:
+    """Work that a widget sends along with its output, so that the next need not repeat it.
+
+    It is lost, with no harm, when any other widget makes a new table, or when that is saved.
+    """
+
+    own: Table | None = None
+    warning: str = ""
+    table: PreparedTable | None = None
+    result: Result | None = None
+
+    def on(self, data: Table) -> Table:
+        setattr(data, _HANDOVER, self)
+        return data
+
+    def __reduce__(self) -> tuple:
+        return tuple, ()
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A table, read.
+
+    Attributes
+    ----------
+    data, own : Table
+        With the values that gravity moved, and with the user's own.
+    warning : str
+        Of columns from which gravity could not be undone.
+    features : tuple of Variable
+        Those of `own` that the prepared `table` holds.
+    moved : ndarray of shape (n, d)
+        The same columns, as they are in `data`.
+    previous : tuple of Result
+        For the pipeline to take stages from.
+    """
+
+    data: Table
+    own: Table
+    warning: str
+    features: tuple[Variable, ...]
+    table: PreparedTable
+    moved: np.ndarray
+    previous: tuple[Result, ...]
+
+
+def read_source(
+    data: Table, request: Request, previous: Sequence[Result] = (), progress: Progress = silent
+) -> Source:
+    handed = getattr(data, _HANDOVER, None) or Handover()
+    own, warning = restore(data) if handed.own is None else (handed.own, handed.warning)
+    previous = (*previous, *filter(None, [handed.result]))
+    places = [j for j, var in enumerate(own.domain.attributes) if not interval_of(var)]
+    features = tuple(own.domain.attributes[j] for j in places)
+    tables = [*(result.table for result in previous), *filter(None, [handed.table])]
+    table = prepare_table(own, features, request, tables)
+    if own is data:
+        return Source(data, own, warning, features, table, table.values, previous)
+    if not warning:  # moving anew would hide the trace that it warns of
+        data = moved_by_columns_in_use(data, own, table, progress)
+    moved = with_gaps_of(table.values, matrix(data, [data.domain.attributes[j] for j in places]))
+    return Source(data, own, warning, features, table, moved, previous)
+
+
+def prepare_table(
+    data: Table,
+    features: Sequence[Variable],
+    request: Request,
+    previous: Sequence[PreparedTable] = (),
+) -> PreparedTable:
+    is_categorical, names = np.array([v.is_discrete for v in features]), [v.name for v in features]
+    return prepare(
+        matrix(data, features), is_categorical, names, request.choices(features), previous
+    )

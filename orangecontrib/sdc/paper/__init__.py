@@ -1,0 +1,1 @@
+"""The paper's steps on plain arrays: density, gravity, valleys and fusion."""

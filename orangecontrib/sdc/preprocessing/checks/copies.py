@@ -1,0 +1,126 @@
+"""Finding columns that repeat one other column: in other units, in bands, or under other names."""
+
+import numpy as np
+from scipy.special import gammaln
+
+from ...paper.valleys import scan_valleys
+from ...utils.numbers import mean_ranks, unit_columns
+from ...utils.parallel import BLOCK_CELLS, blocks
+from ...utils.progress import cancellable
+from ..remarks import Remark, Remarks
+from .row_sample import RowSample
+
+_MOST_LEVELS = 60
+_SCREENED_ROWS = 300
+_LEAST_EVIDENCE = 7.0  # against chance, as a natural logarithm, besides the number of pairs
+_MOST_TYPOS = 0.01
+_CHORUS = 5  # where so many flags nearly agree, as votes do, full agreement is no sign of a copy
+
+
+def find_copies(sample: RowSample, columns: np.ndarray) -> Remarks:
+    """A copy never falls while its source rises, or never rises. Each column is tried against
+    the one other column that follows it most closely."""
+    found: Remarks = {}
+    while len(columns) > 1:
+        n_found = len(found)
+        for a, b in cancellable(_likely_pairs(sample, columns)):
+            if a not in found and b not in found:
+                found |= _judged(sample, a, b, len(columns))
+        if len(found) == n_found:
+            break
+        columns = np.setdiff1d(columns, list(found))
+    return found
+
+
+def _likely_pairs(sample: RowSample, columns: np.ndarray) -> list[tuple[int, int]]:
+    values = sample.values[:_SCREENED_ROWS, columns]
+    ranks = mean_ranks(values)
+    centred = unit_columns(ranks).astype(np.float32)
+    partners = np.empty(len(columns), dtype=np.intp)
+    in_chorus = sample.n_distinct[columns] <= 3
+    for part in cancellable(blocks(len(columns), BLOCK_CELLS // len(columns))):
+        closeness = np.abs(centred[:, part].T @ centred)
+        closeness[range(len(closeness)), range(part.start, part.stop)] = -1
+        partners[part] = closeness.argmax(axis=1)
+        if in_chorus[part].any():
+            in_chorus[part] &= (closeness > 0.9).sum(axis=1) >= _CHORUS
+    theirs = ranks[:, partners] * np.sign((centred * centred[:, partners]).sum(axis=0))
+    # Categories have no order: they take that of the column which they explain best.
+    for i in cancellable(np.flatnonzero(sample.is_word(columns))):
+        levels = values[:, i, None] == np.unique(values[~np.isnan(values[:, i]), i])[:_MOST_LEVELS]
+        sums = levels.T.astype(np.float32) @ centred
+        explained = (sums**2 / levels.sum(axis=0)[:, None]).sum(axis=0)
+        partners[i] = np.where(np.arange(len(columns)) == i, -1, explained).argmax()
+        theirs[:, i] = ranks[:, partners[i]]
+        values[:, i] = _in_order_of(values[:, i], theirs[:, i])
+    is_likely = (_share_of_falls(values, theirs) <= 2 * _MOST_TYPOS) & ~in_chorus
+    is_likely &= ~in_chorus[partners]
+    pairs = np.sort([columns, columns[partners]], axis=0).T[is_likely]
+    return sorted({(int(a), int(b)) for a, b in pairs})
+
+
+def _in_order_of(codes: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Each category as its rows' mean of the other column."""
+    known = ~np.isnan(codes + other)
+    inverse = np.unique(codes[known], return_inverse=True)[1]
+    ordered = np.full(len(codes), np.nan)
+    ordered[known] = (np.bincount(inverse, other[known]) / np.bincount(inverse))[inverse]
+    return ordered
+
+
+def _share_of_falls(xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
+    """For each pair of columns, how often the coarser one falls along the finer one."""
+    is_gap = np.isnan(xs) | np.isnan(ys)
+    xs, ys = (np.where(is_gap, np.nan, part).T for part in (xs, ys))
+    falls = []
+    for first, second in ((xs, ys), (ys, xs)):
+        along = np.take_along_axis(second, np.lexsort((second, first)), axis=1)
+        falls.append((along[:, 1:] < along[:, :-1]).sum(axis=1))
+    return np.maximum(*falls) / np.maximum((~is_gap).sum(axis=0), 1)
+
+
+def _judged(sample: RowSample, a: int, b: int, n_columns: int) -> Remarks:
+    known = ~np.isnan(sample.values[:, [a, b]]).any(axis=1)
+    levels = {j: np.unique(sample.values[known, j], return_inverse=True)[1] for j in (a, b)}
+    n_levels = {j: levels[j].max(initial=-1) + 1 for j in levels}
+    # Of two that say the same, the fuller one stays, or else the first.
+    is_same = min(n_levels.values()) >= 0.9 * max(n_levels.values())
+    source, copy = sorted((a, b), key=lambda j: -(sample.counts[j] if is_same else n_levels[j]))
+    x, y = levels[source], levels[copy]
+    if min(n_levels.values()) < 2 or (sample.is_word(source) and not is_same):
+        return {}
+    sizes = np.bincount(y)
+    evidence = gammaln(len(y) + 1) - gammaln(sizes + 1).sum()
+    if sample.is_word(copy):
+        evidence -= gammaln(len(sizes) + 1)
+        y = _in_order_of(y * 1.0, x * 1.0)
+    elif sample.is_word(source):
+        x = _in_order_of(x * 1.0, y * 1.0)
+    elif np.corrcoef(x, y)[0, 1] < 0:
+        y = -y
+    order = np.lexsort((y, x))
+    along, is_tied = np.diff(y[order]), np.diff(x[order]) == 0
+    # Rounding may put one value of a fine source on both sides of a border; not of a coarse one.
+    allowed = _MOST_TYPOS * len(y) * (len(sizes) > _MOST_LEVELS)
+    n_split = ((along > 0) & is_tied).sum() * (n_levels[source] < 3 * len(sizes))
+    if (along < 0).sum() + n_split > allowed or evidence < _LEAST_EVIDENCE + 2 * np.log(n_columns):
+        return {}
+    if is_same:
+        words = "says the same as"
+    elif _marks_groups(sample.values[known, source][order], np.flatnonzero(along > 0)):
+        return {}
+    else:
+        words = "cut from"
+    return {copy: Remark("derived", f"{words} {sample.names[source]}")}
+
+
+def _marks_groups(ascending: np.ndarray, last_below: np.ndarray) -> bool:
+    """Whether every border between the bands lies in a valley, as one between real groups does."""
+    if len(last_below) > _MOST_LEVELS:
+        return False
+    valleys = [
+        valley.position for valley in scan_valleys(ascending).valleys if valley.strength >= 0
+    ]
+    places = np.searchsorted(ascending, valleys)
+    distances = np.abs(last_below[:, None] + 1 - places).min(axis=1, initial=len(ascending))
+    return bool((distances <= 2 * _MOST_TYPOS * len(ascending)).all())

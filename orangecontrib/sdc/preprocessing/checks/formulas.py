@@ -1,0 +1,222 @@
+"""Finding columns that are computed from others: totals and means, products and ratios.
+
+A formula must hold to within the columns' rounding. Measurements never do, however closely they
+go together. In logarithms a product is a sum, so one search finds both.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...utils.numbers import unit_columns
+from ...utils.parallel import BLOCK_CELLS, blocks
+from ...utils.progress import cancellable
+from ...utils.wording import listed
+from ..remarks import Remark, Remarks
+from .row_sample import RowSample
+
+_SPARE_ROWS = 10
+_SCREENED_ROWS = 200
+_PURSUED_TERMS = 5
+_MOST_FACTORS = 4
+_MOST_FAILURES = 20
+_WORTH_TRYING = 0.2  # misfits, as shares of a column's deviation
+_MOST_MISFIT = 0.07
+_LEAST_ROUNDING = 1e-5
+_MOST_TYPOS = 0.02
+
+
+@dataclass(frozen=True)
+class _Formula:
+    """The `columns`, or their logarithms, add up to a constant with these `weights`.
+
+    `values` holds the rows that have them all.
+    """
+
+    columns: np.ndarray
+    weights: np.ndarray
+    is_product: bool
+    misfit: float
+    values: np.ndarray
+
+
+def find_formulas(sample: RowSample, columns: np.ndarray) -> Remarks:
+    columns = columns[~sample.is_categorical[columns] & (sample.n_distinct[columns] > 2)]
+    found: Remarks = {}
+    while len(columns) > 1:
+        n_found, seen = len(found), set()
+        formulas = [*_formulas(sample, columns, False), *_formulas(sample, columns, True)]
+        for formula in sorted(formulas, key=lambda formula: formula.misfit):
+            members = frozenset(formula.columns.tolist())
+            if members not in seen and members.isdisjoint(found):
+                found |= _result_of(formula, sample)
+                seen.add(members)
+        # Another round finds the formulas that shared a column with one of these.
+        if len(found) in (n_found, n_found + len({frozenset(f.columns) for f in formulas})):
+            break
+        columns = np.setdiff1d(columns, list(found))
+    return found
+
+
+def _formulas(sample: RowSample, columns: np.ndarray, is_product: bool) -> Iterator[_Formula]:
+    values = sample.values[:, columns]
+    noise = np.broadcast_to(sample.steps[columns] / np.sqrt(12), values.shape)
+    if is_product:
+        sizes = np.where(values == 0, np.nan, np.abs(values))
+        values, noise = np.log(sizes), np.minimum(noise, sizes) / sizes
+    known = ~np.isnan(values)
+    scores = unit_columns(values) * np.sqrt(known.sum(axis=0))
+    spreads = np.ptp(np.where(known, values, np.nanmin(values, 0, initial=1e300)), axis=0)
+    deviations = np.maximum(spreads, 1e-300) / np.maximum(np.ptp(scores, axis=0), 1e-300)
+    is_complete = known.all(axis=1)
+    if is_complete.sum() >= 2 * len(columns) + _SPARE_ROWS:
+        proposals = _by_elimination(scores[is_complete])
+    else:
+        proposals = _by_pursuit(scores[:_SCREENED_ROWS], known[:_SCREENED_ROWS])
+    n_failures = 0
+    for terms in cancellable(proposals):
+        rounding = np.hypot(noise[:, terms] / deviations[terms], _LEAST_ROUNDING)
+        fit = _verified(scores[:, terms], rounding, known[:, terms])
+        n_failures = 0 if fit else n_failures + 1
+        if n_failures > _MOST_FAILURES:
+            return
+        if fit:
+            kept, weights, misfit = fit
+            terms, rows = terms[kept], known[:, terms[kept]].all(axis=1)
+            own = sample.values[rows][:, columns[terms]]
+            yield _Formula(columns[terms], weights / deviations[terms], is_product, misfit, own)
+
+
+def _by_elimination(scores: np.ndarray) -> Iterator[np.ndarray]:
+    """Each column that the ones before it nearly give, followed by those."""
+    scores = unit_columns(scores)
+    misfits = np.abs(np.diagonal(np.linalg.qr(scores, mode="r")))
+    for j in np.argsort(misfits, kind="stable")[: (misfits < _WORTH_TRYING).sum()]:
+        before = np.flatnonzero(misfits[:j] > min(4 * misfits[j] + _LEAST_ROUNDING, _MOST_MISFIT))
+        yield np.append(j, before)
+
+
+def _by_pursuit(scores: np.ndarray, known: np.ndarray) -> Iterator[np.ndarray]:
+    """With too few complete rows: for each column, keep adding the one that explains the most of
+    what is left, on the rows that have them all (orthogonal matching pursuit)."""
+    by_column, is_known = scores.T.astype(np.float32), known.T
+    d = len(by_column)
+    terms, left = np.arange(d)[:, None], by_column
+    least, best = np.full(d, _WORTH_TRYING), [terms[0]] * d
+    for _ in range(min(_PURSUED_TERMS, d - 1)):
+        chosen = np.empty(d, dtype=np.intp)
+        for part in cancellable(blocks(d, BLOCK_CELLS // d)):
+            gains = np.abs(left[part] @ by_column.T)
+            np.put_along_axis(gains, terms[part], -1, axis=1)
+            chosen[part] = gains.argmax(axis=1)
+        terms = np.column_stack([terms, chosen])
+        rows = is_known[terms].all(axis=1)[:, None]
+        n_rows = rows.sum(axis=2, keepdims=True, dtype=np.float32)
+        parts = by_column[terms] * rows
+        parts -= parts.sum(axis=2, keepdims=True) / np.maximum(n_rows, 1) * rows
+        products = (parts @ parts.transpose(0, 2, 1)).astype(float)
+        ridge = 1e-4 * np.eye(terms.shape[1] - 1)
+        weights = np.linalg.solve(products[:, 1:, 1:] + ridge, products[:, 1:, :1])
+        left = parts[:, 0] - (weights.transpose(0, 2, 1).astype(np.float32) @ parts[:, 1:])[:, 0]
+        misfits = np.sqrt((left**2).sum(axis=1) / (products[:, 0, 0] + 1e-9))
+        is_better = (misfits < least / 2) & (n_rows.ravel() >= terms.shape[1] + _SPARE_ROWS)
+        for j in np.flatnonzero(is_better | ((misfits < least) & (least == _WORTH_TRYING))):
+            least[j], best[j] = misfits[j], terms[j]
+    return (best[j] for j in np.argsort(least, kind="stable") if least[j] < _WORTH_TRYING)
+
+
+def _verified(
+    scores: np.ndarray, rounding: np.ndarray, known: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, float] | None:
+    """The terms that matter to the first column, their weights, and the misfit."""
+    kept = np.arange(scores.shape[1])
+    while len(kept) > 1:
+        rows = known[:, kept].all(axis=1)
+        X, noise = scores[rows][:, kept], rounding[rows][:, kept]
+        trust = np.ones(len(X))
+        if len(X) < len(kept) + _SPARE_ROWS:
+            return None
+        for _ in range(2):
+            centred = X - trust**2 @ X / (trust @ trust)
+            products = (centred.T * trust**2) @ centred
+            if not (np.diagonal(products) > 1e-12 * (trust @ trust)).all():
+                return None  # these rows agree in a column, and so cannot tell what it adds
+            inverse = np.linalg.inv(
+                products[1:, 1:] + 1e-13 * products.trace() * np.eye(len(kept) - 1)
+            )
+            weights = np.append(1, -inverse @ products[1:, 0])
+            errors, allowed = centred @ weights, np.sqrt(noise**2 @ weights**2)
+            used, surprises = trust, np.abs(errors) / allowed
+            is_sound = surprises <= np.sort(surprises)[-1 - int(_MOST_TYPOS * len(X))]
+            trust = is_sound * allowed.min() / allowed
+        doubts = np.sqrt(np.diagonal(inverse) * np.mean((errors * used) ** 2))
+        matters = np.append(True, np.abs(weights[1:]) > np.maximum(4 * doubts, _LEAST_ROUNDING))
+        if matters.all():
+            misfit = float(
+                np.sqrt(np.mean(errors[is_sound] ** 2)) / (X[is_sound, 0].std() + 1e-300)
+            )
+            misfit /= np.abs(weights).max()
+            is_exact = np.mean(surprises[is_sound] ** 2) <= 1.5 and misfit <= _MOST_MISFIT
+            is_varied = len(np.unique(X[is_sound] @ np.sqrt(kept + 2))) >= len(kept) + _SPARE_ROWS
+            return (kept, weights, misfit) if is_exact and is_varied else None
+        kept = kept[matters]
+    return None
+
+
+def _result_of(formula: _Formula, sample: RowSample) -> Remarks:
+    """Which column is the formula's result. Where the values cannot tell, the last one is."""
+    columns, weights = formula.columns, formula.weights
+    is_alone = np.array([(np.sign(weights) == np.sign(weight)).sum() == 1 for weight in weights])
+    is_signed = formula.values.min(axis=0) < 0
+    # A total of two amounts cannot have a negative part: that part is their difference.
+    is_difference = len(columns) == 3 and is_signed.sum() == 1 and not is_signed[is_alone].any()
+    if len(columns) == 2:
+        result, words = np.lexsort((-columns, sample.counts[columns]))[0], "says the same as"
+    elif formula.is_product:
+        halves = 2 * weights[:, None] / weights
+        is_plain = (np.abs(halves - halves.round()) < 0.06) & (np.abs(halves) > 0.5)
+        if len(columns) > _MOST_FACTORS + 1 or not is_plain.all(axis=0).any():
+            return {}
+        result = _by_digits(formula, is_plain.all(axis=0))
+        words = "the product of" if is_alone[result] else "a ratio of"
+    elif is_alone.any() and not is_difference:
+        result = is_alone.argmax()
+        shares = -np.delete(weights, result) / weights[result]
+        is_even = np.allclose(shares, 1 / len(shares), rtol=0.03)
+        words = "the sum of" if np.allclose(shares, 1, rtol=0.03) else "computed from"
+        words = "the mean of" if is_even else words
+    elif is_alone.any():
+        result, words = is_signed.argmax(), "the difference of"
+    elif len(columns) <= _MOST_FACTORS + 1 and (weights < 0).any():
+        result, words = _by_digits(formula, np.ones(len(columns), dtype=bool)), "computed from"
+    else:  # shares of a whole have no result
+        return {}
+    sources = [sample.names[j] for j in np.sort(np.delete(columns, result))]
+    return {int(columns[result]): Remark("derived", f"{words} {listed(sources, 5)}")}
+
+
+def _by_digits(formula: _Formula, could_be: np.ndarray) -> int:
+    """The last column, unless another is right to its last digit, as a result is, and it is not.
+
+    The most coarsely rounded column is right in any case, so that alone tells nothing.
+    """
+    values, weights = formula.values, formula.weights
+    sizes = np.abs(values)
+    totals = (np.log(sizes) if formula.is_product else values) @ weights
+    errors = np.abs(totals - np.median(totals))[:, None] / np.abs(weights)
+    errors *= sizes if formula.is_product else 1
+    steps = np.array([_last_digit(column) for column in values.T])
+    is_right = could_be & (np.quantile(errors / np.maximum(steps, 1e-9 * sizes), 0.9, axis=0) < 0.6)
+    coarseness = np.abs(weights) * steps / (np.median(sizes, axis=0) if formula.is_product else 1)
+    if (
+        not is_right[formula.columns.argmax()]
+        and (is_right & (coarseness < coarseness.max())).any()
+    ):
+        could_be = is_right & (coarseness < coarseness.max())
+    return int(np.where(could_be, formula.columns, -1).argmax())
+
+
+def _last_digit(values: np.ndarray) -> float:
+    places = (p for p in range(9) if np.allclose(values.round(p), values, rtol=1e-13, atol=0))
+    return 10.0 ** -next(places, 20)

@@ -1,0 +1,104 @@
+"""Understanding a table's columns, one check after another."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..utils.log_transform import LogTransform
+from ..utils.wording import listed
+from .checks.codes import confirmed, find_codes
+from .checks.copies import find_copies
+from .checks.formulas import find_formulas
+from .checks.keys import find_keys
+from .checks.one_hot import OneHot, find_one_hot_sets
+from .checks.presence import find_gap_patterns, find_ticks
+from .checks.row_sample import RowSample
+from .gaps import GapCodes, mask_gaps
+from .log_transforms import choose_log_transforms, pile_shares
+from .remarks import ColumnChoices, Remark, Remarks
+from .scaling import Scaler
+from .sorted_columns import SortedColumns
+from .table import PreparedTable
+
+# Comparing all pairs takes the square of this, and among more a repeated fact hardly weighs.
+_MOST_COMPARED = 500
+
+
+def inspect_columns(
+    X: np.ndarray, is_categorical: np.ndarray, names: tuple[str, ...], choices: ColumnChoices
+) -> PreparedTable:
+    """Run every check on `X` (n, d), in which categories (d,) are whole numbers."""
+    columns, ascending = np.arange(X.shape[1]), SortedColumns.of(X)
+    is_off, is_asked = (
+        np.isin(columns, [*js]) for js in (choices.switched_off, choices.always_use)
+    )
+    is_open = ~is_off & ~is_asked
+    gap_codes = find_codes(ascending, columns[is_open & ~is_categorical])
+    if any(gap_codes):
+        gap_codes = confirmed(gap_codes, RowSample.of(X, names, is_categorical, ascending))
+    ascending, values = ascending.without(gap_codes), mask_gaps(X, gap_codes)
+    varies, sample = ascending.varies, RowSample.of(values, names, is_categorical, ascending)
+    aside, sets = _redundant_columns(ascending, sample, columns[varies & is_open])
+    may_speak = ~np.isin(columns, [*aside]) & ~is_off & (is_open | varies)
+    is_tick, echoes = find_ticks(values, sample, varies, may_speak)
+    is_patterned, by_presence = find_gap_patterns(sample, varies, may_speak, choices.use_gaps)
+    is_on, aside = (varies & ~is_off) | is_tick, aside | echoes
+    if not np.delete(is_on, list(aside)).any():  # something must be left to cluster by
+        aside = {}
+    logs = choose_log_transforms(ascending, columns[varies & ~is_categorical & ~is_asked])
+    scaler = Scaler.fit(ascending, columns[varies & ~is_categorical], logs)
+    remarks = {j: [remark] for j, remark in aside.items()}
+    for j, remark in _reinterpretations(gap_codes, logs, sets, is_tick, names):
+        if j not in aside and is_on[j]:
+            remarks.setdefault(j, []).append(remark)
+    return PreparedTable(
+        names=names,
+        is_categorical=is_categorical,
+        given=X,
+        values=values,
+        choices=choices,
+        gap_codes=gap_codes,
+        varies=varies,
+        n_distinct=ascending.n_distinct,
+        piles=pile_shares(ascending),
+        scaler=scaler,
+        one_hot_sets={int(found[0][0]): found for found in sets},
+        is_tick=is_tick,
+        has_gap_pattern=is_patterned,
+        by_presence=by_presence | is_tick,
+        remarks=remarks,
+    )
+
+
+def _redundant_columns(
+    ascending: SortedColumns, sample: RowSample, columns: np.ndarray
+) -> tuple[Remarks, list[OneHot]]:
+    """The keys and the columns that repeat others, and the sets of flags that count as one."""
+    aside = find_keys(ascending, sample, columns)
+    if len(columns) > _MOST_COMPARED:
+        return aside, []
+    for find in (find_copies, find_formulas):
+        aside |= find(sample, np.setdiff1d(columns, list(aside)))
+    return aside, find_one_hot_sets(sample, np.setdiff1d(columns, list(aside)))
+
+
+def _reinterpretations(
+    gap_codes: GapCodes,
+    log_transform: LogTransform,
+    sets: list[OneHot],
+    is_tick: np.ndarray,
+    names: Sequence[str],
+) -> Iterator[tuple[int, Remark]]:
+    for j, codes in enumerate(gap_codes):
+        if codes:
+            verb = "counts as a gap" if len(codes) == 1 else "count as gaps"
+            yield j, Remark("code", f"{' and '.join(f'{code:g}' for code in codes)} {verb}")
+    for j in np.flatnonzero(log_transform.width).tolist():
+        shape = "long tail" if log_transform.width[j] > 0 else "crowded near its top"
+        yield j, Remark("scale", f"{shape}: on a log scale")
+    for j in np.flatnonzero(is_tick).tolist():
+        yield j, Remark("tick", "a blank means “not ticked”")
+    for flags, _ in sets:
+        for j in flags.tolist():
+            others = listed([names[other] for other in flags if other != j], 4)
+            yield j, Remark("one-hot", f"one category with {others}")

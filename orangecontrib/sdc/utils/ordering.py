@@ -1,0 +1,163 @@
+"""Orders that come from the values alone, so that shuffling a table changes nothing."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .parallel import column_blocks
+from .progress import cancellable
+
+
+class DistinctRows(NamedTuple):
+    """`X[first]` are the distinct rows, sorted; row i equals the `inverse[i]`-th of them."""
+
+    first: np.ndarray
+    inverse: np.ndarray
+    counts: np.ndarray
+
+
+def distinct_rows(X: np.ndarray) -> DistinctRows:
+    """Like `np.unique(X, axis=0)`, but NaN equals NaN and only ties are sorted further."""
+    n_rows = len(X)
+    order = np.arange(n_rows)
+    starts = np.zeros(n_rows, dtype=bool)
+    starts[:1] = True
+    for column in cancellable(X.T):
+        tied = np.flatnonzero(~(starts & np.append(starts[1:], True)))
+        if not len(tied):
+            break
+        _, ranks = np.unique(column[order[tied]], return_inverse=True)
+        keys = np.cumsum(starts, dtype=np.int64)[tied] * len(tied) + ranks
+        within = np.argsort(keys)
+        order[tied] = order[tied][within]
+        starts[tied[1:]] |= np.diff(keys[within]) != 0
+    inverse = np.empty(n_rows, dtype=np.intp)
+    inverse[order] = np.cumsum(starts) - 1
+    return DistinctRows(order[starts], inverse, np.bincount(inverse))
+
+
+def column_order(scaled: np.ndarray) -> np.ndarray:
+    """Sort unit-free columns by their shape, then by how they go with the rest of the row."""
+    parts, length = column_blocks(scaled), np.zeros(len(scaled))
+    for part in cancellable(parts):
+        length += (np.nan_to_num(scaled[:, part]) ** 2).sum(axis=1)
+    length = np.sqrt(length)[:, None]
+    keys = np.empty((2, scaled.shape[1]))
+    for part in cancellable(parts):
+        bent = np.tanh(np.nan_to_num(scaled[:, part]) + 0.5)
+        keys[:, part] = (bent * length).mean(axis=0), bent.mean(axis=0)
+    return np.lexsort(keys.round(5))
+
+
+def seeded_sample(count: int, size: int) -> np.ndarray:
+    """At most `size` ascending indices below `count`, the same on every call."""
+    if count <= size:
+        return np.arange(count)
+    # RandomState, because numpy promises never to change its stream.
+    return np.sort(np.random.RandomState(2024).permutation(count)[:size])
+
+
+def rows_by_label(labels: np.ndarray, count: int) -> list[np.ndarray]:
+    """The ascending rows of each of `count` labels. Those with -1 are left out."""
+    order = np.argsort(labels.astype(np.int16 if count <= 2**15 else np.intp), kind="stable")
+    return np.split(order, np.cumsum(np.bincount(labels + 1, minlength=count + 1)))[1:-1]
+
+
+def sample_of_each(labels: np.ndarray, size: int) -> np.ndarray:
+    """At most `size` rows for each label but -1, by label, the same on every call."""
+    groups = rows_by_label(labels, labels.max(initial=0) + 1)
+    return np.concatenate([rows[seeded_sample(len(rows), size)] for rows in groups])
+
+
+def scrambled_rows(X: np.ndarray, size: int) -> np.ndarray:
+    """At most `size` rows, chosen and ordered by a hash of their values, whatever their columns'
+    order."""
+    keys = np.zeros(len(X), dtype=np.uint64)
+    for part in cancellable(column_blocks(X)):
+        bits = (np.nan_to_num(X[:, part], nan=np.pi) + 0.0).view(np.uint64)
+        bits = (bits ^ (bits >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
+        keys += (bits ^ (bits >> np.uint64(29))).sum(axis=1)
+    keys *= np.uint64(0xBF58476D1CE4E5B9)
+    # Copies share a hash. They come last, so that a common row cannot fill the sample.
+    order = np.argsort(keys)
+    is_copy = np.append(False, keys[order[1:]] == keys[order[:-1]])[: len(X)]
+    copies = order[is_copy]
+    return np.append(order[~is_copy], copies[seeded_sample(len(copies), size)])[:size]
+
+
+def rank_by_size(labels: np.ndarray, count: int) -> np.ndarray:
+    """For each of `count` labels, its new number: 0 for the largest group."""
+    return np.argsort(np.argsort(-sizes_of(labels, count), kind="stable"))
+
+
+def relabel(labels: np.ndarray, new_names: np.ndarray) -> np.ndarray:
+    """Look each label up in `new_names`; -1 stays."""
+    return np.append(new_names, -1)[labels]
+
+
+def dense(labels: np.ndarray) -> np.ndarray:
+    """Labels from 0, renumbered so that none is skipped."""
+    return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
+
+
+def crossed(one: np.ndarray, other: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """How many rows have each pair of labels. A row with -1 for either is left out."""
+    cells = (one.astype(np.int64) * shape[1] + other)[(one >= 0) & (other >= 0)]
+    return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+
+
+def same_partition(one: np.ndarray, other: np.ndarray) -> bool:
+    """Whether the labels put the same rows together."""
+    shape = one.max(initial=0) + 2, other.max(initial=0) + 2
+    shared = crossed(one + 1, other + 1, shape) > 0
+    return bool(shared.sum() == shared.any(axis=0).sum() == shared.any(axis=1).sum())
+
+
+def adjusted_rand(one: np.ndarray, other: np.ndarray) -> float:
+    """For labels from 0. scikit-learn's takes fifty times as long, on checks of its input."""
+    one_sizes, other_sizes = np.bincount(one), np.bincount(other)
+    both = np.bincount(one.astype(np.int64) * len(other_sizes) + other)
+    together, first, second = (
+        float(c.astype(float) @ c) - len(one) for c in (both, one_sizes, other_sizes)
+    )
+    expected = first * second / max(len(one) * (len(one) - 1), 1)
+    most = (first + second) / 2
+    return (together - expected) / (most - expected) if most > expected else 1.0
+
+
+_MOST_COPIES = 10
+
+
+def independent_rows(X: np.ndarray) -> np.ndarray:
+    """Indices of the rows, sorted by value, without copies that are no new evidence.
+
+    Equal rows are copies if the whole table is repeated, or if some column is too fine for
+    rows to agree by chance. Among ratings or categories they are separate observations, and
+    so are very many of one row, such as all zeros.
+    """
+    first, _, counts = distinct_rows(X)
+    if len(first) == len(X) or len(first) < 20:
+        return np.repeat(first, counts)
+    if X.shape[1] > 1 and any(len(np.unique(column[first])) > 0.9 * len(first) for column in X.T):
+        usual = int(np.median(counts))
+        return np.repeat(first, np.where(counts > _MOST_COPIES * usual, counts // usual, 1))
+    return np.repeat(first, counts // np.gcd.reduce(counts))
+
+
+def one_hot_labels(labels: np.ndarray) -> np.ndarray:
+    """Labels (n,) as indicators (k, n), with a row for each label that occurs; -1 has none."""
+    return (labels == np.unique(labels[labels >= 0])[:, None]).astype(np.float32)
+
+
+def sizes_of(labels: np.ndarray, count: int = 0) -> np.ndarray:
+    """The rows of each label but -1, for at least `count` labels."""
+    return np.bincount(labels + 1, minlength=count + 1)[1:]
+
+
+def places_among(known: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Where each value first is among the `known` ones, or -1. Hashing beats sorting here."""
+    codes = pd.factorize(np.append(known, values))[0] + 1
+    first = np.full(codes.max(initial=0) + 1, -1)
+    first[codes[: len(known)][::-1]] = np.arange(len(known))[::-1]
+    return first[codes[len(known) :]]
