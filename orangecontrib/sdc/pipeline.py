@@ -82,51 +82,66 @@ def fit(
     """
     table = prepare(table.given, table.is_categorical, table.names, constraints.columns, [table])
     previous = [result for result in previous if result.table is table]
+    if constraints.valleys_only and not constraints.refine:
+        return _fit_paper(table, constraints, moved, progress)
     cutting, searching, refining = stages(progress, 5, 4, 1)
     gravity, valleys = _cut_in_valleys(table, constraints, moved, previous, cutting)
-    winner, proposed, refined = None, valleys.cuts, None
-    if constraints.refine or not constraints.valleys_only:  # the paper's method has no search
-        winner = _search(valleys, constraints, previous, searching)
-        previous = [result for result in previous if result.winner is winner]
-    edits, cuts, partitions = constraints.edits, None, constraints.partitions
-    constraints = replace(constraints, edits=())
+    winner = _search(valleys, constraints, previous, searching)
+    previous = [result for result in previous if result.winner is winner]
+    unedited, partitions, proposed, cuts = (
+        replace(constraints, edits=()),
+        constraints.partitions,
+        {},
+        None,
+    )
     if partitions is None:
-        if winner and not constraints.valleys_only:
-            known = [
-                r.proposed_cuts
-                for r in previous
-                if r.valleys is valleys and r.cuts and r.cuts.exact
-            ]
-            proposed = known[0] if known else border_cuts(table, winner.labels, valleys.cuts)
+        proposed = (
+            valleys.cuts
+            if constraints.valleys_only
+            else _cut_between_clusters(valleys, winner, previous)
+        )
         cuts = AppliedCuts.of(proposed, constraints.hand_cuts, exact=not constraints.valleys_only)
         partitions = cuts.partitions(table.values, valleys.moved)
-        constraints = replace(
-            constraints, replaced_cuts={j: proposed[j] for j in cuts.by_hand if j in proposed}
+        unedited = replace(
+            unedited, replaced_cuts={j: proposed[j] for j in cuts.by_hand if j in proposed}
         )
-    if winner:
-        alike = (
-            r
-            for r in previous
-            if r.refined and not r.constraints.edits and r.constraints.refine_alike(constraints)
-        )
-        refined = next(alike, None) or refine(winner, constraints, refining)
-    result = (
-        refined
-        if refined and constraints.refine
-        else Result(table, *CutModel.fit(table, partitions))
-    )
+    alike = (r for r in previous if r.refined and r.constraints.refine_alike(unedited))
+    result = next(alike, None) or refine(winner, unedited, refining)
+    if not constraints.refine:
+        model, labels = CutModel.fit(table, partitions)
+        result = Result(table, model, labels, winner=winner, refined_labels=result.labels)
     result = replace(
         result,
-        constraints=constraints,
+        constraints=unedited,
         gravity=gravity,
         valleys=valleys,
         proposed_cuts=proposed,
         cuts=cuts,
         partitions=partitions,
-        winner=winner,
-        refined_labels=refined.refined_labels if refined else None,
     )
-    return reduce(edit, edits, result)
+    return reduce(edit, constraints.edits, result)
+
+
+def _fit_paper(
+    table: PreparedTable, constraints: Constraints, moved: np.ndarray | None, progress: Progress
+) -> Result:
+    """The paper's method, with `ValleyCuts` in place of a person's eye."""
+    # 1. Gravity moves the complete rows. 2. Each feature is cut between its density mountains.
+    gravity, valleys = _cut_in_valleys(table, constraints, moved, [], progress)
+    cuts = AppliedCuts.of(valleys.cuts, constraints.hand_cuts, exact=False)
+    # 3. The cuts partition the rows that have the feature. 4. The partitions are fused.
+    partitions = cuts.partitions(table.values, valleys.moved)
+    model, labels = CutModel.fit(table, partitions)
+    return Result(
+        table,
+        model,
+        labels,
+        constraints=constraints,
+        gravity=gravity,
+        valleys=valleys,
+        cuts=cuts,
+        partitions=partitions,
+    )
 
 
 def edit(result: Result, step: Step) -> Result:
@@ -142,7 +157,7 @@ def _cut_in_valleys(
     previous: list[Result],
     progress: Progress,
 ) -> tuple[Gravity | None, ValleyCuts]:
-    """The paper's first steps: gravity, and then the cuts in each feature's density valleys."""
+    """Gravity, unless the rows were `moved` already, and the cuts in each feature's valleys."""
     moved = table.values if moved is None and not constraints.gravity else moved
     for result in previous:
         if result.valleys and (
@@ -172,8 +187,14 @@ def _search(
         return replace(refit(valleys.table, selection, selection.counts[0]), selection=selection)
 
 
+def _cut_between_clusters(
+    valleys: ValleyCuts, winner: Result, previous: list[Result]
+) -> dict[int, list[float]]:
+    for result in previous:
+        if result.valleys is valleys and result.cuts and result.cuts.exact:
+            return result.proposed_cuts
+    return border_cuts(valleys.table, winner.labels, valleys.cuts)
+
+
 def _equal(one: np.ndarray, other: np.ndarray) -> bool:
-    return one is other or (
-        one.shape == other.shape
-        and bool(((one == other) | ((one != one) & (other != other))).all())
-    )
+    return one is other or np.array_equal(one, other, equal_nan=True)

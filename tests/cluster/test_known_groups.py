@@ -10,9 +10,13 @@ from sklearn.datasets import load_iris, make_circles
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc import SDC
+from orangecontrib.sdc.cluster.constraints import Constraints
+from orangecontrib.sdc.cluster.known_groups.following import follow
 from orangecontrib.sdc.cluster.known_groups.labels import KnownGroups
+from orangecontrib.sdc.cluster.resampling import rerun
 from orangecontrib.sdc.cluster.search.selection import select_model
 from orangecontrib.sdc.evaluation.blanking import few_of_each
+from orangecontrib.sdc.pipeline import fit, prepare
 from tests.samples import blobs, grid, same_partition, seeds, untidy, with_blank_cells, with_gaps
 
 NAMES = np.array(list("abcdef"), dtype=object)
@@ -181,3 +185,15 @@ def test_masked_examples_are_unknown():
     is_masked = np.arange(len(X)) % 10 > 0
     model = SDC().fit(X, examples=np.ma.array(np.where(is_masked, 7, classes), mask=is_masked))
     assert sorted(model.names_) == ["0", "1", "2"]
+
+
+def test_a_held_out_row_is_not_told_its_group():
+    random = np.random.RandomState(0)
+    X, known = random.normal(size=(60, 30)), KnownGroups.of(random.choice(["a", "b"], 60))
+    result = fit(prepare(X), Constraints(known_groups=known))
+    with patch("orangecontrib.sdc.cluster.resampling.follow", wraps=follow) as trials:
+        runs = rerun(result)
+    for run, (pool, _) in zip(runs, (call.args for call in trials.call_args_list), strict=True):
+        assert not {*run.rows} & {*pool.rows[pool.groups >= 0]}
+    came_back = np.concatenate([run.came_back for run in runs])
+    assert len(came_back) == 60 and came_back.mean() < 0.7

@@ -9,10 +9,19 @@ from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 from benchmarks.families import painted
 from orangecontrib.sdc import SDC
+from orangecontrib.sdc.cluster.constraints import Constraints
 from orangecontrib.sdc.cluster.resampling import best_overlaps
 from orangecontrib.sdc.cluster.search.embedding import Embedding
-from orangecontrib.sdc.cluster.search.score import Measures, best_first, shortfall, silhouette
+from orangecontrib.sdc.cluster.search.score import (
+    Measures,
+    are_separated,
+    best_first,
+    measure,
+    shortfall,
+    silhouette,
+)
 from orangecontrib.sdc.cluster.stability import is_much_firmer, stability_word, verdict_on
+from orangecontrib.sdc.pipeline import fit, prepare
 from orangecontrib.sdc.utils.ordering import adjusted_rand
 from tests.samples import blobs, grid, same_partition, seeds, with_gaps
 from tests.spreadsheets import SKEWS, related
@@ -206,3 +215,32 @@ def test_a_handful_of_rows_shows_no_groups(n_rows):
 def test_small_tables_of_even_noise_show_no_groups(shape):
     counts = [SDC().fit(np.random.RandomState(seed).rand(*shape)).n_clusters_ for seed in range(8)]
     assert counts.count(1) >= 7
+
+
+def test_the_spectral_proposer_finds_rings_where_ward_cannot():
+    X, classes = make_circles(400, noise=0.09, factor=0.35, random_state=0)
+    search = fit(prepare(X), Constraints()).selection.search
+    best = {}
+    for initial in search.initial:
+        ari = adjusted_rand_score(classes[search.rows], initial.labels)
+        best[initial.proposer] = max(ari, best.get(initial.proposer, 0))
+    assert best["spectral"] > 0.9 > best["ward"]
+
+
+@pytest.mark.parametrize(("n_axes", "factor"), [(1, 1), (2, 1), (4, 0.5), (8, 0.25)])
+def test_a_gap_counts_for_less_among_more_axes(n_axes, factor):
+    labels = np.arange(100) % 2
+    line = np.random.RandomState(0).normal(size=(100, 1)) + 30 * labels[:, None]
+    on_a_line, padded = (
+        measure(Embedding(X), labels) for X in (line, np.pad(line, ((0, 0), (0, n_axes - 1))))
+    )
+    assert on_a_line.minimax_silhouette > 0.3
+    assert padded.minimax_silhouette == pytest.approx(factor * on_a_line.minimax_silhouette)
+
+
+def test_separated_clusters_need_both_their_neighbours_and_confidence():
+    labels, sure = np.arange(100) % 2, np.ones(100)
+    embedding = Embedding(np.random.RandomState(0).normal(size=(100, 2)) + 30 * labels[:, None])
+    assert are_separated(embedding, labels, sure)
+    assert not are_separated(embedding, labels, 0.8 * sure)
+    assert not are_separated(embedding, np.arange(100) // 50, sure)

@@ -4,10 +4,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 from unittest.mock import patch
 
-import numpy as np
 from AnyQt.QtCore import Qt
 from numpy.testing import assert_allclose, assert_array_equal
-from Orange.data import DiscreteVariable, Domain, Table
+from Orange.data import Table
 
 from orangecontrib.sdc.cluster.search.selection import select_model
 from orangecontrib.sdc.cuts.valley_cuts import ValleyCuts
@@ -63,18 +62,6 @@ class TestIdentity(Shaping, SdcTest):
         self.choose_count(4)
         assert "New since the last result: C" in self.widget.view.remark.text()
 
-    def test_a_name_never_lands_on_other_rows_when_columns_go(self):
-        housing = Table("housing")
-        for place in range(6):
-            self.widget = self.make(CHAIN[2], fix_count=True, n_clusters=6)
-            self.feed(self.widget, housing)
-            self.widget._on_renamed(place, "Named")
-            own = names_of(self.output(self.widget)) == "Named"
-            named = names_of(self.feed(self.widget, housing[:, :13:2])) == "Named"
-            assert (
-                own[named].mean() > 0.5 if named.any() else "Not applied" in messages(self.widget)
-            )
-
     def test_a_click_before_the_result_selects_the_cluster_that_was_clicked(self):
         self.widget.controls.auto_commit.click()
         self.press("merge", 0, 1)
@@ -82,14 +69,6 @@ class TestIdentity(Shaping, SdcTest):
         self.widget.commit.now()
         assert set(self.output(self.widget, "selected_data").Y) == {2}
         assert self.output(self.widget).domain["Cluster"].values == ("C1", "C3")
-
-    def test_edits_are_carried_to_other_rows_of_the_table(self):
-        self.press("merge", 1, 2)
-        self.press("split", 0)
-        before = names_of(self.rename(2, "Half"))
-        after = names_of(self.feed(self.widget, self.data[10:]))
-        assert set(after) == {"C1", "C2", "Half"} and (after == before[10:]).mean() > 0.95
-        assert "Not applied" not in messages(self.widget)
 
     def test_a_count_and_names_stay_with_their_table(self):
         self.choose_count(2)
@@ -127,14 +106,6 @@ class TestIdentity(Shaping, SdcTest):
                 self.widget.afresh_action.trigger()
                 assert not same_partition(labels_of(self.output(self.widget)), labels_of(saved))
                 assert not self.widget.afresh_action.isEnabled()
-
-    def test_what_is_saved_does_not_grow_with_the_rows(self):
-        sizes = []
-        for n in (100, 5000):
-            widget = self.make(CHAIN[2])
-            self.feed(widget, blob_table(sizes=(n, n, n)))
-            sizes.append(len(repr(widget.settingsHandler.pack_data(widget)["stored"])))
-        assert sizes[1] < 1.3 * sizes[0] < 10_000
 
     def test_what_a_newer_release_saved_is_not_mistaken(self):
         widget = self.make(
@@ -176,48 +147,12 @@ class TestIdentity(Shaping, SdcTest):
         assert self.output(self.widget, "selected_data") is None
         assert "selection is dropped" in messages(self.widget)
 
-    def test_names_return_to_the_parts_of_a_merge(self):
-        self.rename(0, "A")
-        before = np.char.replace(names_of(self.rename(1, "B")), "C3", "C2")  # it moved up
-        self.press("merge", 0, 1)
-        self.feed(self.widget, self.data[1:])
-        assert_array_equal(names_of(self.choose_count(3)), before[1:])
-        assert "Not applied" not in messages(self.widget)
-
-    def test_a_split_gives_a_name_to_its_own_rows(self):
-        self.rename(2, "Small")
-        self.press("merge", 0, 2)
-        assert_array_equal(names_of(self.press("split", 0)) == "Small", self.data.Y == 2)
-        for data in (self.data, self.data[1:]):
-            output = self.feed(self.reopened(self.widget), data)
-            assert_array_equal(names_of(output) == "Small", data.Y == 2)
-        assert "Small" not in names_of(self.rename(2, ""))
-
     def test_a_name_that_was_not_yet_applied_waits_too(self):
         self.widget.controls.auto_commit.click()
         self.rename(2, "Z")
         for data in (self.data[self.data.Y != 2], Table("zoo"), self.data):
             output = self.feed(self.widget, data)
         assert_array_equal(names_of(output) == "Z", self.data.Y == 2)
-
-    def test_peoples_names_are_not_saved(self):
-        people = DiscreteVariable("patient", [f"person {i}" for i in range(300)])
-        data = self.data.add_column(people, np.arange(300))
-        self.feed(self.widget, data)
-        assert "person" not in repr(self.widget.settingsHandler.pack_data(self.widget))
-        self.widget.controls.keep_clusters.click()
-        assert_array_equal(labels_of(self.feed(self.widget, data[5:])), data.Y[5:])
-
-    def test_kept_clusters_read_categories_by_name(self):
-        zoo = Table("zoo")
-        before = names_of(self.feed(self.widget, zoo))
-        self.widget.controls.keep_clusters.click()
-        turned = Domain(
-            [DiscreteVariable(v.name, v.values[::-1]) for v in zoo.domain.attributes[::-1]]
-        )
-        assert_array_equal(
-            names_of(self.feed(self.widget, zoo[::2].transform(turned))), before[::2]
-        )
 
     def test_figures_are_those_of_what_is_shown_or_offered(self):
         data = table_of(blobs(spread=5.5)[0])

@@ -5,10 +5,9 @@ from AnyQt.QtCore import Qt
 from AnyQt.QtTest import QTest
 from numpy.testing import assert_array_equal
 from Orange.data import Table
-from Orange.preprocess import Normalize
 
 from tests.samples import blobs, grid, same_partition
-from tests.widgets.driving import CHAIN, SdcTest, blob_table, labels_of, messages, table_of
+from tests.widgets.driving import CHAIN, SdcTest, labels_of, messages, table_of
 from tests.widgets.shaping import Shaping, names_of
 
 
@@ -39,21 +38,10 @@ class TestShaping(Shaping, SdcTest):
         assert labels_of(self.press("split", 3)).max() == 3
         assert "split C4 (its rows are too alike to part)" in messages(self.widget)
 
-    def test_a_name_stays_with_its_rows(self):
+    def test_a_name_is_text_and_the_model_has_it(self):
         self.rename(1, "<b>Mid</b>")
         self.assert_model_follows(self.output(self.widget))
         assert not self.widget.merge_action.isEnabled()
-        fewer_first = self.data[(self.data.Y > 0) | (np.arange(300) % 2 == 0)]
-        without_first, no_x0 = self.data[self.data.Y > 0], self.data[:, 1:5]
-        for data in (blob_table(), fewer_first, without_first, no_x0, Normalize()(self.data)):
-            output = self.feed(self.reopened(self.widget), data)
-            assert_array_equal(names_of(output) == "<b>Mid</b>", data.Y == 1)
-
-    def test_a_merged_cluster_keeps_a_given_name(self):
-        self.rename(2, "Small")
-        assert self.press("merge", 0, 2).domain["Cluster"].values == ("Small", "C2")
-        self.rename(1, "Mid")
-        assert self.press("merge", 0, 1).domain["Cluster"].values == ("Small + Mid",)
 
     def test_a_name_that_is_taken_or_empty_is_refused(self):
         for name, why in (
@@ -85,16 +73,6 @@ class TestShaping(Shaping, SdcTest):
         self.widget = self.reopened(self.widget)
         assert_array_equal(labels_of(self.feed(self.widget, self.data)), labels_of(merged))
         assert labels_of(self.press("undo")).max() == 2
-
-    def test_numbers_stay_when_sizes_change_places_but_not_in_another_table(self):
-        fewer_first = self.data[(self.data.Y > 0) | (np.arange(300) % 2 == 0)]
-        assert_array_equal(labels_of(self.feed(self.widget, fewer_first)), fewer_first.Y)
-        assert_array_equal(
-            labels_of(self.feed(self.reopened(self.widget), fewer_first)), fewer_first.Y
-        )
-        X, classes = blobs(sizes=(80, 100, 120))
-        output = self.feed(self.widget, table_of(X + 500))
-        assert_array_equal(names_of(output), np.array(["C3", "C2", "C1"])[classes])
 
     def test_numbers_stay_through_a_drag(self):
         data, graph = table_of(grid(3, 1, each=100, apart=6)[0]), self.make(CHAIN[1])

@@ -49,6 +49,7 @@ class Constraints:
     ignored_valleys: frozenset[int] = frozenset()
 
     def refine_alike(self, other: "Constraints") -> bool:
-        """Whether the two make the same refined clusters of one search, before any edit."""
+        """Whether the two make the same refined clusters of one search, and have no edits."""
         names = "n_clusters", "hand_cuts", "replaced_cuts", "known_groups"
-        return all(getattr(self, name) == getattr(other, name) for name in names)
+        is_alike = all(getattr(self, name) == getattr(other, name) for name in names)
+        return is_alike and not (self.edits or other.edits)

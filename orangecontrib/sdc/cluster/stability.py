@@ -66,11 +66,12 @@ def assess(
         return None
     runs, offers, pool, search = [], {}, result.pool, selection.search
     if previous and previous.result.selection is selection and previous.result.pool is pool:
-        runs, asked = (
-            previous.runs,
-            replace(previous.result.constraints, n_clusters=result.constraints.n_clusters),
-        )
-        offers = previous.alternatives if asked.refine_alike(result.constraints) else {}
+        runs, was = previous.runs, previous.result.constraints
+        if (was.hand_cuts, was.replaced_cuts) == (
+            result.constraints.hand_cuts,
+            result.constraints.replaced_cuts,
+        ):
+            offers = previous.alternatives
     others = {
         k: _labels_with(result, k) for k in cancellable(result.alternatives) if k not in offers
     }

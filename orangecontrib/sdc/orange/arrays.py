@@ -113,7 +113,8 @@ def edited(
         M = _block(list(zip(metas, columns, strict=True)), n_rows)
 
     result = Table()
-    result.domain = Domain(attributes, class_vars, metas)
+    is_same = not (replace or target or drop_metas or add_metas)
+    result.domain = domain if is_same else Domain(attributes, class_vars, metas)
     with result.unlocked_reference():
         result.X, result.Y, result.metas, result.W = X, Y, M, data.W
     result.ids, result.name, result.attributes = data.ids, data.name, deepcopy(data.attributes)

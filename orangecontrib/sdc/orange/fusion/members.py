@@ -21,7 +21,9 @@ def shown_rows(clustering: Clustering) -> tuple[np.ndarray, list[str], bool]:
     rows, table = np.flatnonzero(labels >= 0), clustering.input.source.own
     each = sample_of_each(labels, min(_LEAST_OF_EACH, size // clustering.result.n_clusters))
     rows, found = np.union1d(rows[seeded_sample(len(rows), size)], each), []
-    for variable in (var for var in table.domain.metas if not var.is_continuous):
+    for variable in table.domain.metas:
+        if not (variable.is_string or len(getattr(variable, "values", ())) > _MOST * len(rows)):
+            continue
         texts = map(variable.str_val, table.get_column(variable)[rows])
         names = ["" if text == "?" else " ".join(text.split()) for text in texts]
         if len(set(names)) > _MOST * len(names):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...utils.ordering import places_among
+from ...utils.parallel import column_blocks
 from ...utils.progress import cancellable
 
 
@@ -24,8 +25,9 @@ class Moves:
         rows = rows[np.argsort(ids[rows], kind="stable")]
         moved = after[rows]
         is_telltale = np.empty(moved.shape, dtype=bool)
-        for j in cancellable(range(before.shape[1])):
-            is_telltale[:, j] = places_among(before[:, j], moved[:, j]) < 0
+        for part in cancellable(column_blocks(before)):
+            places = places_among(_keys(before[:, part]), _keys(moved[:, part]))
+            is_telltale[:, part] = places.reshape(moved[:, part].shape) < 0
         return cls(ids[rows], before[rows], moved, is_telltale)
 
     def joined(self, other: "Moves") -> "Moves":
@@ -62,3 +64,9 @@ class Moves:
         own = np.array(values)
         own[found] = before[places[found]]
         return own
+
+
+def _keys(X: np.ndarray) -> np.ndarray:
+    """A number for each cell, row by row, that only the same value in the same column shares."""
+    salts = np.arange(X.shape[1], dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    return ((X + 0.0).view(np.uint64) ^ salts).ravel()

@@ -8,7 +8,9 @@ from Orange.data import Table
 from ...cuts.gravity import Moved
 from ...preprocessing.table import PreparedTable
 from ...utils.progress import Progress, silent
+from ..arrays import edited, numeric_features
 from ..source import Handover, Request, prepare_table
+from .restoration import restore
 from .step import GravityStep, fit_gravity, moved_table
 
 
@@ -32,6 +34,7 @@ def enhance_table(
     progress: Progress = silent,
 ) -> Enhancement:
     """Redo only what changed since the `last` work on this data."""
+    is_own = numeric_features(data.domain) and restore(data) == (data, "")  # no earlier gravity
     if last and last.step.gravity.scale == scale:
         table, step, moved, displacement = last.table, last.step, last.moved, last.displacement
     else:
@@ -39,4 +42,8 @@ def enhance_table(
         step, moved = fit_gravity(data, table, scale, progress)
         displacement = step.displacement(table.given, moved.values)
     output = moved_table(data, step, moved, displacement if with_displacement else None)
-    return Enhancement(table, step, moved, displacement, Handover(table=table).on(output))
+    own = None
+    if is_own:
+        added = output.domain.metas[len(data.domain.metas) :]
+        own = edited(data, add_metas=[(variable, displacement) for variable in added])
+    return Enhancement(table, step, moved, displacement, Handover(own, table=table).on(output))

@@ -102,14 +102,18 @@ def _unlinked(
     """Moved columns that no longer say how they were made: those that a running Gravity Enhance
     can still put back, and those that it cannot."""
     places = [(step, step.places_by_name) for step in GravityStep.living()]
+    names = {name for _, found in places for name in found}
+    variables = [
+        var
+        for var in all_variables(data.domain)
+        if var.is_continuous and (MARK in var.attributes or before_renaming(var).name in names)
+        if not (_is_ours(before_renaming(var)) or var in derived)
+    ]
     columns, lost = {}, []
-    for var in all_variables(data.domain):
-        if var in derived or _is_ours(before_renaming(var)):
-            continue
-        name = before_renaming(var).name
+    for var, values in zip(variables, matrix(data, variables).T, strict=True):
+        name, own = before_renaming(var).name, values
         steps = [(step, found[name]) for step, found in places if name in found]
-        values = own = matrix(data, [var])[:, 0] if steps and var.is_continuous else np.empty(0)
-        for step, j in steps if len(values) else ():
+        for step, j in steps:
             own = step.moves.put_back(j, own, data.ids, by_value=False)
         if not np.array_equal(own, values, equal_nan=True):
             columns[var] = var.copy(), own

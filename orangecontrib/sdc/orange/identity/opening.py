@@ -13,6 +13,7 @@ from ..arrays import codes, edited, matrix
 from ..fusion.chart import fit_projection
 from ..fusion.clustering import Clustering
 from ..fusion.inputs import FusionInput
+from ..fusion.summaries import ClusterSummary, summarise
 from ..mending.variables import reader_of
 from ..source import Request, Source, prepare_table
 from .carrying import carried, continued
@@ -71,6 +72,20 @@ def open_clusters(
     )
     clustering = replace(clustering, not_applied=(*clustering.not_applied, *not_applied))
     return clustering, memory.with_record(replace(record, row_ids=data.ids, found=outcome), records)
+
+
+def finish(
+    clustering: Clustering, memory: Memory, progress: Progress = silent
+) -> tuple[Clustering, list[ClusterSummary], Memory]:
+    """After `open_clusters`: make the pending edits, order the clusters, and describe them."""
+    edited = clustering.with_edits(memory.pending)
+    clustering = edited.by_number()
+    summaries = summarise(clustering, progress)
+    descriptions = {
+        cluster.id: (summary.conditions, summary.description, summary.at_a_glance)
+        for cluster, summary in zip(clustering.clusters, summaries, strict=True)
+    }
+    return clustering, summaries, memory.showing(edited.stages, descriptions)
 
 
 def _reopened(clustering: Clustering, record: Record, outcome: str) -> tuple[Clustering, Record]:

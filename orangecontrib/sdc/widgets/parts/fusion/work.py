@@ -13,9 +13,9 @@ from ....explain.tree import Branch
 from ....orange.fusion.account import columns_sentence
 from ....orange.fusion.clustering import Clustering
 from ....orange.fusion.inputs import FusionInput
-from ....orange.fusion.summaries import ClusterSummary, question_tree, summarise
+from ....orange.fusion.summaries import ClusterSummary, question_tree
 from ....orange.identity.memory import Memory
-from ....orange.identity.opening import open_clusters
+from ....orange.identity.opening import finish, open_clusters
 from ....orange.source import Request
 from ....utils.progress import Progress, stage
 from ....utils.wording import in_a_row
@@ -110,22 +110,14 @@ def _clustered(
     asked: tuple[Request, bool, Memory],
     progress: Progress,
 ) -> FusionOutput:
-    (edited, memory), selection = (
-        open_clusters(given, asked[2], asked[1], previous, stage(progress, 0, 0.8)),
-        list[str](),
-    )
+    _, keeps, memory = asked
+    clustering, memory = open_clusters(given, memory, keeps, previous, stage(progress, 0, 0.8))
+    selection: list[str] = []
     if memory.unopened:
-        edited, unopened, selection = open_in(edited, memory.unopened)
+        clustering, unopened, selection = open_in(clustering, memory.unopened)
         memory = replace(memory, unopened=unopened)
-    edited = edited.with_edits(memory.pending)
-    clustering = edited.by_number()
-    summaries, _ = summarise(clustering, stage(progress, 0.8, 1)), clustering.top_features  # cached
-    descriptions = {
-        c.id: (s.conditions, s.description, s.at_a_glance)
-        for c, s in zip(clustering.clusters, summaries, strict=True)
-    }
-    memory = memory.showing(edited.stages, descriptions)
-    memory.literal()  # cached, so that saving is quick
+    clustering, summaries, memory = finish(clustering, memory, stage(progress, 0.8, 1))
+    _ = clustering.top_features  # cached, so that showing is quick
     points = Points.of(clustering, clustering.projection) if clustering.projection else None
     return FusionOutput(
         asked,
