@@ -37,7 +37,7 @@ from .orange.gravity.output import enhance_table
 from .orange.known import marks_examples
 from .orange.mending.variables import reader_of, typed_name
 from .orange.model import SDCModel
-from .orange.profiles import Asked, Profiles
+from .orange.profiles import ProfileOptions, Profiles
 from .orange.source import Request
 from .orange.text import misspelled_categories
 from .preprocessing.findings import with_cures
@@ -139,8 +139,8 @@ def write_outputs(
         with progress_line("Writing") as progress:
             write_file(source, added, options.output, notes.append, progress)
     if options.profiles:
-        profiles = Profiles.of(table, Asked(table.domain.metas[-1]))
-        write_table(profiles.table(), options.profiles, source.dialect, notes.append)
+        profiles = Profiles(table, ProfileOptions(table.domain.metas[-1]))
+        write_table(profiles.table, options.profiles, source.dialect, notes.append)
     for line in filter(None, notes):
         note(line)
 

@@ -1,4 +1,4 @@
-"""How one column's values are spread in each cluster."""
+"""How the columns' values are distributed in each cluster."""
 
 from dataclasses import dataclass
 
@@ -10,9 +10,11 @@ from ..cluster.importance import StratifiedSample
 from ..preprocessing.log_transforms import choose_log_transforms
 from ..preprocessing.sorted_columns import SortedColumns
 from ..utils.log_transform import LogTransform
-from ..utils.numbers import shrink
+from ..utils.numbers import power_of_two_near, shrink
+from ..utils.progress import cancellable
 
 MOST_BARS = 12
+WHOLE_TABLE = -1  # in place of a cluster: all of them together
 
 _BINS = 16
 _BY_CHANCE = 0.01  # that any column's gaps are said to differ where none do
@@ -21,8 +23,11 @@ _NOTABLE = 0.1  # between two clusters' shares of gaps
 
 @dataclass(frozen=True)
 class Distribution:
-    """`rows` is clusters by bins. `marks` holds each bar's value, or else the bins' two ends. The
-    outer bins also hold the few values beyond those."""
+    """A bar chart or a histogram for each cluster. `rows` (k, n_bins) are estimated counts.
+
+    `marks` holds each bar's value, or else the histogram's two ends. Its outer bins also hold the
+    few values beyond those.
+    """
 
     rows: np.ndarray
     marks: np.ndarray
@@ -43,10 +48,8 @@ class Distribution:
             return cls(sample.tally(bins, len(kept)), values[kept], True)
         ascending = SortedColumns.of(column[:, None])
         found = choose_log_transforms(ascending, np.zeros(1, dtype=np.intp))
-        log_transform, ends = (
-            LogTransform(found.origin[0], found.width[0]),
-            ascending.at([0.005, 0.995])[:, 0],
-        )
+        log_transform = LogTransform(found.origin[0], found.width[0])
+        ends = ascending.at([0.005, 0.995])[:, 0]
         ends = ends if ends[0] < ends[1] else values[[0, -1]]
         along, (low, high) = (
             shrink(log_transform.transform(part), 1.0) for part in (column[known], ends)
@@ -62,13 +65,31 @@ class Distribution:
         return cls(sample.tally(bins, n_bins), ends, False, bool(log_transform.width))
 
     def shares(self, cluster: int) -> np.ndarray:
-        """Of a cluster's known values, or for -1 of the whole table's."""
-        rows = self.rows.sum(axis=0) if cluster < 0 else self.rows[cluster]
+        """Each bin's share (n_bins,) of the known values of a cluster, or of the `WHOLE_TABLE`."""
+        rows = self.rows.sum(axis=0) if cluster == WHOLE_TABLE else self.rows[cluster]
         return rows / max(rows.sum(), 1e-9)
 
 
+def typical_values(X: np.ndarray, is_categorical: np.ndarray, medians: bool) -> np.ndarray:
+    """Three rows (3, d) for `X` (n, d): each column's mean, median or mode; the mode's share of
+    the known values, or NaN for numbers; and the count of gaps."""
+    n_known = (~np.isnan(X)).sum(axis=0)
+    typical, mode_shares = np.full((2, X.shape[1]), np.nan)
+    numeric = np.flatnonzero(~is_categorical & (n_known > 0))
+    if medians:
+        typical[numeric] = 2 * np.nanmedian(X[:, numeric] / 2, axis=0)  # halved against overflow
+    else:
+        unit = 2 * power_of_two_near(len(X) + 1)  # so that no sum overflows
+        typical[numeric] = np.nansum(X[:, numeric] / unit, axis=0) / n_known[numeric] * unit
+    for j in cancellable(np.flatnonzero(is_categorical & (n_known > 0))):
+        counts = np.bincount(X[~np.isnan(X[:, j]), j].astype(np.intp))
+        typical[j], mode_shares[j] = counts.argmax(), counts.max() / n_known[j]
+    return np.array([typical, mode_shares, len(X) - n_known])
+
+
 def gaps_differ(gaps: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """From counts, clusters by columns: where some clusters lack a value notably more often."""
+    """For each column (d,), whether some clusters lack its value notably more often: a G-test
+    with Bonferroni's correction, on the counts of `gaps` (k, d) in clusters of `sizes` (k,)."""
     gaps, sizes = gaps[sizes > 0], sizes[sizes > 0, None]
     if len(sizes) < 2:
         return np.zeros(gaps.shape[1], dtype=bool)

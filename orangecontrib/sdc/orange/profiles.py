@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache, partial
 
 import numpy as np
 from Orange.data import (
@@ -16,11 +17,11 @@ from Orange.data.util import get_unique_names
 
 from ..cluster.importance import StratifiedSample
 from ..cluster.model import ClusterModel
-from ..explain.distributions import Distribution, gaps_differ
+from ..explain.distributions import WHOLE_TABLE, Distribution, gaps_differ, typical_values
 from ..explain.top_features import top_features
 from ..preprocessing.gaps import mask_gaps
 from ..utils.limits import UnusableData
-from ..utils.numbers import power_of_two_near, varies
+from ..utils.numbers import varies
 from ..utils.ordering import rows_by_label
 from ..utils.progress import Progress, cancellable, silent
 from .arrays import Column, assembled, codes, matrix
@@ -30,10 +31,12 @@ from .text import presence_words
 
 MOST_CLUSTERS = 1_000
 
+_CACHED_DISTRIBUTIONS = 200
+
 
 @dataclass(frozen=True)
-class Asked:
-    """With `others`, the target and the metas are profiled too."""
+class ProfileOptions:
+    """`column` holds the clusters. With `others`, the target and the metas are profiled too."""
 
     column: Variable
     others: bool = False
@@ -42,180 +45,181 @@ class Asked:
     standardised: bool = False
 
 
-@dataclass(frozen=True, eq=False)
 class Profiles:
-    """Arrays are clusters by `variables`. `typical` holds means, medians or commonest values,
-    and `agreeing` the share of a cluster's known values that are its commonest.
+    """The statistics of d `variables`, features first, in k clusters and in the `WHOLE_TABLE`.
 
-    Their last row is for all the clusters together. The first `n_features` are features.
-    `gap_codes` are by column name, and `extremes` holds the least and the greatest values.
+    Attributes
+    ----------
+    labels : ndarray of shape (n,)
+    sizes : ndarray of shape (k + 1,)
+    typical, mode_shares, n_gaps : ndarray of shape (k + 1, d)
+        See `typical_values`.
+    extremes : ndarray of shape (2, d)
+        The least and the greatest values.
+    is_used : ndarray of shape (d,)
+        Whether the clusters rest on the variable.
+    gap_codes : list of d tuples
+        The values that the clustering took for gaps.
+    infinite : list of str
+        The names of the variables that have infinite values.
+    distribution : callable
+        From a variable's index to its `Distribution` in the `sample`.
+    table : Table
+        A row for each cluster.
     """
 
-    asked: Asked
-    variables: list[Variable]
-    labels: np.ndarray
-    sample: StratifiedSample
-    typical: np.ndarray
-    agreeing: np.ndarray
-    gaps: np.ndarray
-    n_features: int
-    is_used: np.ndarray
-    gap_codes: dict[str, tuple[float, ...]]
-    infinite: list[str]
-    extremes: np.ndarray
-
-    @classmethod
-    def of(cls, data: Table, asked: Asked, progress: Progress = silent) -> "Profiles":
-        k, domain = len(asked.column.values), data.domain
-        if k > MOST_CLUSTERS:
-            raise UnusableData(
-                f"{asked.column.name} has {k:,} values. Choose a column that names at most "
-                f"{MOST_CLUSTERS:,} groups."
-            )
-        labels = codes(matrix(data, [asked.column])[:, 0])
-        if labels.max() < 0:
-            raise UnusableData(f"No row has a value in {asked.column.name}. Choose another column.")
-        others = domain.class_vars + domain.metas if asked.others else ()
-        variables = [
-            v for v in domain.attributes + others if v.is_primitive() and v != asked.column
+    def __init__(self, data: Table, options: ProfileOptions, progress: Progress = silent) -> None:
+        self.options = options
+        self.labels = labels = _cluster_labels(data, options.column)
+        domain, k = data.domain, len(options.column.values)
+        others = domain.class_vars + domain.metas if options.others else ()
+        self.variables = variables = [
+            var
+            for var in domain.attributes + others
+            if var.is_primitive() and var != options.column
         ]
         if not variables:
             raise UnusableData("There are no features to profile. Tick “Target and metas”.")
-        labeller = labeller_of(asked.column)
-        gap_codes = _gap_codes(labeller, variables)
+        n_features = len(domain.attributes) - (options.column in domain.attributes)
+        labeller = labeller_of(options.column)
+        self.noun = "slice" if labeller and labeller.are_slices else "cluster"
+        self.gap_codes, self.is_used, by_presence = _roles(labeller, variables, n_features)
+
         X = matrix(data, variables)
-        infinite = [variables[j].name for j in np.flatnonzero(np.isinf(X).any(axis=0))]
-        X = mask_gaps(X, tuple(gap_codes.get(v.name, ()) * asked.codes_as_gaps for v in variables))
-        n_features = len(domain.attributes) - (asked.column in domain.attributes)
-        is_used = _are_used(labeller, variables, n_features)
-        by_presence = np.full(len(variables), _by_presence(labeller, variables))
+        self.infinite = [variables[j].name for j in np.flatnonzero(np.isinf(X).any(axis=0))]
+        X = mask_gaps(X, tuple(own if options.codes_as_gaps else () for own in self.gap_codes))
         for j in np.flatnonzero(by_presence):
-            if not varies(X[:, j]):
+            if not varies(X[:, j]):  # a column of ticks
                 variables[j] = DiscreteVariable(variables[j].name, presence_words(True))
                 X[:, j] = np.isnan(X[:, j])
         is_categorical = np.array([var.is_discrete for var in variables])
-        sample = StratifiedSample.of(X, is_categorical, labels, k, by_presence)
-        typical, agreeing, gaps = np.full((3, k + 1, len(variables)), np.nan)
+
+        self.sample = StratifiedSample.of(X, is_categorical, labels, k, by_presence)
+        self.distribution = lru_cache(_CACHED_DISTRIBUTIONS)(partial(Distribution.of, self.sample))
+        self.sizes = np.append(self.sample.sizes, self.sample.sizes.sum())
+        statistics = np.empty((3, k + 1, len(variables)))
         for i, rows in enumerate([*rows_by_label(labels, k), labels >= 0]):
             progress(i / (k + 1))
-            typical[i], agreeing[i], gaps[i] = _typical(X[rows], is_categorical, asked.medians)
-        extremes = np.array([end.reduce(X[labels >= 0]) for end in (np.fmin, np.fmax)])
-        facts = n_features, is_used, gap_codes, infinite, extremes
-        return cls(asked, variables, labels, sample, typical, agreeing, gaps, *facts)
+            statistics[:, i] = typical_values(X[rows], is_categorical, options.medians)
+        self.typical, self.mode_shares, self.n_gaps = statistics
+        self.extremes = np.array([end.reduce(X[labels >= 0]) for end in (np.fmin, np.fmax)])
+        self.table = self._table(n_features)
 
-    @property
-    def sizes(self) -> np.ndarray:
-        return self.sample.sizes
-
-    @property
-    def noun(self) -> str:
-        labeller = labeller_of(self.asked.column)
-        return "slice" if labeller and labeller.are_slices else "cluster"
-
-    def ranking(self, pair: Sequence[int] = ()) -> "FeatureRanking":
-        """For all the clusters, or for a `pair` of them."""
-        clusters = list(pair or range(len(self.sizes)))
-        sample = self.sample.only(clusters) if pair else self.sample
-        importance, names = sample.importance, [var.name for var in self.variables]
-        order = np.lexsort((-importance.round(6), ~self.is_used))
-        telling = [names[j] for j in top_features(sample, np.flatnonzero(self.is_used), names)]
-        differ = gaps_differ(self.gaps[clusters], self.sizes[clusters])
-        return FeatureRanking(clusters, order, importance, differ, telling)
-
-    def table(self) -> Table:
+    def _table(self, n_features: int) -> Table:
         """The size is a meta, so that it does not swamp a heat map."""
-        columns = [
-            (_summarising(var), values)
-            for var, values in zip(self.variables, self.typical[:-1].T, strict=True)
-        ]
-        features, others = columns[: self.n_features], columns[self.n_features :]
-        if self.asked.standardised:
+        columns = list(zip(map(_plain, self.variables), self.typical[:-1].T, strict=True))
+        features, others = columns[:n_features], columns[n_features:]
+        if self.options.standardised:
             features, others = self._standardised(), []
-        cluster = _summarising(self.asked.column)
+        cluster = _plain(self.options.column)
         size = get_unique_names([var.name for var in (*self.variables, cluster)], "Size")
         metas = [
-            (cluster, np.arange(len(self.sizes))),
-            (ContinuousVariable(size, number_of_decimals=0), self.sizes),
+            (cluster, np.arange(len(cluster.values))),
+            (ContinuousVariable(size, number_of_decimals=0), self.sample.sizes),
         ]
         table = assembled(features, (), metas + others)
         table.name = "Profiles"
         return table
 
     def _standardised(self) -> list[Column]:
-        """The used features, in deviations from the whole table. A category counts as its share."""
-        sample, found = self.sample, {}
+        """The used features as z-scores in the whole table. A category counts as its share."""
+        sample, scores = self.sample, {}
         for j in cancellable(np.flatnonzero(self.is_used)):
             variable, column = self.variables[j], sample.X[:, j]
             if variable.is_discrete:
-                spread = Distribution.of(sample, j)
-                shares = (
-                    spread.rows
-                    / np.where(spread.rows.any(axis=1), spread.rows.sum(axis=1), np.nan)[:, None]
-                )
-                levels = [*zip(spread.marks, shares.T, spread.shares(-1), strict=True)]
-                if len(levels) == 2:  # one says it all
+                bars = self.distribution(j)
+                totals = bars.rows.sum(axis=1)
+                shares = bars.rows.T / np.where(totals > 0, totals, np.nan)
+                levels = [*zip(bars.marks, shares, bars.shares(WHOLE_TABLE), strict=True)]
+                if len(levels) == 2:  # one says it all: the second, or "ticked"
                     del levels[variable.values == presence_words(True)]
                 for value, own, whole in levels:
                     name = f"{variable.name}={variable.values[int(value)]}"
-                    found[name] = (own - whole) / np.sqrt(whole * (1 - whole) + 1e-12)
+                    scores[name] = (own - whole) / np.sqrt(whole * (1 - whole) + 1e-12)
             elif varies(column):
                 known, unit = ~np.isnan(column), np.nanmax(np.abs(column))
                 variance = np.cov(column[known] / unit, aweights=sample.weights[known], ddof=0)
                 typical = self.typical[:, j] / unit
-                found[variable.name] = (typical[:-1] - typical[-1]) / np.sqrt(variance)
-        return [(ContinuousVariable(name, 2), values) for name, values in found.items()]
+                scores[variable.name] = (typical[:-1] - typical[WHOLE_TABLE]) / np.sqrt(variance)
+        return [(ContinuousVariable(name, 2), values) for name, values in scores.items()]
 
-    def features_table(self, ranking: "FeatureRanking") -> Table:
-        rows, clusters = ranking.order, ranking.clusters
-        gap_shares = self.gaps[clusters].sum(axis=0) / max(self.sizes[clusters].sum(), 1)
-        numbers = [
-            (ContinuousVariable(name, number_of_decimals=3), values[rows])
-            for name, values in (("Importance", ranking.importance), ("Share of gaps", gap_shares))
-        ]
-        metas = [
-            (
-                StringVariable("Feature"),
-                np.array([self.variables[j].name for j in rows], dtype=object),
-            )
-        ]
-        for name, flags in (("Gaps differ", ranking.gaps_differ), ("Used", self.is_used)):
-            metas.append((DiscreteVariable(name, ("no", "yes")), flags[rows].astype(float)))
-        table = assembled(numbers, (), metas)
+
+class FeatureRanking:
+    """How the variables of some `profiles` tell all the `clusters` apart, or a `pair` of them.
+
+    Attributes
+    ----------
+    importance, gaps_differ : ndarray of shape (d,)
+    order : ndarray of shape (d,)
+        By falling importance, with the unused variables last.
+    top_names : list of str
+        The few that the headline names.
+    """
+
+    def __init__(self, profiles: Profiles, pair: Sequence[int] = ()) -> None:
+        self.profiles, self.pair = profiles, pair
+        self.clusters = clusters = list(pair or range(len(profiles.sample.sizes)))
+        sample = profiles.sample.only(clusters) if pair else profiles.sample
+        self.importance = sample.importance
+        self.gaps_differ = gaps_differ(profiles.n_gaps[clusters], profiles.sizes[clusters])
+        self.order = np.lexsort((-self.importance.round(6), ~profiles.is_used))
+        names = [var.name for var in profiles.variables]
+        top = top_features(sample, np.flatnonzero(profiles.is_used), names)
+        self.top_names = [names[j] for j in top]
+
+    def table(self) -> Table:
+        """A row for each variable."""
+        profiles, order = self.profiles, self.order
+        n_rows = max(profiles.sizes[self.clusters].sum(), 1)
+        gap_shares = profiles.n_gaps[self.clusters].sum(axis=0) / n_rows
+        table = assembled(
+            [
+                (ContinuousVariable("Importance", number_of_decimals=3), self.importance[order]),
+                (ContinuousVariable("Share of gaps", number_of_decimals=3), gap_shares[order]),
+            ],
+            metas=[
+                (StringVariable("Feature"), np.array([profiles.variables[j].name for j in order])),
+                (DiscreteVariable("Gaps differ", ("no", "yes")), self.gaps_differ[order] * 1.0),
+                (DiscreteVariable("Used", ("no", "yes")), profiles.is_used[order] * 1.0),
+            ],
+        )
         table.name = "Features"
         return table
 
 
-@dataclass(frozen=True)
-class FeatureRanking:
-    """How the columns tell some `clusters` apart. In their `order`, the unused ones come last."""
-
-    clusters: list[int]
-    order: np.ndarray
-    importance: np.ndarray
-    gaps_differ: np.ndarray
-    telling: list[str]
-
-
-def _typical(X: np.ndarray, is_categorical: np.ndarray, medians: bool) -> tuple[np.ndarray, ...]:
-    """For one cluster's rows."""
-    n_known = (~np.isnan(X)).sum(axis=0)
-    typical, agreeing = np.full((2, X.shape[1]), np.nan)
-    numeric = np.flatnonzero(~is_categorical & (n_known > 0))
-    if medians and len(numeric):
-        ascending, counts = np.sort(X[:, numeric], axis=0), n_known[numeric]
-        middle = np.take_along_axis(ascending, np.array([(counts - 1) // 2, counts // 2]), axis=0)
-        typical[numeric] = (middle / 2).sum(axis=0)
-    else:
-        unit = 2 * power_of_two_near(len(X) + 1)  # so that no sum overflows
-        typical[numeric] = np.nansum(X[:, numeric] / unit, axis=0) / n_known[numeric] * unit
-    for j in cancellable(np.flatnonzero(is_categorical & (n_known > 0))):
-        counts = np.bincount(codes(X[:, j]) + 1)[1:]
-        typical[j], agreeing[j] = counts.argmax(), counts.max() / n_known[j]
-    return typical, agreeing, len(X) - n_known
+def _cluster_labels(data: Table, column: Variable) -> np.ndarray:
+    if len(column.values) > MOST_CLUSTERS:
+        raise UnusableData(
+            f"{column.name} has {len(column.values):,} values. Choose a column that names at most "
+            f"{MOST_CLUSTERS:,} groups."
+        )
+    labels = codes(matrix(data, [column])[:, 0])
+    if labels.max() < 0:
+        raise UnusableData(f"No row has a value in {column.name}. Choose another column.")
+    return labels
 
 
-def _summarising(variable: Variable) -> Variable:
-    """A plain namesake. A mean of whole numbers needs decimals that they do not."""
+def _roles(
+    labeller: Labeller | None, variables: list[Variable], n_features: int
+) -> tuple[list[tuple[float, ...]], np.ndarray, np.ndarray]:
+    """What the clustering made of each variable: its gap codes, whether it was used (d,), and
+    whether its presence was (d,). Another widget's clusters are taken to rest on all features."""
+    gap_codes: list[tuple[float, ...]] = [()] * len(variables)
+    is_used = np.arange(len(variables)) < n_features
+    by_presence = np.zeros(len(variables), dtype=bool)
+    if labeller:
+        model = labeller.model
+        places = {before_renaming(var): j for j, var in enumerate(labeller.features)}
+        inputs = np.array([places.get(before_renaming(var), -1) for var in variables])
+        gap_codes = [tuple(model.gap_codes[j]) if j >= 0 else () for j in inputs]
+        if isinstance(model, ClusterModel):
+            is_used = np.where(inputs >= 0, np.isin(inputs, model.columns), is_used)
+            by_presence = np.isin(inputs, model.presence_columns)
+    return gap_codes, is_used, by_presence
+
+
+def _plain(variable: Variable) -> Variable:
+    """An underived namesake. A mean of whole numbers needs decimals that they do not."""
     if variable.is_discrete:
         plain = DiscreteVariable(variable.name, variable.values)
         plain.attributes.update(
@@ -227,36 +231,3 @@ def _summarising(variable: Variable) -> Variable:
             variable.name, have_date=variable.have_date, have_time=variable.have_time
         )
     return ContinuousVariable(variable.name)
-
-
-def _places(labeller: Labeller, variables: list[Variable]) -> list[int | None]:
-    """Each variable's place among the features that were clustered."""
-    places = {before_renaming(var): j for j, var in enumerate(labeller.features)}
-    return [places.get(before_renaming(var)) for var in variables]
-
-
-def _gap_codes(
-    labeller: Labeller | None, variables: list[Variable]
-) -> dict[str, tuple[float, ...]]:
-    if labeller is None:
-        return {}
-    found = labeller.model.gap_codes
-    pairs = zip(variables, _places(labeller, variables), strict=True)
-    return {var.name: tuple(found[j]) for var, j in pairs if j is not None and found[j]}
-
-
-def _by_presence(labeller: Labeller | None, variables: list[Variable]) -> np.ndarray | bool:
-    if not (labeller and isinstance(model := labeller.model, ClusterModel)):
-        return False
-    found = set(model.presence_columns.tolist())
-    return np.array([j in found for j in _places(labeller, variables)])
-
-
-def _are_used(labeller: Labeller | None, variables: list[Variable], n_features: int) -> np.ndarray:
-    """Another widget's clusters are taken to rest on all the features."""
-    is_used = np.arange(len(variables)) < n_features
-    if labeller and isinstance(model := labeller.model, ClusterModel):
-        used = set(model.columns.tolist())
-        for i, j in enumerate(_places(labeller, variables)):
-            is_used[i] = is_used[i] if j is None else j in used
-    return is_used

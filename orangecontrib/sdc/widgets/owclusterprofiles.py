@@ -1,7 +1,7 @@
 """The Cluster Profiles widget."""
 
 import re
-from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,51 +12,30 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Msg, Output
 
 from ..orange.model import cluster_ids, labeller_of, looks_like_clusters
-from ..orange.profiles import MOST_CLUSTERS, Asked, FeatureRanking, Profiles
+from ..orange.profile_text import headline, legend
+from ..orange.profiles import MOST_CLUSTERS, FeatureRanking, ProfileOptions, Profiles
 from ..utils.progress import Progress
-from ..utils.wording import counted, in_a_row, listed
+from ..utils.wording import counted, listed
 from .parts.base import SdcWidget, say
 from .parts.controls import VariableCombo, add_label, clicked
-from .parts.profiles.cells import ProfileCells
-from .parts.profiles.grid import ProfileGrid
-
-KEY = (
-    "Colored bars: the cluster’s values. Grey line: {}. Below them: its {} or commonest value.\n"
-    "Importance: how well a feature tells them apart, from 0 to 1."
-)
-
-
-@dataclass(frozen=True)
-class Profiled:
-    profiles: Profiles
-    pair: list[int]
-    ranking: FeatureRanking
-    table: Table
-    features: Table
-    selected: Table | None
+from .parts.profiles.grid import GridPicture, ProfileGrid, pictured
 
 
 def profile(
     data: Table,
-    last: Profiled | None,
-    asked: Asked,
+    last: FeatureRanking | None,
+    options: ProfileOptions,
     pair: list[int],
     selection: list[int],
     progress: Progress,
-) -> Profiled:
-    """Redo only what changed."""
-    if last and last.profiles.asked == asked:
-        profiles, table = last.profiles, last.table
+) -> tuple[FeatureRanking, Table | None]:
+    """The ranking and the selected rows. What has not changed since the `last` is reused."""
+    if last is None or last.profiles.options != options:
+        ranking = FeatureRanking(Profiles(data, options, progress), pair)
     else:
-        profiles, last = Profiles.of(data, asked, progress), None
-        table = profiles.table()
-    if last and last.pair == pair:
-        ranking, features = last.ranking, last.features
-    else:
-        ranking = profiles.ranking(pair)
-        features = profiles.features_table(ranking)
-    rows = np.flatnonzero(np.isin(profiles.labels, selection))
-    return Profiled(profiles, pair, ranking, table, features, data[rows] if len(rows) else None)
+        ranking = last if last.pair == pair else FeatureRanking(last.profiles, pair)
+    rows = np.flatnonzero(np.isin(ranking.profiles.labels, selection))
+    return ranking, data[rows] if len(rows) else None
 
 
 def likeliest(columns: list[Variable]) -> int:
@@ -101,9 +80,7 @@ class OWClusterProfiles(SdcWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.result: Profiled | None = None
-        self._names: tuple[str, ...] = ()
-        self._keys: tuple[str, ...] = ()
+        self.result: FeatureRanking | None = None
         box = gui.vBox(self.controlArea, "Clusters")
         self.column_combo = VariableCombo(box, "The column that names each row's cluster")
         self.column_combo.chosen.connect(self._on_column_chosen)
@@ -134,12 +111,14 @@ class OWClusterProfiles(SdcWidget):
         self.grid.cluster_clicked.connect(self._on_clicked)
         self.mainArea.layout().addWidget(self.grid, 1)
         self.resize(1020, 640)
-        self._offer_pair()
-        self._show()
+        self.open_data()
 
     @property
     def picture(self) -> QGraphicsScene:
-        return self.grid.picture()
+        scene = QGraphicsScene()
+        if self.result:
+            scene.addItem(GridPicture(self.grid, self.result))
+        return scene
 
     def open_data(self) -> None:
         domain = self.data.domain if self.data is not None else None
@@ -181,12 +160,13 @@ class OWClusterProfiles(SdcWidget):
 
     def _offer_pair(self) -> None:
         column = self._column()
-        self._names = column.values[:MOST_CLUSTERS] if column else ()
-        self._keys = cluster_ids(column) if column else ()
+        self._names: tuple[str, ...] = column.values[:MOST_CLUSTERS] if column else ()
+        self._keys: tuple[str, ...] = cluster_ids(column) if column else ()
         (first, second), pair = self.pair_combos, self._pair()
-        for combo, entries in ((first, ["All clusters", *self._names]), (second, self._names)):
-            combo.clear()
-            combo.addItems(f"with {entry}" if combo is second else entry for entry in entries)
+        first.clear()
+        first.addItems(["All clusters", *self._names])
+        second.clear()
+        second.addItems(f"with {name}" for name in self._names)
         first.setEnabled(len(self._names) > 1)
         first.setCurrentIndex(pair[0] + 1 if pair else 0)
         second.setCurrentIndex(pair[1] if pair else -1)
@@ -217,71 +197,63 @@ class OWClusterProfiles(SdcWidget):
         if (column := self._column()) is None:
             self.clear_results()
             return
-        asked = Asked(
+        options = ProfileOptions(
             column, self.show_others, bool(self.use_median), self.codes_as_gaps, self.standardised
         )
-        self.run(profile, self.data, self.result, asked, self._pair(), self._places(self.selection))
+        selection = self._places(self.selection)
+        self.run(profile, self.data, self.result, options, self._pair(), selection)
 
-    def show_result(self, result: Profiled) -> None:
-        last, self.result = self.result, result
-        if last is None or last.table is not result.table:
-            self.Outputs.profiles.send(result.table)
-        if last is None or last.features is not result.features:
+    def show_result(self, result: tuple[FeatureRanking, Table | None]) -> None:
+        ranking, selected = result
+        last, self.result = self.result, ranking
+        if last is None or last.profiles is not ranking.profiles:
+            self.Outputs.profiles.send(ranking.profiles.table)
+        if last is not ranking:
             self._show()
-            self.Outputs.features.send(result.features)
-        self.Outputs.selected_data.send(result.selected)
+            self.Outputs.features.send(ranking.table())
+        self.Outputs.selected_data.send(selected)
 
     def _show(self) -> None:
-        result = self.result
-        self.controls.codes_as_gaps.setVisible(bool(result and result.profiles.gap_codes))
+        ranking = self.result
+        self.controls.codes_as_gaps.setVisible(bool(ranking and any(ranking.profiles.gap_codes)))
         self.Information.clear()
         self.Warning.infinite.clear()
-        if result is None:
+        self.grid.show_ranking(ranking)
+        if ranking is None:
             self.headline.setText("Connect a table that has clusters." if self.data is None else "")
             self.caption.setText("")
-            self.grid.show_cells(None)
             return
-        profiles, ranking = result.profiles, result.ranking
-        names = np.array([var.name for var in profiles.variables], dtype=object)
-        noun = profiles.noun
-        who = in_a_row([self._names[i] for i in result.pair])
-        who = who or f"The {counted(len(self._names), noun)}" + " of one cloud" * (noun == "slice")
-        telling = in_a_row(ranking.telling)
-        self.headline.setText(
-            f"{who} differ most in {telling}." if telling else f"No feature tells {noun}s apart."
-        )
-        other = "the other one" if result.pair else "the whole table"
-        key = KEY.format(other, "median" if profiles.asked.medians else "mean")
-        self.caption.setText(key.replace("cluster", noun))
-        self.grid.show_cells(ProfileCells(profiles, ranking, bool(result.pair)))
+        self.headline.setText(headline(ranking))
+        self.caption.setText(legend(ranking))
         self.grid.select(self._places(self.selection))
-        n_unknown = len(profiles.labels) - int(profiles.sizes.sum())
+        profiles = ranking.profiles
+        n_unknown = int((profiles.labels < 0).sum())
         self.Information.unknown(counted(n_unknown, "row"), shown=n_unknown > 0)
-        say(self.Information.gaps_differ, listed(names[ranking.gaps_differ].tolist()))
-        codes = [
-            f"{code:g} in {name}" for name, found in profiles.gap_codes.items() for code in found
-        ]
-        say(self.Information.gap_codes, listed(codes * profiles.asked.codes_as_gaps))
+        names = [var.name for var in profiles.variables]
+        say(self.Information.gaps_differ, listed([*compress(names, ranking.gaps_differ)]))
+        if profiles.options.codes_as_gaps:
+            by_name = zip(names, profiles.gap_codes, strict=True)
+            codes = [f"{code:g} in {name}" for name, own in by_name for code in own]
+            say(self.Information.gap_codes, listed(codes))
         if profiles.infinite:
             self.Warning.infinite(
                 f"Infinite values count as missing in {listed(profiles.infinite)}."
             )
 
     def send_report(self) -> None:
-        if self.result is None or (cells := self.grid.cells) is None:
+        if (ranking := self.result) is None:
             return
-        counts = len(cells.ranking.order), len(cells.ranking.clusters)
-        nouns = "column", self.result.profiles.noun
-        shown = [
-            f"{min(count, most):,} of {counted(count, noun)}"
-            for count, most, noun in zip(counts, cells.pictured, nouns, strict=True)
-        ]
+        n_features, n_clusters = pictured(ranking)
+        shown = (
+            f"{n_features} of {counted(len(ranking.order), 'column')} and "
+            f"{n_clusters} of {counted(len(ranking.clusters), ranking.profiles.noun)}"
+        )
         self.report_facts(
             "",
             [
                 ("Result", self.headline.text()),
-                ("Column", self.result.profiles.asked.column.name),
-                ("Shown", in_a_row(shown)),
+                ("Column", ranking.profiles.options.column.name),
+                ("Shown", shown),
                 ("Key", self.caption.text()),
             ],
         )

@@ -1,13 +1,13 @@
 """The grid of features by clusters. Only the cells in view are ever painted."""
 
+from itertools import pairwise
 from typing import Any
 
 from AnyQt.QtCore import QEvent, QModelIndex, QRect, QRectF, QSize, Qt, Signal
-from AnyQt.QtGui import QKeyEvent, QPainter, QPalette
+from AnyQt.QtGui import QColor, QKeyEvent, QPainter, QPalette
 from AnyQt.QtWidgets import (
     QApplication,
     QGraphicsRectItem,
-    QGraphicsScene,
     QHeaderView,
     QStyle,
     QStyledItemDelegate,
@@ -15,12 +15,17 @@ from AnyQt.QtWidgets import (
     QToolTip,
 )
 
+from ....explain.distributions import WHOLE_TABLE
+from ....orange.profile_text import cell_details, cluster_title, feature_lines
+from ....orange.profiles import FeatureRanking
 from ..controls import GridModel, styled_as_grid, tooltip
-from ..plotting import faded
-from .cells import ProfileCells
+from ..plotting import faded, ink
+from .cells import paint_cell, paint_feature
 
 _HEADER_CHARACTERS = 27
 _CELL_CHARACTERS = (11, 34)
+_PICTURED_FEATURES = 25
+_PICTURED_CLUSTERS = 16
 
 
 class _FeatureHeader(QHeaderView):
@@ -29,24 +34,16 @@ class _FeatureHeader(QHeaderView):
 
     def paintSection(self, painter: QPainter, rect: QRect, row: int) -> None:
         grid = self.parent()
-        if grid.cells:
-            painter.fillRect(rect, grid.palette().color(QPalette.Base))
-            painter.fillRect(
-                rect.adjusted(0, 0, 0, -1), faded(grid.palette().color(QPalette.Text), 12)
-            )
-            painter.setFont(grid.font())
-            grid.cells.paint_feature(painter, QRectF(rect), row, grid.palette())
+        painter.fillRect(rect, grid.palette().color(QPalette.Base))
+        painter.fillRect(rect.adjusted(0, 0, 0, -1), ink(grid, 12))
+        painter.setFont(grid.font())
+        paint_feature(painter, QRectF(rect), grid.ranking, grid.ranking.order[row], ink(grid))
 
     def viewportEvent(self, event: QEvent) -> bool:
-        cells = self.parent().cells
-        if (
-            event.type() == QEvent.ToolTip
-            and cells
-            and (row := self.logicalIndexAt(event.pos())) >= 0
-        ):
-            QToolTip.showText(
-                event.globalPos(), tooltip(". ".join(filter(None, cells.feature_lines(row))))
-            )
+        if event.type() == QEvent.ToolTip and (row := self.logicalIndexAt(event.pos())) >= 0:
+            ranking = self.parent().ranking
+            lines = filter(None, feature_lines(ranking, ranking.order[row]))
+            QToolTip.showText(event.globalPos(), tooltip(". ".join(lines)))
             return True
         return super().viewportEvent(event)
 
@@ -54,22 +51,22 @@ class _FeatureHeader(QHeaderView):
 class _CellDelegate(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: Any, index: QModelIndex) -> None:
         grid = self.parent()
+        j, cluster = grid.ranking.order[index.row()], grid.clusters[index.column()]
+        highlight = grid.palette().color(QPalette.Highlight)
         painter.save()
-        if grid.cells.clusters[index.column()] in grid.selection:
-            painter.fillRect(option.rect, faded(grid.palette().color(QPalette.Highlight), 60))
-        grid.cells.paint_cell(
-            painter, QRectF(option.rect), index.row(), index.column(), grid.palette()
-        )
+        if cluster in grid.selection:
+            painter.fillRect(option.rect, faded(highlight, 60))
+        paint_cell(painter, QRectF(option.rect), grid.ranking, j, cluster, ink(grid))
         if option.state & QStyle.State_HasFocus:
-            painter.setPen(grid.palette().color(QPalette.Highlight))
+            painter.setPen(highlight)
             painter.drawRect(option.rect.adjusted(0, 0, -1, -1))
         painter.restore()
 
 
 class ProfileGrid(QTableView):
-    cluster_clicked = Signal(int, object)
+    """Rows are in the `ranking`'s order. Columns are `clusters`, the whole table first."""
 
-    cells: ProfileCells | None = None
+    cluster_clicked = Signal(int, object)
 
     def __init__(self) -> None:
         super().__init__()
@@ -89,104 +86,77 @@ class ProfileGrid(QTableView):
             header.setSectionResizeMode(QHeaderView.Fixed)
         self.horizontalHeader().sectionClicked.connect(self._on_clicked)
         self.clicked.connect(lambda index: self._on_clicked(index.column()))
-        self._modifiers = Qt.NoModifier
 
-    def show_cells(self, cells: ProfileCells | None) -> None:
-        self.cells = cells
-        if cells is None:
+    def show_ranking(self, ranking: FeatureRanking | None) -> None:
+        self.ranking = ranking
+        if ranking is None:
             self.model().clear()
             return
+        self.clusters = [WHOLE_TABLE, *ranking.clusters]
 
-        def cell(row: int, column: int, role: int) -> Any:
-            if role == Qt.ToolTipRole:
-                return tooltip(cells.explained(row, column))
-            return cells.explained(row, column) if role == Qt.AccessibleTextRole else None
+        def cell(row: int, column: int, role: int) -> str | None:
+            if role not in (Qt.ToolTipRole, Qt.AccessibleTextRole):
+                return None
+            text = cell_details(ranking.profiles, ranking.order[row], self.clusters[column])
+            return tooltip(text) if role == Qt.ToolTipRole else text
 
-        n_rows, n_columns = cells.shape
-        self.model().show([""] * n_rows, list(map(cells.cluster_title, range(n_columns))), cell)
+        titles = [cluster_title(ranking.profiles, cluster) for cluster in self.clusters]
+        self.model().show([""] * len(ranking.order), titles, cell)
         self._fit_columns()
 
     def select(self, clusters: list[int]) -> None:
         self.selection = clusters
         self.viewport().update()
 
-    def picture(self) -> QGraphicsScene:
-        """The first features and clusters, whatever is scrolled into view."""
-        scene = QGraphicsScene()
-        if self.cells:
-            scene.addItem(_GridItem(self, self.cells))
-        return scene
-
     def resizeEvent(self, event: QEvent) -> None:
         super().resizeEvent(event)
         self._fit_columns()
 
-    def mouseReleaseEvent(self, event: Any) -> None:
-        self._modifiers = event.modifiers()
-        super().mouseReleaseEvent(event)
-        self._modifiers = Qt.NoModifier
-
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() == Qt.Key_Space and self.cells and self.currentIndex().isValid():
-            cluster = self.cells.clusters[self.currentIndex().column()]
-            self.cluster_clicked.emit(cluster, event.modifiers())
+        if event.key() == Qt.Key_Space and self.currentIndex().isValid():
+            self._on_clicked(self.currentIndex().column())
         else:
             super().keyPressEvent(event)
 
     def _fit_columns(self) -> None:
         least, most = (n * self.fontMetrics().horizontalAdvance("x") for n in _CELL_CHARACTERS)
-        room = (
-            self.width()
-            - self.verticalHeader().sizeHint().width()
-            - self.verticalScrollBar().sizeHint().width()
-            - 6
-        )
-        width = room // max(self.model().columnCount(), 1)
+        margins = self.verticalHeader().sizeHint() + self.verticalScrollBar().sizeHint()
+        width = (self.width() - margins.width() - 6) // max(self.model().columnCount(), 1)
         self.horizontalHeader().setDefaultSectionSize(min(max(width, least), most))
 
     def _on_clicked(self, column: int) -> None:
-        if self.cells:
-            modifiers = self._modifiers | QApplication.keyboardModifiers()
-            self.cluster_clicked.emit(self.cells.clusters[column], modifiers)
+        self.cluster_clicked.emit(self.clusters[column], QApplication.keyboardModifiers())
 
 
-class _GridItem(QGraphicsRectItem):
-    """Dark on white in any theme, as it is for paper."""
+def pictured(ranking: FeatureRanking) -> tuple[int, int]:
+    """How many features and clusters a picture shows. It leaves out unused features."""
+    profiles = ranking.profiles
+    n_features = len(profiles.variables) if profiles.options.others else profiles.is_used.sum()
+    return min(n_features, _PICTURED_FEATURES), min(len(ranking.clusters), _PICTURED_CLUSTERS)
 
-    def __init__(self, grid: ProfileGrid, cells: ProfileCells) -> None:
-        self._cells, self._font, self._shape = (
-            cells,
-            grid.font(),
-            (cells.pictured[0], cells.pictured[1] + 1),
-        )
-        self._left, self._top = (
-            grid.verticalHeader().sizeHint().width(),
-            2 * grid.fontMetrics().height() + 6,
-        )
-        self._height, self._width = grid.rowHeight(0), grid.columnWidth(0)
-        super().__init__(
-            0,
-            0,
-            self._left + self._shape[1] * self._width,
-            self._top + self._shape[0] * self._height,
-        )
+
+class GridPicture(QGraphicsRectItem):
+    """The grid's first rows and columns, wherever it is scrolled to. Dark on white, for paper."""
+
+    def __init__(self, grid: ProfileGrid, ranking: FeatureRanking) -> None:
+        self._grid, self._ranking = grid, ranking
+        n_features, n_clusters = pictured(ranking)
+        left, top = grid.verticalHeader().sizeHint().width(), 2 * grid.fontMetrics().height() + 6
+        self._xs = [left + i * grid.columnWidth(0) for i in range(n_clusters + 2)]
+        self._ys = [top + i * grid.rowHeight(0) for i in range(n_features + 1)]
+        super().__init__(0, 0, self._xs[-1], self._ys[-1])
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        palette = QPalette()
-        palette.setColor(QPalette.Text, Qt.black)
+        ranking, black = self._ranking, QColor(Qt.black)
+        columns = list(zip(self._grid.clusters, pairwise(self._xs), strict=False))
         painter.fillRect(self.rect(), Qt.white)
-        painter.setFont(self._font)
-        lefts = [self._left + column * self._width for column in range(self._shape[1])]
-        painter.setPen(Qt.black)
-        for column, left in enumerate(lefts):
-            painter.drawText(
-                QRectF(left + 5, 0, self._width - 5, self._top), self._cells.cluster_title(column)
-            )
-        for row in range(self._shape[0]):
-            top = self._top + row * self._height
-            self._cells.paint_feature(
-                painter, QRectF(0, top, self._left, self._height), row, palette
-            )
-            for column, left in enumerate(lefts):
-                box = QRectF(left, top, self._width, self._height)
-                self._cells.paint_cell(painter, box, row, column, palette)
+        painter.setFont(self._grid.font())
+        painter.setPen(black)
+        for cluster, (left, right) in columns:
+            box = QRectF(left + 5, 0, right - left - 5, self._ys[0])
+            painter.drawText(box, cluster_title(ranking.profiles, cluster))
+        for j, (top, bottom) in zip(ranking.order, pairwise(self._ys), strict=False):
+            paint_feature(painter, QRectF(0, top, self._xs[0], bottom - top), ranking, j, black)
+            for cluster, (left, right) in columns:
+                box = QRectF(left, top, right - left, bottom - top)
+                paint_cell(painter, box, ranking, j, cluster, black)

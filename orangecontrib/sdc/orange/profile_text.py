@@ -1,0 +1,93 @@
+"""The words in Cluster Profiles. `j` is a variable's index; a `cluster` may be `WHOLE_TABLE`."""
+
+import numpy as np
+
+from ..explain.distributions import MOST_BARS, WHOLE_TABLE
+from ..utils.wording import counted, in_a_row, listed
+from .profiles import FeatureRanking, Profiles
+from .text import rounded_value
+
+
+def headline(ranking: FeatureRanking) -> str:
+    profiles, noun = ranking.profiles, ranking.profiles.noun
+    if not ranking.top_names:
+        return f"No feature tells {noun}s apart."
+    who = f"The {counted(len(ranking.clusters), noun)}"
+    if ranking.pair:
+        who = in_a_row([cluster_name(profiles, cluster) for cluster in ranking.pair])
+    elif noun == "slice":
+        who += " of one cloud"
+    return f"{who} differ most in {in_a_row(ranking.top_names)}."
+
+
+def legend(ranking: FeatureRanking) -> str:
+    return (
+        f"Colored bars: the {ranking.profiles.noun}’s values. "
+        f"Grey line: the {'other one' if ranking.pair else 'whole table'}. "
+        f"Below them: its {_statistic(ranking.profiles)} or commonest value.\n"
+        "Importance: how well a feature tells them apart, from 0 to 1."
+    )
+
+
+def cluster_name(profiles: Profiles, cluster: int) -> str:
+    return "Whole table" if cluster == WHOLE_TABLE else profiles.options.column.values[cluster]
+
+
+def cluster_title(profiles: Profiles, cluster: int) -> str:
+    return f"{cluster_name(profiles, cluster)}\n{counted(profiles.sizes[cluster], 'row')}"
+
+
+def feature_lines(ranking: FeatureRanking, j: int) -> tuple[str, str, str]:
+    """Its name, what its axis shows, and any remarks."""
+    profiles = ranking.profiles
+    remarks = [] if profiles.is_used[j] else ["not used for clustering"]
+    if ranking.gaps_differ[j]:
+        remarks.append("gaps differ")
+    return profiles.variables[j].name, _axis(profiles, j), "; ".join(remarks)
+
+
+def cell_texts(profiles: Profiles, j: int, cluster: int) -> tuple[str, str]:
+    """The typical value, and the share of gaps if there are any."""
+    variable, value = profiles.variables[j], profiles.typical[cluster, j]
+    typical = rounded_value(variable, value, np.fmax.reduce(np.abs(profiles.typical[:, j])))
+    if typical == "0":  # beside a far larger one
+        typical = rounded_value(variable, round(value, 9))
+    if not np.isnan(share := profiles.mode_shares[cluster, j]):
+        typical += f" ({share:.0%})"
+    gaps = profiles.n_gaps[cluster, j] / max(profiles.sizes[cluster], 1)
+    percent = "<1%" if gaps < 0.005 else f"{gaps:.0%}"
+    return typical, f"{percent} gaps" if gaps else ""
+
+
+def cell_details(profiles: Profiles, j: int, cluster: int) -> str:
+    variable, distribution = profiles.variables[j], profiles.distribution(j)
+    typical, gaps = cell_texts(profiles, j, cluster)
+    facts = [f"{_statistic(profiles)} {typical}"] if variable.is_continuous else []
+    if distribution.has_bars:
+        bars = zip(distribution.marks, distribution.shares(cluster), strict=True)
+        shares = [f"{rounded_value(variable, mark)}: {share:.0%}" for mark, share in bars if share]
+        facts.append(listed(shares, MOST_BARS))
+    details = "; ".join(filter(None, [*facts, gaps or "no gaps"]))
+    return f"{variable.name} in {cluster_name(profiles, cluster)}: {details}"
+
+
+def _statistic(profiles: Profiles) -> str:
+    return "median" if profiles.options.medians else "mean"
+
+
+def _axis(profiles: Profiles, j: int) -> str:
+    """The bars' values; or the column's range, and where the histogram ends well short of it."""
+    variable, distribution = profiles.variables[j], profiles.distribution(j)
+    marks = [rounded_value(variable, mark) for mark in distribution.marks]
+    if distribution.has_bars:
+        return " | ".join(marks) or "no values"
+    extremes = profiles.extremes[:, j]
+    parts = [" to ".join(rounded_value(variable, value) for value in extremes)]
+    halves = distribution.marks / 2  # so that no difference overflows
+    is_short = np.abs(extremes / 2 - halves) > np.ptp(halves) / distribution.rows.shape[1]
+    if is_short.any():
+        ends = np.array([f"from {marks[0]}", f"to {marks[1]}"])
+        parts.append(f"drawn {' '.join(ends[is_short])}")
+    if distribution.is_log:
+        parts.append("log scale")
+    return ", ".join(parts)
