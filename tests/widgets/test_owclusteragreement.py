@@ -1,57 +1,24 @@
 import numpy as np
-import pytest
 from AnyQt.QtCore import Qt
 from AnyQt.QtTest import QTest
 from numpy.testing import assert_array_equal
 from Orange.data import DiscreteVariable
 from Orange.widgets.evaluate.owconfusionmatrix import OWConfusionMatrix
-from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
-from orangecontrib.sdc.orange.teaching.agreement import Labels
 from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
+from tests.orange.test_agreement import scorable_table
 from tests.widgets import driving
 from tests.widgets.driving import SdcTest, blob_table, messages
 
 
 class TestClusterAgreement(SdcTest):
     def setUp(self):
-        data = blob_table()
-        random = np.random.RandomState(0)
-        self.clusters = np.where(
-            random.uniform(size=300) < 0.7, data.Y, random.randint(5, size=300)
-        )
-        self.clusters[:7] = np.nan
-        data = data.add_column(DiscreteVariable("Cluster", list("abcde")), self.clusters, True)
-        self.data = data.add_column(DiscreteVariable("copy", list("xyz")), data.Y, True)
-        with self.data.unlocked_reference():
-            self.data.Y = np.where(np.arange(300) >= 297, np.nan, self.data.Y)
+        self.data = scorable_table()
+        self.clusters = self.data.get_column("Cluster")
         self.widget = self.make(OWClusterAgreement, shown=True)
-        self.scores = self.feed(self.widget, self.data, "scores")
+        self.feed(self.widget, self.data, "scores")
 
-    def test_scores_agree_with_scikit_learn(self):
-        (scores,) = self.scores
-        known = ~np.isnan(self.clusters + self.data.Y)
-        gaps = np.isnan(self.data.X).any(axis=1)
-        for part, rows in (
-            ("", known),
-            (" (complete)", known & ~gaps),
-            (" (incomplete)", known & gaps),
-        ):
-            groups, clusters = self.data.Y[rows].astype(int), self.clusters[rows].astype(int)
-            purity = (
-                sum(np.bincount(groups[clusters == c]).max() for c in set(clusters)) / rows.sum()
-            )
-            assert [
-                float(scores[name + part]) for name in ("ARI", "NMI", "Purity", "Clusters")
-            ] == pytest.approx(
-                [
-                    adjusted_rand_score(groups, clusters),
-                    normalized_mutual_info_score(groups, clusters),
-                    purity,
-                    5,
-                ]
-            )
-        assert scores["Rows left out"] == 10
+    def test_rows_left_out_are_counted(self):
         assert "10 rows for Cluster" in messages(self.widget)
 
     def test_no_row_vanishes_from_the_confusion_matrix(self):
@@ -66,13 +33,14 @@ class TestClusterAgreement(SdcTest):
         assert model.item(model.rowCount() - 1, model.columnCount() - 1).text() == "300"
 
     def test_cells_select_rows(self):
-        view = self.widget.counts_view
+        view, scores = self.widget.counts_view, self.output(self.widget, "scores")
         driving.click(view, driving.cell_centre(view, 1, 1))
         driving.click(view, driving.cell_centre(view, 5, 0), Qt.ControlModifier)
         rows = (self.clusters == 1) & (self.data.Y == 1) | np.isnan(self.clusters) & (
             self.data.Y == 0
         )
         assert_array_equal(self.output(self.widget, "selected_data").ids, self.data.ids[rows])
+        assert self.output(self.widget, "scores") is scores
         again = self.feed(self.reopened(self.widget), self.data, "selected_data")
         assert_array_equal(again.ids, self.data.ids[rows])
 
@@ -100,12 +68,6 @@ class TestClusterAgreement(SdcTest):
         assert scores["Rows"] == 1
         assert np.isnan([scores[name] for name in ("ARI", "NMI", "Purity")]).all()
         assert self.widget.scores_view.model().as_rows()[1][-1] == "–"
-
-    def test_empty_text_is_an_unknown_group(self):
-        with self.data.unlocked(self.data.metas):
-            self.data.metas[:, 0] = ["b", "", None, np.nan, "a", "a"] * 50
-        labels = Labels.of(self.data, self.data.domain["ID"])
-        assert (labels.names, labels.codes[:6].tolist()) == (("a", "b"), [1, -1, -1, -1, 0, 0])
 
     def test_nothing_ticked(self):
         driving.toggle_row(self.widget.column_list, 0)

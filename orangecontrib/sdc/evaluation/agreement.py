@@ -19,6 +19,7 @@ class Agreement:
 
     @classmethod
     def of(cls, groups: np.ndarray, clusters: np.ndarray) -> "Agreement":
+        """Of two labellings (n,) of the same rows."""
         if len(groups) < 2:
             return cls(np.nan, np.nan, np.nan, len(groups), len(groups))
         counts = contingency_matrix(groups, clusters, sparse=True)

@@ -1,4 +1,7 @@
-"""Choosing cells to blank, repeatably. With one seed, a larger share only adds gaps."""
+"""Choosing cells to blank, repeatably. With one seed, a larger share only adds gaps.
+
+`known` (n, d) marks the cells that have a value, and a mask of cells has its shape.
+"""
 
 import numpy as np
 
@@ -21,7 +24,7 @@ def one_cell_per_row(known: np.ndarray, share: float, seed: int) -> np.ndarray:
 def cells_to_blank(
     known: np.ndarray, share: float, seed: int, spared: np.ndarray | bool = True
 ) -> np.ndarray:
-    """Mark `share` of the cells, among the known ones. Each `spared` row keeps a value."""
+    """Mark `share` of the cells, among the known ones. Each `spared` row (n,) keeps a value."""
     random = np.random.RandomState(seed)
     eligible = known.copy()
     if known.size:
@@ -36,23 +39,23 @@ def _one_known_cell(known: np.ndarray, random: np.random.RandomState) -> np.ndar
 
 
 def largest_to_blank(X: np.ndarray, columns: np.ndarray, share: float, seed: int) -> np.ndarray:
-    """Mark `share` of the rows in each of the `columns`, the likelier the larger their value
-    (negate `X` for the smallest). Each row keeps a value."""
+    """Mark `share` of the rows of `X` (n, d) in each of the marked `columns` (d,), the likelier
+    the larger their value. Negate `X` for the smallest. Each row keeps a value."""
     random = np.random.RandomState(seed)
     known = ~np.isnan(X)
-    ranks = mean_ranks(X)
-    urge = np.where(known & columns, ranks + random.normal(0, _RANK_NOISE, X.shape), -np.inf)
-    places = np.argsort(np.argsort(-urge, axis=0, kind="stable"), axis=0)
-    chosen = (places < round(share * len(X))) & np.isfinite(urge)
-    if X.size:  # the cell that would go last stays, where all would go
-        last = np.where(known, places, -1).argmax(axis=1)
-        rows = np.flatnonzero((chosen | ~known).all(axis=1))
-        chosen[rows, last[rows]] = False
+    noisy_ranks = mean_ranks(X) + random.normal(0, _RANK_NOISE, X.shape)
+    priority = np.where(known & columns, noisy_ranks, -np.inf)
+    places = np.argsort(np.argsort(-priority, axis=0, kind="stable"), axis=0)
+    chosen = (places < round(share * len(X))) & np.isfinite(priority)
+    # The cell that would go last stays, where all would go.
+    last = np.where(known, places, -1).argmax(axis=1)
+    rows = np.flatnonzero((chosen | ~known).all(axis=1))
+    chosen[rows, last[rows]] = False
     return chosen
 
 
 def few_of_each(classes: np.ndarray, sizes: np.ndarray | int, seed: int) -> np.ndarray:
-    """Mark so many rows of each class; -1 is no class. A larger size only adds rows."""
+    """Mark so many rows of each of the `classes` (n,); -1 is none. A larger size only adds rows."""
     order = np.random.RandomState(seed).permutation(len(classes))
     members = rows_by_label(classes[order], classes.max(initial=0) + 1)
     chosen = np.zeros(len(classes), dtype=bool)

@@ -1,6 +1,5 @@
 """The Cluster Agreement widget."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,6 @@ from Orange.widgets.widget import Msg, Output
 from ..orange.known import label_columns
 from ..orange.model import labeller_of, looks_like_clusters
 from ..orange.teaching.agreement import PARTS, Comparison, Evaluation, usual_reference
-from ..utils.progress import Progress
 from ..utils.wording import counted, listed
 from .parts.base import SdcWidget, say
 from .parts.controls import CheckList, VariableCombo, add_label, grid_view
@@ -29,19 +27,6 @@ MEASURES = {
     "NMI": "Normalized mutual information, from 0 to 1.",
     "Purity": "The share of rows that are in their cluster's commonest group.",
 }
-
-
-@dataclass(frozen=True)
-class Scored:
-    evaluation: Evaluation
-    results: Results | None
-
-
-def evaluate(
-    data: Table, reference: Variable, columns: list[Variable], progress: Progress
-) -> Scored:
-    evaluation = Evaluation.of(data, reference, columns, progress)
-    return Scored(evaluation, evaluation.results())
 
 
 class OWClusterAgreement(SdcWidget):
@@ -83,9 +68,8 @@ class OWClusterAgreement(SdcWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.result: Scored | None = None
+        self.result: Evaluation | None = None
         self._candidates: list[Variable] = []
-        self._is_current = False
         box = gui.vBox(self.controlArea, "Known groups")
         self.reference_combo = VariableCombo(box, "The column to compare the clusters with")
         self.reference_combo.chosen.connect(self._on_reference_chosen)
@@ -96,6 +80,7 @@ class OWClusterAgreement(SdcWidget):
 
         self.scores_view = grid_view("Scores", whole_rows=True)
         self.scores_view.setSelectionMode(self.scores_view.SingleSelection)
+        self.scores_view.horizontalHeader().setMinimumSectionSize(72)
         self.scores_view.selectionModel().selectionChanged.connect(self._on_score_picked)
         self.counts_view = grid_view("Clusters by groups", whole_rows=False)
         self.counts_view.selectionModel().selectionChanged.connect(self._on_cells_selected)
@@ -107,6 +92,7 @@ class OWClusterAgreement(SdcWidget):
         if self.is_another:
             self.selection = []
         self._candidates = label_columns(self.data.domain) if self.data is not None else []
+        self.Warning.too_few(shown=self.data is not None and len(self._candidates) < 2)
         if any(map(labeller_of, self._candidates)):  # an upgrade may have renumbered those
             if self.selection and self.selected_in != self.last_glance:
                 self.selection = []
@@ -115,7 +101,6 @@ class OWClusterAgreement(SdcWidget):
         usual = usual_reference(self.data, self._candidates) if self.data is not None else 0
         self.reference_combo.offer(self._candidates, self.reference_name, usual)
         self._offer_columns()
-        self._is_current = False
         self._show()
 
     def _columns(self) -> list[Variable]:
@@ -142,87 +127,80 @@ class OWClusterAgreement(SdcWidget):
 
     def _rescore(self) -> None:
         self.cancel()  # its scores would be for the old choice
-        self._is_current = False
         self.counts_view.clearSelection()
         self.commit.deferred()
 
     def _on_score_picked(self) -> None:
         rows = self.scores_view.selectionModel().selectedRows()
         if self.result and rows:
-            picked = self.result.evaluation.comparisons[rows[0].row() // len(PARTS)]
+            picked = self.result.comparisons[rows[0].row() // len(PARTS)]
             if picked is not self._shown(self.result):
                 self.counts_view.clearSelection()
-                self.shown_name = picked.clusters.variable.name
+                self.shown_name = picked.name
                 self._show_counts(self.result)
 
     def _on_cells_selected(self) -> None:
-        if self.result is None:
-            return
-        # Saved by value, so that the order on screen does not matter.
-        rows, columns = (order.tolist() for order in self._shown(self.result).orders)
-        cells = sorted(
-            [rows[i.row()], columns[i.column()]] for i in self.counts_view.selectedIndexes()
-        )
-        if cells != self.selection:
-            self.selection = cells
-            self.commit.deferred()
+        if self.result:
+            shown, indices = self._shown(self.result), self.counts_view.selectedIndexes()
+            # Saved by value, so that the order on screen does not matter.
+            cells = sorted([shown.rows[i.row()], shown.columns[i.column()]] for i in indices)
+            if cells != self.selection:
+                self.selection = cells
+                self.commit.deferred()
 
     def start_work(self) -> None:
+        self.cancel()
         columns = self._columns()
         self.Warning.none_ticked(shown=len(self._candidates) >= 2 and not columns)
         if self.data is None or not columns:
-            self.cancel()
             self.clear_results()
-        elif self.result and self._is_current:
+            return
+        reference = self.data.domain[self.reference_combo.name]
+        if self.result and self.result.variables == [reference, *columns]:
             self._send_selection(self.result)
         else:
-            self.run(evaluate, self.data, self.data.domain[self.reference_combo.name], columns)
+            self.run(Evaluation, self.data, reference, columns)
 
-    def show_result(self, result: Scored) -> None:
-        self.result, self._is_current = result, True
+    def show_result(self, result: Evaluation) -> None:
+        self.result = result
+        self.Information.examples(counted(result.n_examples, "row"), shown=result.n_examples > 0)
+        only_examples = result.n_examples > 0 and not (result.groups.codes >= 0).any()
+        self.Warning.only_examples(result.groups.variable.name, shown=only_examples)
         left_out = [
-            f"{counted(c.n_unknown, 'row')} for {c.clusters.variable.name}"
-            for c in result.evaluation.comparisons
-            if c.n_unknown
+            f"{counted(c.n_unknown, 'row')} for {c.name}" for c in result.comparisons if c.n_unknown
         ]
-        n_examples, reference = result.evaluation.n_examples, result.evaluation.reference
-        self.Information.examples(counted(n_examples, "row"), shown=n_examples > 0)
-        is_spent = n_examples > 0 and not (reference.codes >= 0).any()
-        self.Warning.only_examples(reference.variable.name, shown=is_spent)
-        left_out *= not is_spent
-        say(self.Warning.unknown, listed(left_out))
+        say(self.Warning.unknown, "" if only_examples else listed(left_out))
         self.Warning.no_results(shown=result.results is None)
         self._show()
-        self.Outputs.scores.send(result.evaluation.scores_table())
+        self.Outputs.scores.send(result.scores_table())
         self.Outputs.results.send(result.results)
         self._send_selection(result)
 
-    def clear_results(self) -> None:
-        self.Warning.too_few(shown=self.data is not None and len(self._candidates) < 2)
-        self.Warning.unknown.clear()
-        self.Warning.only_examples.clear()
-        super().clear_results()
+    def _send_selection(self, result: Evaluation) -> None:
+        rows = self._shown(result).rows_in(self.selection)
+        self.Outputs.selected_data.send(result.data[rows] if len(rows) else None)
 
-    def _send_selection(self, result: Scored) -> None:
-        rows = result.evaluation.rows_in(self._shown(result), self.selection)
-        self.Outputs.selected_data.send(result.evaluation.data[rows] if len(rows) else None)
-
-    def _shown(self, result: Scored) -> Comparison:
-        comparisons = result.evaluation.comparisons
-        named = (c for c in comparisons if c.clusters.variable.name == self.shown_name)
-        return next(named, comparisons[0])
+    def _shown(self, result: Evaluation) -> Comparison:
+        named = (c for c in result.comparisons if c.name == self.shown_name)
+        return next(named, result.comparisons[0])
 
     def _show(self) -> None:
-        if self.result is None:
+        if self.result:
+            self._show_scores(self.result)
+            self._show_counts(self.result)
+        else:
+            self.Warning.unknown.clear()
+            self.Warning.only_examples.clear()
             self.caption.setText("")
             self.scores_view.model().clear()
             self.counts_view.model().clear()
-            return
+
+    def _show_scores(self, result: Evaluation) -> None:
         rows = [
-            [c.clusters.variable.name if part == "all" else "", f"{part} rows"]
+            [c.name if part == "all" else "", f"{part} rows"]
             + [f"{score.n_rows:,}", f"{score.n_clusters:,}"]
-            + [f"{v:.3f}" if v == v else "–" for v in (score.ari, score.nmi, score.purity)]
-            for c in self.result.evaluation.comparisons
+            + ["–" if np.isnan(v) else f"{v:.3f}" for v in (score.ari, score.nmi, score.purity)]
+            for c in result.comparisons
             for part, score in zip(PARTS, c.scores, strict=True)
         ]
         bold = self.scores_view.font()
@@ -238,13 +216,10 @@ class OWClusterAgreement(SdcWidget):
 
         self.scores_view.model().show([""] * len(rows), list(MEASURES), cell)
         self.scores_view.resizeColumnsToContents()
-        for column in range(2, len(MEASURES)):
-            self.scores_view.setColumnWidth(column, max(self.scores_view.columnWidth(column), 72))
-        self._show_counts(self.result)
 
-    def _show_counts(self, result: Scored) -> None:
-        shown, reference = self._shown(result), result.evaluation.reference
-        counts, model = shown.counts[np.ix_(*shown.orders)], self.counts_view.model()
+    def _show_counts(self, result: Evaluation) -> None:
+        shown, model = self._shown(result), self.counts_view.model()
+        counts = shown.counts[np.ix_(shown.rows, shown.columns)]
         totals = np.maximum(counts.sum(axis=1), 1)
 
         def cell(row: int, column: int, role: int) -> Any:
@@ -256,29 +231,29 @@ class OWClusterAgreement(SdcWidget):
                 ),
             }.get(role)
 
+        without = f"Without the {counted(result.n_examples, 'row')} given as examples. "
         self.caption.setText(
-            f"{shown.clusters.variable.name} (rows) by {reference.variable.name} (columns). "
-            + f"Without the {counted(result.evaluation.n_examples, 'row')} given as examples. "
-            * (result.evaluation.n_examples > 0)
+            f"{shown.name} (rows) by {shown.groups.variable.name} (columns). "
+            + (without if result.n_examples else "")
             + "Select cells to send their rows."
-            + " Click a score above for its table." * (len(result.evaluation.comparisons) > 1)
+            + (" Click a score above for its table." if len(result.comparisons) > 1 else "")
         )
-        names = (side.with_unknown().names for side in (shown.clusters, reference))
         model.show(
-            *([own[i] for i in order] for own, order in zip(names, shown.orders, strict=True)), cell
+            [shown.clusters.names[i] for i in shown.rows],
+            [shown.groups.names[i] for i in shown.columns],
+            cell,
         )
         self.selection = [[r, c] for r, c in self.selection if model.hasIndex(r, c)]
-        cells, (rows, columns) = QItemSelection(), map(np.argsort, shown.orders)
+        cells, rows, columns = QItemSelection(), np.argsort(shown.rows), np.argsort(shown.columns)
         for row, column in self.selection:
             index = model.index(rows[row], columns[column])
             cells.select(index, index)
         self.counts_view.selectionModel().select(cells, QItemSelectionModel.ClearAndSelect)
 
     def send_report(self) -> None:
-        if self.result is None:
-            return
-        self.report_facts("", [("Known groups", self.result.evaluation.reference.variable.name)])
-        self.report_rows("Scores", self.scores_view.model().as_rows())
-        name = self._shown(self.result).clusters.variable.name
-        self.report_rows("Clusters by groups", self.counts_view.model().as_rows(name))
-        self.report_messages()
+        if self.result:
+            shown = self._shown(self.result)
+            self.report_facts("", [("Known groups", shown.groups.variable.name)])
+            self.report_rows("Scores", self.scores_view.model().as_rows())
+            self.report_rows("Clusters by groups", self.counts_view.model().as_rows(shown.name))
+            self.report_messages()

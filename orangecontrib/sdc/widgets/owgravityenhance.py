@@ -13,14 +13,10 @@ from ..orange.gravity.output import Enhancement, enhance_table
 from ..orange.source import Request
 from ..paper.gravity import EXACT_ROWS, MIN_COMPLETE_ROWS
 from ..preprocessing.findings import findings_on
-from ..preprocessing.gaps import with_gaps_of
-from ..utils.ordering import seeded_sample
 from ..utils.wording import counted
 from .parts.base import SdcWidget
 from .parts.controls import VariableCombo, add_label
-from .parts.gravity_plot import GravityPlot, Shift
-
-_SHOWN_ROWS = 4_000
+from .parts.gravity_plot import SHOWN_ROWS, GravityPlot
 
 
 class OWGravityEnhance(SdcWidget):
@@ -112,18 +108,8 @@ class OWGravityEnhance(SdcWidget):
 
     def _show(self) -> None:
         self.summary.setText("\n".join(self._summary()) or "No result yet.")
-        if self.result is None or not self.combos[0].name:
-            self.plot.show_moves([], np.empty(0), np.empty(0))
-            return
-        done, rows = self.result, seeded_sample(len(self.result.table), _SHOWN_ROWS)
-        shifts = []
-        for j in (done.table.names.index(combo.name) for combo in self.combos):
-            before = done.table.values[rows, j]
-            after = with_gaps_of(before, done.moved.values[rows, j])
-            shifts.append(
-                Shift(done.step.variables[j], before, after, done.table.scaler.log_transform(j))
-            )
-        self.plot.show_moves(shifts, done.moved.is_low[rows], done.moved.is_complete[rows])
+        names = [combo.name for combo in self.combos]
+        self.plot.show_moves(self.result if all(names) else None, names)
 
     def _summary(self) -> list[str]:
         if self.result is None:
@@ -131,15 +117,13 @@ class OWGravityEnhance(SdcWidget):
         done = self.result
         if not len(done.step.gravity.columns):
             return ["No rows moved."]
-        n_moved, n_complete = (
-            int(np.count_nonzero(done.displacement)),
-            int(done.moved.is_complete.sum()),
-        )
+        n_moved, n_complete = int(np.count_nonzero(done.displacement)), done.moved.is_complete.sum()
         return [
             f"{counted(n_moved, 'row')} moved.",
             f"{counted(n_complete - n_moved, 'complete row')} stayed.",
             f"{counted(len(done.table) - n_complete, 'row')} left alone, for a gap in a number.",
-        ] + [f"The plot shows {_SHOWN_ROWS:,} rows."] * (len(done.table) > _SHOWN_ROWS)
+            *([f"The plot shows {SHOWN_ROWS:,} rows."] if len(done.table) > SHOWN_ROWS else []),
+        ]
 
     def send_report(self) -> None:
         if self.result is None:

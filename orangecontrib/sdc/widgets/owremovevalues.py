@@ -7,31 +7,15 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Msg, Output
 
 from ..orange.known import label_columns
-from ..orange.teaching.removal import Removal, with_few_known
-from ..utils.progress import Progress
-from ..utils.wording import counted, listed
+from ..orange.teaching.removal import Removal
+from ..utils.wording import listed
 from .parts.base import SdcWidget
 from .parts.controls import CheckList, VariableCombo, add_label
 from .parts.gap_pattern import GapPattern
 
 UNITS = ("of the rows lose one value each", "of the cells are blanked")
 WHICH = ("Any, at random", "Mostly the largest numbers", "Mostly the smallest numbers")
-ENDS = (0, 1, -1)
-
-
-def remove(
-    data: Table,
-    columns: list[Variable],
-    by_rows: bool,
-    share: float,
-    seed: int,
-    end: int,
-    thinned: str,
-    n_known: int,
-    _: Progress,
-) -> Removal:
-    data = with_few_known(data, data.domain[thinned], n_known, seed) if thinned else data
-    return Removal.of(data, columns, by_rows, share, seed, end)
+TAILS = (0, 1, -1)
 
 
 class OWRemoveValues(SdcWidget):
@@ -132,9 +116,8 @@ class OWRemoveValues(SdcWidget):
         self.column_list.offer(self._features(), {var.name for var in self._columns()})
 
     def _on_ticked(self, name: str, ticked: bool) -> None:
-        self.untouched = [other for other in self.untouched if other != name] + [name] * (
-            not ticked
-        )
+        others = [other for other in self.untouched if other != name]
+        self.untouched = others if ticked else [*others, name]
         self.commit.deferred()
 
     def _tick_all(self, ticked: bool) -> None:
@@ -143,11 +126,13 @@ class OWRemoveValues(SdcWidget):
         self.commit.deferred()
 
     def start_work(self) -> None:
-        how = not self.by_cells, self.percent / 100, self.seed, ENDS[self.which]
-        name = self.thinned_combo.name
-        self.run(remove, self.data, self._columns(), *how, name, self.n_known)
+        self.run(
+            Removal, self.data, self._columns(), self.by_cells, self.percent / 100, self.seed,
+            TAILS[self.which], self.thinned_combo.name, self.n_known,
+        )  # fmt: skip
 
     def show_result(self, removal: Removal) -> None:
+        self.result = removal
         n_removed, has_columns = int(removal.removed.sum()), bool(self._columns())
         self.Warning.no_columns(shown=not (has_columns or self.thinned_combo.name))
         has_numbers = any(var.is_continuous for var in self._columns())
@@ -155,28 +140,12 @@ class OWRemoveValues(SdcWidget):
         self.Warning.fewer(
             n_removed, removal.n_wanted, shown=has_columns and n_removed < removal.n_wanted
         )
-        self.result = removal
         self._show()
         self.Outputs.data.send(removal.table)
 
     def _show(self) -> None:
-        removal = self.result
-        self.plot.show_removal(removal)
-        self.summary.setText("")
-        if removal:
-            n_complete = int((removal.known & ~removal.removed).all(axis=1).sum())
-            self.summary.setText(
-                f"{counted(int(removal.removed.sum()), 'value')} removed. "
-                f"{n_complete:,} of {counted(len(removal.known), 'row')} are still complete."
-                + self._target_sentence(removal.table)
-            )
-
-    def _target_sentence(self, table: Table) -> str:
-        if self.data is None or len(table.domain.metas) == len(self.data.domain.metas):
-            return ""
-        name, whole = self.thinned_combo.name, table.domain.metas[-1].name
-        rows = counted(self.n_known, "row")
-        return f" {name} is left in at most {rows} of each class, and is whole in {whole}."
+        self.plot.show_removal(self.result)
+        self.summary.setText(self.result.summary if self.result else "")
 
     def send_report(self) -> None:
         if self.result is None:

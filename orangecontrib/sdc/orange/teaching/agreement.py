@@ -1,7 +1,8 @@
 """Cluster Agreement's work: scores, the clusters-by-groups table, and Evaluation Results."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -25,153 +26,135 @@ from ..graph.partitions import Spent
 from ..known import was_example
 from ..model import labeller_of, looks_like_clusters
 
-UNKNOWN = "(unknown)"
 MOST_CELLS = 5_000_000
 PARTS = ("all", "complete", "incomplete")
 
 _GLANCED_ROWS = 1_000
 
 
-@dataclass(frozen=True)
 class Labels:
-    """A categorical or text column; `codes` index `names`, and are -1 where unknown."""
+    """A categorical or text column. `codes` (n,) index `names`, whose last, -1, is for unknown."""
 
-    variable: Variable
-    names: tuple[str, ...]
-    codes: np.ndarray
-
-    @classmethod
-    def of(cls, data: Table, variable: Variable) -> "Labels":
+    def __init__(self, data: Table, variable: Variable) -> None:
+        self.variable = variable
         if variable.is_discrete:
-            return cls(variable, tuple(variable.values), codes(matrix(data, [variable])[:, 0]))
-        cells = data.get_column(variable)
-        texts = np.array([*map(str, np.where(pd.isna(cells), "", cells)), ""], dtype=object)
-        found, names = pd.factorize(texts, sort=True)  # "" comes first
-        return cls(variable, tuple(names[1:]), found[:-1] - 1)
-
-    def with_unknown(self, always: bool = False) -> "Labels":
-        """Unknown as one more value, if any row has it."""
-        if not (always or (self.codes < 0).any()):
-            return self
-        name = UNKNOWN
-        while name in self.names:
-            name = f"({name})"
-        return Labels(
-            self.variable,
-            (*self.names, name),
-            np.where(self.codes < 0, len(self.names), self.codes),
-        )
+            names, self.codes = variable.values, codes(matrix(data, [variable])[:, 0])
+        else:
+            cells = data.get_column(variable)
+            texts = [str(cell) or None for cell in np.where(pd.isna(cells), "", cells)]
+            self.codes, names = pd.factorize(np.array(texts, dtype=object), sort=True)
+        unknown = "(unknown)"
+        while unknown in names:
+            unknown = f"({unknown})"
+        self.names = (*names, unknown)
 
 
-@dataclass(frozen=True)
 class Comparison:
-    """One cluster column against the reference. `scores` follow `PARTS`.
+    """One clustering against the known groups.
 
-    `counts` is clusters by groups, with a last row or column for unknown where needed. Its rows
-    and its columns, in their `orders`, have the best matches on the diagonal.
+    Attributes
+    ----------
+    scores : list of Agreement
+        One for each of `PARTS`.
+    counts : ndarray of shape (len(clusters.names), len(groups.names))
+        The contingency table.
+    rows, columns : list of int
+        Those to show, in an order that has the best matches on the diagonal.
     """
 
-    clusters: Labels
-    scores: tuple[Agreement, ...]
-    n_unknown: int
-    counts: np.ndarray
-    orders: tuple[np.ndarray, np.ndarray]
+    def __init__(self, clusters: Labels, groups: Labels, is_complete: np.ndarray) -> None:
+        self.clusters, self.groups = clusters, groups
+        self.name = clusters.variable.name
+        both = (groups.codes >= 0) & (clusters.codes >= 0)
+        self.n_unknown = int((~both).sum())
+        self.scores = [
+            Agreement.of(groups.codes[rows], clusters.codes[rows])
+            for rows in (both, both & is_complete, both & ~is_complete)
+        ]
+        self.counts = _contingency(clusters, groups)
+        columns, rows = linear_sum_assignment(self.counts[:-1, :-1].T, maximize=True)
+        self.rows, self.columns = _matched_first(rows, clusters), _matched_first(columns, groups)
+
+    def predicted(self) -> np.ndarray:
+        """For each row (n,), its cluster's commonest known group, or else the place of unknown."""
+        votes = np.pad(self.counts[:-1, :-1], (0, 1))
+        commonest = np.where(votes.any(axis=1), votes.argmax(axis=1), len(self.groups.names) - 1)
+        return commonest[self.clusters.codes]
+
+    def rows_in(self, cells: Sequence[Sequence[int]]) -> np.ndarray:
+        """The rows of the data that these cells of `counts` count."""
+        chosen = np.zeros(self.counts.shape, dtype=bool)
+        for row, column in cells:
+            chosen[row, column] = True
+        return np.flatnonzero(chosen[self.clusters.codes, self.groups.codes])
 
 
-@dataclass(frozen=True)
 class Evaluation:
-    """The `data` is without the rows whose groups a clustering was told."""
+    """The `comparisons` of some columns with a reference. The `data` is without the `n_examples`
+    rows whose groups a clustering was told. `variables` are the reference and the columns."""
 
-    data: Table
-    reference: Labels
-    comparisons: list[Comparison]
-    n_examples: int = 0
-
-    @classmethod
-    def of(
-        cls,
+    def __init__(
+        self,
         data: Table,
         reference: Variable,
         columns: Sequence[Variable],
         progress: Progress = silent,
-    ) -> "Evaluation":
+    ) -> None:
         is_example = was_example(data)
-        data = data[~is_example] if is_example.any() else data
-        groups, comparisons = Labels.of(data, reference), []
-        features = [var for var in data.domain.attributes if var not in (reference, *columns)]
+        self.n_examples = int(is_example.sum())
+        self.data = data = data[~is_example] if self.n_examples else data
+        self.groups = Labels(data, reference)
+        self.variables = [reference, *columns]
+        features = [var for var in data.domain.attributes if var not in self.variables]
         known = np.isfinite(matrix(data, features))
-        complete = known[:, known.any(axis=0)].all(axis=1)
+        is_complete = known[:, known.any(axis=0)].all(axis=1)
+        self.comparisons = []
         for done, variable in enumerate(columns):
             progress(done / len(columns))
-            clusters = Labels.of(data, variable)
-            both = (groups.codes >= 0) & (clusters.codes >= 0)
-            scores = tuple(
-                Agreement.of(groups.codes[rows], clusters.codes[rows])
-                for rows in (both, both & complete, both & ~complete)
-            )
-            counts = _cross(clusters.with_unknown(), groups.with_unknown())
-            orders = _diagonal_orders(counts, len(clusters.names), len(groups.names))
-            comparisons.append(Comparison(clusters, scores, int((~both).sum()), counts, orders))
-        return cls(data, groups, comparisons, int(is_example.sum()))
+            self.comparisons.append(Comparison(Labels(data, variable), self.groups, is_complete))
+        self.results = self._results()
 
     def scores_table(self) -> Table:
-        measures = {"ARI": 3, "NMI": 3, "Purity": 3, "Clusters": 0, "Rows": 0}
+        decimals = {"ARI": 3, "NMI": 3, "Purity": 3, "Clusters": 0, "Rows": 0}
         attributes = [
             ContinuousVariable(name if part == "all" else f"{name} ({part})", number_of_decimals=n)
             for part in PARTS
-            for name, n in measures.items()
+            for name, n in decimals.items()
         ]
         attributes.append(ContinuousVariable("Rows left out", number_of_decimals=0))
-        numbers = [
-            [
-                *(value for score in c.scores for value in vars(score).values()),
-                c.n_unknown + self.n_examples,
-            ]
+        rows = [
+            [*chain(*map(astuple, c.scores)), c.n_unknown + self.n_examples, c.name]
             for c in self.comparisons
         ]
-        names = np.array([[c.clusters.variable.name] for c in self.comparisons], dtype=object)
-        domain = Domain(attributes, metas=[StringVariable("Clustering")])
-        table = Table.from_numpy(domain, np.array(numbers, dtype=float), metas=names)
+        table = Table.from_list(Domain(attributes, metas=[StringVariable("Clustering")]), rows)
         table.name = "Scores"
         return table
 
-    def results(self) -> Results | None:
+    def _results(self) -> Results | None:
         """Each cluster predicts its commonest group. Unknown is a value, so that no row vanishes.
 
         None if the probabilities, which Results must have, would not fit in memory.
         """
-        groups = self.reference.with_unknown(any(c.n_unknown for c in self.comparisons))
-        n_groups, n_known = len(groups.names), len(self.reference.names)
-        if len(self.comparisons) * len(self.data) * n_groups > 20 * MOST_CELLS:
+        data, groups = self.data, self.groups
+        has_unknown = any(c.n_unknown for c in self.comparisons)
+        names = groups.names if has_unknown else groups.names[:-1]
+        if len(self.comparisons) * len(data) * len(names) > 20 * MOST_CELLS:
             return None
-        predicted = []
-        for comparison in self.comparisons:
-            counts = comparison.counts[: len(comparison.clusters.names), :n_known]
-            votes = np.zeros((len(counts) + 1, n_groups))
-            votes[:-1, :n_known] = counts
-            commonest = np.where(votes.any(axis=1), votes.argmax(axis=1), n_groups - 1)
-            predicted.append(commonest[comparison.clusters.codes])
-
-        data, reference = self.data, self.reference.variable
-        if data.domain.class_vars != (reference,) or n_groups > n_known:
-            name = unique_name(data.domain, f"{reference.name} (reference)")
-            data = edited(data, target=(DiscreteVariable(name, groups.names), groups.codes * 1.0))
+        actual = np.where(groups.codes < 0, len(names) - 1, groups.codes).astype(float)
+        predicted = np.array([c.predicted() for c in self.comparisons], dtype=float)
+        if has_unknown or data.domain.class_vars != (groups.variable,):
+            name = unique_name(data.domain, f"{groups.variable.name} (reference)")
+            data = edited(data, target=(DiscreteVariable(name, names), actual.copy()))
         results = Results(
             data=data,
             domain=data.domain,
             row_indices=np.arange(len(data)),
-            actual=groups.codes.astype(float),
-            predicted=np.array(predicted, dtype=float),
-            probabilities=(np.array(predicted)[:, :, None] == np.arange(n_groups)).astype(float),
+            actual=actual,
+            predicted=predicted,
+            probabilities=(predicted[:, :, None] == np.arange(len(names))).astype(float),
         )
-        results.learner_names = [c.clusters.variable.name for c in self.comparisons]
+        results.learner_names = [c.name for c in self.comparisons]
         return results
-
-    def rows_in(self, comparison: Comparison, cells: Sequence[Sequence[int]]) -> np.ndarray:
-        chosen = np.zeros(comparison.counts.shape, dtype=bool)
-        for row, column in cells:
-            chosen[row, column] = True
-        return np.flatnonzero(chosen[comparison.clusters.codes, self.reference.codes])
 
 
 def usual_reference(data: Table, columns: Sequence[Variable]) -> int:
@@ -180,12 +163,11 @@ def usual_reference(data: Table, columns: Sequence[Variable]) -> int:
     if (target := data.domain.class_var) and labeller_of(target):
         # The target that the clusters replaced follows the table's own metas.
         metas = [i for i in others if columns[i].is_discrete and columns[i] in data.domain.metas]
-        others = [i for i in metas if not isinstance(columns[i].compute_value, Derived | Spent)][
-            -1:
-        ] + others
+        own = [i for i in metas if not isinstance(columns[i].compute_value, Derived | Spent)]
+        others = own[-1:] + others
     if (is_example := was_example(data)).any():
         some = data[np.flatnonzero(~is_example)[:_GLANCED_ROWS]]
-        others = [i for i in others if (Labels.of(some, columns[i]).codes >= 0).any()] or others
+        others = [i for i in others if (Labels(some, columns[i]).codes >= 0).any()] or others
     names, first = [var.name for var in columns], (others or [0])[0]
     whole = whole_name(names[first]) if names else ""
     return names.index(whole) if whole in names else first
@@ -196,24 +178,19 @@ def whole_name(name: str) -> str:
     return f"{name} (all)"
 
 
-def _cross(rows: Labels, columns: Labels) -> np.ndarray:
-    shape = len(rows.names), len(columns.names)
-    if shape[0] * shape[1] > MOST_CELLS:
+def _contingency(rows: Labels, columns: Labels) -> np.ndarray:
+    n_rows, n_columns = len(rows.names) - 1, len(columns.names) - 1
+    if n_rows * n_columns > MOST_CELLS:
         raise UnusableData(
             f"{rows.variable.name} and {columns.variable.name} have too many values to compare "
-            f"({shape[0]:,} and {shape[1]:,}). Choose columns that name groups, not single rows."
+            f"({n_rows:,} and {n_columns:,}). Choose columns that name groups, not single rows."
         )
-    cells = rows.codes * shape[1] + columns.codes
-    return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+    counts = np.zeros((n_rows + 1, n_columns + 1), dtype=int)
+    np.add.at(counts, (rows.codes, columns.codes), 1)
+    return counts
 
 
-def _diagonal_orders(
-    counts: np.ndarray, n_rows: int, n_columns: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """The matched pairs in the groups' order, then the rest, then unknown."""
-    columns, rows = linear_sum_assignment(counts[:n_rows, :n_columns].T, maximize=True)
-    other_rows, other_columns = (
-        np.setdiff1d(range(size), matched)
-        for size, matched in zip(counts.shape, (rows, columns), strict=True)
-    )
-    return np.append(rows, other_rows).astype(int), np.append(columns, other_columns).astype(int)
+def _matched_first(matched: np.ndarray, labels: Labels) -> list[int]:
+    """The `matched` values, then the rest, then unknown if any row has it."""
+    n_shown = len(labels.names) if (labels.codes < 0).any() else len(labels.names) - 1
+    return list(dict.fromkeys([*matched.tolist(), *range(n_shown)]))

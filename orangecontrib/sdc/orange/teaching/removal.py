@@ -1,59 +1,84 @@
 """Remove Values' work: a copy of a table with more gaps."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from Orange.data import Table, Variable
 
 from ...evaluation.blanking import cells_to_blank, few_of_each, largest_to_blank, one_cell_per_row
+from ...utils.progress import Progress, silent
+from ...utils.wording import counted
 from ..arrays import edited, matrix, unique_name
 from .agreement import Labels, whole_name
 
 
-@dataclass(frozen=True)
 class Removal:
-    """`known` and `removed` have a column for each feature."""
+    """Blanks a `share` of the cells in some `columns`, or one cell in that share of the rows.
 
-    table: Table
-    known: np.ndarray
-    removed: np.ndarray
-    n_wanted: int
+    Parameters
+    ----------
+    tail : {0, 1, -1}
+        With 1 mostly the largest numbers go, and with -1 the smallest; by cells either way.
+    thinned : str
+        A target or meta that stays in only `n_known` rows of each class.
 
-    @classmethod
-    def of(
-        cls,
+    Attributes
+    ----------
+    table : Table
+    known, removed : ndarray of shape (n, d)
+        The features' cells that had a value, and those that lost it.
+    n_wanted : int
+        How many cells would go if none were missing, and no row had to keep a value.
+    summary : str
+    """
+
+    def __init__(
+        self,
         data: Table,
         columns: Sequence[Variable],
-        by_rows: bool,
+        by_cells: bool,
         share: float,
-        seed: int,
-        end: int = 0,
-    ) -> "Removal":
-        """With an `end` of 1 mostly the largest numbers go, and with -1 the smallest."""
+        seed: int = 0,
+        tail: int = 0,
+        thinned: str = "",
+        n_known: int = 0,
+        progress: Progress = silent,
+    ) -> None:
         features, wanted = data.domain.attributes, set(columns)
-        X = matrix(data, features)
-        known, chosen = ~np.isnan(X), np.array([var in wanted for var in features], dtype=bool)
-        removed = np.zeros_like(known)
-        if end:
+        X, chosen = matrix(data, features), np.array([var in wanted for var in features])
+        self.known = known = ~np.isnan(X)
+        self.removed = removed = np.zeros_like(known)
+        if tail:
             chosen &= [var.is_continuous for var in features]
-            removed, by_rows = largest_to_blank(end * X, chosen, share, seed), False
-        elif by_rows:
-            removed[:, chosen] = one_cell_per_row(known[:, chosen], share, seed)
-        else:
+            removed[:] = largest_to_blank(tail * X, chosen, share, seed)
+            self.n_wanted = round(share * len(X)) * int(chosen.sum())
+        elif by_cells:
             spared = ~known[:, ~chosen].any(axis=1)
             removed[:, chosen] = cells_to_blank(known[:, chosen], share, seed, spared)
+            self.n_wanted = round(share * (len(X) * chosen.sum()))
+        else:
+            removed[:, chosen] = one_cell_per_row(known[:, chosen], share, seed)
+            self.n_wanted = round(share * len(X))
         X[removed] = np.nan
-        table = edited(data, {var: (var, X[:, j]) for j, var in enumerate(features) if chosen[j]})
-        n_wanted = round(share * (len(X) if by_rows else len(X) * chosen.sum()))
-        return cls(
-            table, known, removed, round(share * len(X)) * int(chosen.sum()) if end else n_wanted
+        self.table = edited(
+            data, {var: (var, X[:, j]) for j, var in enumerate(features) if chosen[j]}
         )
+        self.summary = (
+            f"{counted(removed.sum(), 'value')} removed. "
+            f"{(known & ~removed).all(axis=1).sum():,} of {counted(len(X), 'row')} "
+            "are still complete."
+        )
+        if thinned:
+            self.table = _with_few_known(self.table, data.domain[thinned], n_known, seed)
+            self.summary += (
+                f" {thinned} is left in at most {counted(n_known, 'row')} of each class, "
+                f"and is whole in {self.table.domain.metas[-1].name}."
+            )
 
 
-def with_few_known(data: Table, variable: Variable, size: int, seed: int) -> Table:
+def _with_few_known(data: Table, variable: Variable, size: int, seed: int) -> Table:
     """A target or meta stays in `size` rows of each class, and whole as one more meta."""
-    is_kept = few_of_each(Labels.of(data, variable).codes, size, seed)
+    is_kept = few_of_each(Labels(data, variable).codes, size, seed)
     whole, cells = unique_name(data.domain, whole_name(variable.name)), data.get_column(variable)
     few = np.where(is_kept, cells, variable.Unknown)
     copy = variable.copy(name=whole, compute_value=None)

@@ -1,5 +1,7 @@
 """The pattern of gaps: a band for each feature, a stripe for each row."""
 
+from math import ceil
+
 import numpy as np
 import pyqtgraph as pg
 from AnyQt.QtCore import QRectF, Qt
@@ -33,18 +35,17 @@ class GapPattern(ThemedPlot):
             return
         known, removed = self._removal.known, self._removal.removed
         n_rows, n_features = known.shape
-        step = -(-n_rows // _MOST_ROWS)
-        inks = [ink(self, 30), ink(self, 200), REMOVED_COLOUR]
+        step = ceil(n_rows / _MOST_ROWS)
+        colours = np.array([c.getRgb() for c in (ink(self, 30), ink(self, 200), REMOVED_COLOUR)])
         states = np.where(removed[::step], 2, ~known[::step])
         image = pg.ImageItem(
-            np.array([c.getRgb() for c in inks], np.uint8)[states], levels=(0, 255)
+            colours.astype(np.uint8)[states], levels=(0, 255), axisOrder="col-major"
         )
-        image.setOpts(axisOrder="col-major")
         image.setRect(QRectF(0, 0, n_rows, n_features))
         self.addItem(image)
 
         ticks, metrics = [], self.fontMetrics()
-        for j in range(0, n_features, -(-n_features // _MOST_NAMES)):
+        for j in range(0, n_features, ceil(n_features / _MOST_NAMES)):
             name = self._removal.table.domain.attributes[j].name
             share = 1 - (known[:, j].sum() - removed[:, j].sum()) / n_rows
             ticks.append((j + 0.5, f"{metrics.elidedText(name, Qt.ElideMiddle, 150)}  {share:.0%}"))

@@ -1,29 +1,26 @@
 """What gravity did: the moves on two features, and each one's density before and after."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pyqtgraph as pg
 from AnyQt.QtCore import Qt
 from AnyQt.QtGui import QColor
-from Orange.data import Variable
 
+from ...orange.gravity.output import Enhancement
 from ...paper.valleys import scan_valleys, smooth_curve
-from ...utils.log_transform import LogTransform
+from ...preprocessing.gaps import with_gaps_of
+from ...utils.ordering import seeded_sample
 from .plotting import Frame, ThemedPlot, ValueAxis, faded, ink
 
 MOVED_COLOUR = QColor(230, 120, 0)
 STAYED_COLOUR = QColor(70, 160, 230)
+SHOWN_ROWS = 4_000
 
-
-@dataclass(frozen=True)
-class Shift:
-    """A feature's values on a sample of the rows, with NaN for gaps."""
-
-    variable: Variable
-    before: np.ndarray
-    after: np.ndarray
-    log_transform: LogTransform
+_KEY = (
+    f"<span style='color:{MOVED_COLOUR.name()}'>○→●</span> low density: moved &nbsp;&nbsp; "
+    f"<span style='color:{STAYED_COLOUR.name()}'>●</span> dense: stayed &nbsp;&nbsp; "
+    "× incomplete: left alone<br>"
+    f"Curves: - - before &nbsp;&nbsp; <span style='color:{MOVED_COLOUR.name()}'>▬</span> after"
+)
 
 
 class GravityPlot(ThemedPlot):
@@ -48,61 +45,63 @@ class GravityPlot(ThemedPlot):
             plot.setMaximumHeight(150)
             self.figure.addItem(plot, 2, column)
             self.curves.append(plot)
-        self.show_moves([], np.empty(0), np.empty(0))
+        self.show_moves(None, [])
 
-    def show_moves(self, shifts: list[Shift], is_low: np.ndarray, is_complete: np.ndarray) -> None:
-        self._shifts, self._is_low, self._is_complete = shifts, is_low, is_complete
+    def show_moves(self, result: Enhancement | None, names: list[str]) -> None:
+        """`names` are those of the features on the two axes."""
+        self._result, self._names = result, names
         self.redraw()
 
     def redraw(self) -> None:
+        result = self._result
         for plot in (self.scatter, *self.curves):
             plot.clear()
-            plot.setVisible(bool(self._shifts))
-        self._key.setText(self._key_text() if self._shifts else "", color=ink(self))
-        if not self._shifts:
+            plot.setVisible(result is not None)
+        self._key.setText(_KEY if result else "", color=ink(self))
+        if result is None:
             return
-        frames = [Frame.around(shift.before, shift.log_transform) for shift in self._shifts]
-        for i, (shift, frame) in enumerate(zip(self._shifts, frames, strict=True)):
-            self.getAxis(("bottom", "left")[i]).show_variable(shift.variable, frame)
-            self._draw_curves(self.curves[i], shift, frame)
-        self._draw_moves(frames)
-        ranges = [(frame.low, frame.high) for frame in frames]
+        rows, places, ranges = seeded_sample(len(result.table), SHOWN_ROWS), [], []
+        for name, side, curve in zip(self._names, ("bottom", "left"), self.curves, strict=True):
+            j = result.table.names.index(name)
+            before = result.table.values[rows, j]
+            after = with_gaps_of(before, result.moved.values[rows, j])
+            frame = Frame.around(before, result.table.scaler.log_transform(j))
+            for axis in (self.getAxis(side), curve.getAxis("bottom")):
+                axis.show_variable(result.step.variables[j], frame)
+            self._draw_curves(curve, before, after, frame)
+            places.append(frame.place([before, after]))
+            ranges.append((frame.low, frame.high))
+        before, after = np.stack(places, axis=1)
+        self._draw_moves(before, after, result.moved.is_low[rows], result.moved.is_complete[rows])
         self.scatter.getViewBox().setRange(xRange=ranges[0], yRange=ranges[1], padding=0.05)
 
-    def _key_text(self) -> str:
-        moved, stayed = MOVED_COLOUR.name(), STAYED_COLOUR.name()
-        return (
-            f"<span style='color:{moved}'>○→●</span> low density: moved &nbsp;&nbsp; "
-            f"<span style='color:{stayed}'>●</span> dense: stayed &nbsp;&nbsp; "
-            "× incomplete: left alone<br>"
-            f"Curves: - - before &nbsp;&nbsp; <span style='color:{moved}'>▬</span> after"
-        )
-
-    def _draw_moves(self, frames: list[Frame]) -> None:
-        pairs = list(zip(self._shifts, frames, strict=True))
-        before = np.array([frame.place(shift.before) for shift, frame in pairs])
-        after = np.array([frame.place(shift.after) for shift, frame in pairs])
+    def _draw_moves(
+        self, before: np.ndarray, after: np.ndarray, is_low: np.ndarray, is_complete: np.ndarray
+    ) -> None:
+        """From the places `before` (2, n) to those `after` (2, n). The masks are (n,)."""
         drawn = ~np.isnan(before).any(axis=0)
-        low, size = drawn & self._is_low, 7 if drawn.sum() < 1000 else 4
+        low, size = drawn & is_low, 7 if drawn.sum() < 1000 else 4
         faint = faded(MOVED_COLOUR, 150)
         ends = np.stack([before[:, low], after[:, low]], axis=2).reshape(2, -1)
         self.scatter.addItem(pg.PlotCurveItem(*ends, connect="pairs", pen=faint, antialias=True))
         for points, symbol, brush, pen in (
-            (before[:, drawn & ~self._is_complete], "x", ink(self, 130), None),
-            (before[:, drawn & self._is_complete & ~low], "o", faded(STAYED_COLOUR, 190), None),
+            (before[:, drawn & ~is_complete], "x", ink(self, 130), None),
+            (before[:, drawn & is_complete & ~low], "o", faded(STAYED_COLOUR, 190), None),
             (before[:, low], "o", None, faint),
             (after[:, low], "o", MOVED_COLOUR, None),
         ):
             item = pg.ScatterPlotItem(*points, symbol=symbol, brush=brush, pen=pen, size=size)
             self.scatter.addItem(item)
 
-    def _draw_curves(self, plot: pg.PlotItem, shift: Shift, frame: Frame) -> None:
-        plot.getAxis("bottom").show_variable(shift.variable, frame)
-        bandwidth = scan_valleys(shift.before, log_transform=shift.log_transform).bandwidth
+    def _draw_curves(
+        self, plot: pg.PlotItem, before: np.ndarray, after: np.ndarray, frame: Frame
+    ) -> None:
+        """The densities of the values `before` (n,) and `after` (n,), with one bandwidth."""
+        bandwidth = scan_valleys(before, log_transform=frame.log_transform).bandwidth
         for values, style in (
-            (shift.after, {"pen": MOVED_COLOUR, "brush": faded(MOVED_COLOUR, 60), "fillLevel": 0}),
-            (shift.before, {"pen": pg.mkPen(ink(self), style=Qt.DashLine)}),
+            (after, {"pen": MOVED_COLOUR, "brush": faded(MOVED_COLOUR, 60), "fillLevel": 0}),
+            (before, {"pen": pg.mkPen(ink(self), style=Qt.DashLine)}),
         ):
-            x, height = smooth_curve(values, bandwidth, shift.log_transform)
+            x, height = smooth_curve(values, bandwidth, frame.log_transform)
             plot.addItem(pg.PlotCurveItem(frame.place(x), height, antialias=True, **style))
         plot.setXRange(frame.low, frame.high, padding=0.08)
