@@ -102,7 +102,7 @@ def test_a_header_of_numbers_is_no_row(header, back, capsys):
 
 def test_a_point_beside_hundreds_is_asked_about(run, capsys):
     assert run("in.csv", as_csv([["a", "b"], ["883", "1"], ["2.862", "5"]], ";")) == 1
-    assert "“2.862” could be numbers, or numbers with a decimal comma" in capsys.readouterr().err
+    assert "“2.862” could be 2.862, or 2862" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("cells", [["+4930100000"], ["1.10", "2.5"], ["1E2", "3"], ["1 200"]])

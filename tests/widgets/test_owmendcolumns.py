@@ -10,6 +10,7 @@ from AnyQt.QtWidgets import QLabel
 from numpy.testing import assert_array_equal
 from Orange.data import DiscreteVariable, Domain, Table
 from Orange.widgets.data.owconcatenate import OWConcatenate
+from Orange.widgets.data.owcsvimport import pandas_to_table
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc.explain.tree import tree_accuracy
@@ -90,7 +91,7 @@ class TestMendColumns(SdcTest):
         assert self.mend.buttons[""].isChecked()
         tick(self.mend.buttons["durations"])
         self.output(self.mend)
-        assert "No cell can be read in the way that you chose for a" in messages(self.mend)
+        assert "Cells cannot be read in the way that you chose for a" in messages(self.mend)
         tick(self.mend.buttons["as-is"])
         output = self.output(self.mend)
         assert output.domain["a"] is data.domain["a"]
@@ -105,18 +106,33 @@ class TestMendColumns(SdcTest):
         self.feed(self.chain[0], data)
         assert "sales (“2.862”)" in messages(self.chain[0])
         question = self.mend.question
-        assert question.isVisible() and "could be a decimal point" in question.label.text()
+        assert question.isVisible() and "“2.862” could be 2.862, or 2862" in question.label.text()
+        assert [button.text() for button in question.buttons.values()] == ["2862", "Leave as it is"]
         under = [label.text() for label in question.findChildren(QLabel) if label.isVisible()][1:]
-        assert under == ["883 → 883\n15 → ?\n2.862 → 2862", "883\n15\n2.862"]
+        assert under == ["2.862 → 2862\n883 → 883\n15 → ?", "2.862\n883\n15"]
         QTest.mouseClick(question.buttons["numbers-comma"], Qt.LeftButton)
         output = self.output(self.mend)
         assert_array_equal(output.X[:, 0], [883, 2862, np.nan, 640])
         assert output.get_column("sales (as read)").tolist() == [883, 2.862, 15, 640]
-        assert "as 15 or as 15.000" in messages(self.mend) and "choose" not in messages(self.mend)
-        assert_array_equal(data.transform(output.domain).X, output.X)
+        assert "such as 15 or 15.000" in messages(self.mend) and "choose" not in messages(self.mend)
+        assert "Orange had already read sales" in messages(self.mend)
+        assert_array_equal(data[[0, 1, 3]].transform(output.domain).X, output.X[[0, 1, 3]])
         assert as_file_reads(pd.DataFrame({"sales": ["3.136"]})).transform(output.domain).X == 3136
         QTest.mouseClick(question.buttons["as-is"], Qt.LeftButton)
         assert self.output(self.mend).domain == data.domain and not messages(self.mend)
+
+    def test_dates_that_csv_file_import_guessed_are_pointed_out(self):
+        frame = pd.DataFrame({"born": pd.to_datetime(["2065-11-25", "2055-01-13"])})
+        self.feed(self.mend, pandas_to_table(frame))
+        assert "dates in born, it guessed their order and century" in messages(self.mend)
+        frame["born"] = pd.to_datetime(["1995-01-01", "2057-01-01"])
+        self.feed(self.mend, pandas_to_table(frame))
+        assert list(self.mend.question.buttons) == ["as-is"]
+
+    def test_a_saved_answer_that_loses_cells_is_pointed_out(self):
+        self.mend.readings = {"paid": "numbers"}
+        self.feed(self.mend, as_file_reads(pd.DataFrame({"paid": ["$5", "$6", "$7", "€5", "€6"]})))
+        assert "Cells cannot be read in the way that you chose for paid" in messages(self.mend)
 
     def test_a_chosen_reading_holds_whatever_type_file_gives_later(self):
         self.feed(self.mend, as_file_reads(pd.DataFrame({"run": ["9:05", "16:32", "12:00"]})))

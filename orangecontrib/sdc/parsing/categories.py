@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -116,6 +117,9 @@ class Choices(Reading):
 
     def convention(self, cells: Cells) -> str:
         return POINT if self.separator == "," and self.are_numbered(cells) else ""
+
+    def spell(self, values: np.ndarray) -> str:
+        return " ".join(f"✓{option}" for option in compress(self.options, values))
 
     def describe(self, cells: Cells) -> str:
         text = f"{len(self.options)} choices, each a yes/no column"

@@ -1,7 +1,7 @@
 """A column of text, and the words that leave a cell without a value."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,6 +57,14 @@ class Cells:
         new_places = np.full(len(self.words) + 1, -1)
         new_places[kept] = range(len(kept))
         return Cells([self.words[i] for i in kept], new_places[places])
+
+    def without(self, words: Collection[str]) -> "Cells":
+        """With the rows of these words empty."""
+        if not words:
+            return self
+        gaps = set(words)
+        texts = np.array([*("" if word in gaps else word for word in self.words), ""], object)
+        return Cells.of(texts[self.places])
 
     def sample(self, size: int) -> "Cells":
         """Evenly spaced rows, if there are more words than `size`."""

@@ -49,8 +49,8 @@ _THIN_LEAD = 0.01  # of the cells; so few may be typos, and so tell nothing of a
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """A column as the reading under `key` has it. Where the text is lost, as Orange has parsed
-    it, the values are `given`."""
+    """A column as the reading under `key` has it. Where the words alone do not tell the
+    values, those are `given`."""
 
     key: str
     reading: Reading
@@ -138,9 +138,12 @@ class Trial:
         if not len(self.unread):
             return ""
         words = [quoted(self.cells.words[i]) for i in self.unread[:3]]
-        return f"{counted(self.n_unread, 'gap')} for {listed(words)}" + ", …" * (
-            len(self.unread) > 3
-        )
+        more = ", …" if len(self.unread) > 3 else ""
+        return f"{counted(self.n_unread, 'gap')} for {listed(words)}{more}"
+
+    def meaning(self, word: str) -> str:
+        values = self.values[self.cells.words.index(word)]
+        return "a gap" if np.isnan(values[0]) else self.reading.spell(values)
 
     def named(self, name: str) -> str:
         return f"{name} ({self.gaps_in_words})" if len(self.unread) else name
@@ -164,10 +167,10 @@ class Verdict:
             trial = Trial.of(key, sample)
             if sample is not cells and trial.is_likely:
                 trial = Trial.of(key, cells)
-            trials += [trial] * bool(trial.is_likely)
-        if any(isinstance(t.reading, Amounts | Scale) for t in trials) and is_code(cells.words):
-            return cls()
-        if not trials:
+            if trial.is_likely:
+                trials.append(trial)
+        are_numbers = any(isinstance(trial.reading, Amounts | Scale) for trial in trials)
+        if not trials or (are_numbers and is_code(cells.words)):
             return cls()
         best, *others = sorted(trials, key=lambda trial: trial.n_lost)
         thin = _THIN_LEAD * best.n_answers + (_TYPOS * best.n_answers >= 1)
@@ -189,8 +192,9 @@ class Verdict:
     def question(self) -> str:
         if self.doubt or len(self.answers) < 2:
             return self.doubt
-        word = quoted(self.answers[0].first_conflict(self.answers[1]))
-        return f"{word} could be {', or '.join(trial.description for trial in self.answers)}"
+        word = self.answers[0].first_conflict(self.answers[1])
+        meanings = dict.fromkeys(trial.meaning(word) for trial in self.answers)
+        return f"{quoted(word)} could be {', or '.join(meanings)}"
 
     def following(self, conventions: Collection[str]) -> "Verdict":
         """Without the answers that go against the `conventions`, unless all do."""
@@ -219,16 +223,17 @@ def shared_conventions(verdicts: Sequence[Verdict], known: Collection[str] = ())
 
 
 def as_settled(reading: Reading, cells: Cells) -> Trial:
-    """A later file's column, by the reading of the first. Numbers that this cannot read may
-    plainly have the other decimal mark, or words beside them."""
+    """A later file's column, by the reading of the first. Cells that this cannot read may plainly
+    follow another convention, or be numbers with words beside them."""
     trial = Trial("settled", reading, cells)
-    if not (isinstance(reading, Amounts) and trial.strays):
+    own = Verdict.on(cells).trial if reading.rivals() and trial.strays else None
+    if own is None:
         return trial
-    own = Verdict.on(cells).trial
-    if own and isinstance(own.reading, Amounts):
-        own = Trial("settled", replace(reading, mark=own.reading.mark), cells)
-    is_better = own and isinstance(own.reading, Amounts | Scale) and own.n_lost < trial.n_lost
-    return own if own and is_better else trial
+    others = [rival for rival in reading.rivals() if rival.convention(cells) == own.convention]
+    if isinstance(own.reading, Scale) and reading.agrees_with(Amounts()):
+        others = [own.reading]
+    trials = [trial, *(Trial("settled", other, cells) for other in others)]
+    return min(trials, key=lambda trial: trial.n_lost)
 
 
 def misread_cell(cells: Cells) -> str | None:
@@ -242,7 +247,7 @@ def first_worded(cells: Cells) -> str | None:
     """The first word that no program would take for a number."""
     for word in cells.words:
         try:
-            float(word)
+            float(word.encode())  # as text, Python would take full-width digits too
         except ValueError:
             return word
     return None

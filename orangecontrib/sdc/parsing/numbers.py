@@ -68,10 +68,15 @@ def is_code(words: Sequence[str]) -> bool:
     text = in_plain_signs("\n" + "\n".join(words) + "\n")
     if not re.search(r"\d[.,]\d", text):
         return bool(_CODE.search(text.replace(" ", "")))
-    are_versions = not re.search(r"\.0\d", text) and any(
-        f"\n{major}.1\n" in text for major in re.findall(r"\n(\d+)\.10(?=\n)", text)
-    )
-    return are_versions or 2 * sum(map(bool, map(_ADDRESS.match, words[:100]))) > len(words[:100])
+    are_versions = _version_twin(text) and not re.search(r"\.0\d|[$€£%]", text)
+    n_addresses = sum(bool(_ADDRESS.match(word)) for word in words[:100])
+    return bool(are_versions) or 2 * n_addresses > len(words[:100])
+
+
+def _version_twin(lines: str) -> str:
+    """A line such as 1.10, if another is 1.1; else ""."""
+    majors = re.findall(r"\n(\d+)\.10(?=\n)", lines)
+    return next((f"{major}.10" for major in majors if f"\n{major}.1\n" in lines), "")
 
 
 def are_labels(words: Sequence[str]) -> bool:
@@ -95,7 +100,8 @@ class Amounts(Reading):
     Among counts and money with no 0, "none" or "free" is the zero.
 
     A sum of money may be followed only by what it is `per`, such as "/hr", or with None by any
-    word. A number with no unit is multiplied by `bare_scale`.
+    word. A number with no unit is multiplied by `bare_scale`. `has_marks` and `has_bare` say that
+    the column had a number with a point or comma, and one with no unit.
     """
 
     mark: str = "."
@@ -104,12 +110,14 @@ class Amounts(Reading):
     has_worded_zero: bool = field(default=False, compare=False)
     per: str | None = None
     bare_scale: float = 1.0
+    has_marks: bool = field(default=True, compare=False)
+    has_bare: bool = field(default=True, compare=False)
 
     @classmethod
     def of_shares(cls, cells: Cells) -> "Amounts":
         """Per cent, among which 0.34 is 34%."""
         mark = "," if any("," in word for word in cells.words) else "."
-        return cls(mark, "%", bare_scale=100.0)
+        return cls(mark, "%", bare_scale=100.0, has_marks=_has_marks(cells))
 
     @classmethod
     def of(cls, cells: Cells, mark: str) -> "Amounts":
@@ -120,8 +128,14 @@ class Amounts(Reading):
         unit = max(units, key=units.__getitem__, default="") or next(signs, "")
         pers = Counter(parts[9] for parts in found if parts[4] and parts[9])
         per = next((w for w, _ in pers.most_common() if w.lower() not in _TIMES_OF_MONEY), "")
-        reading = cls(mark, unit, per=per if re.fullmatch(CURRENCY, unit) else None)
         worded = [word for word in cells.words if not word[-1].isdigit()]
+        reading = cls(
+            mark,
+            unit,
+            per=per if re.fullmatch(CURRENCY, unit) else None,
+            has_marks=_has_marks(cells),
+            has_bare=len(worded) < len(cells.words),
+        )
         is_undetected, is_nothing = (any(map(w.fullmatch, worded)) for w in (_UNDETECTED, _NOTHING))
         if not (is_undetected or is_nothing):
             return reading
@@ -134,6 +148,19 @@ class Amounts(Reading):
             least=least,
             has_worded_zero=bool(is_nothing and could_be_zero and len(values) > 2),
         )
+
+    @property
+    def is_shown(self) -> bool:
+        return self.has_marks
+
+    def rivals(self) -> list[Reading]:
+        return [replace(self, mark="," if self.mark == "." else ".")]
+
+    def agrees_with(self, other: Reading) -> bool:
+        """Bare numbers are taken to be in the other's unit, unless they may be shares."""
+        if isinstance(other, Amounts) and "" in (units := {self.unit, other.unit}):
+            other = other if "%" in units else replace(other, unit=self.unit, per=self.per)
+        return super().agrees_with(other)
 
     def respelled(self, words: Sequence[str]) -> list[str] | None:
         """With a decimal point and no grouping, and empty for a gap, as text so that no digit
@@ -191,11 +218,15 @@ class Amounts(Reading):
         are_spaced = all(re.fullmatch(r"\d+( \d{3}){2,}", word) for word in words)
         if are_spaced and len(set(map(len, words))) == 1:
             return f"{quoted(words[0])} could be a number, or a code such as a phone number"
+        if twin := _version_twin("\n".join(["", *cells.words, ""])):
+            return f"“{twin}” could be the number {twin[:-1]}, or a code such as a version"
         return ""
 
     def convention(self, cells: Cells) -> str:
-        has_marks = re.search(r"\d[.,]\d", in_plain_signs("\n".join(cells.words)))
-        return (POINT if self.mark == "." else COMMA) if has_marks else ""
+        return (POINT if self.mark == "." else COMMA) if _has_marks(cells) else ""
+
+    def spell(self, values: np.ndarray) -> str:
+        return f"{super().spell(values)} {self.unit}".replace(" %", "%").strip()
 
     def describe(self, cells: Cells) -> str:
         text = "per cent" if self.unit == "%" else f"numbers in {self.unit}".removesuffix(" in ")
@@ -212,6 +243,10 @@ class Amounts(Reading):
         return (
             text.replace(",", "") if self.mark == "." else text.replace(".", "").replace(",", ".")
         )
+
+
+def _has_marks(cells: Cells) -> bool:
+    return bool(re.search(r"\d[.,]\d", in_plain_signs("\n".join(cells.words))))
 
 
 def has_bare_hundreds(values: np.ndarray) -> bool:

@@ -19,6 +19,19 @@ class Reading:
     Two readings are equal if they follow the same conventions, whatever else they learned.
     """
 
+    @property
+    def is_shown(self) -> bool:
+        """Whether the column that it was learned from showed its convention, as "5 €" does not."""
+        return True
+
+    def rivals(self) -> list["Reading"]:
+        """The same reading under each other convention."""
+        return []
+
+    def agrees_with(self, other: "Reading") -> bool:
+        """Whether they are equal, but for what one of their columns left open."""
+        return self == other or (other in self.rivals() and not (self.is_shown and other.is_shown))
+
     def value(self, word: str) -> float:
         """NaN if it cannot be read."""
         raise NotImplementedError
@@ -42,6 +55,10 @@ class Reading:
         """What it takes for granted that a rival reading would not, such as the decimal mark.
         The columns of one table mostly share their conventions."""
         return ""
+
+    def spell(self, values: np.ndarray) -> str:
+        """One word's `values`, so that nobody could take them for another reading's."""
+        return f"{values[0]:.12g}"
 
     def describe(self, cells: Cells) -> str:
         raise NotImplementedError

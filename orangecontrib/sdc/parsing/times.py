@@ -1,7 +1,7 @@
 """Dates and durations, as seconds."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -77,6 +77,11 @@ class Durations(Reading):
         units = {unit for span in spans for unit, part in enumerate(span.groups()) if part}
         return n_read >= 3 and (len(units) > 1 or any(":" in word for word in words))
 
+    def spell(self, values: np.ndarray) -> str:
+        hours, seconds = divmod(values[0], 3600)
+        parts = zip((hours, *divmod(seconds, 60)), ("h", "min", "s"), strict=True)
+        return " ".join(f"{part:g} {unit}" for part, unit in parts if part) or "0 s"
+
     def describe(self, cells: Cells) -> str:
         has_short = any(word.count(":") == 1 for word in cells.words)
         parts = "hours and minutes" if self.is_hours_first else "minutes and seconds"
@@ -92,6 +97,7 @@ class Dates(Reading):
     is_year_first: bool = False
     last_year: int = field(default=2068, compare=False)
     in_figures: bool = field(default=False, compare=False)
+    has_short_years: bool = field(default=False, compare=False)
 
     @classmethod
     def of(cls, cells: Cells, order: str) -> "Dates":
@@ -103,7 +109,16 @@ class Dates(Reading):
         turns = np.arange(max(_LATEST_YEAR, this_year), this_year - 1, -1)
         apart = np.abs((turns[:, None] + 0.5 - short + 50) % 100 - 50).min(axis=1, initial=50)
         last_year, in_figures = int(turns[apart.argmax()]), bool(_separators(found))
-        return cls(order == DAY_FIRST, order == YEAR_FIRST, last_year, in_figures)
+        return cls(order == DAY_FIRST, order == YEAR_FIRST, last_year, in_figures, len(short) > 0)
+
+    @property
+    def is_shown(self) -> bool:
+        return self.in_figures
+
+    def rivals(self) -> list[Reading]:
+        orders = (True, False), (False, False), (False, True)
+        readings = (replace(self, is_day_first=day, is_year_first=year) for day, year in orders)
+        return [reading for reading in readings if reading != self]
 
     def value(self, word: str) -> float:
         if (found := _DATE.fullmatch(in_plain_signs(word))) is None:
@@ -153,7 +168,11 @@ class Dates(Reading):
         order = (
             YEAR_FIRST if self.is_year_first else DAY_FIRST if self.is_day_first else MONTH_FIRST
         )
-        return order * self.in_figures
+        return order if self.in_figures else ""
+
+    def spell(self, values: np.ndarray) -> str:
+        date = np.datetime64(int(values[0]), "s").item()
+        return f"{date.day} {_MONTH_NAMES[date.month - 1].split()[0].title()} {date.year}"
 
     def describe(self, cells: Cells) -> str:
         return ", ".join(filter(None, ["dates", self.convention(cells)]))

@@ -9,22 +9,27 @@ from Orange.widgets import gui
 from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Msg, Output
 
-from ..orange.mending.parsed import is_guessed_time
+from ..orange.mending.parsed import AS_TEXT, is_guessed_time
 from ..orange.mending.survey import parsed_features
-from ..orange.mending.variables import AS_TEXT
-from ..parsing.choosing import AS_IS, READINGS
 from ..utils.wording import counted, listed
 from .parts.base import SdcWidget, say
 from .parts.controls import add_label, grid_view, tooltip
-from .parts.mend_work import Entry, Mended, mend
+from .parts.mend_work import AUTOMATIC, TITLES, Entry, Mended, mend
 from .parts.question import QuestionBox
 
-AUTOMATIC = ""
-TITLES = {AUTOMATIC: "Automatic", AS_IS: "Leave as it is"} | {
-    key: way.title for key, way in READINGS.items()
-}
 HEADERS = ("Column", "Read as", "Before", "After", "New gaps")
 _LONGEST_EXAMPLE = 60
+
+
+def _as_lines(words: list[str]) -> str:
+    """A line for each, which the view does not wrap."""
+    return "\u2028".join("\u00a0".join(word.split())[:_LONGEST_EXAMPLE] for word in words)
+
+
+def _as_row(entry: Entry) -> list[str]:
+    reading, before, after, gaps = entry.texts
+    reading = entry.column.verdict.question if entry.is_open else reading
+    return [entry.name, reading, " | ".join(before), " | ".join(after), gaps]
 
 
 class OWMendColumns(SdcWidget):
@@ -46,14 +51,18 @@ class OWMendColumns(SdcWidget):
 
     class Warning(SdcWidget.Warning):
         questions = Msg("Left as it is, until you choose how to read it: {}.")
-        unread = Msg("No cell can be read in the way that you chose for {}. Choose another.")
+        unread = Msg("Cells cannot be read in the way that you chose for {}. Choose another.")
         untold = Msg(
-            "Cells of {} became gaps, as Orange has lost whether 15 was typed as 15 or as 15.000."
+            "Cells of {} became gaps, as Orange has lost how they were typed, such as 15 or 15.000."
             f"\n{AS_TEXT}"
         )
 
     class Information(SdcWidget.Information):
         labels = Msg("Kept as labels, with no values: {} under the header.")
+        inferred = Msg(
+            "Orange had already read {}, so check the result: 150 may have been typed as 150.000, "
+            f"and 1:05 as 1:05:00.\n{AS_TEXT}"
+        )
         guessed = Msg(
             "If CSV File Import read the dates in {}, it guessed their order and century."
             "\nTo have them read here, set their type to Text there."
@@ -98,7 +107,7 @@ class OWMendColumns(SdcWidget):
 
     def _selected(self) -> list[str]:
         rows = sorted(index.row() for index in self.view.selectionModel().selectedRows())
-        return [self.entries[row].variable.name for row in rows]
+        return [self.entries[row].name for row in rows]
 
     def _on_reading_chosen(self, key: str) -> None:
         readings = self.readings | dict.fromkeys(self._selected(), key)
@@ -120,34 +129,30 @@ class OWMendColumns(SdcWidget):
         self.view.model().show([""] * len(self.entries), HEADERS * bool(self.entries), self._cell)
         self._fit_columns()
         self._select(selected)
-        survey = self.result.survey if self.result else None
-        self.controls.finds_labels.setVisible(bool(survey and survey.n_labels_found))
-        say(
-            self.Information.labels,
-            counted(survey.n_labels, "row") if survey and survey.n_labels else "",
-        )
-        say(self.Warning.questions, listed([e.variable.name for e in entries if self._is_open(e)]))
-        parsed = (e for e in entries if e.variable.is_continuous and not e.is_unreadable)
-        say(self.Warning.untold, listed([e.variable.name for e in parsed if e.n_gaps]))
-        names = {entry.variable.name for entry in entries}
-        guessed = filter(is_guessed_time, parsed_features(survey.data) if survey else ())
-        say(self.Information.guessed, listed([v.name for v in guessed if v.name not in names]))
-        unread = [e.variable.name for e in entries if e.is_unreadable]
-        say(self.Warning.unread, listed(unread))
-        if n_mended := sum(entry.is_mended for entry in entries):
+        self._show_messages(entries)
+        if n_mended := sum(entry.trial is not None for entry in entries):
             text = f"{counted(n_mended, 'column')} mended. The originals are kept as metas."
+        elif any(entry.is_notable for entry in entries):
+            text = "No column is changed."
         elif self.result:
-            text = (
-                "No column is changed."
-                if any(e.is_notable for e in entries)
-                else "No column needs mending."
-            )
+            text = "No column needs mending."
         else:
             text = "Connect a table to mend." if self.data is None else "No result yet."
         self.headline.setText(text)
 
-    def _is_open(self, entry: Entry) -> bool:
-        return bool(entry.question) and entry.variable.name not in self.readings
+    def _show_messages(self, entries: list[Entry]) -> None:
+        survey = self.result.survey if self.result else None
+        self.controls.finds_labels.setVisible(bool(survey and survey.n_labels_found))
+        n_labels = survey.n_labels if survey else 0
+        say(self.Information.labels, counted(n_labels, "row") if n_labels else "")
+        say(self.Warning.questions, listed([e.name for e in entries if e.is_open]))
+        say(self.Warning.unread, listed([e.name for e in entries if e.is_unreadable]))
+        inferred = [entry for entry in entries if entry.is_inferred]
+        say(self.Warning.untold, listed([e.name for e in inferred if e.trial and e.trial.n_unread]))
+        guessed = [*filter(is_guessed_time, parsed_features(survey.data) if survey else ())]
+        others = [e.name for e in inferred if e.column.variable not in guessed]
+        say(self.Information.inferred, listed(others))
+        say(self.Information.guessed, listed([variable.name for variable in guessed]))
 
     def _fit_columns(self) -> None:
         header = self.view.horizontalHeader()
@@ -159,10 +164,8 @@ class OWMendColumns(SdcWidget):
 
     def _select(self, names: set[str]) -> None:
         """These columns, or else the first that raises a question, or else the first."""
-        rows = [i for i, entry in enumerate(self.entries) if entry.variable.name in names]
-        by_urgency = sorted(
-            range(len(self.entries)), key=lambda i: not self._is_open(self.entries[i])
-        )
+        rows = [i for i, entry in enumerate(self.entries) if entry.name in names]
+        by_urgency = sorted(range(len(self.entries)), key=lambda i: not self.entries[i].is_open)
         model, selection = self.view.model(), QItemSelection()
         for row in rows or by_urgency[:1]:
             selection.select(model.index(row, 0), model.index(row, len(HEADERS) - 1))
@@ -171,60 +174,33 @@ class OWMendColumns(SdcWidget):
         self._show_reading()
 
     def _show_reading(self) -> None:
-        keys = {self.readings.get(name, AUTOMATIC) for name in self._selected()}
+        names = self._selected()
+        keys = {self.readings.get(name, AUTOMATIC) for name in names}
         self.reading_box.setEnabled(bool(keys))
         self._group.setExclusive(False)  # so that none is checked where the columns differ
         for key, button in self.buttons.items():
             button.setChecked(keys == {key})
         self._group.setExclusive(True)
-        names = self._selected()
-        asked = [e for e in self.entries if e.question and [e.variable.name] == names]
-        question = "".join(f"{e.variable.name}: {e.question}. Which is it?" for e in asked)
-        answers = {key: (TITLES[key], cells) for e in asked for key, cells in e.answers.items()}
-        self.question.ask(question, answers, "".join(keys))
+        entry = next((entry for entry in self.entries if [entry.name] == names), None)
+        question = f"{entry.name}: {entry.column.verdict.question}." if entry else ""
+        self.question.ask(question, entry.answers if entry else {}, "".join(keys))
 
     def _cell(self, row: int, column: int, role: int) -> Any:
         entry = self.entries[row]
-        before, after = (
-            "\u2028".join(
-                " ".join(word.split())[:_LONGEST_EXAMPLE].replace(" ", "\u00a0") for word in words
-            )
-            for words in (entry.before, entry.after)
-        )
-        texts = (
-            entry.variable.name,
-            entry.reading,
-            before,
-            after,
-            f"{entry.n_gaps:,}" * entry.is_mended,
-        )
+        reading, before, after, _ = entry.texts
         if role == Qt.DisplayRole:
-            return texts[column]
+            n_gaps = f"{entry.trial.n_unread:,}" if entry.trial else ""
+            return (entry.name, reading, _as_lines(before), _as_lines(after), n_gaps)[column]
         if role == Qt.ToolTipRole:
-            return tooltip(
-                entry.gaps
-                if HEADERS[column] == "New gaps"
-                else texts[column].replace("\u2028", " | ")
-            )
+            return tooltip(_as_row(entry)[column])
         if role == Qt.DecorationRole and column == 0:
-            return gui.attributeIconDict[entry.variable]
+            return gui.attributeIconDict[entry.column.variable]
         return None
 
     def send_report(self) -> None:
         if self.result is None:
             return
         self.report_facts("", [("Result", self.headline.text())])
-        rows = [
-            [
-                e.variable.name,
-                e.question if self._is_open(e) else e.reading,
-                " | ".join(e.before),
-                " | ".join(e.after),
-                e.gaps,
-            ]
-            for e in self.result.entries
-            if e.is_notable
-        ]
-        if rows:
+        if rows := [_as_row(entry) for entry in self.result.entries if entry.is_notable]:
             self.report_rows("Columns", [HEADERS, *rows])
         self.report_messages()

@@ -12,13 +12,14 @@ from ...parsing.choosing import first_worded, misread_cell
 from ...parsing.numbers import has_bare_hundreds, is_code
 from ...utils.wording import counted, listed
 from ..arrays import all_variables, matrix
-from .parsed import may_be_thousands
+from .parsed import may_be_thousands, number_taken_for_year
 from .survey import LEFT, count_label_rows, parsed_features, textual
 from .variables import texts_of
 
 _INSPECTED_CELLS = 200_000
 _INSPECTED_ROWS = 5_000
 _MOST_NAMED = 6
+_CURE = "Put Mend Columns first, or choose a reading there."
 _UNNAMED = re.compile(r"(Feature|Unnamed:) \d+")
 _OUTNUMBERED = 3  # columns of numbers that are no features, to each feature
 
@@ -55,24 +56,22 @@ def _unmended_columns(rows: Table) -> str:
     )
     columns = [Cells.of(texts_of(rows, var)) for var in texts]
     if count_label_rows(rows, columns):
-        cause = "The row under the header holds labels, and so hides the values"
-    else:
-        words = chain(
-            map(misread_cell, columns), map(_grouped_cell, numbers, matrix(rows, numbers).T)
-        )
-        culprits = zip(texts + numbers, words, strict=True)
-        found = [*islice((f"{v.name} ({quoted(w)})" for v, w in culprits if w), _MOST_NAMED + 1)]
-        cause = f"Not read as the values that they hold: {listed(found[:_MOST_NAMED])}" * bool(
-            found
-        )
-        cause += " and more" * (len(found) > _MOST_NAMED)
-    return cause and f"{cause}. Put Mend Columns first, or choose a reading there."
+        return f"The row under the header holds labels, and so hides the values. {_CURE}"
+    words = chain(
+        map(misread_cell, columns), map(_misparsed_cell, numbers, matrix(rows, numbers).T)
+    )
+    culprits = zip(texts + numbers, words, strict=True)
+    found = [*islice((f"{v.name} ({quoted(w)})" for v, w in culprits if w), _MOST_NAMED + 1)]
+    more = " and more" if len(found) > _MOST_NAMED else ""
+    named = listed(found[:_MOST_NAMED])
+    return named and f"Not read as the values that they hold: {named}{more}. {_CURE}"
 
 
-def _grouped_cell(variable: Variable, values: np.ndarray) -> str:
+def _misparsed_cell(variable: Variable, values: np.ndarray) -> str:
     known = values[np.isfinite(values)]
-    is_suspect = may_be_thousands(variable, known) and has_bare_hundreds(known)
-    return f"{known[(known % 1 > 0).argmax()]:.3f}" if is_suspect else ""
+    if may_be_thousands(variable, known) and has_bare_hundreds(known):
+        return f"{known[(known % 1 > 0).argmax()]:.3f}"
+    return number_taken_for_year(variable, known)
 
 
 def _idle_numbers(rows: Table) -> str:

@@ -11,6 +11,7 @@ from ...parsing.categories import Categories, Choices, gaps_among
 from ...parsing.cells import Cells
 from ...parsing.choosing import AS_IS, READINGS, Trial, Verdict, first_worded, shared_conventions
 from ...parsing.labels import MOST_LABEL_ROWS, label_rows
+from ...parsing.later import with_shares
 from ...parsing.numbers import POINT
 from ...parsing.times import Dates
 from ...utils.progress import Progress, cancellable, silent
@@ -35,15 +36,26 @@ class TextColumn:
     parsed: np.ndarray | None = None
 
     def trial(self, key: str) -> Trial:
+        """As the user's answer has it, which may have been given for an earlier file."""
         trial = next((t for t in self.verdict.answers if t.key == key), None)
-        if trial is None:
-            trial = Trial.of(key, self.cells)
-        if self.parsed is None or isinstance(trial.reading, Categories | Choices):
-            return trial
-        reading, values = trial.reading, np.empty((len(self.cells.words) + 1, 1))
-        reading = replace(reading, in_figures=True) if isinstance(reading, Dates) else reading
+        trial = trial or Trial.of(key, self.cells)
+        reading = trial.reading
+        if self.parsed is None or isinstance(reading, Categories | Choices):
+            return with_shares(trial, None)
+        if isinstance(reading, Dates):
+            reading = replace(reading, in_figures=True)
+        values = np.empty((len(self.cells.words) + 1, 1))  # the last is for the empty rows
         values[self.cells.places, 0] = reparsed(reading, self.variable, self.parsed, None)
         return Trial(key, reading, self.cells, values[:-1])
+
+    @property
+    def doubted_word(self) -> str:
+        """The cell that the question is about, if it is which value that has."""
+        answers = self.verdict.answers
+        if self.parsed is None or not answers:
+            return "" if self.verdict.doubt else answers[0].first_conflict(answers[-1])
+        is_changed = np.abs(self.cells.spread(answers[0].values)[:, 0] - self.parsed) > 0
+        return self.cells.words[self.cells.places[is_changed.argmax()]]
 
 
 @dataclass(frozen=True)
@@ -76,12 +88,11 @@ class TextSurvey:
         for variable in cancellable(parsed_features(data)):
             values = matrix(data, [variable])[body, 0]
             key, doubt = suspicion(variable, values, POINT in usual)
-            if key or variable.name in chosen:
+            if doubt or variable.name in chosen:
                 own = Cells.of(texts_of(data, variable)[body])
                 column = TextColumn(variable, own, Verdict(), values)
-                columns.append(
-                    replace(column, verdict=Verdict((column.trial(key),), doubt)) if key else column
-                )
+                answers = (column.trial(key),) if key else ()
+                columns.append(replace(column, verdict=Verdict(answers, doubt)))
         return cls(data, columns, body.start, n_found)
 
     def trials(self, chosen: Mapping[str, str]) -> list[Trial | None]:

@@ -1,6 +1,7 @@
 """Mended variables, which read the cells of any later table as they read the first."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from Orange.data.util import get_unique_names
 
 from ...parsing.categories import Categories, Choices
 from ...parsing.cells import Cells, quoted
-from ...parsing.choosing import as_settled
+from ...parsing.later import Span, read_later
 from ...parsing.numbers import Amounts, Scale
 from ...parsing.reading import Reading
 from ...parsing.times import Dates, Durations
@@ -27,15 +28,15 @@ from ..arrays import Column, all_variables, codes, matrix
 from ..derived import Derived, derived_by, on_one_row_too
 from ..lineage import ancestors, before_renaming
 from ..text import DAY
-from .parsed import Span, reparsed
-
-AS_TEXT = "Open the file with CSV File Import, and set the column’s type to Text there."
+from .parsed import AS_TEXT, reparsed
 
 _READINGS = {  # by their saved names
     "amounts": Amounts, "scale": Scale, "durations": Durations, "dates": Dates,
     "choices": Choices, "categories": Categories,
 }  # fmt: skip
 _AS_READ = " (as read)"
+_FLAGS = {"0.0", "1.0", "2.0"}  # CSV File Import makes categories of such numbers
+_MOST_GAP_WORDS = 1_000
 
 
 class UnreadableColumn(UnusableData, DomainTransformationError):
@@ -63,14 +64,25 @@ class TypedCells(Stored, kind="typed cells"):
         return next(kept, None) or next((v for v in variables if v.name == self.name), None)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ColumnReader(Stored, kind="column reader"):
-    """The shared part of the columns that one reading makes. Only one that has read text as
-    numbers knows their `span`, and with it, when a later column is past understanding."""
+    """The shared part of the columns that one reading makes. It reads a later table's column as
+    it did the first's, or raises `UnreadableColumn`.
+
+    Of the first table it keeps the `span` of the values, and the `gap_words` that had none.
+    """
 
     name: str
     reading: Reading
-    span: Span | None = field(default=None, compare=False)
+    span: Span | None = None
+    gap_words: tuple[str, ...] = ()
+
+    def __eq__(self, other: object) -> bool:
+        is_namesake = isinstance(other, ColumnReader) and self.name == other.name
+        return is_namesake and self.reading.agrees_with(other.reading)  # type: ignore[attr-defined]
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
     def state(self) -> State:
         return super().state() | {
@@ -79,7 +91,8 @@ class ColumnReader(Stored, kind="column reader"):
 
     @classmethod
     def from_state(cls, state: State) -> "ColumnReader":
-        return cls(state["name"], _READINGS[state["type"]](**state["reading"]), state["span"])
+        reading = _READINGS[state["type"]](**state["reading"])
+        return cls(state["name"], reading, state["span"], state.get("gap_words", ()))
 
     @classmethod
     def plain(cls, name: str, categories: tuple[str, ...] | None) -> "ColumnReader":
@@ -90,26 +103,44 @@ class ColumnReader(Stored, kind="column reader"):
         return cls(name, Categories(categories))
 
     def __call__(self, data: Table) -> np.ndarray:
-        variable = TypedCells(self.name).among(data)
-        is_parsed = variable is not None and variable.is_continuous
-        if is_parsed and not isinstance(self.reading, Categories | Choices):
+        """The values (n, parts) of the table's column of this name."""
+        source = TypedCells(self.name)
+        variable = source.among(data)
+        if isinstance(self.reading, Categories | Choices):
+            cells = Cells.of(source(data))
+            return cells.spread(self.reading.read(cells.words))
+        if variable is not None and variable.is_continuous:
             return self._from_numbers(variable, matrix(data, [variable])[:, 0])[:, None]
-        trial = as_settled(self.reading, Cells.of(TypedCells(self.name)(data)))
-        if self.span and len(trial.strays) > 1 and trial.n_lost == trial.n_answers:
-            raise UnreadableColumn(
-                f"No cell of {self.name}, such as {quoted(trial.cells.words[trial.strays[0]])}, "
-                f"can be read as in the first table: as {trial.description}. "
-                "Spell them as they are there."
-            )
-        return trial.cells.spread(trial.values)
+        texts = source(data)
+        if variable is not None and variable.is_discrete and _FLAGS.issuperset(variable.values):
+            numbers = np.array([float(text or "nan") for text in texts])
+            return self._from_numbers(ContinuousVariable(self.name), numbers)[:, None]
+        return self._from_text(Cells.of(texts).without(self.gap_words))
+
+    def _from_text(self, cells: Cells) -> np.ndarray:
+        trial, is_undecided = read_later(self.reading, cells, self.span)
+        strays = [cells.words[i] for i in trial.strays]
+        has_only_figures = trial.n_lost == trial.n_answers and re.search(r"\d", "".join(strays))
+        if is_undecided.any():
+            cause = f"{quoted(cells.words[is_undecided.argmax()])} could be either of two values"
+        elif has_only_figures or not trial.is_plain:
+            cause = f"cells such as {quoted(strays[0])} are not {trial.description}"
+        else:
+            return cells.spread(trial.values)
+        raise self._error(cause, "Spell its cells as they are there.")
+
+    def _error(self, cause: str, cure: str) -> UnreadableColumn:
+        return UnreadableColumn(
+            f"{self.name} cannot be read as in the first table: {cause}. {cure}"
+        )
 
     def _from_numbers(self, variable: Variable, parsed: np.ndarray) -> np.ndarray:
         values = reparsed(self.reading, variable, parsed, self.span)
-        if self.span and (is_lost := np.isnan(values) & ~np.isnan(parsed)).any():
-            raise UnreadableColumn(
-                f"{self.name} cannot be read as in the first table: what was typed for "
-                f"“{variable.str_val(parsed[is_lost.argmax()])}” is lost. {AS_TEXT}"
-            )
+        if (is_lost := np.isnan(values) & ~np.isnan(parsed)).any():
+            cell = quoted(variable.str_val(parsed[is_lost.argmax()]))
+            if getattr(self.reading, "unit", "") == "%" and not variable.is_time:
+                raise self._error(f"{cell} could be per cent, or a share", "Add the % signs.")
+            raise self._error(f"what was typed for {cell} is lost", AS_TEXT)
         return values
 
 
@@ -144,17 +175,20 @@ def typed_name(variable: Variable) -> str | None:
     return source.name if variable.name.startswith(source.name + _AS_READ) else None
 
 
-def reader_for(name: str, reading: Reading, values: np.ndarray) -> ColumnReader:
-    """For text that the reading gave these `values`."""
+def reader_for(
+    name: str, reading: Reading, values: np.ndarray, gap_words: tuple[str, ...] = ()
+) -> ColumnReader:
+    """For a column that the reading gave these `values`."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    has_span = len(sizes) and not isinstance(reading, Categories | Choices)
-    return ColumnReader(
-        name, reading, (float(sizes.min()), float(sizes.max())) if has_span else None
-    )
+    if isinstance(reading, Categories | Choices):
+        return ColumnReader(name, reading)
+    span = (float(sizes.min()), float(sizes.max())) if len(sizes) else (0.0, np.inf)
+    return ColumnReader(name, reading, span, gap_words)
 
 
 def mended_variables(reader: ColumnReader, values: np.ndarray) -> list[Variable]:
-    """For these `values`, which the reader gave. Orange shows no duration of a day or more."""
+    """For these `values`, which the reader gave. Their types depend on the reading alone, so that
+    tables can be concatenated. Orange can show a duration of a day or more only as seconds."""
     name, reading, known = reader.name, reader.reading, values[np.isfinite(values)]
     how = MendedValue(reader, 0)
     if isinstance(reading, Choices):
@@ -167,8 +201,9 @@ def mended_variables(reader: ColumnReader, values: np.ndarray) -> list[Variable]
     if isinstance(reading, Dates):
         has_time = int((known % DAY).any())
         return [TimeVariable(name, have_date=1, have_time=has_time, compute_value=how)]
-    if isinstance(reading, Durations) and ((known >= 0) & (known < DAY)).all():
-        return [TimeVariable(name, have_time=1, compute_value=how)]
+    if isinstance(reading, Durations):
+        is_clock = int(((known >= 0) & (known < DAY)).all())
+        return [TimeVariable(name, have_time=is_clock, compute_value=how)]
     return [ContinuousVariable(name, compute_value=how)]
 
 
@@ -182,20 +217,20 @@ def mended(
         taken.add(name := get_unique_names(list(taken), name) if name in taken else name)
         return name
 
-    source, columns = original[0], []
+    source, cells = original
     if source.is_continuous:
-        reader, kept = (
-            ColumnReader(source.name, reading),
-            source.renamed(unique(source.name + _AS_READ)),
-        )
+        gap_words = []
+        kept = source.renamed(unique(source.name + _AS_READ))
     else:
-        reader = reader_for(source.name, reading, values)
+        gap_words = Cells.of(cells[np.isnan(values[:, 0])]).words[:_MOST_GAP_WORDS]
         kept = StringVariable(unique(f"{source.name} (as typed)"), TypedCells(source.name))
+    reader = reader_for(source.name, reading, values, tuple(gap_words))
+    columns = []
     for var, column in zip(mended_variables(reader, values), values.T, strict=False):
         var = var if var.name == source.name else var.copy(name=unique(var.name))
         var.attributes = dict(source.attributes)
         columns.append((var, column))
-    return columns, (kept, original[1])
+    return columns, (kept, cells)
 
 
 def as_fitted(data: Table, variable: Variable) -> Column | None:

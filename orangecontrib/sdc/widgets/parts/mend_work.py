@@ -2,16 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from Orange.data import Table, Variable
+from Orange.data import Table
 
 from ...orange.mending.survey import TextColumn, TextSurvey
 from ...orange.mending.variables import ColumnReader, mended_variables
 from ...orange.text import format_value
 from ...parsing.categories import Choices
-from ...parsing.choosing import AS_IS, Trial, Verdict
+from ...parsing.choosing import AS_IS, READINGS, Trial
 from ...utils.progress import Progress, cancellable, stage
+
+AUTOMATIC = ""
+TITLES = {AUTOMATIC: "Automatic", AS_IS: "Leave as it is"} | {
+    key: way.title for key, way in READINGS.items()
+}
 
 _EXAMPLES = 3
 _SEARCHED_WORDS = 300
@@ -19,51 +25,73 @@ _SEARCHED_WORDS = 300
 
 @dataclass(frozen=True)
 class Entry:
-    """`is_notable` says that it is mended, or would be, or raises a `question`. `answers` holds,
-    by the key of each answer to that, a few cells as it would have them."""
+    """A row of the list: a column, and the `trial` that mends it, if any. `is_chosen` says that
+    the user has decided that."""
 
-    variable: Variable
-    reading: str
-    before: list[str]
-    after: list[str]
-    n_gaps: int
-    gaps: str
-    question: str
-    is_mended: bool
-    is_notable: bool
-    answers: dict[str, list[str]]
-    is_unreadable: bool = False
+    column: TextColumn
+    trial: Trial | None
+    is_chosen: bool
 
-    @classmethod
-    def of(cls, column: TextColumn, trial: Trial | None, is_chosen: bool) -> "Entry":
-        variable, verdict, answers = column.variable, column.verdict, _answers(column.verdict)
+    @property
+    def name(self) -> str:
+        return self.column.variable.name
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self.column.verdict.question) and not self.is_chosen
+
+    @property
+    def is_notable(self) -> bool:
+        return bool(self.trial or self.is_chosen or self.is_open)
+
+    @property
+    def is_inferred(self) -> bool:
+        """Whether it changes values that Orange had parsed."""
+        if self.trial is None or self.column.parsed is None:
+            return False
+        values = self.trial.cells.spread(self.trial.values)[:, 0]
+        return not np.array_equal(values, self.column.parsed, equal_nan=True)
+
+    @property
+    def is_unreadable(self) -> bool:
+        """Whether the chosen reading loses cells that no question has warned of."""
+        trial, verdict = self.trial, self.column.verdict
+        if trial is None or not self.is_chosen or not len(trial.unread):
+            return False
+        is_warned = any(trial.n_lost == t.n_lost and trial.key == t.key for t in verdict.answers)
+        is_lossy = not (trial.is_plain or is_warned or self.is_inferred)
+        return is_lossy or len(trial.unread) == len(trial.cells.words)
+
+    @cached_property
+    def texts(self) -> tuple[str, list[str], list[str], str]:
+        """The reading, a few cells before and after it, and the gaps that it makes."""
+        trial, words = self.trial, self.column.cells.words
         if trial is None:
-            question = verdict.question * (not is_chosen)
-            reading = "please choose below" if question else "left as it is"
-            words, is_notable = column.cells.words[:_EXAMPLES], bool(verdict.answers or is_chosen)
-            return cls(
-                variable, reading, words, words, 0, "", verdict.question, False, is_notable, answers
-            )
+            reading = "please choose below" if self.is_open else "left as it is"
+            return reading, words[:_EXAMPLES], words[:_EXAMPLES], ""
         places = _examples(trial)
-        before = [trial.cells.words[i] for i in places]
         after = [_in_words(trial, i) for i in places]
-        is_unreadable = len(trial.unread) == len(trial.cells.words) > 0
-        gaps = trial.n_unread, trial.gaps_in_words
-        return cls(
-            variable, trial.description, before, after, *gaps, verdict.question, True, True,
-            answers, is_unreadable,
-        )  # fmt: skip
+        return trial.description, [words[i] for i in places], after, trial.gaps_in_words
 
-
-def _answers(verdict: Verdict) -> dict[str, list[str]]:
-    """The same cells under each, first one that they differ on."""
-    if not verdict.question:
-        return {}
-    first, last, words = verdict.answers[0], verdict.answers[-1], verdict.answers[0].cells.words
-    differ = np.flatnonzero(np.abs(first.values[:, 0] - last.values[:, 0]) > 0)
-    places = [*dict.fromkeys([*differ[:1].tolist(), *_examples(first)])][:_EXAMPLES]
-    read = {t.key: [f"{words[i]} → {_in_words(t, i)}" for i in places] for t in verdict.answers}
-    return read | {AS_IS: [words[i] for i in places]}
+    @cached_property
+    def answers(self) -> dict[str, tuple[str, list[str]]]:
+        """By the key of each answer to the question, its title and a few cells as it has them.
+        The title is what the cell in question would be."""
+        column, words = self.column, self.column.cells.words
+        if not column.verdict.question:
+            return {}
+        trials = [column.trial(trial.key) for trial in column.verdict.answers]
+        word = column.doubted_word
+        places = _examples(trials[0]) if trials else range(len(words))
+        places = [*dict.fromkeys([words.index(word), *places] if word else places)][:_EXAMPLES]
+        answers = {
+            trial.key: (
+                trial.meaning(word) if word else TITLES[trial.key],
+                [f"{words[i]} → {_in_words(trial, i)}" for i in places],
+            )
+            for trial in trials
+        }
+        return answers | {AS_IS: (TITLES[AS_IS], [words[i] for i in places])}
 
 
 def _examples(trial: Trial) -> list[int]:
@@ -80,12 +108,7 @@ def _in_words(trial: Trial, word: int) -> str:
     if np.isnan(values[0]):
         return "?"
     if isinstance(trial.reading, Choices):
-        ticked = [
-            option
-            for option, is_ticked in zip(trial.reading.options, values, strict=False)
-            if is_ticked
-        ]
-        return " ".join(f"✓{option}" for option in ticked) or "none"
+        return trial.reading.spell(values)
     (variable,) = mended_variables(ColumnReader("_", trial.reading), trial.values)
     return (
         variable.str_val(values[0]) if variable.is_discrete else format_value(variable, values[0])
@@ -110,8 +133,10 @@ def mend(
         survey = TextSurvey.of(data, finds_labels, stage(progress, 0, 0.8), chosen)
     trials = survey.trials(chosen)
     entries = [
-        Entry.of(column, trial, column.variable.name in chosen)
-        for column, trial in zip(cancellable(survey.columns), trials, strict=True)
+        Entry(column, trial, column.variable.name in chosen)
+        for column, trial in zip(survey.columns, trials, strict=True)
     ]
-    left = [entry.variable.name for entry in entries if chosen.get(entry.variable.name) == AS_IS]
+    for entry in cancellable(entries):  # here, so that the window need not wait for them
+        _ = entry.texts, entry.answers
+    left = [entry.name for entry in entries if chosen.get(entry.name) == AS_IS]
     return Mended(survey, entries, survey.table(trials, left))
