@@ -14,6 +14,7 @@ from Orange.widgets.data.owcsvimport import pandas_to_table
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc.explain.tree import tree_accuracy
+from orangecontrib.sdc.parsing.choosing import READINGS
 from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
 from orangecontrib.sdc.widgets.owmendcolumns import OWMendColumns
 from tests.exports import CLASSES, EXPORTS, N, gaps_by_group, scores
@@ -84,6 +85,7 @@ class TestMendColumns(SdcTest):
         )
         assert self.feed(self.mend, data).domain["<b>on</b>"].is_discrete
         assert "until you choose how to read it: <b>on</b>" in messages(self.mend)
+        assert list(self.mend.buttons) == ["", "as-is", *READINGS]
         tick(self.mend.buttons["dates-mdy"])
         assert str(self.output(self.mend)[0]["<b>on</b>"]) == "2024-01-02"
         assert not messages(self.mend)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,26 +14,20 @@ from .numbers import COMMA, MOST_POINTS, POINT, Amounts, Scale, are_labels, is_c
 from .reading import Reading
 from .times import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, Dates, Durations
 
-
-class Way(NamedTuple):
-    title: str
-    learn: Callable[[Cells], Reading]
-
-
 AS_IS = "as-is"
 # Workflows and the command's --read name these keys. Of two that agree, the first is used.
-READINGS = {
-    "numbers": Way("Numbers, as in $1,234.5", partial(Amounts.of, mark=".")),
-    "numbers-comma": Way("Numbers, as in 1.234,5 €", partial(Amounts.of, mark=",")),
-    "per-cent": Way("Per cent, with 0.34 as 34%", Amounts.of_shares),
-    "scale": Way("The number among words", Scale.of),
-    "durations-hm": Way("Durations, as in h:mm", lambda _: Durations(True)),
-    "durations": Way("Durations, as in m:ss", lambda _: Durations()),
-    "dates-dmy": Way("Dates, day first", partial(Dates.of, order=DAY_FIRST)),
-    "dates-mdy": Way("Dates, month first", partial(Dates.of, order=MONTH_FIRST)),
-    "dates-ymd": Way("Dates, year first", partial(Dates.of, order=YEAR_FIRST)),
-    "choices": Way("Several choices in a cell", Choices.of),
-    "categories": Way("Categories", Categories.of),
+READINGS: dict[str, Callable[[Cells], Reading]] = {
+    "numbers": partial(Amounts.of, mark="."),
+    "numbers-comma": partial(Amounts.of, mark=","),
+    "per-cent": Amounts.of_shares,
+    "scale": Scale.of,
+    "durations-hm": lambda _: Durations(is_hours_first=True),
+    "durations": lambda _: Durations(),
+    "dates-dmy": partial(Dates.of, order=DAY_FIRST),
+    "dates-mdy": partial(Dates.of, order=MONTH_FIRST),
+    "dates-ymd": partial(Dates.of, order=YEAR_FIRST),
+    "choices": Choices.of,
+    "categories": Categories.of,
 }
 
 _RIVAL_CONVENTIONS = ({POINT, COMMA}, {DAY_FIRST, MONTH_FIRST, YEAR_FIRST})
@@ -59,13 +52,14 @@ class Trial:
 
     @classmethod
     def of(cls, key: str, cells: Cells) -> "Trial":
-        return cls(key, READINGS[key].learn(cells), cells)
+        return cls(key, READINGS[key](cells), cells)
 
     @cached_property
     def plain(self) -> list[str] | None:
         """The words as `Amounts.respelled` has them, if all are plain numbers."""
-        reading = self.reading
-        return reading.respelled(self.cells.words) if isinstance(reading, Amounts) else None
+        return (
+            self.reading.respelled(self.cells.words) if isinstance(self.reading, Amounts) else None
+        )
 
     @cached_property
     def values(self) -> np.ndarray:
@@ -206,11 +200,8 @@ class Verdict:
     def settled(self, conventions: Collection[str]) -> "Verdict":
         """By the conventions of the table's other columns, unless its own cells speak against."""
         verdict = self.following(conventions)
-        return (
-            verdict
-            if self.answers and verdict.answers[0].n_lost == self.answers[0].n_lost
-            else self
-        )
+        is_as_good = self.answers and verdict.answers[0].n_lost == self.answers[0].n_lost
+        return verdict if is_as_good else self
 
 
 def shared_conventions(verdicts: Sequence[Verdict], known: Collection[str] = ()) -> list[str]:

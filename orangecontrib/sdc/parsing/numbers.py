@@ -230,7 +230,7 @@ class Amounts(Reading):
 
     def describe(self, cells: Cells) -> str:
         text = "per cent" if self.unit == "%" else f"numbers in {self.unit}".removesuffix(" in ")
-        text += " with a decimal comma" * (self.mark == ",")
+        text += " with a decimal comma" if self.mark == "," else ""
         if word := next(filter(self._is_not_as_typed, cells.words[:_DESCRIBED_WORDS]), None):
             text += f", with “{word}” as {self.value(word):.6g}"
         return text

@@ -83,9 +83,10 @@ class Durations(Reading):
         return " ".join(f"{part:g} {unit}" for part, unit in parts if part) or "0 s"
 
     def describe(self, cells: Cells) -> str:
-        has_short = any(word.count(":") == 1 for word in cells.words)
+        if not any(word.count(":") == 1 for word in cells.words):
+            return "durations"
         parts = "hours and minutes" if self.is_hours_first else "minutes and seconds"
-        return "durations" + f", with two parts as {parts}" * has_short
+        return f"durations, with two parts as {parts}"
 
 
 @dataclass(frozen=True)

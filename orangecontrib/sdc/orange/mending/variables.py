@@ -179,9 +179,9 @@ def reader_for(
     name: str, reading: Reading, values: np.ndarray, gap_words: tuple[str, ...] = ()
 ) -> ColumnReader:
     """For a column that the reading gave these `values`."""
-    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     if isinstance(reading, Categories | Choices):
         return ColumnReader(name, reading)
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     span = (float(sizes.min()), float(sizes.max())) if len(sizes) else (0.0, np.inf)
     return ColumnReader(name, reading, span, gap_words)
 
@@ -214,7 +214,8 @@ def mended(
     parsed it. New names join `taken`."""
 
     def unique(name: str) -> str:
-        taken.add(name := get_unique_names(list(taken), name) if name in taken else name)
+        name = get_unique_names(list(taken), name) if name in taken else name
+        taken.add(name)
         return name
 
     source, cells = original

@@ -11,12 +11,24 @@ from ...orange.mending.survey import TextColumn, TextSurvey
 from ...orange.mending.variables import ColumnReader, mended_variables
 from ...orange.text import format_value
 from ...parsing.categories import Choices
-from ...parsing.choosing import AS_IS, READINGS, Trial
+from ...parsing.choosing import AS_IS, Trial
 from ...utils.progress import Progress, cancellable, stage
 
 AUTOMATIC = ""
-TITLES = {AUTOMATIC: "Automatic", AS_IS: "Leave as it is"} | {
-    key: way.title for key, way in READINGS.items()
+TITLES = {
+    AUTOMATIC: "Automatic",
+    AS_IS: "Leave as it is",
+    "numbers": "Numbers, as in $1,234.5",
+    "numbers-comma": "Numbers, as in 1.234,5 €",
+    "per-cent": "Per cent, with 0.34 as 34%",
+    "scale": "The number among words",
+    "durations-hm": "Durations, as in h:mm",
+    "durations": "Durations, as in m:ss",
+    "dates-dmy": "Dates, day first",
+    "dates-mdy": "Dates, month first",
+    "dates-ymd": "Dates, year first",
+    "choices": "Several choices in a cell",
+    "categories": "Categories",
 }
 
 _EXAMPLES = 3
