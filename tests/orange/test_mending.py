@@ -165,7 +165,12 @@ def test_a_later_file_gives_the_values_or_an_error(reader, name, saved):
 
 @each_reader
 @pytest.mark.parametrize(
-    "cells", [["10.9", "170", "15.3"], ["0.512", "2.862", "997", "998", "999"]]
+    "cells",
+    [
+        ["10.9", "170", "15.3"],
+        ["0", "0", "0", "12.25", "3.5"],
+        ["0.512", "2.862", "997", "998", "999"],
+    ],
 )
 def test_measurements_raise_no_word(reader, cells, saved):
     data = READERS[reader](saved(cells))

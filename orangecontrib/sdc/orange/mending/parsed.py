@@ -79,7 +79,7 @@ def may_be_thousands(variable: Variable, known: np.ndarray) -> bool:
     there it takes a third decimal, or two weaker signs."""
     if not _can_be_thousands(variable, known):
         return False
-    decimals = (1000 * known).round() % 1000
+    decimals = (1000 * known[known != 0]).round() % 1000
     if variable.adjust_decimals == _DECIMALS_NOTED or (decimals % 10).any():
         return True
     signs = (decimals % 100).any(), np.mean(decimals == 0) >= 0.5, has_bare_hundreds(known)
