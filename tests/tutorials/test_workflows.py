@@ -60,7 +60,7 @@ def test_reading_the_graph():
         assert_no_errors(workflow)
         assert len(workflow.widgets["Density Decision Graph"].plot.lines) == 1
         assert workflow.output("Cluster Agreement", "Scores")[0]["ARI"] > 0.85
-        profile = workflow.widgets["Density Decision Graph"].plot.profile
+        profile = workflow.widgets["Density Decision Graph"].plot.feature
         cut = workflow.widgets["Density Decision Graph"].plot.cuts.values[0]
         assert np.interp(cut, *profile.curve) < 0.7 * np.interp(cut, *profile.curve_before)
         before = workflow.output("Agreement By Cuts", "Scores")[0]

@@ -38,7 +38,6 @@ class TestBetweenClusters(SdcTest):
     def test_the_chain_searches_once_and_refines_alike_with_or_without_them(self):
         with patch("orangecontrib.sdc.pipeline.select_model", wraps=select_model) as search:
             labels = labels_of(self.through(self.chain, self.data[1:]))  # new to every widget
-            self.sidelined(self.graph)
             self.fusion.controls.as_published.buttons[1].click()
             self.output(self.fusion)
         assert search.call_count == 1
@@ -134,7 +133,7 @@ class TestBetweenClusters(SdcTest):
         self.through(self.chain[:2], table_of(X))
         assert "moved by gravity" in self.graph.plot.getAxis("bottom").labelText
         for feature in self.graph.result.features:
-            drawn = np.append(feature.profile.moved, feature.profile.curve[0])
+            drawn = np.append(feature.moved, feature.curve[0])
             assert drawn.min() >= 0 and drawn.max() <= 1
 
     def test_earlier_workflows_keep_to_the_valleys_and_new_widgets_do_not(self):

@@ -57,11 +57,11 @@ class TestDensityDecisionGraph(SdcTest):
 
     def test_the_list_is_ranked_and_searchable(self):
         model = self.widget.feature_list.model()
-        assert [feature.variable.name for feature in model.features] == ["size", "noise"]
+        assert [feature.name for feature in self.widget.feature_list.features] == ["size", "noise"]
         QTest.keyClicks(self.widget.search, "NOI")
         assert model.rowCount() == 1
         driving.click(self.widget.feature_list, driving.cell_centre(self.widget.feature_list, 0))
-        assert self.plot.variable.name == "noise"
+        assert self.plot.feature.name == "noise"
 
     def test_counts_follow_a_drag_and_the_output_waits_for_its_end(self):
         before, sent = self.counts_shown(), self.output(self.widget)
@@ -185,7 +185,7 @@ class TestDensityDecisionGraph(SdcTest):
         for cuts in (None, [5.0, 15.0, 20.0]):
             if cuts:
                 self.widget.set_cuts(cuts)
-            self.sidelined(self.widget)
+            self.output(self.widget)
             with patch("orangecontrib.sdc.pipeline.refine", side_effect=AssertionError):
                 output = self.feed(fusion, self.output(self.widget))
             colouring = self.plot.colouring
@@ -194,7 +194,7 @@ class TestDensityDecisionGraph(SdcTest):
         assert "before any choice in Partition Fusion" in self.plot.legend.toPlainText()
 
     def test_the_preview_shares_no_name_or_colour_with_any_cluster(self):
-        self.sidelined(self.widget)
+        self.output(self.widget)
         clusters = [Cluster("", number) for number in range(300)]
         assert not {c.name() for c in self.plot.colouring.colours} & {
             c.name() for c in colours(clusters)
@@ -206,29 +206,29 @@ class TestDensityDecisionGraph(SdcTest):
         X[:, 0] = np.random.RandomState(0).normal(size=300) + 1.2 * classes
         self.feed(self.widget, table_of(X))
         self.widget.feature_list.go_to("x0")
-        x, heights = self.plot.profile.mountains(classes, 3)
+        x, heights = self.plot.feature.mountains(classes, 3)
         assert (heights @ x / heights.sum(axis=1)).tolist() == pytest.approx([0, 1.2, 2.4], abs=0.3)
-        assert heights.sum(axis=0) == pytest.approx(np.interp(x, *self.plot.profile.curve), abs=0.1)
+        assert heights.sum(axis=0) == pytest.approx(np.interp(x, *self.plot.feature.curve), abs=0.1)
 
     def test_it_opens_on_a_feature_that_matters_and_draws_bars(self):
         zoo = Table("zoo")
         self.feed(self.widget, zoo)
-        self.sidelined(self.widget)
-        result, listed = self.widget.result.result, self.widget.feature_list.model().features
+        self.output(self.widget)
+        result, listed = self.widget.result.result, self.widget.feature_list.features
         importance = dict(zip(result.table.names, result.sample.importance.round(3), strict=True))
-        assert self.plot.variable is listed[0].variable
-        assert importance[self.plot.variable.name] == max(importance.values()) > 0.9
+        assert self.plot.feature is listed[0]
+        assert importance[self.plot.feature.name] == max(importance.values()) > 0.9
         heights = sum(bars.opts["height"] for bars in self.plot.shapes)
-        assert heights.tolist() == np.bincount(labels_of(zoo, self.plot.variable.name)).tolist()
+        assert heights.tolist() == np.bincount(labels_of(zoo, self.plot.feature.name)).tolist()
 
     def test_ratings_get_bars_that_can_be_cut(self):
         self.feed(self.widget, Table("heart_disease"))
         self.widget.feature_list.go_to("major vessels colored")
         assert sum(bars.opts["height"] for bars in self.plot.shapes).tolist() == [176, 65, 38, 20]
         driving.double_click(self.plot, point_at(self.plot, 0.5))
-        self.sidelined(self.widget)
+        self.output(self.widget)
         assert self.counts_shown() == [176, 123]
-        assert self.plot.variable.name == "major vessels colored"
+        assert self.plot.feature.name == "major vessels colored"
 
     def test_heaps_at_round_numbers_are_not_suggested(self):
         self.through([self.make(OWGravityEnhance), self.widget], Table("heart_disease"))

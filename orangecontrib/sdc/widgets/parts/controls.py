@@ -118,10 +118,19 @@ class CheckList(QListWidget):
 
 
 class GridModel(QAbstractTableModel):
-    """A read-only table whose cells come from a function of row, column and role."""
+    """A table whose cells come from a function of row, column and role.
 
-    def __init__(self, parent: QWidget) -> None:
+    The first column has the `first_flags` too, which may let the user edit or tick it. That only
+    emits `edited`, with the row and the new value. `tips` are for the columns' headers.
+    """
+
+    edited = Signal(int, object)
+
+    def __init__(
+        self, parent: QWidget, first_flags: Any = Qt.NoItemFlags, tips: Sequence[str] = ()
+    ) -> None:
         super().__init__(parent)
+        self._first_flags, self._tips = first_flags, tips
         self.show([], [], lambda *_: None)
 
     def show(
@@ -143,9 +152,17 @@ class GridModel(QAbstractTableModel):
     def data(self, index: QModelIndex, role: int = Qt.DisplayRole) -> Any:
         return self._cell(index.row(), index.column(), role)
 
+    def flags(self, index: QModelIndex) -> Any:
+        return super().flags(index) | (self._first_flags if index.column() == 0 else Qt.NoItemFlags)
+
+    def setData(self, index: QModelIndex, value: Any, role: int = Qt.EditRole) -> bool:
+        self.edited.emit(index.row(), value)
+        return True
+
     def headerData(self, section: int, orientation: Any, role: int = Qt.DisplayRole) -> Any:
-        names = self._headers[orientation]
-        return names[section] if role == Qt.DisplayRole and section < len(names) else None
+        by_role = {Qt.DisplayRole: self._headers[orientation], Qt.ToolTipRole: self._tips}
+        texts = by_role.get(role, ())
+        return texts[section] if section < len(texts) else None
 
     def as_rows(self, corner: str | None = None) -> list[list[str]]:
         """For reports: the header, then the rows, with their own headers under `corner`."""

@@ -66,6 +66,10 @@ class Frame:
             places = self.log_transform.transform(values) / self.unit
         return np.clip(places, self.low - reach, self.high + reach)
 
+    def shares(self, values: Any) -> np.ndarray:
+        """Their places, with 0 for `low` and 1 for `high`."""
+        return (self.place(values) - self.low) / (self.high - self.low)
+
     def values_at(self, places: Any) -> np.ndarray:
         limit = np.finfo(float).max / 1.01
         with np.errstate(over="ignore"):
@@ -143,7 +147,7 @@ class ValueAxis(AxisItem):
 
 
 class ThemedPlot(PlotWidget):
-    """Subclasses draw everything in `redraw`, which is repeated when the theme changes."""
+    """Subclasses draw everything in a `redraw` method, which is repeated when the theme changes."""
 
     def __init__(self, **kwargs: Any) -> None:
         axes = {side: ValueAxis(side) for side in ("left", "bottom")}
@@ -153,9 +157,6 @@ class ThemedPlot(PlotWidget):
         self.getPlotItem().setContentsMargins(6, 6, 10, 4)
         self.getAxis("left").enableAutoSIPrefix(False)
         self._can_draw = True
-
-    def redraw(self) -> None:
-        raise NotImplementedError
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

@@ -7,7 +7,7 @@ from string import ascii_lowercase
 
 import numpy as np
 import pyqtgraph as pg
-from AnyQt.QtGui import QColor
+from AnyQt.QtGui import QColor, QPainterPath
 from AnyQt.QtWidgets import QGraphicsPathItem
 from Orange.data import Table
 
@@ -24,7 +24,7 @@ _FOOT = 0.005  # of a mountain's height
 
 @dataclass(frozen=True)
 class Colouring:
-    """Each row's group, as a place in `names` and `colours`; -1 where unknown."""
+    """`codes` (n,) hold each row's group, as a place in `names` and `colours`; -1 where unknown."""
 
     title: str
     names: list[str]
@@ -40,6 +40,8 @@ class Colouring:
     @classmethod
     def of_preview(cls, labels: np.ndarray) -> "Colouring":
         """Letters and colours of its own: only Partition Fusion knows which cluster is which."""
+        if labels.max() < 1:
+            return cls("", [], [], np.full(len(labels), -1))
         groups = range(labels.max() + 1)
         names = [ascii_lowercase[i % 26] * (1 + i // 26) for i in groups]
         colours = [QColor(_PREVIEW_COLOURS[i % len(_PREVIEW_COLOURS)]) for i in groups]
@@ -52,13 +54,10 @@ class Colouring:
 
     @cached_property
     def drawn_codes(self) -> np.ndarray:
-        return (
-            self.codes
-            if self.count == len(self.names)
-            else np.where(self.codes < self.count, self.codes, -1)
-        )
+        """With `count` for the rows of no group that is drawn."""
+        return np.where(self.codes < 0, self.count, self.codes.clip(max=self.count))
 
-    def legend(self, ink: QColor) -> str:
+    def legend(self) -> str:
         entries = [
             f"<span style='color:{colour.name()}'>■</span>&nbsp;{escape(name[:24])}"
             for name, colour in zip(self.names[:_IN_LEGEND], self.colours, strict=False)
@@ -66,37 +65,37 @@ class Colouring:
         if (n_more := len(self.names) - _IN_LEGEND) > 0:
             entries.append(f"and {n_more:,} more")
         text = f"{escape(self.title)}: {' &nbsp;'.join(entries)}"
-        return f"<span style='color:{ink.name()}'>{text}</span>"
+        return text if self.title else ""
+
+
+def area_under(x: np.ndarray, height: np.ndarray) -> QPainterPath:
+    return pg.arrayToQPath(np.r_[x[0], x, x[-1]], np.r_[0, height, 0])
 
 
 def mountain_items(
     x: np.ndarray, heights: np.ndarray, colours: list[QColor]
 ) -> list[QGraphicsPathItem]:
-    """The highest first, so that it hides none."""
+    """For `heights` (groups, m) at `x` (m,). The highest comes first, so that it hides none."""
     items = []
     for group in np.argsort(-heights.max(axis=1)):
         standing = np.flatnonzero(heights[group] > _FOOT * heights[group].max())
         if len(standing):
             part = slice(standing[0], standing[-1] + 1)
-            outline = np.r_[x[part][0], x[part], x[part][-1]], np.r_[0, heights[group, part], 0]
-            items.append(item := QGraphicsPathItem(pg.arrayToQPath(*outline)))
+            item = QGraphicsPathItem(area_under(x[part], heights[group, part]))
             item.setPen(pg.mkPen(colours[group]))
             item.setBrush(faded(colours[group], 110))
             item.setCacheMode(item.DeviceCoordinateCache)  # they stay put while a cut moves
+            items.append(item)
     return items
 
 
 def bar_items(
-    places: np.ndarray, bars: np.ndarray, colouring: Colouring | None, neutral: QColor
+    places: np.ndarray, bars: np.ndarray, colouring: Colouring, neutral: QColor
 ) -> tuple[list[pg.BarGraphItem], float]:
-    """Stacked bars, and the highest one's rows. `bars` holds each row's bar, or -1."""
-    count = colouring.count if colouring else 0
-    groups = (
-        colouring.drawn_codes % (count + 1) if colouring else np.zeros(len(bars), dtype=np.intp)
-    )
-    counts = crossed(groups, bars, (count + 1, len(places)))
+    """Stacked bars, and the highest one's rows. `bars` (n,) holds each row's, or -1."""
+    counts = crossed(colouring.drawn_codes, bars, (colouring.count + 1, len(places)))
     tops, width = counts.cumsum(axis=0), 0.7 * np.diff(places).min(initial=1)
-    brushes = [*(colouring.colours[:count] if colouring else ()), neutral]
+    brushes = [*colouring.colours[: colouring.count], neutral]
     items = [
         pg.BarGraphItem(x=places, y1=top, height=own, width=width, brush=brush, pen=pg.mkPen(None))
         for own, top, brush in zip(counts, tops, brushes, strict=True)

@@ -1,17 +1,21 @@
 """One feature as the decision graph draws it."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from Orange.data import Variable
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks
 
+from ...cluster.result import Result
+from ...cuts.valley_cuts import ValleyCuts
 from ...paper.density import density_on_line, safe_magnitude
 from ...paper.valleys import ValleyScan, smooth_curve
-from ...utils.log_transform import LogTransform
 from ...utils.ordering import crossed, seeded_sample
+from ...utils.progress import Progress, silent
 
+_PREPARED_FROM_ROWS = 30_000
 _DRAWN_ROWS = 3_000
 _SMOOTHED_ROWS = 6_000
 _GROUPED_ROWS = 50_000
@@ -28,48 +32,35 @@ def _interpolated(at: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return np.interp(at / unit, x / unit, y)
 
 
-class Profile:
-    """Everything is computed once, on first use; `prepare` does the slow part ahead of time."""
+class Feature:
+    """A column, with its `own` values (n,) from before gravity.
 
-    def __init__(
-        self,
-        moved: np.ndarray,
-        own: np.ndarray,
-        log_transform: LogTransform,
-        surveyed: Callable[[], ValleyScan],
-    ) -> None:
-        """Densities are measured along the `log_transform`; all values are in the user's units."""
-        self._moved, self.own, self.log_transform, self._surveyed = (
-            moved,
-            own,
-            log_transform,
-            surveyed,
-        )
-        known = np.flatnonzero(~np.isnan(own))
-        self.n_known, self.gap_share = len(known), 1 - len(known) / len(own)
-        self._grouped_rows = known[seeded_sample(len(known), _GROUPED_ROWS)]
-        self.drawn_rows = self._grouped_rows[seeded_sample(len(self._grouped_rows), _DRAWN_ROWS)]
+    Densities are measured along the `log_transform`; all values are in the user's units. They and
+    the curves are for a numeric feature only, and are computed on first use.
+    """
 
-    @cached_property
-    def limits(self) -> tuple[float, float]:
-        """Of the feature's own values. Gravity and smoothing go past them, and no drawing does."""
-        return np.fmin.reduce(self.own), np.fmax.reduce(self.own)
+    def __init__(self, variable: Variable, column: int, valleys: ValleyCuts) -> None:
+        self.variable, self.column, self._valleys = variable, column, valleys
+        self.name: str = variable.name
+        self.own = valleys.table.values[:, column]
+        self.n_known = int(np.count_nonzero(~np.isnan(self.own)))
+        self.log_transform = valleys.table.scaler.log_transform(column)
+        self.remarks = valleys.table.remarks.get(column, [])
+        self.is_aside = any(remark.sets_aside for remark in self.remarks)
+        self.valley_cuts = valleys.cuts.get(column, [])
 
     @cached_property
     def is_moved(self) -> bool:
-        return not np.array_equal(self._moved, self.own, equal_nan=True)
+        return not np.array_equal(self._valleys.moved[:, self.column], self.own, equal_nan=True)
 
     @cached_property
     def moved(self) -> np.ndarray:
-        return self._moved.clip(*self.limits) if self.is_moved else self.own
+        """The values (n,) after gravity."""
+        return self._clipped(self._valleys.moved[:, self.column]) if self.is_moved else self.own
 
-    @property
-    def scan(self) -> ValleyScan:
-        return self._surveyed()
-
-    def prepare(self) -> None:
-        for name in ("_sorted", "_sorted_own", "densities", "curve", "ratings"):
-            getattr(self, name)
+    @cached_property
+    def drawn_rows(self) -> np.ndarray:
+        return self._grouped_rows[seeded_sample(len(self._grouped_rows), _DRAWN_ROWS)]
 
     @cached_property
     def densities(self) -> np.ndarray:
@@ -98,17 +89,19 @@ class Profile:
         return values if is_scale and self.n_known >= 2 * len(values) else None
 
     def mountains(self, codes: np.ndarray, count: int) -> Curve:
-        """Places along the curve, and each group's part of its height there."""
+        """Places (m,) along the curve, and each group's part (count, m) of its height there.
+        `codes` (n,) are the rows' groups, with `count` for none."""
         x, height = (part[:: len(part) // _MOUNTAIN_POINTS + 1] for part in self.curve)
         rows = self._grouped_rows
         places = self.log_transform.transform(x) / 2
         bins = _interpolated(
             self.log_transform.transform(self.moved[rows]) / 2, places, np.arange(len(x))
         )
-        groups = np.where(codes[rows] < 0, count, codes[rows])
-        counts = crossed(groups, bins.round().astype(np.intp), (count + 1, len(x))).astype(float)
-        width = self.scan.bandwidth / 2 / max(float(np.median(np.diff(places))), 1e-300)
-        counts = gaussian_filter1d(counts, np.clip(width, 0.5, len(x)), mode="constant")
+        counts = crossed(codes[rows], bins.round().astype(np.intp), (count + 1, len(x)))
+        width = self._scan.bandwidth / 2 / max(float(np.median(np.diff(places))), 1e-300)
+        counts = gaussian_filter1d(
+            counts, np.clip(width, 0.5, len(x)), output=float, mode="constant"
+        )
         return x, counts[:-1] / np.maximum(counts.sum(axis=0), 1e-12) * height
 
     def counts(self, cuts: list[float], are_exact: bool) -> list[int]:
@@ -119,17 +112,15 @@ class Profile:
     def suggestions(self, cuts: list[float]) -> list[float]:
         """The valleys that have no cut."""
         valleys = self._drawn_valleys
-        places, taken = (
-            self.log_transform.transform(valleys) / 2,
-            self.log_transform.transform(cuts) / 2,
-        )
+        places = self.log_transform.transform(valleys) / 2
+        taken = self.log_transform.transform(cuts) / 2
         apart = np.abs(places[:, None] - taken).min(axis=1, initial=np.inf)
-        return valleys[apart > self.scan.bandwidth / 2].tolist()
+        return valleys[apart > self._scan.bandwidth / 2].tolist()
 
     @cached_property
     def _drawn_valleys(self) -> np.ndarray:
         """Those that the picture shows too. Others come from a finer look, or from heaping."""
-        found = np.array([valley.position for valley in self.scan.valleys])
+        found = np.array([valley.position for valley in self._scan.valleys])
         x, height = self.curve
         if (ratings := self.ratings) is not None:
             x = np.arange(ratings[0], ratings[-1] + 1)
@@ -144,6 +135,18 @@ class Profile:
             shown.update(found[(found / 2 >= low) & (found / 2 <= high)][:1])
         return np.array(sorted(shown))
 
+    @property
+    def _scan(self) -> ValleyScan:
+        return self._valleys.scan(self.column)
+
+    @cached_property
+    def _grouped_rows(self) -> np.ndarray:
+        return np.flatnonzero(~np.isnan(self.own))[seeded_sample(self.n_known, _GROUPED_ROWS)]
+
+    def _clipped(self, values: np.ndarray) -> np.ndarray:
+        """Gravity and smoothing go past the feature's own values, and no drawing does."""
+        return values.clip(np.fmin.reduce(self.own), np.fmax.reduce(self.own))
+
     @cached_property
     def _sorted(self) -> np.ndarray:
         return np.sort(self.moved)[: self.n_known]
@@ -155,8 +158,8 @@ class Profile:
     def _smoothed(self, ascending: np.ndarray) -> Curve:
         """Evenly spaced quantiles have the shape of all the values."""
         quantiles = ascending[:: self.n_known // _SMOOTHED_ROWS + 1]
-        x, height = smooth_curve(quantiles, self.scan.bandwidth, self.log_transform)
-        within = np.unique(x.clip(*self.limits))
+        x, height = smooth_curve(quantiles, self._scan.bandwidth, self.log_transform)
+        within = np.unique(self._clipped(x))
         return within, _interpolated(within, x, height) if len(x) else height
 
     @cached_property
@@ -168,3 +171,27 @@ class Profile:
         x, height = self._unscaled
         at_rows = _interpolated(self.moved[self.drawn_rows], x, height).mean() if len(x) else 0
         return float(self.densities.mean() / at_rows) if at_rows > 0 else 1.0
+
+
+def ranked_features(
+    variables: Sequence[Variable], result: Result, progress: Progress = silent
+) -> list[Feature]:
+    """Those with cuts come first, those that are set aside last, and otherwise the more important
+    earlier. In a long table, what is slow to compute is made ready for drawing."""
+    assert result.valleys
+    features = [Feature(variable, j, result.valleys) for j, variable in enumerate(variables)]
+    for feature in features:
+        progress(feature.column / len(features))
+        if len(result.table) > _PREPARED_FROM_ROWS and feature.variable.is_continuous:
+            for name in ("_sorted_own", "curve", "ratings"):
+                getattr(feature, name)
+    importance = result.sample.importance.round(3)
+    return sorted(
+        features,
+        key=lambda feature: (
+            feature.column not in result.proposed_cuts,
+            feature.is_aside,
+            -importance[feature.column],
+            feature.variable.is_discrete,
+        ),
+    )
