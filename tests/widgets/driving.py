@@ -5,7 +5,7 @@ from ast import literal_eval
 from unittest.mock import patch
 
 import numpy as np
-from AnyQt.QtCore import QEvent, QPointF, Qt, QTimer
+from AnyQt.QtCore import QEvent, QPointF, Qt
 from AnyQt.QtGui import QMouseEvent
 from AnyQt.QtTest import QTest
 from AnyQt.QtWidgets import QApplication
@@ -91,6 +91,11 @@ def click(view, point, modifiers=Qt.NoModifier):
     release(view, point, modifiers)
 
 
+def right_click(view, point, held=Qt.NoButton):
+    mouse(view, QEvent.MouseButtonPress, point, Qt.RightButton, held | Qt.RightButton)
+    mouse(view, QEvent.MouseButtonRelease, point, Qt.RightButton, held)
+
+
 def double_click(view, point):
     click(view, point)
     press(view, point, QEvent.MouseButtonDblClick)
@@ -138,7 +143,7 @@ class SdcTest(WidgetTest):
         cls.__test__ = True
 
     def make(self, widget_class, shown=False, **settings):
-        """Its previews and tests of stability wait for `sidelined`."""
+        """Its tests of stability wait for `sidelined`."""
         settings.setdefault("__version__", widget_class.settings_version)
         with patch("orangecontrib.sdc.widgets.parts.sideline._DELAY", 10**9):
             widget = self.create_widget(widget_class, stored_settings=settings)
@@ -157,8 +162,7 @@ class SdcTest(WidgetTest):
 
     def sidelined(self, widget):
         self.output(widget, next(iter(vars(widget.Outputs))))
-        if widget.sideline.is_busy:
-            widget.sideline.findChild(QTimer).start(0)
+        widget.sideline.hurry()
         self.process_events(lambda: not widget.sideline.is_busy, timeout=120_000)
         assert not widget.Warning.sideline_failed.is_shown(), messages(widget)
 

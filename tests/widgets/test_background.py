@@ -41,8 +41,8 @@ class TestBackground(SdcTest):
         sideline.done.disconnect()
         sideline.done.connect(results.append)
         sideline.start(lambda _: "stale")
-        sideline._submit()
-        sideline._executor.submit(int).result(30)  # its signal is now in the queue
+        sideline.hurry()
+        sideline.task.future.result(30)  # its signal is now in the queue
         sideline.start(lambda _: "fresh")
         self.sidelined(self.fusion)
         assert results == ["fresh"]

@@ -3,6 +3,7 @@
 import pickle
 import re
 import threading
+from concurrent.futures import CancelledError
 from html import escape
 from io import BytesIO
 from pathlib import Path
@@ -13,7 +14,7 @@ import numpy as np
 from AnyQt.QtCore import Qt
 from AnyQt.QtGui import QKeySequence
 from AnyQt.QtTest import QTest
-from AnyQt.QtWidgets import QAbstractButton, QDialogButtonBox, QFileDialog
+from AnyQt.QtWidgets import QAbstractButton, QDialogButtonBox, QFileDialog, QTextBrowser
 from hypothesis import given, settings
 from numpy.testing import assert_allclose, assert_array_equal
 from Orange.data import DiscreteVariable, Domain, Instance, StringVariable
@@ -29,8 +30,6 @@ from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
 from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
 from orangecontrib.sdc.widgets.owmendcolumns import OWMendColumns
 from orangecontrib.sdc.widgets.owremovevalues import OWRemoveValues
-from orangecontrib.sdc.widgets.parts.plain_report import PlainReport
-from orangecontrib.sdc.widgets.parts.sideline import Cancelled
 from tests.samples import blobs, seeds
 from tests.widgets.driving import (
     CHAIN,
@@ -141,7 +140,7 @@ class TestEveryWidget(SdcTest):
             assert started.wait(30)
             widget.cancel()
             cancelled.set()
-            assert isinstance(future.exception(30), Cancelled)
+            assert isinstance(future.exception(30), CancelledError)
 
     def test_any_failure_is_said_and_clears_the_outputs(self):
         for widget in self.all:
@@ -191,10 +190,11 @@ class TestEveryWidget(SdcTest):
         self.feed(fusion, self.scorable)
         with TemporaryDirectory() as folder, patch.object(owreport, "HAVE_REPORT", False):
             fusion.show_report()
-            window, path = fusion.findChild(PlainReport), Path(folder) / "report.html"
-            assert "3 clear clusters" in window.browser.toPlainText()
+            browser, path = fusion.findChild(QTextBrowser), Path(folder) / "report.html"
+            window = browser.window()
+            assert "3 clear clusters" in browser.toPlainText()
             with patch.object(QFileDialog, "getSaveFileName", return_value=(str(path), "")):
-                window.buttons.button(QDialogButtonBox.Save).click()
+                window.findChild(QDialogButtonBox).button(QDialogButtonBox.Save).click()
             assert fusion.report_html.replace("</br>", "<br>") in path.read_text(encoding="utf-8")
             window.close()
 

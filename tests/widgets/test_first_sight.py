@@ -44,9 +44,9 @@ class TestMap(Shaping, SdcTest):
         found = NearestCentroid().fit(points.places, points.labels).predict(points.places)
         assert self.widget.view.kind == "map" and (found == points.labels).mean() > 0.99
         assert {"C1", "C2", "C3"} <= set(self.texts())
-        first = points.axes[0].title.split()[1].strip(",")
+        first = points.axes[0][0].split()[1].strip(",")
         tie = spearmanr(self.data.get_column(first), points.places[:, 0], nan_policy="omit")[0]
-        assert points.axes[0].title.startswith("higher") and tie > 0.8
+        assert points.axes[0][0].startswith("higher") and tie > 0.8
 
     def test_hovering_names_a_row_and_clicking_selects_its_cluster(self):
         output = self.feed(self.widget, zoo := Table("zoo"))

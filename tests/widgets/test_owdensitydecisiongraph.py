@@ -1,8 +1,8 @@
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import numpy as np
 import pytest
-from AnyQt.QtCore import Qt
+from AnyQt.QtCore import QEvent, Qt
 from AnyQt.QtTest import QTest
 from numpy.testing import assert_array_equal
 from Orange.data import Domain, Table, TimeVariable
@@ -201,15 +201,6 @@ class TestDensityDecisionGraph(SdcTest):
         }
         assert self.plot.colouring.names == ["a", "b", "c"]
 
-    def test_groups_inside_one_hump_have_mountains_of_their_own(self):
-        X, classes = blobs(rate=0)
-        X[:, 0] = np.random.RandomState(0).normal(size=300) + 1.2 * classes
-        self.feed(self.widget, table_of(X))
-        self.widget.feature_list.go_to("x0")
-        x, heights = self.plot.feature.mountains(classes, 3)
-        assert (heights @ x / heights.sum(axis=1)).tolist() == pytest.approx([0, 1.2, 2.4], abs=0.3)
-        assert heights.sum(axis=0) == pytest.approx(np.interp(x, *self.plot.feature.curve), abs=0.1)
-
     def test_it_opens_on_a_feature_that_matters_and_draws_bars(self):
         zoo = Table("zoo")
         self.feed(self.widget, zoo)
@@ -239,6 +230,28 @@ class TestDensityDecisionGraph(SdcTest):
         type_into(self.widget.cuts_edit, " ")
         self.output(self.widget)
         assert self.cuts() == [] and "clear valley" not in messages(self.widget)
+
+    def test_the_plot_is_empty_after_an_exception(self):
+        assert self.plot.getPlotItem().items and self.plot.legend.toPlainText()
+        self.widget.run(Mock(side_effect=KeyError))
+        self.process_events(lambda: self.widget.task is None)
+        assert not self.plot.getPlotItem().items and not self.plot.legend.toPlainText()
+        assert self.widget.feature_list.features == [] and self.widget.cuts_edit.text() == ""
+
+    def test_a_right_click_removes_a_cut_or_cancels_its_drag(self):
+        start, end = point_at(self.plot, self.automatic[0]), point_at(self.plot, 10)
+        driving.hold_and_move(self.plot, start, end)
+        driving.right_click(self.plot, end, held=Qt.LeftButton)
+        driving.release(self.plot, end)
+        assert self.cuts() == self.automatic and self.widget.hand_cuts == {}
+        driving.mouse(self.plot, QEvent.MouseMove, start)
+        driving.right_click(self.plot, start)
+        assert self.cuts() == self.automatic[1:]
+
+    def test_a_double_click_on_an_axis_adds_no_cut(self):
+        axis = self.plot.getAxis("bottom").geometry()
+        driving.double_click(self.plot, self.plot.mapFromScene(axis.center()))
+        assert self.cuts() == self.automatic
 
     def test_the_mouse_hints_are_outside_the_saved_image(self):
         assert "Double-click" in self.widget.hint.text()

@@ -105,7 +105,7 @@ class OWDensityDecisionGraph(SdcWidget):
         self.remark = add_label(self.remark_bar)
         self.overrule_action = self.add_action(
             self.remark_bar, "Use As It Is", "Overrule this, or take that back", "Alt+U",
-            lambda: self._note(self.edits.toggled("always_use", self.feature_name)),
+            lambda: self._note(self.edits.overruled(self.feature_name)),
         )  # fmt: skip
         self.plot = DensityPlot()
         # Queued, as an edit redraws the plot and so deletes the line that is being handled.
@@ -183,7 +183,9 @@ class OWDensityDecisionGraph(SdcWidget):
     def _on_switched(self, feature: Feature) -> None:
         """To tick a feature that is off only for being set aside is to overrule that."""
         is_aside = not self._cuts_on(feature).is_on and feature.name not in self.switched_off
-        self._note(self.edits.toggled("always_use" if is_aside else "switched_off", feature.name))
+        self._note(
+            self.edits.overruled(feature.name) if is_aside else self.edits.switched(feature.name)
+        )
 
     def _on_feature_picked(self, feature: Feature) -> None:
         if feature is not self.plot.feature:

@@ -68,9 +68,13 @@ class CutEdits(NamedTuple):
         kept = {name: cuts for name, cuts in self.hand_cuts.items() if name not in names}
         return self._replace(hand_cuts=kept)
 
-    def toggled(self, field: str, name: str) -> "CutEdits":
-        """With a feature put into, or taken out of, "switched_off" or "always_use"."""
-        return self._replace(**{field: sorted(set(getattr(self, field)) ^ {name})})
+    def switched(self, name: str) -> "CutEdits":
+        """Off if it was on, and on if it was off."""
+        return self._replace(switched_off=sorted(set(self.switched_off) ^ {name}))
+
+    def overruled(self, name: str) -> "CutEdits":
+        """Used as it is, or no longer so."""
+        return self._replace(always_use=sorted(set(self.always_use) ^ {name}))
 
     def differences(self, other: "CutEdits") -> list[str]:
         """The names of the features that the two treat differently."""

@@ -11,9 +11,13 @@ from scipy.signal import find_peaks
 from ...cluster.result import Result
 from ...cuts.valley_cuts import ValleyCuts
 from ...paper.density import density_on_line, safe_magnitude
+from ...paper.fusion import partition
 from ...paper.valleys import ValleyScan, smooth_curve
-from ...utils.ordering import crossed, seeded_sample
+from ...utils.ordering import crossed, relabel, seeded_sample
 from ...utils.progress import Progress, silent
+from ..arrays import codes
+
+MOST_BARS = 20
 
 _PREPARED_FROM_ROWS = 30_000
 _DRAWN_ROWS = 3_000
@@ -79,7 +83,7 @@ class Feature:
         return x, height * self._scale
 
     @cached_property
-    def ratings(self) -> np.ndarray | None:
+    def _ratings(self) -> np.ndarray | None:
         """The distinct values, if they are a few whole numbers, which bars show better."""
         if not 1 < len(np.unique(self.own[self.drawn_rows])) <= _MOST_RATINGS:
             return None
@@ -88,16 +92,32 @@ class Feature:
         is_scale = is_scale and np.ptp(values) <= 2 * _MOST_RATINGS
         return values if is_scale and self.n_known >= 2 * len(values) else None
 
-    def mountains(self, codes: np.ndarray, count: int) -> Curve:
+    @property
+    def has_bars(self) -> bool:
+        return self.variable.is_discrete or self._ratings is not None
+
+    def bars(self) -> tuple[dict[float, str], np.ndarray]:
+        """The name of the bar at each place, and each row's bar (n,), or -1. They are for the
+        ratings, or for the commonest categories in their own order."""
+        if self.variable.is_continuous and (ratings := self._ratings) is not None:
+            return {value: f"{value:.0f}" for value in ratings}, partition(self.own, ratings)
+        names, values = self.variable.values, codes(self.own)
+        sizes = np.bincount(values + 1, minlength=len(names) + 1)[1:]
+        kept = np.sort(np.argsort(-sizes, kind="stable")[:MOST_BARS])
+        bars = np.full(len(names), -1)
+        bars[kept] = np.arange(len(kept))
+        return dict(enumerate(names[i] for i in kept)), relabel(values, bars)
+
+    def mountains(self, groups: np.ndarray, count: int) -> Curve:
         """Places (m,) along the curve, and each group's part (count, m) of its height there.
-        `codes` (n,) are the rows' groups, with `count` for none."""
+        `groups` (n,) are the rows' own, with `count` for none."""
         x, height = (part[:: len(part) // _MOUNTAIN_POINTS + 1] for part in self.curve)
         rows = self._grouped_rows
         places = self.log_transform.transform(x) / 2
         bins = _interpolated(
             self.log_transform.transform(self.moved[rows]) / 2, places, np.arange(len(x))
         )
-        counts = crossed(codes[rows], bins.round().astype(np.intp), (count + 1, len(x)))
+        counts = crossed(groups[rows], bins.round().astype(np.intp), (count + 1, len(x)))
         width = self._scan.bandwidth / 2 / max(float(np.median(np.diff(places))), 1e-300)
         counts = gaussian_filter1d(
             counts, np.clip(width, 0.5, len(x)), output=float, mode="constant"
@@ -122,7 +142,7 @@ class Feature:
         """Those that the picture shows too. Others come from a finer look, or from heaping."""
         found = np.array([valley.position for valley in self._scan.valleys])
         x, height = self.curve
-        if (ratings := self.ratings) is not None:
+        if (ratings := self._ratings) is not None:
             x = np.arange(ratings[0], ratings[-1] + 1)
             height = np.array(self.counts((x[:-1] + 0.5).tolist(), are_exact=True), dtype=float)
         bottoms, shape = find_peaks(-height, prominence=0, width=0, rel_height=0.5)
@@ -183,7 +203,7 @@ def ranked_features(
     for feature in features:
         progress(feature.column / len(features))
         if len(result.table) > _PREPARED_FROM_ROWS and feature.variable.is_continuous:
-            for name in ("_sorted_own", "curve", "ratings"):
+            for name in ("_sorted_own", "curve", "_ratings"):
                 getattr(feature, name)
     importance = result.sample.importance.round(3)
     return sorted(

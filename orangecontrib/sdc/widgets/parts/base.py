@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from html import escape, unescape
 from importlib import import_module
-from time import monotonic
 from typing import Any
 from weakref import proxy
 
@@ -16,7 +15,7 @@ from AnyQt.QtWidgets import QAction, QToolButton, QWidget
 from Orange.data import Table
 from Orange.widgets import gui
 from Orange.widgets.settings import Setting
-from Orange.widgets.utils.concurrent import ConcurrentWidgetMixin, TaskState
+from Orange.widgets.utils.concurrent import ConcurrentWidgetMixin
 from Orange.widgets.utils.sql import check_sql_input
 from Orange.widgets.widget import Input, Msg, OWWidget
 from orangewidget.utils.messages import _BoundMsg
@@ -27,11 +26,8 @@ from ...orange.text import misspelled_categories
 from ...preprocessing.findings import OVERRULABLE
 from ...utils.history import History
 from ...utils.limits import UnusableData, check_size
-from ...utils.progress import cancel_check
-from .plain_report import PlainReport
-from .sideline import Cancelled, Sideline
-
-_PROGRESS_SECONDS = 0.1  # each report repaints the widget and the canvas
+from .plain_report import show_plain_report
+from .sideline import Sideline, as_task
 
 
 class LiteralMessage(_BoundMsg):
@@ -199,37 +195,11 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
 
     def run(self, work: Callable[..., Any], *args: Any) -> None:
         """Call `work(*args, progress)` in the background, in place of any work under way."""
-
-        def task(state: TaskState) -> Any:
-            reported_at = monotonic()
-
-            def check() -> None:
-                if state.is_interruption_requested():
-                    raise Cancelled
-
-            def progress(done: float) -> None:
-                nonlocal reported_at
-                check()
-                if monotonic() - reported_at > _PROGRESS_SECONDS:
-                    reported_at = monotonic()
-                    state.set_progress_value(100 * done)
-
-            cancel_check.set(check)
-            return work(*args, progress)
-
         self.Error.clear()
         self.Warning.stopped.clear()
-        self.stop_button.hide()
-        self.start(task)
+        self.start(as_task, work, args)
         self.task.setParent(None)  # or the widget would hold every past input and result
         self._stop_timer.start()
-
-    def cancel(self) -> None:
-        super().cancel()
-        self.stop_button.hide()
-
-    def on_partial_result(self, result: Any) -> None:
-        """No task sends any."""
 
     def on_done(self, result: Any) -> None:
         """An exception from here would leave the old outputs, and the workflow busy."""
@@ -256,25 +226,22 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         self._show()
 
     def progressBarFinished(self) -> None:
+        """Orange calls this whenever a task ends, is cancelled or is replaced."""
         super().progressBarFinished()
         self.stop_button.hide()
 
     def show_findings(self, findings: dict[str, str]) -> None:
         for kind in ("unusable", "infinite", *OVERRULABLE):
-            cure = f"\n{self.how_to_overrule}" * (kind in OVERRULABLE)
-            say(
-                getattr(self.Warning if kind in ("infinite", "codes") else self.Information, kind),
-                findings[kind] and findings[kind] + cure,
-            )
+            group = self.Warning if kind in ("infinite", "codes") else self.Information
+            cure = f"\n{self.how_to_overrule}" if kind in OVERRULABLE else ""
+            getattr(group, kind)(findings[kind] + cure, shown=bool(findings[kind]))
 
     def show_report(self) -> None:
         if import_module("orangewidget.report.owreport").HAVE_REPORT:  # late: it loads the engine
             super().show_report()
-            return
-        self.create_report_html()
-        window = PlainReport(self, self.name, self.report_html)
-        window.setAttribute(Qt.WA_DeleteOnClose)
-        window.show()
+        else:
+            self.create_report_html()
+            show_plain_report(self, self.name, self.report_html)
 
     def report_plot(self, *args: Any) -> None:
         """With its width in place of Orange's zoom, which only a web engine heeds."""
@@ -305,8 +272,8 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
             self.report_paragraph(escape(note.split("\n")[0]))
 
     def onDeleteWidget(self) -> None:
-        self._stop_timer.stop()
         self.cancel()
+        self.sideline.cancel()
         self.shutdown()
         self.sideline.shutdown()
         super().onDeleteWidget()

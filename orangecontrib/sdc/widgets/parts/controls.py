@@ -40,12 +40,16 @@ def colours_of(variable: Variable) -> list[QColor]:
     return [QColor(*map(int, rgb)) for rgb in (variable.colors if variable.values else ())]
 
 
+def set_bold(widget: QWidget, is_bold: bool) -> None:
+    font = widget.font()
+    font.setBold(is_bold)
+    widget.setFont(font)
+
+
 def add_label(box: QWidget, text: str = "", bold: bool = False) -> QLabel:
     label = QLabel(text, wordWrap=True, textFormat=Qt.PlainText)
     if bold:
-        font = label.font()
-        font.setBold(True)
-        label.setFont(font)
+        set_bold(label, True)
     label.setMinimumWidth(1)  # a long name must not widen the window
     box.layout().addWidget(label)
     return label
@@ -160,8 +164,8 @@ class GridModel(QAbstractTableModel):
         return True
 
     def headerData(self, section: int, orientation: Any, role: int = Qt.DisplayRole) -> Any:
-        by_role = {Qt.DisplayRole: self._headers[orientation], Qt.ToolTipRole: self._tips}
-        texts = by_role.get(role, ())
+        tips = self._tips if orientation == Qt.Horizontal else ()
+        texts = {Qt.DisplayRole: self._headers[orientation], Qt.ToolTipRole: tips}.get(role, ())
         return texts[section] if section < len(texts) else None
 
     def as_rows(self, corner: str | None = None) -> list[list[str]]:

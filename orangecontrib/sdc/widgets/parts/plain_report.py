@@ -3,6 +3,7 @@
 from html import escape
 from pathlib import Path
 
+from AnyQt.QtCore import Qt
 from AnyQt.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -24,25 +25,27 @@ img {{ max-width: 100%; }}
 """
 
 
-class PlainReport(QDialog):
-    def __init__(self, parent: QWidget, title: str, body: str) -> None:
-        super().__init__(parent, windowTitle=f"Report: {title}")
-        # Orange ends its lines with a tag that only a web engine takes.
-        self.page = _PAGE.format(title=escape(title), body=body.replace("</br>", "<br>"))
-        self.browser = QTextBrowser(openLinks=False, styleSheet="background: white; color: black")
-        self.browser.setHtml(self.page)
-        QVBoxLayout(self).addWidget(self.browser)
-        add_label(self, "To gather several widgets’ reports in one, install PyQt’s WebEngine.")
-        self.buttons = QDialogButtonBox(QDialogButtonBox.Save | QDialogButtonBox.Close)
-        self.buttons.accepted.connect(self._save)
-        self.buttons.rejected.connect(self.close)
-        self.layout().addWidget(self.buttons)
-        self.resize(900, 660)
+def show_plain_report(parent: QWidget, title: str, body: str) -> None:
+    # Orange ends its lines with a tag that only a web engine takes.
+    page = _PAGE.format(title=escape(title), body=body.replace("</br>", "<br>"))
+    window = QDialog(parent, windowTitle=f"Report: {title}")
+    window.setAttribute(Qt.WA_DeleteOnClose)
+    browser = QTextBrowser(openLinks=False, styleSheet="background: white; color: black")
+    browser.setHtml(page)
+    QVBoxLayout(window).addWidget(browser)
+    add_label(window, "To gather several widgets’ reports in one, install PyQt’s WebEngine.")
+    buttons = QDialogButtonBox(QDialogButtonBox.Save | QDialogButtonBox.Close)
+    buttons.accepted.connect(lambda: _save(window, page))
+    buttons.rejected.connect(window.close)
+    window.layout().addWidget(buttons)
+    window.resize(900, 660)
+    window.show()
 
-    def _save(self) -> None:
-        name = QFileDialog.getSaveFileName(self, "Save Report", "report.html", "HTML (*.html)")[0]
-        try:
-            if name:
-                Path(name).write_text(self.page, encoding="utf-8")
-        except OSError as error:
-            QMessageBox.critical(self, "Not Saved", f"{error.strerror}. Choose another folder.")
+
+def _save(window: QWidget, page: str) -> None:
+    name = QFileDialog.getSaveFileName(window, "Save Report", "report.html", "HTML (*.html)")[0]
+    try:
+        if name:
+            Path(name).write_text(page, encoding="utf-8")
+    except OSError as error:
+        QMessageBox.critical(window, "Not Saved", f"{error.strerror}. Choose another folder.")

@@ -8,6 +8,7 @@ from AnyQt.QtCore import (
     QItemSelection,
     QItemSelectionModel,
     QModelIndex,
+    QSignalBlocker,
     QSortFilterProxyModel,
     Qt,
     QTimer,
@@ -31,33 +32,17 @@ _GAPS, _STABILITY, _DESCRIPTION, _TYPICAL = 2, 3, 4, 5
 _FITTED_ROWS = 150
 
 
-class _Model(GridModel):
-    renamed = Signal(int, str)
-
-    def flags(self, index: QModelIndex) -> Any:
-        flags = super().flags(index)
-        return flags if index.column() else flags | Qt.ItemIsEditable
-
-    def setData(self, index: QModelIndex, value: Any, role: int = Qt.EditRole) -> bool:
-        self.renamed.emit(index.row(), str(value))
-        return False  # the name comes back with the next result
-
-    def headerData(self, section: int, orientation: Any, role: int = Qt.DisplayRole) -> Any:
-        if role == Qt.ToolTipRole and orientation == Qt.Horizontal:
-            return list(HEADERS.values())[section]
-        return super().headerData(section, orientation, role)
-
-
 class ClusterTable(QTableView):
     """Clusters go by their places in the Cluster column, however the table is sorted."""
 
-    selected = Signal(list)
-    renamed = Signal(int, str)
+    selected = Signal()
+    renamed = Signal(int, object)
     needs_height = Signal(int)
 
     def __init__(self) -> None:
         super().__init__(minimumHeight=60)
-        self._model, self._sorter = _Model(self), QSortFilterProxyModel(self)
+        self._model = GridModel(self, Qt.ItemIsEditable, list(HEADERS.values()))
+        self._sorter = QSortFilterProxyModel(self)
         self._sorter.setSourceModel(self._model)
         self._sorter.setSortRole(Qt.UserRole)
         self.setModel(self._sorter)
@@ -69,17 +54,15 @@ class ClusterTable(QTableView):
         self.horizontalHeader().setDefaultAlignment(Qt.AlignLeft | Qt.AlignVCenter)
         self._row_fitter = QTimer(self, singleShot=True, interval=0, timeout=self._fit_rows)
         self.horizontalHeader().sectionResized.connect(lambda: self._row_fitter.start())
-        self.selectionModel().selectionChanged.connect(self._on_selected)
+        self.selectionModel().selectionChanged.connect(self.selected)
         # Queued, as a new name may reset the table under its open editor.
-        self._model.renamed.connect(self.renamed, Qt.QueuedConnection)
-        self._stability: np.ndarray | None = None
-        self._is_selecting = False
+        self._model.edited.connect(self.renamed, Qt.QueuedConnection)
 
     def show_clusters(
         self, summaries: list[ClusterSummary], colours: list[QColor], has_stability: bool
     ) -> None:
         self._summaries, self._colours = summaries, colours
-        self._stability = None
+        self._stability = np.full(len(summaries), np.nan)
         self._model.show([""] * len(summaries), list(HEADERS) if summaries else [], self._cell)
         if not summaries:
             return
@@ -102,13 +85,18 @@ class ClusterTable(QTableView):
         ends = (self._model.index(row, _STABILITY) for row in (0, len(stability) - 1))
         self._model.dataChanged.emit(*ends)
 
+    @property
+    def selection(self) -> list[int]:
+        rows = self.selectionModel().selectedRows()
+        return sorted(self._sorter.mapToSource(index).row() for index in rows)
+
     def select(self, clusters: list[int]) -> None:
+        """Without emitting `selected`."""
         rows = QItemSelection()
         for cluster in clusters:
             rows.select(self._index(cluster), self._index(cluster, len(HEADERS) - 1))
-        self._is_selecting = True
-        self.selectionModel().select(rows, QItemSelectionModel.ClearAndSelect)
-        self._is_selecting = False
+        with QSignalBlocker(self):
+            self.selectionModel().select(rows, QItemSelectionModel.ClearAndSelect)
         if clusters:
             self.scrollTo(self._index(clusters[-1]))
 
@@ -122,11 +110,6 @@ class ClusterTable(QTableView):
     def _index(self, cluster: int, column: int = 0) -> QModelIndex:
         return self._sorter.mapFromSource(self._model.index(cluster, column))
 
-    def _on_selected(self) -> None:
-        if not self._is_selecting:
-            rows = self.selectionModel().selectedRows()
-            self.selected.emit(sorted(self._sorter.mapToSource(index).row() for index in rows))
-
     def _fit_rows(self) -> None:
         for row in range(min(self._model.rowCount(), _FITTED_ROWS)):
             self.setRowHeight(
@@ -137,8 +120,7 @@ class ClusterTable(QTableView):
         )
 
     def _cell(self, row: int, column: int, role: int) -> Any:
-        summary = self._summaries[row]
-        stability = np.nan if self._stability is None else float(self._stability[row])
+        summary, stability = self._summaries[row], float(self._stability[row])
         if role in (Qt.DisplayRole, Qt.EditRole):
             sizes = f"{summary.size:,}", f"{summary.incomplete:,}"
             texts = summary.at_a_glance, ", ".join(summary.typical)

@@ -8,7 +8,7 @@ from ....cluster.search.selection import MOST_ALTERNATIVES
 from ....cluster.stability import stability_word
 from ....orange.fusion.counts import Alternative
 from ....orange.fusion.summaries import stability_text
-from ..controls import tooltip
+from ..controls import set_bold, tooltip
 
 
 class CountBar(QWidget):
@@ -51,9 +51,7 @@ class CountBar(QWidget):
             facts = alternative.label, stability_text(stability), alternative.remark
             button.setToolTip(tooltip(", ".join(filter(None, facts))))
             button.setChecked(alternative.is_current)
-            font = button.font()
-            font.setBold(alternative.is_current)  # in a dark theme, checked hardly shows
-            button.setFont(font)
+            set_bold(button, alternative.is_current)  # in a dark theme, checked hardly shows
 
     def _on_clicked(self, place: int) -> None:
         self._label()  # the tick moves with the result

@@ -19,12 +19,9 @@ _RUG = 12  # pixels outside the frame, for the rows that lack an axis
 
 def draw_map(points: Points, picture: FusionPicture) -> float:
     line, whole = picture.fontMetrics().height(), QRectF(picture.viewport().rect())
-    has_gaps = np.isnan(points.places).any(axis=0)
-    left, bottom = (
-        line * (bool(points.axes[i].title) + bool(points.axes[i].ticks)) + _RUG * has_gaps[1 - i]
-        for i in (1, 0)
-    )
-    frame = whole.adjusted(4 + left, MARGIN, -MARGIN, -4 - bottom)
+    bottom, left = (line * (bool(title) + bool(ticks)) for title, ticks in points.axes)
+    x_rug, y_rug = _RUG * np.isnan(points.places).any(axis=0)
+    frame = whole.adjusted(4 + left + x_rug, MARGIN, -MARGIN, -4 - bottom - y_rug)
     picture.canvas.addRect(frame, QPen(ink(picture, 50)))
     inner = frame.adjusted(12, 12, -12, -12)
     corner, size = np.array([inner.left(), inner.bottom()]), [inner.width(), -inner.height()]
@@ -45,14 +42,14 @@ def _add_axis(
     picture: FusionPicture, axis: Axis, inner: QRectF, edge: float, is_upright: bool
 ) -> None:
     metrics, length = picture.fontMetrics(), inner.height() if is_upright else inner.width()
-    title = axis.title
-    while metrics.horizontalAdvance(title) > length + 20 and not axis.ticks and ", " in title:
+    title, ticks = axis
+    while metrics.horizontalAdvance(title) > length + 20 and not ticks and ", " in title:
         title = f"{title.rpartition(', ')[0]} →"
     title = metrics.elidedText(title, Qt.ElideMiddle, int(length) + 20)
-    for place, text, depth in [(0.5, title, 0), *((*tick, 1) for tick in axis.ticks.items())]:
+    for place, text, depth in [(0.5, title, 0), *((*tick, 1) for tick in ticks.items())]:
         item = picture.canvas.addSimpleText(text, picture.font())
         item.setBrush(ink(picture, 160 if depth else 255))
-        item.setToolTip(tooltip(axis.title))
+        item.setToolTip(tooltip(axis[0]))
         along, inward = place * length - item.boundingRect().width() / 2, depth * metrics.height()
         if is_upright:
             item.setRotation(-90)
@@ -76,7 +73,7 @@ def _add_name(
         ):
             taken.append(box)
             ground = faded(picture.palette().color(QPalette.Base), 215)
-            chip = picture.canvas.addRect(box, QPen(picture.colour(cluster), 2), ground)
+            chip = picture.add_box(box, ground, pen=QPen(picture.colour(cluster), 2))
             picture.link(chip, cluster, is_main=True)
             picture.add_text([name], box, ink(picture), name)
             return

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from AnyQt.QtCore import QEvent, QRectF, Qt, Signal
-from AnyQt.QtGui import QColor, QMouseEvent, QPainter, qGray
-from AnyQt.QtWidgets import QGraphicsScene, QGraphicsView
+from AnyQt.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen, qGray
+from AnyQt.QtWidgets import QGraphicsRectItem, QGraphicsScene, QGraphicsView
 
 from ..controls import tooltip
 from ..plotting import faded, ink
@@ -27,21 +27,18 @@ class FusionPicture(QGraphicsView):
         self.setRenderHint(QPainter.Antialiasing)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
         self.setAlignment(Qt.AlignLeft | Qt.AlignTop)
-        self.cluster_items: dict[int, Any] = {}
-        self.show_drawing(None, [], [])
+        self.show_drawing(None, [])
 
     def show_drawing(
-        self,
-        draw: Callable[["FusionPicture"], float] | None,
-        colours: list[QColor],
-        selection: list[int],
+        self, draw: Callable[["FusionPicture"], float] | None, colours: list[QColor]
     ) -> None:
-        self._draw, self._colours = draw, colours
+        self._draw = draw
         self.verticalScrollBar().setValue(0)
-        self.select(selection)
+        self.recolour(colours)
 
-    def select(self, selection: list[int]) -> None:
-        self._selection = selection
+    def recolour(self, colours: list[QColor]) -> None:
+        """One for each cluster."""
+        self._colours = colours
         self._redraw()
 
     def scroll_to(self, cluster: int) -> None:
@@ -49,19 +46,26 @@ class FusionPicture(QGraphicsView):
             self.ensureVisible(self.cluster_items[cluster], 0, 20)
 
     def colour(self, cluster: int, alpha: int = 255) -> QColor:
-        dimmed = self._selection and cluster not in self._selection
-        return faded(self._colours[cluster], alpha // 3 if dimmed else alpha)
+        return faded(self._colours[cluster], self._colours[cluster].alpha() * alpha // 255)
 
-    def ink_on(self, colour: QColor) -> QColor:
-        if colour.alpha() < 255:
+    def ink_on(self, cluster: int) -> QColor:
+        """For text on its colour."""
+        if self._colours[cluster].alpha() < 255:
             return ink(self)
-        return QColor(Qt.black if qGray(colour.rgb()) > 115 else Qt.white)
+        return QColor(Qt.black if qGray(self._colours[cluster].rgb()) > 115 else Qt.white)
 
     def link(self, item: Any, cluster: int, is_main: bool = False) -> None:
         """A click on the item selects the cluster."""
         item.setData(_CLUSTER_KEY, cluster)
         if is_main:
             self.cluster_items.setdefault(cluster, item)
+
+    def add_box(
+        self, box: QRectF, brush: QBrush | QColor, tip: str = "", pen: QPen | None = None
+    ) -> QGraphicsRectItem:
+        item = self.canvas.addRect(box, pen or QPen(Qt.NoPen), brush)
+        item.setToolTip(tooltip(tip) if tip else "")
+        return item
 
     def add_text(
         self, lines: list[str], box: QRectF, colour: QColor, tip: str = "", at_right: bool = False
@@ -81,7 +85,7 @@ class FusionPicture(QGraphicsView):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.PaletteChange and hasattr(self, "_selection"):
+        if event.type() == QEvent.PaletteChange and hasattr(self, "_colours"):
             self._redraw()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -96,6 +100,6 @@ class FusionPicture(QGraphicsView):
 
     def _redraw(self) -> None:
         self.canvas.clear()
-        self.cluster_items = {}
+        self.cluster_items: dict[int, Any] = {}
         height = self._draw(self) if self._draw else 1
         self.canvas.setSceneRect(0, 0, self.viewport().width(), height)

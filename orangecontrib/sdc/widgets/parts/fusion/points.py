@@ -8,6 +8,7 @@ from ....explain.projection import Projection
 from ....orange.fusion.clustering import Clustering
 from ....orange.fusion.members import shown_rows
 from ....orange.text import format_value
+from ....utils.log_transform import IDENTITY
 from ....utils.numbers import roundest
 from ....utils.ordering import distinct_rows, rows_by_label
 from ....utils.wording import counted
@@ -18,16 +19,13 @@ _UNSURE = 0.7
 _SPREAD = 0.012
 _TICKS = np.array([0.08, 0.36, 0.64, 0.92])
 
-
-@dataclass(frozen=True)
-class Axis:
-    title: str
-    ticks: dict[float, str]
+Axis = tuple[str, dict[float, str]]  # its title, and the text of the tick at each place
 
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """A place is NaN where a row lacks that axis's column. `homes` are where clusters are named."""
+    """The `rows` (m,) that are shown, and their `places` (m, 2), which are NaN where a row lacks
+    that axis's column. `homes` are the places at which the clusters are named."""
 
     clustering: Clustering
     rows: np.ndarray
@@ -40,27 +38,20 @@ class Points:
 
     @classmethod
     def of(cls, clustering: Clustering, projection: Projection) -> "Points":
-        (rows, names, _), result, table = (
-            shown_rows(clustering),
-            clustering.result,
-            clustering.result.table,
-        )
+        result, table = clustering.result, clustering.result.table
+        rows, names, _ = shown_rows(clustering)
         values = table.values[rows]
-        places, axes = projection.transform(values), []
+        places, axes = projection.transform(values), list[Axis]()
         for i, column in enumerate(places.T):
-            own = projection.own_columns[i : i + 1]
-            frame = Frame.around(
-                column, *(table.scaler.log_transform(j) for j in own if table.scaler.width[j] > 0)
-            )
-            is_flat = not own and not np.nanstd(np.append(column, 0)) > 1e-9
-            column[:] = ((frame.place(column) - frame.low) / (frame.high - frame.low)).clip(0, 1)
-            if is_flat:
-                column[:] = np.random.RandomState(0).uniform(0.1, 0.9, len(column))
-                axes.append(Axis("spread out at random", {}))
-            elif own:
-                axes.append(_own_axis(clustering, own[0], frame))
+            if i < len(projection.own_columns):
+                column[:], axis = _own_axis(clustering, projection.own_columns[i], column)
+            elif np.nanstd(np.append(column, 0)) > 1e-9:
+                column[:] = Frame.around(column).shares(column).clip(0, 1)
+                axis = ", ".join(projection.meanings[i]) + " →", {}
             else:
-                axes.append(Axis(", ".join(projection.meanings[i]) + " →", {}))
+                column[:] = np.random.RandomState(0).uniform(0.1, 0.9, len(column))
+                axis = "spread out at random", {}
+            axes.append(axis)
         _, inverse, counts = distinct_rows(places)
         shifts = np.random.RandomState(0).normal(0, _SPREAD, places.shape) * [0.5, 1]
         places += shifts * (counts[inverse, None] > 1)
@@ -98,19 +89,26 @@ class Points:
 
     def words_for(self, point: int) -> str:
         row, name = f"Row {self.rows[point] + 1:,}", self.names[point]
-        facts = [self.clustering.names[self.labels[point]]]
-        facts += [f"confidence {self.confidence[point]:.2f}"] * bool(self.clustering.result.refined)
-        facts += [f"{self.gap_shares[point]:.0%} gaps"] * bool(self.gap_shares[point])
-        return f"{f'{name} ({row.lower()})' if name else row}: {', '.join(facts)}"
+        facts = [
+            self.clustering.names[self.labels[point]],
+            f"confidence {self.confidence[point]:.2f}" if self.clustering.result.refined else "",
+            f"{self.gap_shares[point]:.0%} gaps" if self.gap_shares[point] else "",
+        ]
+        return f"{f'{name} ({row.lower()})' if name else row}: {', '.join(filter(None, facts))}"
 
 
-def _own_axis(clustering: Clustering, j: int, frame: Frame) -> Axis:
-    span, variable = frame.high - frame.low, clustering.features[j]
-    near = frame.values_at(frame.low + span * (_TICKS[:, None] + [-0.08, 0.08]))
+def _own_axis(clustering: Clustering, j: int, column: np.ndarray) -> tuple[np.ndarray, Axis]:
+    """The places (m,) of feature j's values (m,), and an axis in its units."""
+    variable, log_transform = (
+        clustering.features[j],
+        clustering.result.table.scaler.log_transform(j),
+    )
+    frame = Frame.around(column, log_transform if log_transform.width > 0 else IDENTITY)
+    near = frame.values_at(frame.low + (frame.high - frame.low) * (_TICKS[:, None] + [-0.08, 0.08]))
     values = [roundest(*ends) for ends in near if ends[0] < ends[1]]
-    places = (frame.place(values) - frame.low) / span
-    ticks = {x: format_value(variable, value) for x, value in zip(places, values, strict=True)}
-    return Axis(variable.name + " (log scale)" * bool(frame.log_transform.width), ticks)
+    ticks = {float(frame.shares(value)): format_value(variable, value) for value in values}
+    title = f"{variable.name} (log scale)" if frame.log_transform.width else variable.name
+    return frame.shares(column).clip(0, 1), (title, ticks)
 
 
 def _home(places: np.ndarray) -> np.ndarray:

@@ -1,14 +1,13 @@
 """Draws the tree of questions as an outline: a line for each answer."""
 
 import numpy as np
-from AnyQt.QtCore import QRectF, Qt
-from AnyQt.QtGui import QPen
+from AnyQt.QtCore import QRectF
+from AnyQt.QtGui import QBrush, QPen
 
 from ....explain.tree import Branch
 from ....orange.fusion.clustering import Clustering
 from ....orange.fusion.summaries import branch_in_words
 from ....utils.wording import counted, listed
-from ..controls import tooltip
 from ..plotting import ink
 from .picture import MARGIN, FusionPicture
 
@@ -51,11 +50,10 @@ def draw_tree(tree: list[Branch], clustering: Clustering, picture: FusionPicture
         _add_bar(picture, branch, bar.adjusted(2, 4, -2, -4), tip)
         if branch.cluster is not None:
             picture.add_text(["→"], name.adjusted(0, 0, 20, 0), ink(picture, 170))
-            chip, colour = name.adjusted(22, 1, 0, -1), picture.colour(branch.cluster)
-            picture.link(picture.canvas.addRect(chip, QPen(Qt.NoPen), colour), branch.cluster, True)
-            picture.add_text([clustering.names[branch.cluster]], chip, picture.ink_on(colour), tip)
-            row = QRectF(MARGIN, top, width, line)
-            picture.link(picture.canvas.addRect(row, QPen(Qt.NoPen)), branch.cluster)
+            cluster, chip = branch.cluster, name.adjusted(22, 1, 0, -1)
+            picture.link(picture.add_box(chip, picture.colour(cluster)), cluster, is_main=True)
+            picture.add_text([clustering.names[cluster]], chip, picture.ink_on(cluster), tip)
+            picture.link(picture.add_box(QRectF(MARGIN, top, width, line), QBrush()), cluster)
     return 2 * MARGIN + len(tree) * line
 
 
@@ -69,6 +67,5 @@ def _add_bar(picture: FusionPicture, branch: Branch, box: QRectF, tip: str) -> N
     shares, left = branch.counts / max(branch.counts.sum(), 1), box.left()
     for cluster in np.flatnonzero(shares >= _LEAST_SHOWN).tolist():
         part = QRectF(left, box.top(), shares[cluster] * box.width(), box.height())
-        item = picture.canvas.addRect(part, QPen(Qt.NoPen), picture.colour(cluster))
-        item.setToolTip(tooltip(tip))
+        picture.add_box(part, picture.colour(cluster), tip)
         left = part.right()

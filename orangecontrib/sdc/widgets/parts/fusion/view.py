@@ -3,7 +3,8 @@
 from functools import partial
 from typing import Any
 
-from AnyQt.QtCore import Qt, Signal
+from AnyQt.QtCore import QSignalBlocker, Qt, Signal
+from AnyQt.QtGui import QColor
 from AnyQt.QtWidgets import QSplitter, QTabBar, QVBoxLayout, QWidget
 from Orange.widgets import gui
 
@@ -13,9 +14,10 @@ from ....orange.fusion.account import headline
 from ....orange.fusion.counts import alternatives, firmer_sentence
 from ....orange.fusion.known_groups import guidance_sentence
 from ..controls import add_label, clicked, colours
+from ..plotting import faded
 from .cluster_table import ClusterTable
 from .count_bar import CountBar
-from .flow_drawing import draw_flow
+from .flow import draw_flow
 from .map_drawing import draw_map
 from .picture import FusionPicture
 from .tree_drawing import draw_tree
@@ -23,8 +25,12 @@ from .work import FusionOutput
 
 PICTURES = {"map": "Map", "tree": "Questions", "flow": "Cuts"}
 
+_DIMMED = 85  # the alpha of the clusters that are not selected
+
 
 class FusionView(QWidget):
+    """The table holds the selection."""
+
     selected = Signal(list)
     picture_chosen = Signal(str)
 
@@ -49,8 +55,6 @@ class FusionView(QWidget):
         self.table.selected.connect(self._on_rows_selected)
         self.table.needs_height.connect(self._share_height)
         self._shown: FusionOutput | None = None
-        self._selection: list[int] = []
-        self._kinds: list[str] = []
 
     def clear(self, why: str) -> None:
         self._shown = None
@@ -59,25 +63,26 @@ class FusionView(QWidget):
         self.counts.offer([])
         self.remark.hide()
         self.tabs.hide()
-        self.picture.show_drawing(None, [], [])
+        self.picture.show_drawing(None, [])
         self.table.show_clusters([], [], False)
 
     def show_result(self, shown: FusionOutput, picture: str, selection: list[int]) -> None:
         """With no `picture` named, it is the map, or as published the cuts."""
-        self._shown, self._selection, clustering = shown, selection, shown.clustering
+        self._shown, clustering = shown, shown.clustering
         self.table.show_clusters(shown.summaries, colours(clustering.clusters), shown.has_stability)
         self.table.select(selection)
         self.show_stability(None)
         has = {"map": shown.points, "tree": shown.tree, "flow": clustering.input.partitions}
         wanted = picture, "map" if clustering.result.refined else "flow", *PICTURES
-        self.tabs.blockSignals(True)
         self._kinds = [*filter(has.get, PICTURES)] or ["flow"]
-        while self.tabs.count():
-            self.tabs.removeTab(0)
-        for kind in self._kinds:
-            self.tabs.addTab(PICTURES[kind])
-        self.tabs.setCurrentIndex(next(self._kinds.index(k) for k in wanted if k in self._kinds))
-        self.tabs.blockSignals(False)
+        with QSignalBlocker(self.tabs):
+            while self.tabs.count():
+                self.tabs.removeTab(0)
+            for kind in self._kinds:
+                self.tabs.addTab(PICTURES[kind])
+            self.tabs.setCurrentIndex(
+                next(self._kinds.index(k) for k in wanted if k in self._kinds)
+            )
         self.tabs.setVisible(len(self._kinds) > 1)
         self._draw()
 
@@ -116,24 +121,27 @@ class FusionView(QWidget):
             draw = partial(draw_flow, shown.flow)
             caption = "The cuts part the rows, and the bands lead to their clusters."
         self.caption.setText(caption)
-        self.picture.show_drawing(draw, colours(shown.clustering.clusters), self._selection)
+        self.picture.show_drawing(draw, self._colours())
+
+    def _colours(self) -> list[QColor]:
+        own = colours(self._shown.clustering.clusters if self._shown else ())
+        bright = self.table.selection or range(len(own))
+        return [colour if i in bright else faded(colour, _DIMMED) for i, colour in enumerate(own)]
 
     def _on_picture_chosen(self) -> None:
         self._draw()
         self.picture_chosen.emit(self.kind)
 
     def _on_picture_clicked(self, cluster: int, modifiers: Any) -> None:
-        self.select(clicked(self._selection, cluster, modifiers))
-        self.selected.emit(self._selection)
+        self.select(clicked(self.table.selection, cluster, modifiers))
+        self.selected.emit(self.table.selection)
 
-    def _on_rows_selected(self, selection: list[int]) -> None:
-        self._selection = selection
-        self.picture.select(selection)
-        if len(selection) == 1:
+    def _on_rows_selected(self) -> None:
+        self.picture.recolour(self._colours())
+        if len(selection := self.table.selection) == 1:
             self.picture.scroll_to(selection[0])
         self.selected.emit(selection)
 
     def select(self, selection: list[int]) -> None:
-        self._selection = selection
         self.table.select(selection)
-        self.picture.select(selection)
+        self.picture.recolour(self._colours())

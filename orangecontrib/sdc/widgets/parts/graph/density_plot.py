@@ -9,13 +9,10 @@ from AnyQt.QtCore import Qt, QTimer, Signal
 from AnyQt.QtGui import QColor, QKeyEvent, QPalette, QPen
 from AnyQt.QtWidgets import QApplication, QGraphicsPathItem
 
-from ....orange.arrays import codes
 from ....orange.graph.edits import Cuts
-from ....orange.graph.feature import Feature
+from ....orange.graph.feature import MOST_BARS, Feature
 from ....orange.text import format_value, time_step
-from ....paper.fusion import partition
 from ....utils.numbers import roundest
-from ....utils.ordering import relabel
 from ..controls import clicked, tooltip
 from ..plotting import Frame, ThemedPlot, faded, ink
 from .group_shapes import Colouring, area_under, bar_items, mountain_items
@@ -28,7 +25,6 @@ HAND_COLOUR = QColor(230, 120, 0)
 BETWEEN_COLOUR = QColor(40, 130, 230)
 
 _HEADROOM = 1.3
-_MOST_BARS = 20
 _MOST_LABELLED_CUTS = 6
 
 
@@ -59,6 +55,7 @@ class DensityPlot(ThemedPlot):
             text.setParentItem(view)
         self.legend.setPos(6, 0)
         # A click waits, in case it is the first of a double-click.
+        self._clicked: tuple[int, Any]
         self._click = QTimer(self, singleShot=True, timeout=lambda: self._select(*self._clicked))
         self._click.setInterval(min(QApplication.doubleClickInterval(), 300))
         self._clear()
@@ -70,32 +67,21 @@ class DensityPlot(ThemedPlot):
         self._click.stop()
         self.feature, self.frame = feature, Frame()
         self._bars: tuple[np.ndarray, np.ndarray] | None = None  # their places, and each row's bar
-        ticks, note = None, ""
-        if feature and feature.variable.is_discrete:
-            ticks = self._choose_bars(feature)
-        elif feature and (ratings := feature.ratings) is not None:
-            self.frame = Frame(1, ratings[0] - 0.5, ratings[-1] + 0.5)
-            self._bars = ratings, partition(feature.own, ratings)
-            ticks = [(value, f"{value:.0f}") for value in ratings]
+        ticks, note = dict[float, str](), ""
+        if feature and feature.has_bars:
+            ticks, bar_of_row = feature.bars()
+            self._bars = np.array(list(ticks)), bar_of_row
+            self.frame = Frame(1, min(ticks, default=0) - 0.5, max(ticks, default=0) + 0.5)
         elif feature:
             self.frame = Frame.around(feature.moved[feature.drawn_rows], feature.log_transform)
             note = ", as moved by gravity" if feature.is_moved else ""
-        self.getAxis("bottom").show_variable(feature and feature.variable, self.frame, ticks, note)
+        self.getAxis("bottom").show_variable(
+            feature and feature.variable, self.frame, list(ticks.items()), note
+        )
         self.getAxis("left").setLabel("Rows" if self._bars else "Density (rows nearby)")
         for side in ("left", "bottom"):
             self.showAxis(side, feature is not None)
         self.reset_zoom()
-
-    def _choose_bars(self, feature: Feature) -> list[tuple[float, str]]:
-        """The commonest categories, in their own order."""
-        names, values = feature.variable.values, codes(feature.own)
-        sizes = np.bincount(values + 1, minlength=len(names) + 1)[1:]
-        kept = np.sort(np.argsort(-sizes, kind="stable")[:_MOST_BARS])
-        bars = np.full(len(names), -1)
-        bars[kept] = np.arange(len(kept))
-        self._bars = np.arange(len(kept)), relabel(values, bars)
-        self.frame = Frame(1, -0.5, max(len(kept), 1) - 0.5)
-        return [(place, names[i]) for place, i in enumerate(kept)]
 
     def reset_zoom(self) -> None:
         span = self.frame.high - self.frame.low
@@ -161,8 +147,8 @@ class DensityPlot(ThemedPlot):
         variable = self.feature.variable
         if variable.is_continuous and not len(self.feature.curve[0]):
             return "This feature is empty or always the same, so it is not used."
-        if variable.is_discrete and len(variable.values) > _MOST_BARS:
-            return f"The {_MOST_BARS} commonest of {len(variable.values):,} values."
+        if variable.is_discrete and len(variable.values) > MOST_BARS:
+            return f"The {MOST_BARS} commonest of {len(variable.values):,} values."
         return ""
 
     def _add_curves(self, feature: Feature) -> None:

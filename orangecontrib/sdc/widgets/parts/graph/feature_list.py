@@ -63,8 +63,7 @@ class FeatureDelegate(QStyledItemDelegate):
         colour = option.palette.color(QPalette.HighlightedText if selected else QPalette.Text)
         colour = faded(colour, 255 if cuts.is_on else 130)
         left, top, height = area.left() + 2, option.rect.top() + 4, option.fontMetrics.height()
-        has_bars = feature.variable.is_discrete or feature.ratings is not None
-        has_curve = not feature.is_aside and (has_bars or len(feature.curve[0]) > 0)
+        has_curve = not feature.is_aside and (feature.has_bars or len(feature.curve[0]) > 0)
         width = option.rect.right() - left - _CURVE_WIDTH * has_curve - 8
         painter.save()
         for line, text in enumerate((feature.name, facts(feature, cuts))):
@@ -73,7 +72,7 @@ class FeatureDelegate(QStyledItemDelegate):
             painter.drawText(QRect(left, top + line * height, width, height), Qt.AlignLeft, text)
         painter.setPen(colour)
         box = QRect(left + width + 4, top, _CURVE_WIDTH, 2 * height - 2)
-        if has_curve and has_bars:
+        if has_curve and feature.has_bars:
             _paint_bars(painter, box, feature.own)
         elif has_curve:
             _paint_curve(painter, box, feature, cuts)
