@@ -55,7 +55,8 @@ def test_cuts_wait_on_the_shelf_for_their_own_values_and_no_edit_is_in_place():
     before = deepcopy(edits)
     shelved = edits.for_table({"x": values * 1000})
     assert shelved.hand_cuts == {} and shelved.shelved_among(["x", "y"]) == ["x"]
-    assert shelved.for_table({"x": values[::2]}) == edits == before
+    assert edits == before
+    assert shelved.for_table({"x": values[::2]}) == before
     assert CutEdits({}, [], [], {}, []) == NO_EDITS
 
 

@@ -218,7 +218,7 @@ class OWDensityDecisionGraph(SdcWidget):
         elif last.table is not output.table:
             self._recolour()
         if last is None or last.table is not output.table:
-            self.show_findings(output.findings)
+            self._show_messages(output)
             self.Outputs.data.send(output.table)
         selected, warning = output.selected or (None, "")
         say(self.Warning.not_own, warning)
@@ -242,8 +242,15 @@ class OWDensityDecisionGraph(SdcWidget):
         self._show_feature((saved or features)[0])
         self._list_features()
 
+    def _show_messages(self, output: GraphOutput) -> None:
+        self.show_findings(output.findings)
+        has_cuts = output.result.proposed_cuts or any(output.result.constraints.hand_cuts.values())
+        why = "has a clear valley" if output.numeric else "is numeric, to be cut"
+        self.Information.no_cuts(f"No feature {why}.", shown=not has_cuts)
+
     def _show(self) -> None:
         """With no result: before the first, and after an error or Stop."""
+        self.Information.clear()
         self._list_features()
         self.colour_combo.offer([], "")
         self._show_feature(None)
@@ -299,13 +306,6 @@ class OWDensityDecisionGraph(SdcWidget):
         self.automatic_action.setEnabled(cuts.by_hand)
         self.all_automatic_action.setEnabled(bool(self._edited_names()))
         self.Warning.not_a_value.clear()
-        has_cuts = (
-            output is None
-            or bool(output.result.proposed_cuts)
-            or any(self.hand_cuts[n] for n in self._edited_names() if n not in self.switched_off)
-        )
-        why = "has a clear valley" if output and output.numeric else "is numeric, to be cut"
-        self.Information.no_cuts(f"No feature {why}.", shown=not has_cuts)
         remark = remark_on(feature, cuts) if feature else ""
         self.remark_bar.setVisible(bool(remark))
         self.remark.setText(
