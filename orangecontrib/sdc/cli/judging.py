@@ -1,52 +1,54 @@
 """Which reading each column of a sheet gets, and what the command says or asks about that."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from Orange.data import ContinuousVariable, TimeVariable
+from Orange.data import ContinuousVariable, Variable
 
 from ..parsing.categories import gaps_among
 from ..parsing.cells import Cells, quoted
 from ..parsing.choosing import AS_IS, Trial, Verdict, as_settled, shared_conventions
 from ..parsing.numbers import COMMA, POINT, Amounts, has_bare_hundreds
-from ..parsing.reading import Reading
 from ..parsing.times import Dates
 from ..utils.limits import UnusableData
 from ..utils.progress import Progress
 from ..utils.wording import listed
-from .headings import Heading
-from .sheet import Notify, Sheet
+from .columns import Column, parsed_times
+from .sheet import Notify, Reading
 from .terminal import as_argument
 
 _MOST_NAMED = 20
+_CONVENTIONS = {".": [POINT], ",": [COMMA], None: []}  # by decimal mark
 
 
 def judged(
-    sheet: Sheet, heads: Sequence[Heading], columns: Sequence[Cells], chosen: Mapping[str, str],
-    saved: Mapping[str, Reading] | None, decimal: str | None, progress: Progress,
+    declared: Sequence[Column], cells: Sequence[Cells], how: Reading, delimiter: str,
+    progress: Progress,
 ) -> tuple[list[Verdict], list[str]]:  # fmt: skip
-    """The verdicts, and the notes on how a mark was decided.
+    """The verdicts on the columns' `cells`, and the notes on how a mark was decided.
 
-    The readings that are `chosen` by a column's name go first, then the `decimal` mark that was
-    given, the readings that a model `saved`, and the conventions of the other columns.
+    A reading that was chosen goes first, then a decimal mark that was given, the reading that a
+    model saved, and the conventions of the other columns.
     """
     verdicts, notes = [], []
-    for j, (head, cells) in enumerate(zip(heads, columns, strict=True)):
-        progress(j / len(heads))
-        verdicts.append(_verdict(head, cells, chosen.get(head.name)))
+    for j, column in enumerate(declared):
+        progress(j / len(declared))
+        verdicts.append(_verdict(column, cells[j], how.readings.get(column.variable.name)))
     usual = shared_conventions(
-        [v for h, v in zip(heads, verdicts, strict=True) if h.role != "meta"]
+        [v for c, v in zip(declared, verdicts, strict=True) if c.role != "meta"]
     )
-    for j, (head, cells, own) in enumerate(zip(heads, columns, verdicts, strict=True)):
-        mark, reading = "." if sheet.has_floats(j) else decimal, (saved or {}).get(head.name)
-        verdict = own.following([POINT if mark == "." else COMMA] * bool(mark))
-        is_given = head.name in chosen or len(verdict.answers) < len(own.answers)
+    for j, (column, own) in enumerate(zip(declared, verdicts, strict=True)):
+        name = column.variable.name
+        saved = (how.saved or {}).get(name)
+        has_floats = column.natives is not None and float in map(type, column.natives)
+        verdict = own.following(_CONVENTIONS["." if has_floats else how.decimal])
+        is_given = name in how.readings or len(verdict.answers) < len(own.answers)
         verdict = verdict.settled(usual)
-        if reading and not is_given and not (reading == Amounts() and _is_bare(verdict.trial)):
-            verdict = Verdict((as_settled(reading, cells),))
-        elif _is_about_mark(own) and not is_given and head.role != "meta":
-            verdict, note = _with_mark(head.name, own, verdict, sheet.delimiter)
-            notes += [note] * bool(note)
-        is_idle = head.role or (saved is not None and not reading)  # nothing is asked of those
+        if saved and not is_given and not (saved == Amounts() and _is_bare(verdict.trial)):
+            verdict = Verdict((as_settled(saved, cells[j]),))
+        elif _is_about_mark(own) and not is_given and column.role != "meta":
+            verdict, note = _with_mark(name, own, verdict, delimiter)
+            notes.append(note)
+        is_idle = column.role or (how.saved is not None and not saved)  # nothing is asked of those
         verdicts[j] = _as_orange_reads(verdict) if is_idle and verdict.question else verdict
     return verdicts, notes
 
@@ -75,32 +77,24 @@ def _with_mark(name: str, own: Verdict, settled: Verdict, delimiter: str) -> tup
         note = f"in {name}, {word} is read with a decimal point. For thousands, pass --decimal ,"
         return Verdict((plain,)), note
     is_grouped = settled.trial and ("," if settled.trial.convention == POINT else ".") in word
-    return settled, f"in {name}, {word} is read as thousands. Overrule that with --decimal." * bool(
-        is_grouped
-    )
+    note = f"in {name}, {word} is read as thousands. Overrule that with --decimal."
+    return settled, note if is_grouped else ""
 
 
-def _verdict(head: Heading, cells: Cells, key: str | None) -> Verdict:
+def _verdict(column: Column, cells: Cells, key: str | None) -> Verdict:
     if key:
         return Verdict() if key == AS_IS else Verdict((Trial.of(key, cells),))
-    if head.kind is ContinuousVariable and Amounts().respelled(cells.words):
+    kind = type(column.variable)
+    if kind is ContinuousVariable and Amounts().respelled(cells.words):
         return Verdict((Trial.of("numbers", cells),))
-    has_commas = head.role == "meta" and any("," in word for word in cells.words)
-    if head.kind not in (None, ContinuousVariable) or has_commas:
+    has_commas = column.role == "meta" and any("," in word for word in cells.words)
+    if kind not in (Variable, ContinuousVariable) or has_commas:
         return Verdict()  # what is not used need not be understood
     verdict = Verdict.on(cells)
     is_dates = verdict.trial and isinstance(verdict.trial.reading, Dates)
-    return Verdict() if is_dates and _are_iso(cells.words) else verdict
-
-
-def _are_iso(words: Sequence[str]) -> bool:
-    """Orange reads those by itself, and keeps their time zone."""
-    try:
-        for word in set(words) - gaps_among(words):
-            TimeVariable("_").parse_exact_iso(word)
-    except ValueError:
-        return False
-    return True
+    # Orange reads ISO dates by itself, and keeps their time zone.
+    is_iso = is_dates and parsed_times(Variable("_"), cells.words, gaps_among(cells.words))
+    return Verdict() if is_iso else verdict
 
 
 def say_readings(

@@ -1,26 +1,24 @@
 """Saving a model, and labelling another file's rows with it."""
 
 import pickle
-from collections.abc import Sequence
+from collections.abc import Iterable
 from itertools import compress
 from pathlib import Path
 
 import numpy as np
-from Orange.data import Table, Variable
+from Orange.data import StringVariable, Table, Variable
 
-from ..orange.arrays import assembled
+from ..orange.arrays import assembled, matrix
 from ..orange.lineage import ancestors
 from ..orange.mending.variables import reader_of
-from ..orange.model import SDCModel
-from ..parsing.categories import Categories
-from ..parsing.cells import Cells, is_no_answer, quoted
+from ..orange.model import Labeller, SDCModel
+from ..parsing.cells import is_no_answer, quoted
 from ..parsing.numbers import Amounts
-from ..parsing.reading import Reading
 from ..utils.limits import UnusableData
 from ..utils.wording import listed
-from .columns import Column
+from .columns import Column, with_mark
 from .reading import Source
-from .sheet import Notify
+from .sheet import Notify, Reading
 from .writing import whole_or_not_at_all
 
 TRUST = "A model is a pickle, which can run any code: open one only from a source that you trust."
@@ -45,53 +43,56 @@ def load_model(path: Path) -> SDCModel:
     return model
 
 
-def saved_readings(model: SDCModel) -> dict[str, Reading]:
-    sources = [[*ancestors(feature)][-1] for feature in model.labeller.features]
-    found: dict[str, Reading] = {
-        v.name: Amounts() for v in sources if v.is_continuous and not v.is_time
-    }
-    return found | {reader.name: reader.reading for reader in map(reader_of, sources) if reader}
+def saved_readings(model: SDCModel) -> dict:
+    """By column name, so that a later file raises no question that the first has settled, and its
+    numbers are written as the model takes them."""
+    sources = _sources(model.labeller.features)
+    plain = {v.name: Amounts() for v in sources if v.is_continuous and not v.is_time}
+    return plain | {reader.name: reader.reading for reader in map(reader_of, sources) if reader}
 
 
-def as_the_model_reads(
-    source: Source, model: SDCModel, ignore: Sequence[str], notify: Notify
-) -> Table:
-    """The file's body in the model's own columns, whichever types this file's cells suggest."""
-    given, labeller = {column.variable.name: column for column in source.columns}, model.labeller
-    columns, absent, unread = {}, {}, {}
-    for feature in compress(labeller.features, labeller.model.informative):
-        variable = [*ancestors(feature)][-1]
-        name = reader.name if (reader := reader_of(variable)) else variable.name
-        if name not in given or name in ignore:
-            absent[name] = True
-            continue
-        cells = Cells.of(given[name].cells[source.body])
-        columns[variable] = values = _values(variable, given[name], cells, source.body)
-        words = (cells.words[i] for i in np.unique(cells.places[np.isnan(values)]) if i >= 0)
-        if word := next((word for word in words if not is_no_answer(word)), None):
-            unread[name] = f"{name} ({quoted(word)})"
+def as_the_model_reads(source: Source, labeller: Labeller, how: Reading, notify: Notify) -> Table:
+    """The file's body in the model's own columns, read by the model itself, as on the canvas."""
+    given = {c.variable.name: c for c in source.columns() if c.variable.name not in how.ignore}
+    needed = _sources(compress(labeller.features, labeller.model.informative))
+    columns = {variable: given[name] for variable, name in needed.items() if name in given}
+    absent = listed([name for name in dict.fromkeys(needed.values()) if name not in given])
     if not columns:
-        raise UnusableData(
-            f"It has none of the model's columns: {listed([*absent])}. Check its header."
-        )
+        raise UnusableData(f"It has none of the model's columns: {absent}. Check its header.")
     if absent:
-        notify(f"the file lacks columns of the model, which count as gaps: {listed([*absent])}.")
-    if unread:
-        notify(f"cells that the model cannot read count as gaps, in {listed([*unread.values()])}.")
-    if np.isnan([*columns.values()]).all() and unread:
+        notify(f"the file lacks columns of the model, which count as gaps: {absent}.")
+    handed = dict(_handed(variable, column, source, how) for variable, column in columns.items())
+    X = matrix(labeller.readable(assembled((), (), [*handed.items()])), [*columns])
+    unread = {}
+    for column, values in zip(columns.values(), X.T, strict=True):
+        words = map(str.strip, dict.fromkeys(column.cells[source.body][np.isnan(values)]))
+        if word := next((word for word in words if not is_no_answer(word)), None):
+            unread[column.variable.name] = f"{column.variable.name} ({quoted(word)})"
+    if unread and np.isnan(X).all():
         raise UnusableData(
             f"The model can read no cell of it, such as those in {listed([*unread.values()])}. "
             "Spell them as in the model's own file."
         )
-    return assembled([*columns.items()])
+    if unread:
+        notify(f"cells that the model cannot read count as gaps, in {listed([*unread.values()])}.")
+    return assembled([*zip(columns, X.T, strict=True)])
 
 
-def _values(variable: Variable, column: Column, cells: Cells, body: slice) -> np.ndarray:
-    if variable.is_continuous and column.variable.is_continuous:
-        return column.values[body].astype(float)
-    reading: Reading = Categories(variable.values) if variable.is_discrete else Amounts()
-    if variable.is_continuous and column.mended:
-        reading = column.mended.reading
-    elif (reader := reader_of(variable)) and not (column.is_number and variable.is_continuous):
-        return cells.spread(reader.reading.read(cells.words))[:, variable.compute_value.part]
-    return cells.spread(reading.read(cells.words))[:, 0]
+def _sources(features: Iterable[Variable]) -> dict[Variable, str]:
+    """The variables that the features were first made from, and their columns' names in a file."""
+    sources = [[*ancestors(feature)][-1] for feature in features]
+    return {var: getattr(reader_of(var), "name", var.name) for var in sources}
+
+
+def _handed(
+    variable: Variable, column: Column, source: Source, how: Reading
+) -> tuple[Variable, np.ndarray]:
+    """The column's cells, for the model to read as this `variable`. They are values already if the
+    user chose their reading, or if the model has none for such numbers or dates."""
+    name, reader, domain = column.variable.name, reader_of(variable), source.table.domain
+    is_read = name in how.readings or (not reader and (column.is_number or variable.is_time))
+    if is_read and variable.is_continuous and name in domain and domain[name].is_continuous:
+        return variable, source.table.get_column(name)[source.body]
+    # The decimal mark of plain numbers is settled by now, as by --decimal or by a workbook.
+    mark = getattr(reader.reading, "mark", ".") if reader and column.is_number else "."
+    return StringVariable(name), with_mark(column.plain[source.body], mark)

@@ -9,11 +9,19 @@ from ..parsing.choosing import AS_IS, READINGS
 from .models import TRUST
 
 _KEYS = (*READINGS, AS_IS)
-_FOR_REFINED = ("clusters", "confidence", "outliers", "use_gaps", "examples")
-_FOR_CLUSTERING = (
-    "method", "clusters", "use", "use_gaps", "as_published", "valleys_only", "no_gravity",
-    "save_model", "examples",
+_CUTS_ALONE = "goes by the cuts alone", (
+    "--method refined", "--clusters", "--confidence", "--outliers", "--use-gaps", "--examples",
 )  # fmt: skip
+# For an option: what it does, and the options that this rules out.
+_CLASHES = {
+    "--as-published": _CUTS_ALONE,
+    "--method cuts": _CUTS_ALONE,
+    "--method paper": _CUTS_ALONE,
+    "--model": ("keeps the saved clusters", (
+        "--method", "--clusters", "--use", "--use-gaps", "--as-published", "--valleys-only",
+        "--no-gravity", "--save-model", "--examples",
+    )),
+}  # fmt: skip
 
 
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
@@ -64,17 +72,13 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     options = parser.parse_args(arguments)
     if options.clusters is not None and options.clusters < 1:
         parser.error("--clusters must be at least 1")
-    if options.as_published and options.method == "refined":
-        parser.error("--as-published goes by the cuts alone: leave it out for --method refined")
-    method = "--as-published" if options.as_published else f"--method {options.method}"
+    given = {f"--{name.replace('_', '-')}" for name, value in vars(options).items() if value}
+    given.add(f"--method {options.method}")
+    for option, (meaning, others) in _CLASHES.items():
+        if option in given and (clashes := [other for other in others if other in given]):
+            parser.error(f"{option} {meaning}: leave out {clashes[0]}")
     options.as_published |= options.method in ("cuts", "paper")
     options.valleys_only |= options.method == "paper"
-    if options.as_published and (
-        clash := next((n for n in _FOR_REFINED if getattr(options, n)), "")
-    ):
-        parser.error(f"{method} goes by the cuts alone: leave out --{clash.replace('_', '-')}")
-    if options.model and (clash := next((n for n in _FOR_CLUSTERING if getattr(options, n)), "")):
-        parser.error(f"--model keeps the saved clusters: leave out --{clash.replace('_', '-')}")
     files = {
         "--profiles": options.profiles, "-o": options.output, "--save-model": options.save_model,
         "--model": options.model,

@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from itertools import chain, islice
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice, pairwise
+from typing import Any
 
 import numpy as np
 from Orange.data.io import CSVReader
@@ -23,14 +24,33 @@ _ANNOTATION = re.compile(r"continuous|numeric|discrete|categorical|string|text|t
 
 
 @dataclass(frozen=True)
-class Dialect:
-    """How a text file is spelled. The `preamble` is its byte-order mark and Excel's "sep=" line."""
+class Reading:
+    """What the user settles about a file. `readings` are the keys chosen for columns, and `saved`
+    the readings of a model's columns, both by name."""
 
-    delimiter: str = ","
+    ignore: Sequence[str] = ()
+    encoding: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    has_header: bool | None = None
+    readings: Mapping[str, str] = field(default_factory=dict)
+    saved: Mapping[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a text file is spelled. An empty `delimiter` leaves the choice to the writer.
+
+    The `preamble` is its byte-order mark and Excel's "sep=" line. `is_padded` says that spaces
+    after a delimiter belong to that, not to the next cell. Most rows have `width` cells.
+    """
+
+    delimiter: str = ""
     encoding: str = "utf-8"
     preamble: str = ""
     line_end: str = "\r\n"
-    decimal: str = "."
+    is_padded: bool = False
+    width: int = 0
 
 
 @dataclass(frozen=True)
@@ -52,52 +72,44 @@ class Sheet:
     def delimiter(self) -> str:
         return self.dialect.delimiter if self.dialect else ""
 
-    def has_floats(self, j: int) -> bool:
-        """Whether a workbook holds decimals there, so that no point is in doubt."""
-        return self.natives is not None and float in map(type, self.natives[:, j])
 
-    @classmethod
-    def of(
-        cls,
-        rows: Iterable[list],
-        has_header: bool | None,
-        notify: Notify,
-        as_text: Callable[[object], str] | None = None,
-        is_oranges: bool = False,
-    ) -> "Sheet":
-        """The table among the rows, without titles above it and empty margins around it.
+def find_table(
+    rows: Iterator[list],
+    has_header: bool | None,
+    notify: Notify,
+    as_text: Callable[[object], str] | None = None,
+    is_oranges: bool = False,
+) -> Sheet:
+    """The table among the rows, without titles above it and empty margins around it.
 
-        Unless `has_header` says, the first row tells. Rows that hold more than text need `as_text`.
-        """
-        rows = iter(rows)
-        top = list(islice(rows, SNIFFED_ROWS))
-        texts = [list(map(as_text or str, row)) for row in top]
-        start = _header_position(texts)
-        has_blocks = (
-            has_header is not False and start > 0 and _names_blocks(*texts[start - 1 : start + 1])
-        )
-        start -= has_blocks
-        if title := next((cell for row in texts[:start] for cell in row if cell.strip()), ""):
-            notify(f"skipped what stands above the header: “{title[:40]}”.")
-        top = top[start:]
-        if has_blocks:
-            has_header, top[0] = True, top[0] + [""] * (len(top[1]) - len(top[0]))
-        elif top and len(top[0]) == _usual_width(top) - 1 and all(row[-1] for row in top[1:4]):
-            top[0].insert(0, "")  # R writes no name for its row names
-        width = len(top[0]) if top else 0
-        if as_text:  # a workbook's rows end at their last cell
-            width = max(map(len, top), default=0)
-        natives = _stacked(chain(top, rows), width, start)
-        cells = np.frompyfunc(as_text, 1, 1)(natives) if as_text else natives
-        area = _filled_area(cells, notify)
-        cells = cells[area]
-        header = _header_rows(cells[:4].tolist(), is_oranges)
-        if has_header is None and len(header) < 3:
-            has_header = _is_header(cells[:SNIFFED_ROWS], notify)
-        if has_header is not None:
-            header = (header or cells[:1].tolist()) * has_header
-        sheet = cls(header, cells[len(header) :], has_blocks=has_blocks)
-        return replace(sheet, natives=natives[area][len(header) :]) if as_text else sheet
+    Unless `has_header` says, the first row tells. Rows that hold more than text need `as_text`.
+    """
+    top = list(islice(rows, SNIFFED_ROWS))
+    texts = [list(map(as_text or str, row)) for row in top]
+    start = _header_position(texts)
+    has_blocks = (
+        has_header is not False and start > 0 and _names_blocks(*texts[start - 1 : start + 1])
+    )
+    start -= has_blocks
+    if title := next((cell for row in texts[:start] for cell in row if cell.strip()), ""):
+        notify(f"skipped what stands above the header: “{title[:40]}”.")
+    top = top[start:]
+    if has_blocks:
+        has_header, top[0] = True, top[0] + [""] * (len(top[1]) - len(top[0]))
+    elif top and len(top[0]) == _usual_width(top) - 1 and all(row[-1] for row in top[1:4]):
+        top[0].insert(0, "")  # R writes no name for its row names
+    # A workbook's rows end at their last cell.
+    width = max(map(len, top if as_text else top[:1]), default=0)
+    natives = _stacked(chain(top, rows), width, start)
+    cells = np.frompyfunc(as_text, 1, 1)(natives) if as_text else natives
+    area = _filled_area(cells, notify)
+    cells = cells[area]
+    header = _header_rows(cells[:4].tolist(), is_oranges)
+    if has_header is None:
+        has_header = len(header) >= 3 or _is_header(cells[:SNIFFED_ROWS], notify)
+    header = (header or cells[:1].tolist()) if has_header else []
+    body = slice(len(header), None)
+    return Sheet(header, cells[body], natives[area][body] if as_text else None, None, has_blocks)
 
 
 def _usual_width(rows: Sequence[list]) -> int:
@@ -128,12 +140,20 @@ def _header_position(rows: list[list[str]]) -> int:
 
 
 def _names_blocks(upper: list[str], lower: list[str]) -> bool:
-    """A title begins at the left and has no holes. The names of blocks stand over their first
-    columns."""
-    places = [j for j, cell in enumerate(upper) if cell.strip()]
-    first = next(j for j, cell in enumerate([*lower, "end"]) if cell.strip())
-    is_title = places == [*range(first, first + len(places))]
-    return not is_title and len(upper) <= len(lower) + 1 and not any(map(is_amount, upper))
+    """Whether the `upper` row names blocks of columns, each over its first, and so is no title.
+
+    Such names tell equal names below them apart, or at least two of them group several columns or
+    name an unnamed one. Text that runs on from the left with no hole is a title in any case.
+    """
+    named = [j for j, cell in enumerate(lower) if cell.strip()]
+    starts = [j for j, cell in enumerate(upper) if cell.strip()]
+    runs_on = not named or starts == [*range(named[0], named[0] + len(starts))]
+    if runs_on or len(upper) > len(lower) + 1 or any(map(is_amount, upper)):
+        return False
+    edges = [0, *(j for j in starts if j <= named[-1]), len(lower)]
+    blocks = [[lower[j] for j in named if start <= j < stop] for start, stop in pairwise(edges)]
+    tells_apart = sum(len(set(block)) for block in blocks) > len({lower[j] for j in named})
+    return tells_apart or sum(len(block) != 1 for block in blocks[1:]) >= 2
 
 
 def _has_only_numbers(row: list[str]) -> bool:
@@ -165,9 +185,9 @@ def _is_header(rows: np.ndarray, notify: Notify) -> bool:
     return is_header
 
 
-def _stacked(rows: Iterable[list], width: int, n_skipped: int) -> np.ndarray:
+def _stacked(rows: Iterator[list], width: int, n_skipped: int) -> np.ndarray:
     """Rows of one length. It stops as soon as there are too many."""
-    rows, blocks, count = iter(rows), [np.empty((0, width), dtype=object)], 0
+    blocks, count = [np.empty((0, width), dtype=object)], 0
     while block := list(islice(rows, _BLOCK_CELLS // max(width, 8) + 1)):
         if set(map(len, block)) != {width}:
             for number, row in enumerate(block, n_skipped + count + 1):
@@ -185,14 +205,16 @@ def _stacked(rows: Iterable[list], width: int, n_skipped: int) -> np.ndarray:
 
 def _filled_area(cells: np.ndarray, notify: Notify) -> tuple[slice, slice]:
     def ends(lines: np.ndarray) -> slice:
-        def margin(ordered: np.ndarray) -> int:
-            return next((i for i, line in enumerate(ordered) if any(map(str.strip, line))), -1)
-
-        if margin(lines) < 0:
-            raise UnusableData("The file is empty.")
-        return slice(margin(lines), len(lines) - margin(lines[::-1]))
+        places = range(len(lines))
+        first, last = (
+            next((i for i in order if any(map(str.strip, lines[i]))), -1)
+            for order in (places, reversed(places))
+        )
+        return slice(first, last + 1)
 
     rows = ends(cells)
+    if not rows.stop:
+        raise UnusableData("The file is empty.")
     if rows.stop < len(cells):
         notify(f"left out the empty rows under the table ({len(cells) - rows.stop:,}).")
     return rows, ends(cells.T)

@@ -13,10 +13,6 @@ from ..utils.progress import Progress, silent
 QUIET_SECONDS = 0.3
 
 
-def note(text: str) -> None:
-    print("note:", text, file=sys.stderr)
-
-
 def as_argument(text: str) -> str:
     """Ready to paste. Double quotes work in cmd.exe as well, which knows no single ones."""
     if re.fullmatch(r"[\w=./:-]+", text):

@@ -6,6 +6,10 @@ from enum import IntEnum
 
 import numpy as np
 
+from ..parsing.choosing import Verdict
+from ..parsing.numbers import Amounts
+from ..parsing.times import Durations
+
 _LEAST_ROWS = 3
 _LABEL = re.compile(
     r"(grand |column )?(totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|summe|gesamt|"
@@ -24,15 +28,30 @@ class Match(IntEnum):
 
 def labelled_totals(cells: np.ndarray) -> int:
     """How many of the last rows call themselves totals."""
-    count = 0
-    while len(cells) - count > _LEAST_ROWS and count < len(_SUMMARIES):
+    most = max(0, min(len(cells) - _LEAST_ROWS, len(_SUMMARIES)))
+    for count in range(most):
         if not any(_LABEL.fullmatch(cell.strip()) for cell in cells[-1 - count]):
-            break
-        count += 1
-    return count
+            return count
+    return most
 
 
-def sums_up(columns: Sequence[np.ndarray], row: Sequence[float], is_labelled: bool) -> Match:
+def match_totals(rows: np.ndarray, verdicts: Sequence[Verdict], is_labelled: bool) -> Match:
+    """Whether these last `rows` (k, d) sum the table up. Unless they are labelled, there is one,
+    and the verdicts include it."""
+    trials = {
+        j: v.trial
+        for j, v in enumerate(verdicts)
+        if v.trial and isinstance(v.trial.reading, Amounts | Durations)
+    }
+    above = [t.cells.spread(t.values)[: None if is_labelled else -1, 0] for t in trials.values()]
+    matches = [
+        _sums_up(above, [t.reading.value(row[j].strip()) for j, t in trials.items()], is_labelled)
+        for row in rows
+    ]
+    return max(matches) if min(matches) else min(max(matches), Match.POSSIBLE)
+
+
+def _sums_up(columns: Sequence[np.ndarray], row: Sequence[float], is_labelled: bool) -> Match:
     """Whether the row's numbers come from the `columns` above it. With no label, only sums tell.
 
     It is certain only if all do, and one is a number that no other row has.

@@ -14,24 +14,24 @@ import xlrd
 
 from ..utils.limits import UnusableData
 from ..utils.wording import listed
-from .sheet import SNIFFED_ROWS, Notify, Sheet
+from .sheet import SNIFFED_ROWS, Notify, Reading, Sheet, find_table
 
 Sheets = dict[str, Callable[[], Iterator[list]]]
 
 _ESCAPE = re.compile("_x(00[01][0-9A-F])_")
 
 
-def workbook_sheet(path: Path, name: str | None, has_header: bool | None, notify: Notify) -> Sheet:
+def workbook_sheet(path: Path, how: Reading, notify: Notify) -> Sheet:
     """The named sheet, or else the first one that holds a table rather than notes."""
     with (_old_sheets if path.suffix.lower() == ".xls" else _sheets)(path) as sheets:
-        if name is not None and name not in sheets:
+        name = how.sheet or max(sheets, key=lambda title: _holds_table(sheets[title]()))
+        if name not in sheets:
             raise UnusableData(f"There is no sheet “{name}”; there are {listed(list(sheets))}.")
-        if name is None:
-            name = max(sheets, key=lambda title: _holds_table(sheets[title]()))
-            if len(sheets) > 1:
-                others = listed([title for title in sheets if title != name])
-                notify(f"only the sheet “{name}” is read. Choose another with --sheet: {others}.")
-        return Sheet.of(sheets[name](), has_header, notify, as_text)
+        if not how.sheet and (others := [title for title in sheets if title != name]):
+            notify(
+                f"only the sheet “{name}” is read. Choose another with --sheet: {listed(others)}."
+            )
+        return find_table(sheets[name](), how.has_header, notify, as_text)
 
 
 def as_text(value: object) -> str:

@@ -22,17 +22,18 @@ from Orange.data.io import CSVReader, ExcelReader, FileFormat, TabReader
 from Orange.data.io_base import Flags
 from xlsxwriter.exceptions import FileCreateError
 
-from ..orange.arrays import edited
+from ..orange.arrays import all_variables, edited
 from ..parsing.numbers import is_amount
 from ..utils.limits import UnusableData
 from ..utils.parallel import blocks
 from ..utils.progress import Progress, silent
-from .columns import Column
+from .columns import Column, columns_of
 from .reading import Source
 from .sheet import Dialect, Notify
 from .workbooks import as_text
 
 _BLOCK_ROWS = 20_000
+_MEAN_DIGITS = 12  # further ones hold the rounding errors of a sum
 _FORMULA = re.compile(r"\s*(=.|[-+@].*[\w(])", re.DOTALL)
 _DATE_FORMATS = {
     datetime: "yyyy-mm-dd hh:mm:ss",
@@ -42,7 +43,20 @@ _DATE_FORMATS = {
 }
 
 
-def writer_for(path: Path) -> Any:
+def check_outputs(source: Path, outputs: Sequence[Path], model: Path | None) -> None:
+    """Before any time is spent. All `outputs` but the `model` are tables."""
+    for output in outputs:
+        if output != model:
+            _writer_for(output)
+        if output.exists() and source.exists() and output.samefile(source):
+            raise UnusableData("The output would overwrite the input. Give it another name.")
+        if not output.parent.is_dir():
+            raise UnusableData(
+                f"The output's folder, {output.parent}, does not exist. Make it first."
+            )
+
+
+def _writer_for(path: Path) -> Any:
     for extension, writer in FileFormat.writers.items():
         if path.name.lower().endswith(extension):
             return writer
@@ -68,38 +82,46 @@ def whole_or_not_at_all(path: Path) -> Iterator[str]:
 
 
 def write_file(
-    source: Source, added: Sequence[Column], path: Path, notify: Notify, progress: Progress = silent
-) -> None:
-    """CSV and Excel get one header row; .tab and .pkl also keep the columns' roles."""
-    writer = writer_for(path)
+    source: Source, added: Sequence[Column], path: Path, notify: Notify,
+    progress: Progress = silent, is_new: bool = False,
+) -> None:  # fmt: skip
+    """CSV and Excel get one header row; .tab and .pkl also keep the columns' roles.
+
+    `is_new` says that the cells are not those of the file that gave the source its dialect.
+    """
+    writer = _writer_for(path)
+    has_cells = writer in (ExcelReader, TabReader, CSVReader)
+    columns = [*source.columns(), *added] if has_cells else []
     with whole_or_not_at_all(path) as draft:
         if writer is ExcelReader:
             try:
-                Path(draft).write_bytes(_workbook([*source.columns, *added], progress))
+                Path(draft).write_bytes(_workbook(columns, progress))
             except FileCreateError as error:  # around the error of one of its temporary files
                 raise error.args[0] from None
         elif writer is TabReader:
-            columns = [*source.columns, *added]
             header = [*zip(*map(_annotated, columns), strict=True)]
-            _write_text(header, [c.cells for c in columns], draft, Dialect("\t"), progress)
+            _write_text(header, [c.plain for c in columns], draft, Dialect("\t"), progress)
         elif writer is CSVReader:
-            columns = [*source.columns, *added]
-            columns = columns if source.dialect else _without_formulas(columns, path, notify)
-            _write_csv(columns, draft, source.dialect or Dialect(), progress)
+            if is_new or not source.dialect:
+                columns = _without_formulas(columns, path, notify)
+            _write_csv(columns, draft, source, progress)
         else:
             table = edited(source.table, add_metas=[(c.variable, c.values) for c in added])
             table.attributes = {}
             writer.write(draft, table)
 
 
-def write_table(table: Table, path: Path, dialect: Dialect | None, notify: Notify) -> None:
-    """A table that came from no file, with its metas first."""
-    domain = table.domain
-    roles = dict.fromkeys(domain.metas, "meta") | dict.fromkeys(domain.attributes, "")
-    columns = [Column.of(var, table.get_column(var), role) for var, role in roles.items()]
-    if dialect and writer_for(path) is CSVReader:
-        columns = _without_formulas(columns, path, notify)
-    write_file(Source(table, slice(0, len(table)), columns, dialect=dialect), [], path, notify)
+def write_profiles(table: Table, source: Source, path: Path, notify: Notify) -> None:
+    """With the metas first, and spelled as the `source` is."""
+    means = {
+        var: (var, np.array([float(f"{v:.{_MEAN_DIGITS}g}") for v in table.get_column(var)]))
+        for var in all_variables(table.domain)
+        if var.is_continuous
+    }
+    table = edited(table, replace=means)
+    columns = sorted(columns_of(table, source.decimal), key=lambda column: column.role != "meta")
+    profiles = replace(source, table=table, body=slice(0, len(table)), columns=lambda: columns)
+    write_file(profiles, [], path, notify, is_new=True)
 
 
 def _without_formulas(columns: list[Column], path: Path, notify: Notify) -> list[Column]:
@@ -116,7 +138,7 @@ def _without_formulas(columns: list[Column], path: Path, notify: Notify) -> list
         replace(
             c,
             typed_name=guard(c.typed_name),
-            cells=c.cells if c.is_number else [*map(guard, c.cells)],
+            cells=c.cells if c.is_number else np.frompyfunc(guard, 1, 1)(c.cells),
         )
         for c in columns
     ]
@@ -128,15 +150,10 @@ def _without_formulas(columns: list[Column], path: Path, notify: Notify) -> list
     return columns
 
 
-def _write_csv(columns: list[Column], filename: str, dialect: Dialect, progress: Progress) -> None:
-    """Numbers are as they were typed, and new ones have the file's decimal mark."""
-
-    def spelled(column: Column) -> Sequence[str]:
-        if column.typed is None and column.is_number and dialect.decimal == ",":
-            return [cell.replace(".", ",") for cell in column.cells]
-        return column.typed or column.cells
-
-    header, cells = [[column.typed_name for column in columns]], [*map(spelled, columns)]
+def _write_csv(columns: list[Column], filename: str, source: Source, progress: Progress) -> None:
+    dialect = source.dialect or Dialect()
+    dialect = replace(dialect, delimiter=dialect.delimiter or ",;"[source.decimal == ","])
+    header, cells = [[c.typed_name for c in columns]], [c.cells for c in columns]
     try:
         _write_text(header, cells, filename, dialect, progress)
     except UnicodeEncodeError:  # as in a name that a model gives its clusters
@@ -144,7 +161,7 @@ def _write_csv(columns: list[Column], filename: str, dialect: Dialect, progress:
 
 
 def _write_text(
-    header: Sequence[Sequence[str]], columns: Sequence[Sequence[str]], filename: str,
+    header: Sequence[Sequence[str]], columns: Sequence[np.ndarray], filename: str,
     dialect: Dialect, progress: Progress,
 ) -> None:  # fmt: skip
     with CSVReader.open(filename, mode="wt", newline="", encoding=dialect.encoding) as stream:
@@ -173,8 +190,7 @@ def _annotated(column: Column) -> tuple[str, str, str]:
 
 def _has_labels(column: Column) -> bool:
     """As in rows under the header, or in those of totals."""
-    rows = np.flatnonzero(np.isnan(column.values.astype(float)))
-    return any(column.cells[row] for row in rows)
+    return any(column.plain[np.isnan(column.values.astype(float))])
 
 
 def _workbook(columns: list[Column], progress: Progress) -> bytes:
@@ -190,12 +206,10 @@ def _workbook(columns: list[Column], progress: Progress) -> bytes:
                 sheet.set_column(j, j, 19)  # or Excel shows ####
             if column.role == "meta" and not _survives_as_numbers(column):
                 column = replace(column, is_number=False)
-            for i, cell in enumerate(column.cells):
-                value = _native(column, i) if cell else None
-                if isinstance(value, str):
-                    failed |= sheet.write_string(i + 1, j, value)
-                elif value is not None:
-                    failed |= sheet.write(i + 1, j, value, styles.get(type(value)))
+            for i in np.flatnonzero(column.plain != "").tolist():
+                value = _native(column, i)
+                write = sheet.write_string if isinstance(value, str) else sheet.write
+                failed |= write(i + 1, j, value, styles.get(type(value)))
             if failed:
                 raise UnusableData(
                     f"Column {column.variable.name} does not fit a workbook. Write a CSV."
@@ -205,7 +219,7 @@ def _workbook(columns: list[Column], progress: Progress) -> bytes:
 
 def _survives_as_numbers(column: Column) -> bool:
     """A column that is only carried along may hold codes, such as 1.10 or 1E2."""
-    cells = set(column.cells) - {""} if column.is_number else ()
+    cells = set(column.plain) - {""} if column.is_number else ()
     try:
         return all(as_text(float(cell)) == cell for cell in cells)
     except ValueError:
@@ -214,7 +228,7 @@ def _survives_as_numbers(column: Column) -> bool:
 
 def _native(column: Column, row: int) -> Any:
     """A cell as the number or date that it stands for, if a workbook can hold that exactly."""
-    cell = column.cells[row]
+    cell = column.plain[row]
     value = cell if column.natives is None else column.natives[row]
     try:
         if isinstance(value, str) and column.is_number and np.isfinite(float(cell)):

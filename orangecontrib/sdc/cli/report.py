@@ -1,0 +1,80 @@
+"""What the command says of a table and its clusters. An empty note is not printed."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+from Orange.data import Table
+
+from ..cluster.stability import Stability
+from ..orange.fusion.account import columns_sentence, headline, table_facts
+from ..orange.fusion.clustering import Clustering
+from ..orange.fusion.counts import alternatives, firmer_sentence
+from ..orange.fusion.known_groups import doubt_sentence, guidance_sentence, spelling_sentence
+from ..orange.fusion.summaries import ClusterSummary, stability_text, summary_lines, summary_table
+from ..orange.known import marks_examples
+from ..orange.mending.variables import typed_name
+from ..orange.text import misspelled_categories
+from ..preprocessing.findings import with_cures
+from ..utils.wording import counted, listed
+
+
+def account(
+    clustering: Clustering, summaries: list[ClusterSummary], stability: Stability | None
+) -> list[str]:
+    figures = stability.clusters if stability and stability.verdict and len(summaries) > 1 else None
+    lines = [
+        headline(clustering, stability),
+        *filter(None, [guidance_sentence(clustering, stability)]),
+        table_facts(clustering),
+        columns_sentence(clustering),
+        *summary_lines(summary_table(summaries, figures)),
+    ]
+    if not stability and clustering.result.structure == "weak":
+        lines.append("The clusters overlap: rows near a border could go either way.")
+    offered = alternatives(clustering, stability)
+    lines += filter(None, [firmer_sentence(clustering.result, offered)])
+    for other in offered:
+        if not other.is_current:
+            firm = stability_text(other.stability)
+            facts = "; ".join(filter(None, [other.difference, firm and f"stability {firm}"]))
+            lines.append(f"With --clusters {other.n_clusters}: {facts or 'also worth a look'}")
+    return lines
+
+
+def notes_on_columns(data: Table, ignored: Collection[str]) -> Iterator[str]:
+    if text := [v.name for v in data.domain.metas if v.name not in ignored and not typed_name(v)]:
+        yield f"not used, being text or metas: {listed(text)}."
+    yield misspelled_categories(data)
+    if old := [v.name for v in data.domain.attributes if v.name == "Cluster" or marks_examples(v)]:
+        yield f"used, though it looks like an earlier result: {listed(old)}. See --ignore."
+
+
+def notes_on_rows(labels: np.ndarray, is_outlier: np.ndarray) -> Iterator[str]:
+    """From `labels` (n,), with -1 for none, and the mask `is_outlier` (n,)."""
+    if n_empty := int((labels < 0).sum()):
+        yield f"no cluster for {counted(n_empty, 'row')} with no value."
+    if n_outliers := int(is_outlier.sum()):
+        yield f"far from every cluster: {counted(n_outliers, 'row')}. --outliers marks them."
+
+
+def notes_on_result(clustering: Clustering, n_wanted: int | None) -> list[str]:
+    result = clustering.result
+    notes = [
+        *with_cures(
+            clustering.findings,
+            "Overrule this with --use COLUMN.",
+            "If they are missing for a reason, pass --use-gaps.",
+        ),
+        *notes_on_rows(result.labels, result.is_outlier),
+        doubt_sentence(clustering),
+        spelling_sentence(result),
+    ]
+    if clustering.input.request.known and not result.pool:
+        notes.append(f"there are no known groups, as {clustering.input.request.known} is blank.")
+    if n_wanted is not None and n_wanted != result.n_clusters:
+        why = "the rows allow only" if n_wanted > result.n_clusters else "the known groups need"
+        found = counted(result.n_clusters, "cluster")
+        notes.append(f"--clusters {n_wanted} cannot be met: {why} {found}.")
+    if result.structure == "none":
+        notes.append("the rows show no groups.")
+    return notes
