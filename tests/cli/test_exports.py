@@ -6,9 +6,10 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from Orange.data import Table
+from Orange.data import Domain, StringVariable, Table
 from sklearn.metrics import adjusted_rand_score
 
+from orangecontrib.sdc.cli.reading import Reading, read_file
 from tests.cli.sheets import NUMBERS, as_csv, as_workbook, beside_numbers
 from tests.exports import CLASSES, EXPORTS, N, gaps_by_group
 
@@ -209,3 +210,75 @@ def test_labels_reach_oranges_formats(run, tmp_path):
     )
     assert str(Table(str(tmp_path / "out.tab"))[1]["a"]) == "cm"
     assert Table(str(tmp_path / "out.pkl")).domain["b"].attributes["label"] == "Age? / years"
+
+
+@pytest.mark.parametrize(
+    "title",
+    [["", "", "Sales report", ""], ["Sales report", "", "", "printed on Monday"]],
+)
+@pytest.mark.parametrize(
+    "header", [["a", "b", "c", "d"], ["", "b", "c", "d"], ["a", "a", "c", "d"]]
+)
+def test_a_title_with_holes_names_no_blocks(title, header, tmp_path):
+    (tmp_path / "in.csv").write_bytes(as_csv([title, header, *([x] * 4 for x in NUMBERS)]))
+    notes = []
+    source = read_file(tmp_path / "in.csv", Reading(), notes.append)
+    assert [column.typed_name for column in source.columns()] == header
+    assert len(source.table) == len(NUMBERS) and "above the header: “Sales" in notes[0]
+
+
+@pytest.mark.parametrize(
+    ("upper", "lower", "names"),
+    [
+        ("Buy,,Like,", "a,b,c,d", "Buy: a,Buy: b,Like: c,Like: d"),
+        (",,After,", "a,b,a,b", "a,b,After: a,After: b"),
+        ("n,Buy,,,", ",a,b,c,d", "n,Buy: a,Buy: b,Buy: c,Buy: d"),
+    ],
+)
+def test_blocks_name_their_columns(upper, lower, names, tmp_path):
+    rows = [upper.split(","), lower.split(",")]
+    (tmp_path / "in.csv").write_bytes(as_csv([*rows, *([x] * len(rows[0]) for x in NUMBERS)]))
+    table = read_file(tmp_path / "in.csv", Reading(), print).table
+    assert [var.name for var in table.domain.attributes] == names.split(",")
+
+
+def test_a_model_reads_a_later_file_with_the_reader_of_the_canvas(back, tmp_path):
+    model = str(tmp_path / "model.pkcls")
+    written = back(
+        [["v"], *([f"{20 + i % 2 * 50 + i / 10}%"] for i in range(30))], "--save-model", model
+    )
+    saved = pickle.loads((tmp_path / "model.pkcls").read_bytes())
+    for later in (["0.15", "0.82"], ["15", "82"], ["15%", "82%"]):
+        labels = [row[-1] for row in back([["v"], *zip(later)], "--model", model)[1:]]
+        typed = Table.from_list(Domain([], metas=[StringVariable("v")]), [*zip(later)])
+        assert labels == [f"C{label + 1:.0f}" for label in saved(typed)]
+    assert labels == [written[1][-1], written[2][-1]] and len(set(labels)) == 2
+
+
+def test_what_the_user_settles_goes_before_the_model(back, tmp_path):
+    model = str(tmp_path / "model.pkcls")
+    rows = [["v"], *([f"2,8{i}"] for i in range(12)), *([f"2.8{i:02},5"] for i in range(11))]
+    back(rows, "--save-model", model)
+    later = [["v", "w"], ["2.805", "5"]]
+    assert back(later, "--model", model, "--decimal", ",", delimiter=";")[1][-1] == "C2"
+    assert back(later, "--model", model, "--decimal", ".")[1][-1] == "C1"
+    assert back(later, "--model", model, "--read", "v=numbers")[1][-1] == "C1"
+
+
+def test_a_column_that_a_model_cannot_read_counts_as_gaps(back, run, tmp_path, capsys):
+    model = str(tmp_path / "model.pkcls")
+    written = back(
+        [["x", "paid"], *([x, f"${x}"] for x in NUMBERS)],
+        "--save-model",
+        model,
+        "--use",
+        "paid",
+        "--use",
+        "x",
+    )
+    later = back([["x", "paid"], [NUMBERS[0], "€9"], [NUMBERS[1], "€1"]], "--model", model)
+    assert [row[-1] for row in later] == [row[-1] for row in written[:3]]
+    said = capsys.readouterr().err
+    assert "as in the first table" in said and "count as gaps, in paid (“€9”)" in said
+    assert run("in.csv", None, "--model", model, "--ignore", "x") == 1
+    assert "can read no cell" in capsys.readouterr().err

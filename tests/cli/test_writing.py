@@ -96,3 +96,33 @@ def test_a_workbooks_escaped_line_breaks_are_decoded(run, tmp_path):
         "one\r\ntwo",
         "first_x0020_name",
     }
+
+
+def test_writing_to_a_symbolic_link_keeps_the_link(run, tmp_path):
+    (tmp_path / "real.csv").write_text("old")
+    (tmp_path / "out.csv").symlink_to(tmp_path / "real.csv")
+    assert run("in.csv", as_csv(beside_numbers(["a", "b"]))) == 0
+    assert (tmp_path / "out.csv").is_symlink()
+    assert (tmp_path / "real.csv").read_text().startswith("x,c,Cluster")
+
+
+@pytest.mark.parametrize(
+    ("cells", "mean"), [(["3", "4"], "3,5"), (["0,1", "0,2"], "0,15"), (["0.1", "0.2"], "0.15")]
+)
+def test_profiles_have_the_files_decimal_mark_and_no_rounding_errors(cells, mean, back, tmp_path):
+    back(
+        [["a", "b"], *zip(cells, cells, strict=True)],
+        "--profiles",
+        str(tmp_path / "p.csv"),
+        delimiter=";",
+    )
+    assert (tmp_path / "p.csv").read_text().split()[1] == f"C1;2;{mean};{mean}"
+
+
+def test_rows_after_a_stray_quotation_mark_come_once_and_whole(run, tmp_path, capsys):
+    lines = [b"\xef\xbb\xbfsep=,", b"a,b", b'1.5,"x\ny"', b'2.5,"Hi" there', b'3.5,"So" long']
+    assert run("in.csv", b"\n".join(lines)) == 0
+    assert (tmp_path / "out.csv").read_text("utf-8-sig") == (
+        'sep=,\na,b,Cluster\n1.5,"x\ny",C1\n2.5,Hi there,C1\n3.5,So long,C1\n'
+    )
+    assert capsys.readouterr().err.count("text follows a closing quotation mark") == 1

@@ -52,13 +52,10 @@ class Column:
             spelled = repr if is_number else variable.repr_val
             numbers = values.astype(float).tolist()
             texts = [spelled(v).removesuffix(".0") if v == v else "" for v in numbers]
-        plain = np.array(texts, dtype=object)
-        cells = with_mark(plain, mark) if is_number else plain
+        cells = plain = np.array(texts, dtype=object)
+        if is_number and mark != ".":
+            cells = np.array([text.replace(".", mark) for text in texts], dtype=object)
         return cls(variable.name, cells, plain, variable, values, role, is_number)
-
-
-def with_mark(plain: np.ndarray, mark: str) -> np.ndarray:
-    return plain if mark == "." else np.array([c.replace(".", mark) for c in plain], dtype=object)
 
 
 def columns_of(table: Table, mark: str = ".") -> list[Column]:

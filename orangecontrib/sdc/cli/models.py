@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 from Orange.data import StringVariable, Table, Variable
 
-from ..orange.arrays import assembled, matrix
+from ..orange.arrays import assembled
 from ..orange.lineage import ancestors
-from ..orange.mending.variables import reader_of
+from ..orange.mending.variables import ColumnReader, UnreadableColumn, reader_of
 from ..orange.model import Labeller, SDCModel
 from ..parsing.cells import is_no_answer, quoted
 from ..parsing.numbers import Amounts
 from ..utils.limits import UnusableData
 from ..utils.wording import listed
-from .columns import Column, with_mark
+from .columns import Column
 from .reading import Source
 from .sheet import Notify, Reading
 from .writing import whole_or_not_at_all
@@ -52,7 +52,8 @@ def saved_readings(model: SDCModel) -> dict:
 
 
 def as_the_model_reads(source: Source, labeller: Labeller, how: Reading, notify: Notify) -> Table:
-    """The file's body in the model's own columns, read by the model itself, as on the canvas."""
+    """The file's body in the model's own columns, read as on the canvas. A column that would stop
+    the model there counts as gaps."""
     given = {c.variable.name: c for c in source.columns() if c.variable.name not in how.ignore}
     needed = _sources(compress(labeller.features, labeller.model.informative))
     columns = {variable: given[name] for variable, name in needed.items() if name in given}
@@ -61,21 +62,27 @@ def as_the_model_reads(source: Source, labeller: Labeller, how: Reading, notify:
         raise UnusableData(f"It has none of the model's columns: {absent}. Check its header.")
     if absent:
         notify(f"the file lacks columns of the model, which count as gaps: {absent}.")
-    handed = dict(_handed(variable, column, source, how) for variable, column in columns.items())
-    X = matrix(labeller.readable(assembled((), (), [*handed.items()])), [*columns])
-    unread = {}
-    for column, values in zip(columns.values(), X.T, strict=True):
-        words = map(str.strip, dict.fromkeys(column.cells[source.body][np.isnan(values)]))
+    read, unread = [], {}
+    for variable, column in columns.items():
+        name, cells = needed[variable], column.cells[source.body]
+        try:
+            values = _values(variable, column, source, how)
+        except UnreadableColumn as error:
+            notify(str(error))
+            values = np.full(len(cells), np.nan)
+        read.append((variable, values))
+        words = map(str.strip, dict.fromkeys(cells[np.isnan(values)]))
         if word := next((word for word in words if not is_no_answer(word)), None):
-            unread[column.variable.name] = f"{column.variable.name} ({quoted(word)})"
-    if unread and np.isnan(X).all():
+            unread[name] = f"{name} ({quoted(word)})"
+    table, examples = assembled(read), listed([*unread.values()])
+    if unread and np.isnan(table.X).all():
         raise UnusableData(
-            f"The model can read no cell of it, such as those in {listed([*unread.values()])}. "
+            f"The model can read no cell of it, such as those in {examples}. "
             "Spell them as in the model's own file."
         )
     if unread:
-        notify(f"cells that the model cannot read count as gaps, in {listed([*unread.values()])}.")
-    return assembled([*zip(columns, X.T, strict=True)])
+        notify(f"cells that the model cannot read count as gaps, in {examples}.")
+    return table
 
 
 def _sources(features: Iterable[Variable]) -> dict[Variable, str]:
@@ -84,15 +91,19 @@ def _sources(features: Iterable[Variable]) -> dict[Variable, str]:
     return {var: getattr(reader_of(var), "name", var.name) for var in sources}
 
 
-def _handed(
-    variable: Variable, column: Column, source: Source, how: Reading
-) -> tuple[Variable, np.ndarray]:
-    """The column's cells, for the model to read as this `variable`. They are values already if the
-    user chose their reading, or if the model has none for such numbers or dates."""
-    name, reader, domain = column.variable.name, reader_of(variable), source.table.domain
-    is_read = name in how.readings or (not reader and (column.is_number or variable.is_time))
-    if is_read and variable.is_continuous and name in domain and domain[name].is_continuous:
-        return variable, source.table.get_column(name)[source.body]
-    # The decimal mark of plain numbers is settled by now, as by --decimal or by a workbook.
-    mark = getattr(reader.reading, "mark", ".") if reader and column.is_number else "."
-    return StringVariable(name), with_mark(column.plain[source.body], mark)
+def _values(variable: Variable, column: Column, source: Source, how: Reading) -> np.ndarray:
+    """The body's typed cells through the `variable`'s reader, unless their values are settled."""
+    name, own, domain = column.variable.name, reader_of(variable), source.table.domain
+    if own:
+        # --decimal or a workbook leaves no doubt of a number, but 0.15 may still stand for 15%.
+        is_amount = isinstance(own.reading, Amounts) and own.reading.unit != "%"
+        is_settled = is_amount and column.is_number and bool(how.decimal or not source.dialect)
+    else:
+        is_settled = column.is_number or variable.is_time
+    are_continuous = variable.is_continuous and name in domain and domain[name].is_continuous
+    if are_continuous and (is_settled or name in how.readings):
+        return source.table.get_column(name)[source.body].astype(float)
+    reader = own or ColumnReader.plain(name, getattr(variable, "values", None))
+    cells = (column.cells if own else column.plain)[source.body]
+    values = reader(assembled((), (), [(StringVariable(name), cells)]))
+    return values[:, variable.compute_value.part if own else 0]
