@@ -20,7 +20,6 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc import SDC, density
-from orangecontrib.sdc.cli.columns import Column
 from orangecontrib.sdc.cli.reading import Reading, read_file
 from orangecontrib.sdc.cli.writing import write_file
 from orangecontrib.sdc.cuts.gravity import Gravity, Moved
@@ -204,7 +203,7 @@ def files() -> Rows:
 
         def read_and_write() -> None:
             source = read_file(path, Reading(), print)
-            added = Column.of(DiscreteVariable("Cluster", ["C1"]), np.zeros(len(X)), "meta")
+            added = DiscreteVariable("Cluster", ["C1"]), np.zeros(len(X))
             write_file(source, [added], path.with_name("out.csv"), print)
 
         both, fit = seconds(read_and_write, repeats=2), seconds(SDC().fit, X, repeats=2)

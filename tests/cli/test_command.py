@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from Orange.data import Table
 
+from orangecontrib.sdc.__main__ import main
 from orangecontrib.sdc.orange.known import was_example
 from tests.samples import blobs
 
@@ -135,12 +136,16 @@ def test_options(run, tmp_path, capsys):
     assert "Used: größe, c, d." in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("suffix", ["tab", "pkl"])
-def test_oranges_own_formats_keep_the_roles(suffix, tmp_path):
+def in_a_new_process(arguments):
+    return subprocess.call([sys.executable, "-m", "orangecontrib.sdc", *arguments])
+
+
+@pytest.mark.parametrize(("suffix", "command"), [("tab", in_a_new_process), ("pkl", main)])
+def test_oranges_own_formats_keep_the_roles(suffix, command, tmp_path):
     source, output = (str(tmp_path / f"{name}.{suffix}") for name in ("in", "out"))
     zoo = Table("zoo")
     zoo.save(source)
-    subprocess.run([sys.executable, "-m", "orangecontrib.sdc", source, "-o", output], check=True)
+    assert command([source, "-o", output]) == 0
     written = Table(output)
     assert written.domain.class_var.name == "type"
     assert [var.name for var in written.domain.metas] == ["name", "Cluster"]
@@ -197,3 +202,18 @@ def test_each_method_has_its_name(options, name, run, capsys):
     with pytest.raises(SystemExit):
         run("in.csv", None, *options, "--confidence")
     assert "goes by the cuts alone: leave out --confidence" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--as-published --method refined", "cuts alone: leave out --method refined"),
+        ("--model m.pkcls --method refined", "saved clusters: leave out --method"),
+        ("--model m.pkcls --no-gravity", "saved clusters: leave out --no-gravity"),
+        ("--profiles a.csv -o a.csv", "--profiles and -o need different files"),
+    ],
+)
+def test_options_that_clash_are_named(options, cause, capsys):
+    with pytest.raises(SystemExit):
+        main(["in.csv", *options.split()])
+    assert cause in capsys.readouterr().err

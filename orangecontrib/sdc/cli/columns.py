@@ -12,8 +12,8 @@ from Orange.data import (
     Variable,
 )
 
-from ..orange.arrays import all_variables, codes
-from ..orange.mending.variables import mended_variables, reader_for
+from ..orange.arrays import all_variables
+from ..orange.mending.variables import mended_variables, reader_for, texts_of
 from ..parsing.categories import MOST_CATEGORIES, Categories, gaps_among, in_natural_order
 from ..parsing.cells import Cells
 from ..parsing.choosing import Trial
@@ -40,30 +40,21 @@ class Column:
     natives: np.ndarray | None = None
     mended: Trial | None = None
 
-    @classmethod
-    def of(cls, variable: Variable, values: np.ndarray, role: str, mark: str = ".") -> "Column":
-        """A column that came in no cells, spelled with this decimal `mark`."""
-        is_number = variable.is_continuous and not variable.is_time
-        if variable.is_string:
-            texts = [value if isinstance(value, str) else "" for value in values]
-        elif variable.is_discrete:
-            texts = np.array([*variable.values, ""], dtype=object)[codes(values.astype(float))]
-        else:
-            spelled = repr if is_number else variable.repr_val
-            numbers = values.astype(float).tolist()
-            texts = [spelled(v).removesuffix(".0") if v == v else "" for v in numbers]
+
+def columns_of(table: Table, mark: str = ".") -> list[Column]:
+    """For a table that came in no cells: they are spelled out, with this decimal `mark`."""
+    table, domain = table.to_dense(), table.domain
+    roles = dict.fromkeys(domain.class_vars, "class") | dict.fromkeys(domain.metas, "meta")
+    columns = []
+    for var in all_variables(domain):
+        is_number = var.is_continuous and not var.is_time
+        texts = [text if isinstance(text, str) else "" for text in texts_of(table, var)]
         cells = plain = np.array(texts, dtype=object)
         if is_number and mark != ".":
             cells = np.array([text.replace(".", mark) for text in texts], dtype=object)
-        return cls(variable.name, cells, plain, variable, values, role, is_number)
-
-
-def columns_of(table: Table, mark: str = ".") -> list[Column]:
-    table, domain = table.to_dense(), table.domain
-    roles = dict.fromkeys(domain.class_vars, "class") | dict.fromkeys(domain.metas, "meta")
-    return [
-        Column.of(v, table.get_column(v), roles.get(v, ""), mark) for v in all_variables(domain)
-    ]
+        values = table.get_column(var)
+        columns.append(Column(var.name, cells, plain, var, values, roles.get(var, ""), is_number))
+    return columns
 
 
 def typed_column(

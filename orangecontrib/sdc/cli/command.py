@@ -25,7 +25,6 @@ from ..orange.source import Request
 from ..utils.limits import UnusableData
 from ..utils.progress import Progress, stage
 from ..utils.wording import counted, listed
-from .columns import Column
 from .headings import check_names
 from .models import TRUST, as_the_model_reads, load_model, save_model, saved_readings
 from .options import parse
@@ -163,12 +162,7 @@ def _write(source: Source, table: Table, options: Namespace, notes: list[str]) -
     if options.output:
         margins = source.body.start, len(source.table) - source.body.stop
         added = [
-            Column.of(
-                var,
-                np.pad(table.get_column(var).astype(float), margins, constant_values=np.nan),
-                "meta",
-                source.decimal,
-            )
+            (var, np.pad(table.get_column(var).astype(float), margins, constant_values=np.nan))
             for var in table.domain.metas
             if var.name not in source.table.domain
         ]

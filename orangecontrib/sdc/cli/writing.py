@@ -17,12 +17,12 @@ from typing import Any
 
 import numpy as np
 import xlsxwriter
-from Orange.data import Table
+from Orange.data import Table, Variable
 from Orange.data.io import CSVReader, ExcelReader, FileFormat, TabReader
 from Orange.data.io_base import Flags
 from xlsxwriter.exceptions import FileCreateError
 
-from ..orange.arrays import all_variables, edited
+from ..orange.arrays import all_variables, assembled, edited
 from ..parsing.numbers import is_amount
 from ..utils.limits import UnusableData
 from ..utils.parallel import blocks
@@ -82,7 +82,7 @@ def whole_or_not_at_all(path: Path) -> Iterator[str]:
 
 
 def write_file(
-    source: Source, added: Sequence[Column], path: Path, notify: Notify,
+    source: Source, added: Sequence[tuple[Variable, np.ndarray]], path: Path, notify: Notify,
     progress: Progress = silent, is_new: bool = False,
 ) -> None:  # fmt: skip
     """CSV and Excel get one header row; .tab and .pkl also keep the columns' roles.
@@ -90,8 +90,8 @@ def write_file(
     `is_new` says that the cells are not those of the file that gave the source its dialect.
     """
     writer = _writer_for(path)
-    has_cells = writer in (ExcelReader, TabReader, CSVReader)
-    columns = [*source.columns(), *added] if has_cells else []
+    if writer in (ExcelReader, TabReader, CSVReader):
+        columns = source.columns() + columns_of(assembled((), (), added), source.decimal)
     with whole_or_not_at_all(path) as draft:
         if writer is ExcelReader:
             try:
@@ -106,7 +106,7 @@ def write_file(
                 columns = _without_formulas(columns, path, notify)
             _write_csv(columns, draft, source, progress)
         else:
-            table = edited(source.table, add_metas=[(c.variable, c.values) for c in added])
+            table = edited(source.table, add_metas=added)
             table.attributes = {}
             writer.write(draft, table)
 
