@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
 
-from ..utils.neighbours import TREE_DIMENSIONS, build_tree, nearest, nearest_estimated
+from ..utils.neighbours import TREE_DIMENSIONS, approximate_nearest, build_tree, nearest
 from ..utils.ordering import distinct_rows, seeded_sample
 from ..utils.parallel import blocks, map_parallel
 from ..utils.progress import Progress, silent, stage
@@ -78,7 +78,7 @@ class Field:
         points = np.ascontiguousarray(rows[first])
         estimated = not literal and len(points) > EXACT_ROWS and rows.shape[1] > TREE_DIMENSIONS
         if estimated:
-            distances, indices = nearest_estimated(points, _SEARCHED, stage(progress, 0, 0.6))
+            distances, indices = approximate_nearest(points, _SEARCHED, stage(progress, 0, 0.6))
         else:
             distances, indices = nearest(points, points, _SEARCHED, stage(progress, 0, 0.6))
         spacing = float(distances[:, min(1, len(points) - 1)].mean())

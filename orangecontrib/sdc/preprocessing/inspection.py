@@ -6,7 +6,7 @@ import numpy as np
 
 from ..utils.log_transform import LogTransform
 from ..utils.wording import listed
-from .checks.codes import confirmed, find_codes
+from .checks.codes import find_codes
 from .checks.copies import find_copies
 from .checks.formulas import find_formulas
 from .checks.keys import find_keys
@@ -17,7 +17,6 @@ from .gaps import GapCodes, mask_gaps
 from .log_transforms import choose_log_transforms, pile_shares
 from .remarks import ColumnChoices, Remark, Remarks
 from .scaling import Scaler
-from .sorted_columns import SortedColumns
 from .table import PreparedTable
 
 # Comparing all pairs takes the square of this, and among more a repeated fact hardly weighs.
@@ -28,21 +27,21 @@ def inspect_columns(
     X: np.ndarray, is_categorical: np.ndarray, names: tuple[str, ...], choices: ColumnChoices
 ) -> PreparedTable:
     """Run every check on `X` (n, d), in which categories (d,) are whole numbers."""
-    columns, ascending = np.arange(X.shape[1]), SortedColumns.of(X)
+    columns, sample = np.arange(X.shape[1]), RowSample(X, names, is_categorical)
     is_off, is_asked = (
         np.isin(columns, [*js]) for js in (choices.switched_off, choices.always_use)
     )
     is_open = ~is_off & ~is_asked
-    gap_codes = find_codes(ascending, columns[is_open & ~is_categorical])
-    if any(gap_codes):
-        gap_codes = confirmed(gap_codes, RowSample.of(X, names, is_categorical, ascending))
-    ascending, values = ascending.without(gap_codes), mask_gaps(X, gap_codes)
-    varies, sample = ascending.varies, RowSample.of(values, names, is_categorical, ascending)
-    aside, sets = _redundant_columns(ascending, sample, columns[varies & is_open])
-    may_speak = ~np.isin(columns, [*aside]) & ~is_off & (is_open | varies)
-    is_tick, echoes = find_ticks(values, sample, varies, may_speak)
-    is_patterned, by_presence = find_gap_patterns(sample, varies, may_speak, choices.use_gaps)
-    is_on, aside = (varies & ~is_off) | is_tick, aside | echoes
+    gap_codes = find_codes(sample, columns[is_open & ~is_categorical])
+    values = mask_gaps(X, gap_codes)
+    if any(gap_codes) or np.isinf(X).any():
+        sample = RowSample(values, names, is_categorical)
+    ascending, varies = sample.whole, sample.whole.varies
+    aside, sets = _redundant_columns(sample, columns[varies & is_open])
+    gaps_count = ~np.isin(columns, [*aside]) & ~is_off & (is_open | varies)
+    is_tick, repeats = find_ticks(values, sample, varies, gaps_count)
+    is_patterned, by_presence = find_gap_patterns(sample, varies, gaps_count, choices.use_gaps)
+    is_on, aside = (varies & ~is_off) | is_tick, aside | repeats
     if not np.delete(is_on, list(aside)).any():  # something must be left to cluster by
         aside = {}
     logs = choose_log_transforms(ascending, columns[varies & ~is_categorical & ~is_asked])
@@ -70,11 +69,9 @@ def inspect_columns(
     )
 
 
-def _redundant_columns(
-    ascending: SortedColumns, sample: RowSample, columns: np.ndarray
-) -> tuple[Remarks, list[OneHot]]:
+def _redundant_columns(sample: RowSample, columns: np.ndarray) -> tuple[Remarks, list[OneHot]]:
     """The keys and the columns that repeat others, and the sets of flags that count as one."""
-    aside = find_keys(ascending, sample, columns)
+    aside = find_keys(sample, columns)
     if len(columns) > _MOST_COMPARED:
         return aside, []
     for find in (find_copies, find_formulas):

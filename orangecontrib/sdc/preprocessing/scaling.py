@@ -1,5 +1,6 @@
 """Values without their units."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,10 +17,12 @@ _STEPS = 20  # between the fences
 
 @dataclass(frozen=True)
 class Scaler:
-    """Standard scores that a few wild values cannot distort, on each column's own `LogTransform`.
+    """Standard scores that a few wild values cannot distort. Every field has the shape (d,).
 
-    Values beyond a fence, far outside the column's bulk, are drawn in logarithmically:
-    their order survives, but they no longer set the scale.
+    A column goes through its `LogTransform` (`origin`, `width`) and is divided by a power of two
+    (`magnitude`). It is then softly winsorised: values beyond the fences `low` and `high`, far
+    outside its bulk, are drawn in logarithmically. Their order survives, but they no longer set
+    the `mean` and the `deviation`.
     """
 
     magnitude: np.ndarray
@@ -52,10 +55,8 @@ class Scaler:
         for part in cancellable(blocks(len(columns), BLOCK_CELLS // len(ascending.values))):
             some = columns[part]
             compressed = scaler.take(some)._compressed(ascending.values[:, some])
-            mean[some], deviation[some] = (
-                np.nanmean(compressed, axis=0),
-                np.nanstd(compressed, axis=0),
-            )
+            mean[some] = np.nanmean(compressed, axis=0)
+            deviation[some] = np.nanstd(compressed, axis=0)
         return scaler
 
     def take(self, columns: np.ndarray | slice) -> "Scaler":
@@ -66,10 +67,11 @@ class Scaler:
 
     @property
     def unit(self) -> np.ndarray:
-        """One standard score, along each column's bend."""
+        """One standard score, along each column's log transform."""
         return self.deviation * self.magnitude
 
     def transform(self, X: np.ndarray) -> np.ndarray:
+        """The scores (n, d) of `X` (n, d). NaN stays."""
         scaled = np.empty(X.shape, order="F")
         for part in cancellable(column_blocks(X)):
             compressed = self.take(part)._compressed(X[:, part])
@@ -77,20 +79,22 @@ class Scaler:
         return scaled
 
     def uncompressed(self, scores: np.ndarray) -> np.ndarray:
-        """The scores as they would be if no value were drawn in."""
+        """The `scores` (n, d) as they would be if no value were drawn in."""
         low, high = ((end - self.mean) / self.deviation for end in (self.low, self.high))
-        inside = np.clip(scores, low, high)
-        beyond = np.nonzero(np.abs(scores - inside) > 0)
-        step = (high - low)[beyond[1]] / _STEPS
-        excess = (scores[beyond] - inside[beyond]) / step
-        inside[beyond] += step * np.sign(excess) * np.expm1(np.expm1(np.abs(excess).clip(max=3)))
-        return inside
+        return _beyond_fences(scores, low, high, lambda x: np.expm1(np.expm1(x.clip(max=3))))
 
     def _compressed(self, X: np.ndarray) -> np.ndarray:
         values = shrink(LogTransform(self.origin, self.width).transform(X), self.magnitude)
-        inside = np.clip(values, self.low, self.high)
-        beyond = np.nonzero(np.abs(values - inside) > 0)
-        step = (self.high - self.low)[beyond[1]] / _STEPS
-        excess = (values[beyond] - inside[beyond]) / step
-        inside[beyond] += step * np.sign(excess) * np.log1p(np.log1p(np.abs(excess)))
-        return inside
+        return _beyond_fences(values, self.low, self.high, lambda x: np.log1p(np.log1p(x)))
+
+
+def _beyond_fences(
+    X: np.ndarray, low: np.ndarray, high: np.ndarray, curve: Callable[[np.ndarray], np.ndarray]
+) -> np.ndarray:
+    """`X` (n, d), with a `curve` applied to how many steps a value lies outside the fences (d,)."""
+    inside = np.clip(X, low, high)
+    beyond = np.nonzero(np.abs(X - inside) > 0)
+    step = (high - low)[beyond[1]] / _STEPS
+    excess = (X[beyond] - inside[beyond]) / step
+    inside[beyond] += step * np.sign(excess) * curve(np.abs(excess))
+    return inside

@@ -1,6 +1,5 @@
 """Every column's known values in order. Sorted once, they serve all the checks."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +13,7 @@ from ..utils.progress import cancellable
 
 @dataclass(frozen=True)
 class SortedColumns:
-    """Column j's values are `values[: counts[j], j]`; NaN follows them."""
+    """Column j's finite values are `values[: counts[j], j]`, of (n, d) and (d,); NaN follows them."""
 
     values: np.ndarray
     counts: np.ndarray
@@ -31,18 +30,8 @@ class SortedColumns:
     def __getitem__(self, j: int) -> np.ndarray:
         return self.values[: self.counts[j], j]
 
-    def without(self, codes: Sequence[Sequence[float]]) -> "SortedColumns":
-        if not any(codes):
-            return self
-        values, counts = self.values.copy(order="F"), self.counts.copy()
-        for j in np.flatnonzero([len(found) for found in codes]):
-            kept = self[j][~np.isin(self[j], codes[j])]
-            values[:, j], counts[j] = np.nan, len(kept)
-            values[: len(kept), j] = kept
-        return SortedColumns(values, counts)
-
     def at(self, shares: ArrayLike) -> np.ndarray:
-        """Quantiles that are values, shares by columns."""
+        """The quantiles (m, d) at these `shares` (m,), without interpolation."""
         rows = np.ceil(np.multiply.outer(shares, self.counts) - 1e-9).astype(np.intp) - 1
         return np.take_along_axis(self.values, rows.clip(0), axis=0)
 
@@ -67,7 +56,7 @@ class SortedColumns:
 
     @property
     def least_step(self) -> np.ndarray:
-        """The least distance between two values: no less than the rounding."""
+        """The least distance between two values of each column: no less than its rounding."""
         return self._steps[1]
 
     def tally(self, j: int) -> tuple[np.ndarray, np.ndarray]:

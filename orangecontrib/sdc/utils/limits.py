@@ -20,9 +20,10 @@ def check_size(n_rows: int, n_columns: int, is_whole: bool = True) -> None:
     """
     if n_rows <= most_rows(n_columns) and n_columns <= MAX_COLUMNS:
         return
-    rows = f"{n_rows:,} rows × " if is_whole else f"over {most_rows(n_columns):,} rows × "
+    rows = f"{n_rows:,}" if is_whole else f"over {most_rows(n_columns):,}"
+    shape = f"{rows} rows × {n_columns:,}" if n_rows > 0 else f"{n_columns:,}"
     raise UnusableData(
-        f"The table is too large ({rows * (n_rows > 0)}{n_columns:,} columns). The limits are "
+        f"The table is too large ({shape} columns). The limits are "
         f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells: "
         "take a sample of the rows, or select fewer columns."
     )

@@ -9,10 +9,10 @@ import numpy as np
 
 @dataclass(frozen=True)
 class LogTransform:
-    """Straight up to `origin`, and logarithmic from about a `width` past it.
+    """origin + width · log1p((x − origin) / width) past the `origin`, and x before it.
 
-    A negative width bends toward small values, and 0 not at all. Both may be arrays, with an
-    entry for each column.
+    A negative `width` compresses the small values instead, and 0 is the identity. Both may be
+    arrays (d,), for values (n, d).
     """
 
     origin: Any = 0.0
@@ -36,8 +36,8 @@ class LogTransform:
             return values
         with np.errstate(all="ignore"):
             widths = (values - self.origin) / self.width
-            bent = self.origin + self.width * curve(np.maximum(widths, 0))
-            return np.where((self.width != 0) & (widths > 0), bent, values)
+            curved = self.origin + self.width * curve(np.maximum(widths, 0))
+            return np.where((self.width != 0) & (widths > 0), curved, values)
 
 
 IDENTITY = LogTransform()

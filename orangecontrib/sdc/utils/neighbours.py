@@ -4,14 +4,14 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .parallel import BLOCK_CELLS, blocks, map_parallel
-from .progress import Progress, silent, stage
+from .progress import Progress, cancellable, silent, stages
 
 TREE_DIMENSIONS = 3
 TREE_BLOCK = 8192
 
 _TREE_SEARCH_DIMENSIONS = 7
 _LEAF_SIZE = 2048
-_ESTIMATING_TREES = 3
+_N_TREES = 3
 
 
 def build_tree(points: np.ndarray) -> cKDTree:
@@ -37,7 +37,8 @@ def product_error(squared_length: np.ndarray | float, n_dimensions: int) -> np.n
 def nearest(
     queries: np.ndarray, points: np.ndarray, k: int, progress: Progress = silent
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Distances to, and indices of, each query's `k` nearest points, nearest first."""
+    """Distances (m, k) to the `k` of `points` (n, d) that are nearest to each of `queries` (m, d),
+    and their indices (m, k), nearest first."""
     k = min(k, len(points))
     if points.shape[1] <= _TREE_SEARCH_DIMENSIONS:
         return _nearest_by_tree(queries, points, k, progress)
@@ -45,7 +46,8 @@ def nearest(
     left, right = as_queries(queries - centre), as_targets(points - centre)
 
     def search(rows: slice) -> tuple[np.ndarray, np.ndarray]:
-        return _measured(queries[rows], points, _smallest(left[rows] @ right, k))
+        found = _smallest(left[rows] @ right, k)
+        return _nearest_first(_distances(queries[rows], points[found]), found, k)
 
     parts = blocks(len(queries), BLOCK_CELLS // max(len(points), k * points.shape[1]))
     distances, indices = _stacked(map_parallel(search, parts, progress))
@@ -56,10 +58,10 @@ def nearest(
     return distances, indices
 
 
-def nearest_estimated(
+def approximate_nearest(
     points: np.ndarray, k: int, progress: Progress = silent
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Like `nearest(points, points, k)`, but searching only the leaves of a few seeded trees."""
+    """Like `nearest(points, points, k)`, within the leaves of a random projection forest."""
     distances = np.full((len(points), k), np.inf)
     indices = np.full((len(points), k), -1)
 
@@ -69,42 +71,33 @@ def nearest_estimated(
         left, right = as_queries(local), as_targets(local)
         parts = blocks(len(leaf), BLOCK_CELLS // 2 // len(leaf))
         found = np.vstack([_smallest(left[rows] @ right, k) for rows in parts])
-        new_distances, found = _measured(members, members, found)
+        new_distances = _distances(members, members[found])
         found, known = leaf[found], indices[leaf]
         new_distances[(found[:, :, None] == known[:, None, :]).any(axis=2)] = np.inf
-        both = np.hstack([distances[leaf], new_distances])
-        best = np.argsort(both, axis=1, kind="stable")[:, :k]
-        distances[leaf] = np.take_along_axis(both, best, axis=1)
-        indices[leaf] = np.take_along_axis(np.hstack([known, found]), best, axis=1)
+        distances[leaf], indices[leaf] = _nearest_first(
+            np.hstack([distances[leaf], new_distances]), np.hstack([known, found]), k
+        )
 
     random = np.random.RandomState(0)
-    for tree in range(_ESTIMATING_TREES):
-        share = stage(progress, tree / _ESTIMATING_TREES, (tree + 1) / _ESTIMATING_TREES)
-        leaves = _leaves(points, random, stage(share, 0, 0.2))
-        map_parallel(search, leaves, stage(share, 0.2, 1))
+    for share in stages(progress, *[1] * _N_TREES):
+        map_parallel(search, _leaves(points, np.arange(len(points)), random), share)
     return distances, indices
 
 
 def _leaves(
-    points: np.ndarray, random: np.random.RandomState, progress: Progress
+    points: np.ndarray, rows: np.ndarray, random: np.random.RandomState
 ) -> list[np.ndarray]:
-    """Halve the rows along lines through two of them, until the parts are small."""
-    pending, leaves, done = [np.arange(len(points))], [], 0
-    while pending:
-        rows = pending.pop()
-        if len(rows) <= _LEAF_SIZE:
-            leaves.append(rows)
-            done += len(rows)
-            continue
-        progress(done / len(points))
-        one, other = points[rows[random.randint(len(rows), size=2)]]
-        # Leaves of one size keep the time linear in the number of rows.
-        middle = len(rows) // 2
-        if len(rows) > 2 * _LEAF_SIZE:
-            middle = -(-middle // _LEAF_SIZE) * _LEAF_SIZE
-        order = np.argpartition(points.take(rows, axis=0) @ (one - other), middle)
-        pending += [rows[order[:middle]], rows[order[middle:]]]
-    return leaves
+    """Halve the `rows` along the line through two of them, until the parts are small."""
+    if len(rows) <= _LEAF_SIZE:
+        return [rows]
+    one, other = points[rows[random.randint(len(rows), size=2)]]
+    # Leaves of one size keep the time linear in the number of rows.
+    middle = len(rows) // 2
+    if len(rows) > 2 * _LEAF_SIZE:
+        middle = -(-middle // _LEAF_SIZE) * _LEAF_SIZE
+    order = np.argpartition(points.take(rows, axis=0) @ (one - other), middle)
+    halves = cancellable([rows[order[middle:]], rows[order[:middle]]])
+    return [leaf for half in halves for leaf in _leaves(points, half, random)]
 
 
 def _nearest_by_tree(
@@ -116,7 +109,8 @@ def _nearest_by_tree(
 
 
 def _smallest(squared: np.ndarray, k: int) -> np.ndarray:
-    """For a small k, repeated argmin is several times faster than argpartition."""
+    """The places (m, k) of each row's least entries, which are overwritten. For a small k,
+    repeated argmin is several times faster than argpartition."""
     rows, found = np.arange(len(squared)), np.empty((len(squared), k), dtype=np.intp)
     for rank in range(k):
         found[:, rank] = squared.argmin(axis=1)
@@ -124,13 +118,17 @@ def _smallest(squared: np.ndarray, k: int) -> np.ndarray:
     return found
 
 
-def _measured(
-    queries: np.ndarray, points: np.ndarray, found: np.ndarray
+def _distances(queries: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
+    """(m, k), from `queries` (m, d) to their `neighbours` (m, k, d), without a product's error."""
+    offsets = neighbours - queries[:, None]
+    return np.sqrt(np.einsum("ijk,ijk->ij", offsets, offsets))
+
+
+def _nearest_first(
+    distances: np.ndarray, indices: np.ndarray, k: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    offsets = points[found] - queries[:, None]
-    distances = np.sqrt(np.einsum("ijk,ijk->ij", offsets, offsets))
-    order = np.argsort(distances, axis=1, kind="stable")
-    return np.take_along_axis(distances, order, 1), np.take_along_axis(found, order, 1)
+    order = np.argsort(distances, axis=1, kind="stable")[:, :k]
+    return np.take_along_axis(distances, order, 1), np.take_along_axis(indices, order, 1)
 
 
 def _stacked(parts: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:

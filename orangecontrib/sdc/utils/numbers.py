@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 
@@ -19,23 +20,17 @@ def differ(low: Any, high: Any) -> Any:
 
 
 def varies(column: np.ndarray) -> bool:
+    """Whether the known values (n,) `differ` at all."""
     return bool(differ(*(end.reduce(column, initial=np.nan) for end in (np.fmin, np.fmax))))
 
 
 def mean_ranks(X: np.ndarray) -> np.ndarray:
-    """Each column's ranks from 0 to 1, shared by equal values; NaN stays.
+    """The mid-ranks (n, d) within each column of `X`, from 0 to 1. NaN stays.
 
     scipy's `rankdata` goes column by column where there are gaps.
     """
-    order = np.argsort(X, axis=0)
-    ascending, places = np.take_along_axis(X, order, axis=0), np.arange(len(X))[:, None]
-    starts, ends = np.ones((2, *X.shape), dtype=bool)
-    starts[1:] = ends[:-1] = ascending[1:] != ascending[:-1]
-    first = np.maximum.accumulate(np.where(starts, places, 0), axis=0)
-    last = np.minimum.accumulate(np.where(ends, places, len(X))[::-1], axis=0)[::-1]
-    ranks = np.empty(X.shape)
-    np.put_along_axis(ranks, order, (first + last + 1) / 2, axis=0)
-    return np.where(np.isnan(X), np.nan, ranks / np.maximum((~np.isnan(X)).sum(axis=0), 1))
+    ranks = pd.DataFrame(X).rank().to_numpy()
+    return np.ascontiguousarray((ranks - 0.5) / np.maximum((~np.isnan(X)).sum(axis=0), 1))
 
 
 def power_of_two_near(value: float) -> float:
@@ -50,7 +45,7 @@ def shrink(values: np.ndarray, magnitude: np.ndarray | float) -> np.ndarray:
 
 
 def rounding_step(values: np.ndarray) -> float:
-    """The usual distance between the values that most rows have; tiny for unrounded data."""
+    """The usual distance between the values (n,) that most rows have; tiny if unrounded."""
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) < 2:
         return 0.0
@@ -71,9 +66,21 @@ def roundest(low: float, high: float) -> float:
 
 
 def unit_columns(values: np.ndarray) -> np.ndarray:
-    """Centred, of length 1, and with 0 for a gap."""
+    """The columns of `values` (n, d) centred and of length 1, with 0 for a gap."""
     known = ~np.isnan(values)
     values = np.where(known, values, 0)
     centred = (values - values.sum(axis=0) / np.maximum(known.sum(axis=0), 1)) * known
     centred /= np.maximum(np.abs(centred).max(axis=0, initial=0), 1e-300)  # tiny squares vanish
     return centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)
+
+
+def z_scores(values: np.ndarray) -> np.ndarray:
+    """The columns of `values` (n, d) with mean 0 and variance 1 where known, and 0 for a gap."""
+    return unit_columns(values) * np.sqrt((~np.isnan(values)).sum(axis=0))
+
+
+def correlations(X: np.ndarray, column: np.ndarray) -> np.ndarray:
+    """Pearson's r (d,) of each column of `X` (n, d) with one (n,), in the rows that have both."""
+    is_gap = np.isnan(X) | np.isnan(column)[:, None]
+    one, other = (unit_columns(np.where(is_gap, np.nan, part)) for part in (X, column[:, None]))
+    return (one * other).sum(axis=0)

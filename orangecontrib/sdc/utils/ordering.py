@@ -8,6 +8,8 @@ import pandas as pd
 from .parallel import column_blocks
 from .progress import cancellable
 
+_MOST_COPIES = 10
+
 
 class DistinctRows(NamedTuple):
     """`X[first]` are the distinct rows, sorted; row i equals the `inverse[i]`-th of them."""
@@ -18,7 +20,7 @@ class DistinctRows(NamedTuple):
 
 
 def distinct_rows(X: np.ndarray) -> DistinctRows:
-    """Like `np.unique(X, axis=0)`, but NaN equals NaN and only ties are sorted further."""
+    """Like `np.unique(X, axis=0)` of `X` (n, d), but NaN equals NaN and only ties are sorted on."""
     n_rows = len(X)
     order = np.arange(n_rows)
     starts = np.zeros(n_rows, dtype=bool)
@@ -38,15 +40,16 @@ def distinct_rows(X: np.ndarray) -> DistinctRows:
 
 
 def column_order(scaled: np.ndarray) -> np.ndarray:
-    """Sort unit-free columns by their shape, then by how they go with the rest of the row."""
+    """An order (d,) for the columns of `scaled` (n, d), by their shape and then by how they go with
+    the rest of the row."""
     parts, length = column_blocks(scaled), np.zeros(len(scaled))
     for part in cancellable(parts):
         length += (np.nan_to_num(scaled[:, part]) ** 2).sum(axis=1)
     length = np.sqrt(length)[:, None]
     keys = np.empty((2, scaled.shape[1]))
     for part in cancellable(parts):
-        bent = np.tanh(np.nan_to_num(scaled[:, part]) + 0.5)
-        keys[:, part] = (bent * length).mean(axis=0), bent.mean(axis=0)
+        squashed = np.tanh(np.nan_to_num(scaled[:, part]) + 0.5)
+        keys[:, part] = (squashed * length).mean(axis=0), squashed.mean(axis=0)
     return np.lexsort(keys.round(5))
 
 
@@ -71,8 +74,8 @@ def sample_of_each(labels: np.ndarray, size: int) -> np.ndarray:
 
 
 def scrambled_rows(X: np.ndarray, size: int) -> np.ndarray:
-    """At most `size` rows, chosen and ordered by a hash of their values, whatever their columns'
-    order."""
+    """At most `size` indices into `X` (n, d), chosen and ordered by a hash of each row's values,
+    whatever the columns' order."""
     keys = np.zeros(len(X), dtype=np.uint64)
     for part in cancellable(column_blocks(X)):
         bits = (np.nan_to_num(X[:, part], nan=np.pi) + 0.0).view(np.uint64)
@@ -102,7 +105,7 @@ def dense(labels: np.ndarray) -> np.ndarray:
 
 
 def crossed(one: np.ndarray, other: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
-    """How many rows have each pair of labels. A row with -1 for either is left out."""
+    """The contingency table of two labellings (n,). A row with -1 for either is left out."""
     cells = (one.astype(np.int64) * shape[1] + other)[(one >= 0) & (other >= 0)]
     return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
 
@@ -126,11 +129,8 @@ def adjusted_rand(one: np.ndarray, other: np.ndarray) -> float:
     return (together - expected) / (most - expected) if most > expected else 1.0
 
 
-_MOST_COPIES = 10
-
-
 def independent_rows(X: np.ndarray) -> np.ndarray:
-    """Indices of the rows, sorted by value, without copies that are no new evidence.
+    """Indices into `X` (n, d), sorted by value, without those that merely duplicate another.
 
     Equal rows are copies if the whole table is repeated, or if some column is too fine for
     rows to agree by chance. Among ratings or categories they are separate observations, and

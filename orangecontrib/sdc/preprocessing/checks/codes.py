@@ -1,4 +1,4 @@
-"""Finding the numbers that stand for "no answer"."""
+"""Finding sentinel values: the numbers that stand for "no answer"."""
 
 import re
 from collections import Counter
@@ -8,8 +8,7 @@ import numpy as np
 from ...utils.numbers import shrink, varies
 from ...utils.progress import cancellable
 from ..gaps import GapCodes, mask_gaps
-from ..sorted_columns import SortedColumns
-from .association import RowTest, association_test
+from .association import association_test
 from .row_sample import RowSample
 
 _NINES = re.compile(r"-?9{2,}(\.9+)?")
@@ -26,22 +25,25 @@ _AMOUNT_NAME = re.compile(
 _SAME_ROWS = 0.9  # Jaccard overlap
 
 
-def find_codes(ascending: SortedColumns, columns: np.ndarray) -> GapCodes:
-    """A code lies at an end of its column, apart from the other values. The less it stands
-    apart, the more it must look like a code, or recur beside the same scale in other columns."""
-    codes: list[tuple[float, ...]] = [()] * len(ascending.counts)
-    ends, off_scale = ascending.at([0, 1]), {}
-    is_rating = ascending.n_distinct <= _MOST_RATINGS + _MOST_CODES
-    is_rating &= ascending.least_step == 1
+def find_codes(sample: RowSample, columns: np.ndarray) -> GapCodes:
+    """The codes of every column; only the given `columns` can have any.
+
+    A code lies at an end of its column, apart from the other values. The less it stands apart,
+    the more it must look like a code, or recur beside the same scale in other columns.
+    """
+    whole = sample.whole
+    codes: list[set[float]] = [set() for _ in sample.names]
+    ends, off_scale = whole.at([0, 1]), {}
+    is_rating = (whole.n_distinct <= _MOST_RATINGS + _MOST_CODES) & (whole.least_step == 1)
     tenths = 10 * shrink(ends, 1.0)
-    could_be = (np.round(tenths) == tenths) & (ends != 0)
-    for j in cancellable(columns[could_be[:, columns].any(axis=0) & ascending.varies[columns]]):
-        if any(map(_is_code_like, ends[:, j])):
-            codes[j] = _far_codes(*ascending.tally(j))
-        if is_rating[j]:
-            off_scale[j] = _off_scale(*ascending.tally(j))
-    for j in cancellable(columns[(ends[0, columns] == 0) & ~is_rating[columns]]):
-        codes[j] = (0.0,) * _has_far_zeros(ascending[j], codes[j]) + codes[j]
+    has_round_end = ((np.round(tenths) == tenths) & (ends != 0)).any(axis=0) & whole.varies
+    for j in cancellable(columns):
+        if has_round_end[j] and any(map(_is_code_like, ends[:, j])):
+            codes[j] = _far_codes(*whole.tally(j))
+        if has_round_end[j] and is_rating[j]:
+            off_scale[j] = _off_scale(*whole.tally(j))
+        if ends[0, j] == 0 and not is_rating[j] and _has_far_zeros(whole[j], codes[j]):
+            codes[j].add(0.0)
     recurs = Counter(
         (value, edge)
         for found in off_scale.values()
@@ -49,56 +51,50 @@ def find_codes(ascending: SortedColumns, columns: np.ndarray) -> GapCodes:
         if count >= _RECURRING
     )
     for j, found in off_scale.items():
-        more = {
+        codes[j] |= {
             value
             for value, edge, span, count in found
             if recurs[value, edge] >= _RECURRING
             or (count > 1 and _is_code_like(value) and abs(value - edge) >= max(3, 0.75 * span))
             or (count >= _RECURRING and value < 0 < edge)
         }
-        codes[j] = tuple(sorted({*codes[j], *more}))
-    return tuple(codes)
+    suspects = tuple(tuple(sorted(own)) for own in codes)
+    return _without_measurements(suspects, sample) if any(suspects) else suspects
 
 
-def confirmed(found: GapCodes, sample: RowSample) -> GapCodes:
+def _without_measurements(suspects: GapCodes, sample: RowSample) -> GapCodes:
     """A 999 or a 0 could be a measurement, and is one if its rows stand apart in other columns.
-    So are zeros in a column that is named as an amount, or that the same rows have in two columns.
     A negative code stays one: it may well mark the rows to which a question did not apply."""
-    values = sample.values
-    is_code = np.isnan(mask_gaps(values, found)) & ~np.isnan(values)
-    stand_apart, codes = association_test(sample, is_code), []
-    for j, own in enumerate(cancellable(found)):
+    values, whole = sample.values, sample.whole
+    stand_apart = association_test(sample, np.isnan(mask_gaps(values, suspects)))
+
+    def is_measured(code: float, j: int) -> bool:
         # Beside a short scale, no other column can make a 9 or a 99 one of its points.
-        is_scale = sample.steps[j] == 1 and sample.n_distinct[j] <= _MOST_RATINGS + len(own)
-        codes.append(
-            tuple(
-                code
-                for code in own
-                if code < 0 or is_scale or not _is_value(code, j, sample, stand_apart)
-            )
-        )
-    return tuple(codes)
+        is_short = whole.n_distinct[j] <= _MOST_RATINGS + len(suspects[j])
+        if code < 0 or (is_short and whole.least_step[j] == 1):
+            return False
+        return (code == 0 and _is_true_zero(j, sample)) or stand_apart(values[:, j] == code, j)
+
+    return tuple(
+        tuple(code for code in own if not is_measured(code, j))
+        for j, own in enumerate(cancellable(suspects))
+    )
 
 
-def _is_value(code: float, j: int, sample: RowSample, stand_apart: RowTest) -> bool:
-    values, rows = sample.values, sample.values[:, j] == code
-    if code == 0:
-        is_all_they_have = np.isnan(np.delete(values[rows], j, axis=1)).all()
-        if is_all_they_have or _AMOUNT_NAME.search(sample.names[j]):
-            return True
-        is_zero, known = values == 0, ~np.isnan(values) & ~np.isnan(values[:, [j]])
-        both, either = (
-            (zeros & known).sum(axis=0)
-            for zeros in (is_zero & rows[:, None], is_zero | rows[:, None])
-        )
-        if np.count_nonzero(both > _SAME_ROWS * either) > 1:
-            return True
-    return stand_apart(rows, j)
+def _is_true_zero(j: int, sample: RowSample) -> bool:
+    """Zeros mean zero in a column that is named as an amount, in rows that have nothing else, or
+    if the same rows have them in another column."""
+    is_zero, is_gap = sample.values == 0, np.isnan(sample.values)
+    if np.delete(is_gap[is_zero[:, j]], j, axis=1).all() or _AMOUNT_NAME.search(sample.names[j]):
+        return True
+    both = (is_zero & is_zero[:, [j]]).sum(axis=0)
+    either = ((is_zero | is_zero[:, [j]]) & ~is_gap & ~is_gap[:, [j]]).sum(axis=0)
+    return np.count_nonzero(both > _SAME_ROWS * either) > 1
 
 
-def _has_far_zeros(ascending: np.ndarray, codes: tuple[float, ...]) -> bool:
+def _has_far_zeros(ascending: np.ndarray, codes: set[float]) -> bool:
     """Counts and amounts reach down to their zeros, or are mostly zeros. Measurements do not."""
-    rest = shrink(ascending[(ascending > 0) & ~np.isin(ascending, codes)], 1.0)
+    rest = shrink(ascending[(ascending > 0) & ~np.isin(ascending, list(codes))], 1.0)
     n_zeros = np.count_nonzero(ascending == 0)
     if not _RECURRING <= n_zeros < len(rest) or len(rest) < _LEAST_MEASURED:
         return False
@@ -110,26 +106,29 @@ def _is_code_like(value: float) -> bool:
     return bool(_CODE_LIKE.fullmatch(f"{value:.15g}"))
 
 
-def _far_codes(values: np.ndarray, counts: np.ndarray) -> tuple[float, ...]:
-    """Ends such as -999 or 998, further from the other values than those are from each other."""
-    is_like = {
-        i: abs(values[i]) >= 9 and _is_code_like(values[i]) if counts[i] > 1 else False
-        for i in {*range(len(values))[:_MOST_CODES], *range(len(values))[-_MOST_CODES:]}
-    }
-    for i in is_like:
-        is_like[i] |= bool(_NINES.fullmatch(f"{values[i]:.15g}"))
-        is_like[i] |= values[i] < 0 and counts[i] >= _RECURRING and _is_code_like(values[i])
-    n_low = next((i for i in range(len(values)) if not is_like.get(i)), len(values))
-    n_high = next((i for i in range(len(values)) if not is_like.get(len(values) - 1 - i)), 0)
+def _could_be_code(value: float, count: int) -> bool:
+    """Nines always could. Other code-like numbers must be repeated."""
+    is_repeated = (count > 1 and abs(value) >= 9) or (count >= _RECURRING and value < 0)
+    return bool(_NINES.fullmatch(f"{value:.15g}") or (is_repeated and _is_code_like(value)))
+
+
+def _far_codes(values: np.ndarray, counts: np.ndarray) -> set[float]:
+    """Ends such as -999 or 998, further from the other values than those are from each other.
+
+    `values` (m,) are distinct and ascending, and occur `counts` (m,) times.
+    """
+    n = len(values)
+    ends = {*range(n)[:_MOST_CODES], *range(n)[-_MOST_CODES:]}
+    suspects = {i for i in ends if _could_be_code(values[i], counts[i])}
+    n_low = next((i for i in range(n) if i not in suspects), n)
+    n_high = next((i for i in range(n) if n - 1 - i not in suspects), 0)
     # Try the most codes first: 98 is far from the ages only once 99 is not one of them.
     for low, high in sorted(np.ndindex(n_low + 1, n_high + 1), key=sum, reverse=True):
-        rest = values[low : len(values) - high]
-        if counts[low : len(values) - high].sum() < 3 or not varies(rest):
-            continue
-        found = [*values[:low], *values[len(values) - high :]]
-        if all(_is_far(code, rest) for code in found):
-            return tuple(map(float, found))
-    return ()
+        rest, found = values[low : n - high], [*values[:low], *values[n - high :]]
+        is_enough = counts[low : n - high].sum() >= 3 and varies(rest)
+        if is_enough and all(_is_far(code, rest) for code in found):
+            return set(map(float, found))
+    return set()
 
 
 def _is_far(code: float, rest: np.ndarray) -> bool:

@@ -12,55 +12,51 @@ from .row_sample import RowSample
 
 _MOST_LEVELS = 60
 _SCREENED_ROWS = 300
-_LEAST_EVIDENCE = 7.0  # against chance, as a natural logarithm, besides the number of pairs
+_LEAST_LOG_ODDS = 7.0  # against chance, besides the number of pairs
 _MOST_TYPOS = 0.01
-_CHORUS = 5  # where so many flags nearly agree, as votes do, full agreement is no sign of a copy
+_LEAST_BLOC = 5  # where so many flags nearly agree, as votes do, full agreement is no copy
 
 
 def find_copies(sample: RowSample, columns: np.ndarray) -> Remarks:
-    """A copy never falls while its source rises, or never rises. Each column is tried against
-    the one other column that follows it most closely."""
+    """A copy is a monotonic function of its source. Each of the `columns` is tried against the one
+    other that follows it most closely, and again among those that are left."""
     found: Remarks = {}
-    while len(columns) > 1:
-        n_found = len(found)
-        for a, b in cancellable(_likely_pairs(sample, columns)):
-            if a not in found and b not in found:
-                found |= _judged(sample, a, b, len(columns))
-        if len(found) == n_found:
-            break
-        columns = np.setdiff1d(columns, list(found))
-    return found
+    for a, b in cancellable(_likely_pairs(sample, columns) if len(columns) > 1 else ()):
+        if a not in found and b not in found:
+            found |= _as_copy(sample, a, b, len(columns))
+    return found | find_copies(sample, np.setdiff1d(columns, list(found))) if found else {}
 
 
 def _likely_pairs(sample: RowSample, columns: np.ndarray) -> list[tuple[int, int]]:
+    """Each column and its partner by Spearman's correlation, if the two are nearly monotonic."""
     values = sample.values[:_SCREENED_ROWS, columns]
     ranks = mean_ranks(values)
     centred = unit_columns(ranks).astype(np.float32)
     partners = np.empty(len(columns), dtype=np.intp)
-    in_chorus = sample.n_distinct[columns] <= 3
+    in_bloc = sample.whole.n_distinct[columns] <= 3
     for part in cancellable(blocks(len(columns), BLOCK_CELLS // len(columns))):
-        closeness = np.abs(centred[:, part].T @ centred)
-        closeness[range(len(closeness)), range(part.start, part.stop)] = -1
-        partners[part] = closeness.argmax(axis=1)
-        if in_chorus[part].any():
-            in_chorus[part] &= (closeness > 0.9).sum(axis=1) >= _CHORUS
-    theirs = ranks[:, partners] * np.sign((centred * centred[:, partners]).sum(axis=0))
+        rho = np.abs(centred[:, part].T @ centred)
+        rho[range(len(rho)), range(part.start, part.stop)] = -1
+        partners[part] = rho.argmax(axis=1)
+        if in_bloc[part].any():
+            in_bloc[part] &= (rho > 0.9).sum(axis=1) >= _LEAST_BLOC
+    partner_ranks = ranks[:, partners] * np.sign((centred * centred[:, partners]).sum(axis=0))
     # Categories have no order: they take that of the column which they explain best.
-    for i in cancellable(np.flatnonzero(sample.is_word(columns))):
+    for i in cancellable(np.flatnonzero(sample.is_nominal[columns])):
         levels = values[:, i, None] == np.unique(values[~np.isnan(values[:, i]), i])[:_MOST_LEVELS]
         sums = levels.T.astype(np.float32) @ centred
         explained = (sums**2 / levels.sum(axis=0)[:, None]).sum(axis=0)
         partners[i] = np.where(np.arange(len(columns)) == i, -1, explained).argmax()
-        theirs[:, i] = ranks[:, partners[i]]
-        values[:, i] = _in_order_of(values[:, i], theirs[:, i])
-    is_likely = (_share_of_falls(values, theirs) <= 2 * _MOST_TYPOS) & ~in_chorus
-    is_likely &= ~in_chorus[partners]
+        partner_ranks[:, i] = ranks[:, partners[i]]
+        values[:, i] = _target_encoded(values[:, i], partner_ranks[:, i])
+    is_likely = (_inversion_rate(values, partner_ranks) <= 2 * _MOST_TYPOS) & ~in_bloc
+    is_likely &= ~in_bloc[partners]
     pairs = np.sort([columns, columns[partners]], axis=0).T[is_likely]
     return sorted({(int(a), int(b)) for a, b in pairs})
 
 
-def _in_order_of(codes: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """Each category as its rows' mean of the other column."""
+def _target_encoded(codes: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Each category (n,) as its rows' mean of the `other` column (n,)."""
     known = ~np.isnan(codes + other)
     inverse = np.unique(codes[known], return_inverse=True)[1]
     ordered = np.full(len(codes), np.nan)
@@ -68,8 +64,9 @@ def _in_order_of(codes: np.ndarray, other: np.ndarray) -> np.ndarray:
     return ordered
 
 
-def _share_of_falls(xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
-    """For each pair of columns, how often the coarser one falls along the finer one."""
+def _inversion_rate(xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
+    """For each pair of columns in `xs` and `ys` (n, d), how often the coarser one falls along the
+    finer one."""
     is_gap = np.isnan(xs) | np.isnan(ys)
     xs, ys = (np.where(is_gap, np.nan, part).T for part in (xs, ys))
     falls = []
@@ -79,23 +76,29 @@ def _share_of_falls(xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
     return np.maximum(*falls) / np.maximum((~is_gap).sum(axis=0), 1)
 
 
-def _judged(sample: RowSample, a: int, b: int, n_columns: int) -> Remarks:
+def _as_copy(sample: RowSample, a: int, b: int, n_columns: int) -> Remarks:
+    """A remark on whichever of two columns is a copy of the other, if one is.
+
+    The odds against chance are the number of ways to deal the copy's values to the rows.
+    """
     known = ~np.isnan(sample.values[:, [a, b]]).any(axis=1)
     levels = {j: np.unique(sample.values[known, j], return_inverse=True)[1] for j in (a, b)}
     n_levels = {j: levels[j].max(initial=-1) + 1 for j in levels}
     # Of two that say the same, the fuller one stays, or else the first.
     is_same = min(n_levels.values()) >= 0.9 * max(n_levels.values())
-    source, copy = sorted((a, b), key=lambda j: -(sample.counts[j] if is_same else n_levels[j]))
+    source, copy = sorted(
+        (a, b), key=lambda j: -(sample.whole.counts[j] if is_same else n_levels[j])
+    )
     x, y = levels[source], levels[copy]
-    if min(n_levels.values()) < 2 or (sample.is_word(source) and not is_same):
+    if min(n_levels.values()) < 2 or (sample.is_nominal[source] and not is_same):
         return {}
     sizes = np.bincount(y)
-    evidence = gammaln(len(y) + 1) - gammaln(sizes + 1).sum()
-    if sample.is_word(copy):
-        evidence -= gammaln(len(sizes) + 1)
-        y = _in_order_of(y * 1.0, x * 1.0)
-    elif sample.is_word(source):
-        x = _in_order_of(x * 1.0, y * 1.0)
+    log_odds = gammaln(len(y) + 1) - gammaln(sizes + 1).sum()
+    if sample.is_nominal[copy]:
+        log_odds -= gammaln(len(sizes) + 1)
+        y = _target_encoded(y * 1.0, x * 1.0)
+    elif sample.is_nominal[source]:
+        x = _target_encoded(x * 1.0, y * 1.0)
     elif np.corrcoef(x, y)[0, 1] < 0:
         y = -y
     order = np.lexsort((y, x))
@@ -103,19 +106,20 @@ def _judged(sample: RowSample, a: int, b: int, n_columns: int) -> Remarks:
     # Rounding may put one value of a fine source on both sides of a border; not of a coarse one.
     allowed = _MOST_TYPOS * len(y) * (len(sizes) > _MOST_LEVELS)
     n_split = ((along > 0) & is_tied).sum() * (n_levels[source] < 3 * len(sizes))
-    if (along < 0).sum() + n_split > allowed or evidence < _LEAST_EVIDENCE + 2 * np.log(n_columns):
+    if (along < 0).sum() + n_split > allowed or log_odds < _LEAST_LOG_ODDS + 2 * np.log(n_columns):
         return {}
-    if is_same:
-        words = "says the same as"
-    elif _marks_groups(sample.values[known, source][order], np.flatnonzero(along > 0)):
+    ascending = sample.values[known, source][order]
+    if not is_same and _marks_groups(ascending, np.flatnonzero(along > 0)):
         return {}
-    else:
-        words = "cut from"
+    words = "says the same as" if is_same else "cut from"
     return {copy: Remark("derived", f"{words} {sample.names[source]}")}
 
 
 def _marks_groups(ascending: np.ndarray, last_below: np.ndarray) -> bool:
-    """Whether every border between the bands lies in a valley, as one between real groups does."""
+    """Whether every border between the bands lies in a valley, as one between real groups does.
+
+    `last_below` holds the last place before each border, in the source's `ascending` values (n,).
+    """
     if len(last_below) > _MOST_LEVELS:
         return False
     valleys = [

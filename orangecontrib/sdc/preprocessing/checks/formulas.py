@@ -5,11 +5,11 @@ go together. In logarithms a product is a sum, so one search finds both.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ...utils.numbers import unit_columns
+from ...utils.numbers import unit_columns, z_scores
 from ...utils.parallel import BLOCK_CELLS, blocks
 from ...utils.progress import cancellable
 from ...utils.wording import listed
@@ -21,17 +21,19 @@ _SCREENED_ROWS = 200
 _PURSUED_TERMS = 5
 _MOST_FACTORS = 4
 _MOST_FAILURES = 20
-_WORTH_TRYING = 0.2  # misfits, as shares of a column's deviation
+_WORTH_TRYING = 0.2  # this and the next are misfits
 _MOST_MISFIT = 0.07
 _LEAST_ROUNDING = 1e-5
 _MOST_TYPOS = 0.02
+_LEAST_T = 4  # standard errors, for a term to stay
+_MOST_CHI_SQUARE = 1.5
 
 
-@dataclass(frozen=True)
-class _Formula:
-    """The `columns`, or their logarithms, add up to a constant with these `weights`.
+class _Formula(NamedTuple):
+    """The `columns` (m,), or their logarithms, add up to a constant with these `weights` (m,).
 
-    `values` holds the rows that have them all.
+    `values` (n, m) holds the rows that have them all. The `misfit` is the residuals' deviation, as
+    a share of the largest term's.
     """
 
     columns: np.ndarray
@@ -42,38 +44,40 @@ class _Formula:
 
 
 def find_formulas(sample: RowSample, columns: np.ndarray) -> Remarks:
-    columns = columns[~sample.is_categorical[columns] & (sample.n_distinct[columns] > 2)]
+    """A remark on the result of each formula that holds among the `columns`."""
+    columns = columns[~sample.is_categorical[columns] & (sample.whole.n_distinct[columns] > 2)]
+    if len(columns) < 2:
+        return {}
+    formulas = [*_formulas(sample, columns, False), *_formulas(sample, columns, True)]
     found: Remarks = {}
-    while len(columns) > 1:
-        n_found, seen = len(found), set()
-        formulas = [*_formulas(sample, columns, False), *_formulas(sample, columns, True)]
-        for formula in sorted(formulas, key=lambda formula: formula.misfit):
-            members = frozenset(formula.columns.tolist())
-            if members not in seen and members.isdisjoint(found):
-                found |= _result_of(formula, sample)
-                seen.add(members)
-        # Another round finds the formulas that shared a column with one of these.
-        if len(found) in (n_found, n_found + len({frozenset(f.columns) for f in formulas})):
-            break
-        columns = np.setdiff1d(columns, list(found))
+    seen = set()
+    for formula in sorted(formulas, key=lambda formula: formula.misfit):
+        members = frozenset(formula.columns.tolist())
+        if members not in seen and members.isdisjoint(found):
+            found |= _result_of(formula, sample)
+        seen.add(members)
+    # Another search finds the formulas that shared a column with one of these.
+    if 0 < len(found) < len(seen):
+        found |= find_formulas(sample, np.setdiff1d(columns, list(found)))
     return found
 
 
 def _formulas(sample: RowSample, columns: np.ndarray, is_product: bool) -> Iterator[_Formula]:
+    """The sums, or else the products, that hold. Rounding adds uniform noise of one step's width."""
     values = sample.values[:, columns]
-    noise = np.broadcast_to(sample.steps[columns] / np.sqrt(12), values.shape)
+    noise = np.broadcast_to(sample.whole.least_step[columns] / np.sqrt(12), values.shape)
     if is_product:
         sizes = np.where(values == 0, np.nan, np.abs(values))
         values, noise = np.log(sizes), np.minimum(noise, sizes) / sizes
     known = ~np.isnan(values)
-    scores = unit_columns(values) * np.sqrt(known.sum(axis=0))
-    spreads = np.ptp(np.where(known, values, np.nanmin(values, 0, initial=1e300)), axis=0)
-    deviations = np.maximum(spreads, 1e-300) / np.maximum(np.ptp(scores, axis=0), 1e-300)
+    scores = z_scores(values)
+    ranges = np.ptp(np.where(known, values, np.nanmin(values, 0, initial=1e300)), axis=0)
+    deviations = np.maximum(ranges, 1e-300) / np.maximum(np.ptp(scores, axis=0), 1e-300)
     is_complete = known.all(axis=1)
     if is_complete.sum() >= 2 * len(columns) + _SPARE_ROWS:
-        proposals = _by_elimination(scores[is_complete])
+        proposals = _by_qr(scores[is_complete])
     else:
-        proposals = _by_pursuit(scores[:_SCREENED_ROWS], known[:_SCREENED_ROWS])
+        proposals = _by_matching_pursuit(scores[:_SCREENED_ROWS], known[:_SCREENED_ROWS])
     n_failures = 0
     for terms in cancellable(proposals):
         rounding = np.hypot(noise[:, terms] / deviations[terms], _LEAST_ROUNDING)
@@ -88,8 +92,9 @@ def _formulas(sample: RowSample, columns: np.ndarray, is_product: bool) -> Itera
             yield _Formula(columns[terms], weights / deviations[terms], is_product, misfit, own)
 
 
-def _by_elimination(scores: np.ndarray) -> Iterator[np.ndarray]:
-    """Each column that the ones before it nearly give, followed by those."""
+def _by_qr(scores: np.ndarray) -> Iterator[np.ndarray]:
+    """Each column of `scores` (n, d) that the ones before it nearly give, followed by those. The
+    diagonal of a QR decomposition holds the residuals' lengths."""
     scores = unit_columns(scores)
     misfits = np.abs(np.diagonal(np.linalg.qr(scores, mode="r")))
     for j in np.argsort(misfits, kind="stable")[: (misfits < _WORTH_TRYING).sum()]:
@@ -97,17 +102,17 @@ def _by_elimination(scores: np.ndarray) -> Iterator[np.ndarray]:
         yield np.append(j, before)
 
 
-def _by_pursuit(scores: np.ndarray, known: np.ndarray) -> Iterator[np.ndarray]:
-    """With too few complete rows: for each column, keep adding the one that explains the most of
-    what is left, on the rows that have them all (orthogonal matching pursuit)."""
+def _by_matching_pursuit(scores: np.ndarray, known: np.ndarray) -> Iterator[np.ndarray]:
+    """The same with too few complete rows, by orthogonal matching pursuit: for each column, keep
+    adding the one that explains most of the residual, on the rows that have them all."""
     by_column, is_known = scores.T.astype(np.float32), known.T
     d = len(by_column)
-    terms, left = np.arange(d)[:, None], by_column
+    terms, residuals = np.arange(d)[:, None], by_column
     least, best = np.full(d, _WORTH_TRYING), [terms[0]] * d
     for _ in range(min(_PURSUED_TERMS, d - 1)):
         chosen = np.empty(d, dtype=np.intp)
         for part in cancellable(blocks(d, BLOCK_CELLS // d)):
-            gains = np.abs(left[part] @ by_column.T)
+            gains = np.abs(residuals[part] @ by_column.T)
             np.put_along_axis(gains, terms[part], -1, axis=1)
             chosen[part] = gains.argmax(axis=1)
         terms = np.column_stack([terms, chosen])
@@ -118,8 +123,10 @@ def _by_pursuit(scores: np.ndarray, known: np.ndarray) -> Iterator[np.ndarray]:
         products = (parts @ parts.transpose(0, 2, 1)).astype(float)
         ridge = 1e-4 * np.eye(terms.shape[1] - 1)
         weights = np.linalg.solve(products[:, 1:, 1:] + ridge, products[:, 1:, :1])
-        left = parts[:, 0] - (weights.transpose(0, 2, 1).astype(np.float32) @ parts[:, 1:])[:, 0]
-        misfits = np.sqrt((left**2).sum(axis=1) / (products[:, 0, 0] + 1e-9))
+        residuals = (
+            parts[:, 0] - (weights.transpose(0, 2, 1).astype(np.float32) @ parts[:, 1:])[:, 0]
+        )
+        misfits = np.sqrt((residuals**2).sum(axis=1) / (products[:, 0, 0] + 1e-9))
         is_better = (misfits < least / 2) & (n_rows.ravel() >= terms.shape[1] + _SPARE_ROWS)
         for j in np.flatnonzero(is_better | ((misfits < least) & (least == _WORTH_TRYING))):
             least[j], best[j] = misfits[j], terms[j]
@@ -129,39 +136,61 @@ def _by_pursuit(scores: np.ndarray, known: np.ndarray) -> Iterator[np.ndarray]:
 def _verified(
     scores: np.ndarray, rounding: np.ndarray, known: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, float] | None:
-    """The terms that matter to the first column, their weights, and the misfit."""
+    """Regress the first column on the others, with backward elimination. All three arrays are
+    (n, m), and `rounding` holds the deviation of each cell's rounding error.
+
+    Gives the places of the terms that stay, their weights and the misfit; or None if the residuals
+    are larger than rounding makes them.
+    """
     kept = np.arange(scores.shape[1])
     while len(kept) > 1:
         rows = known[:, kept].all(axis=1)
-        X, noise = scores[rows][:, kept], rounding[rows][:, kept]
-        trust = np.ones(len(X))
-        if len(X) < len(kept) + _SPARE_ROWS:
+        X = scores[rows][:, kept]
+        if not (fit := _trimmed_least_squares(X, rounding[rows][:, kept])):
             return None
-        for _ in range(2):
-            centred = X - trust**2 @ X / (trust @ trust)
-            products = (centred.T * trust**2) @ centred
-            if not (np.diagonal(products) > 1e-12 * (trust @ trust)).all():
-                return None  # these rows agree in a column, and so cannot tell what it adds
-            inverse = np.linalg.inv(
-                products[1:, 1:] + 1e-13 * products.trace() * np.eye(len(kept) - 1)
-            )
-            weights = np.append(1, -inverse @ products[1:, 0])
-            errors, allowed = centred @ weights, np.sqrt(noise**2 @ weights**2)
-            used, surprises = trust, np.abs(errors) / allowed
-            is_sound = surprises <= np.sort(surprises)[-1 - int(_MOST_TYPOS * len(X))]
-            trust = is_sound * allowed.min() / allowed
-        doubts = np.sqrt(np.diagonal(inverse) * np.mean((errors * used) ** 2))
-        matters = np.append(True, np.abs(weights[1:]) > np.maximum(4 * doubts, _LEAST_ROUNDING))
-        if matters.all():
-            misfit = float(
-                np.sqrt(np.mean(errors[is_sound] ** 2)) / (X[is_sound, 0].std() + 1e-300)
-            )
-            misfit /= np.abs(weights).max()
-            is_exact = np.mean(surprises[is_sound] ** 2) <= 1.5 and misfit <= _MOST_MISFIT
-            is_varied = len(np.unique(X[is_sound] @ np.sqrt(kept + 2))) >= len(kept) + _SPARE_ROWS
+        weights, standard_errors, is_inlier, residuals, chi_square = fit
+        least = np.maximum(_LEAST_T * standard_errors, _LEAST_ROUNDING)
+        is_significant = np.append(True, np.abs(weights[1:]) > least)
+        if is_significant.all():
+            X, error = X[is_inlier], np.sqrt(np.mean(residuals[is_inlier] ** 2))
+            misfit = float(error / (X[:, 0].std() + 1e-300) / np.abs(weights).max())
+            is_exact = chi_square <= _MOST_CHI_SQUARE and misfit <= _MOST_MISFIT
+            is_varied = len(np.unique(X @ np.sqrt(kept + 2))) >= len(kept) + _SPARE_ROWS
             return (kept, weights, misfit) if is_exact and is_varied else None
-        kept = kept[matters]
+        kept = kept[is_significant]
     return None
+
+
+def _trimmed_least_squares(X: np.ndarray, noise: np.ndarray) -> tuple | None:
+    """Regress the first column of `X` (n, m) on the others. Then do so again without the worst
+    rows, which may be typos, and with the others weighted by their `noise` (n, m).
+
+    Returns
+    -------
+    weights : ndarray of shape (m,)
+        The first is 1, and `X @ weights` is nearly constant.
+    standard_errors : ndarray of shape (m - 1,)
+    is_inlier, residuals : ndarray of shape (n,)
+    chi_square : float
+        Per inlier: about 1 if the noise is all that is left.
+    """
+    n, m = X.shape
+    if n < m + _SPARE_ROWS:
+        return None
+    scales = np.ones(n)  # the roots of the rows' weights
+    for _ in range(2):
+        centred = X - scales**2 @ X / (scales @ scales)
+        gram = (centred.T * scales**2) @ centred
+        if not (np.diagonal(gram) > 1e-12 * (scales @ scales)).all():
+            return None  # these rows agree in a column, and so cannot tell what it adds
+        inverse = np.linalg.inv(gram[1:, 1:] + 1e-13 * gram.trace() * np.eye(m - 1))
+        weights = np.append(1, -inverse @ gram[1:, 0])
+        residuals, expected = centred @ weights, np.sqrt(noise**2 @ weights**2)
+        standard_errors = np.sqrt(np.diagonal(inverse) * np.mean((residuals * scales) ** 2))
+        z = np.abs(residuals) / expected
+        is_inlier = z <= np.sort(z)[-1 - int(_MOST_TYPOS * n)]
+        scales = is_inlier * expected.min() / expected
+    return weights, standard_errors, is_inlier, residuals, np.mean(z[is_inlier] ** 2)
 
 
 def _result_of(formula: _Formula, sample: RowSample) -> Remarks:
@@ -172,7 +201,7 @@ def _result_of(formula: _Formula, sample: RowSample) -> Remarks:
     # A total of two amounts cannot have a negative part: that part is their difference.
     is_difference = len(columns) == 3 and is_signed.sum() == 1 and not is_signed[is_alone].any()
     if len(columns) == 2:
-        result, words = np.lexsort((-columns, sample.counts[columns]))[0], "says the same as"
+        result, words = np.lexsort((-columns, sample.whole.counts[columns]))[0], "says the same as"
     elif formula.is_product:
         halves = 2 * weights[:, None] / weights
         is_plain = (np.abs(halves - halves.round()) < 0.06) & (np.abs(halves) > 0.5)
@@ -209,11 +238,9 @@ def _by_digits(formula: _Formula, could_be: np.ndarray) -> int:
     steps = np.array([_last_digit(column) for column in values.T])
     is_right = could_be & (np.quantile(errors / np.maximum(steps, 1e-9 * sizes), 0.9, axis=0) < 0.6)
     coarseness = np.abs(weights) * steps / (np.median(sizes, axis=0) if formula.is_product else 1)
-    if (
-        not is_right[formula.columns.argmax()]
-        and (is_right & (coarseness < coarseness.max())).any()
-    ):
-        could_be = is_right & (coarseness < coarseness.max())
+    is_likely = is_right & (coarseness < coarseness.max())
+    if is_likely.any() and not is_right[formula.columns.argmax()]:
+        could_be = is_likely
     return int(np.where(could_be, formula.columns, -1).argmax())
 
 

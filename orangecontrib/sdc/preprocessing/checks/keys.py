@@ -7,7 +7,6 @@ import numpy as np
 from ...utils.numbers import mean_ranks, unit_columns
 from ...utils.progress import cancellable
 from ..remarks import Remark, Remarks
-from ..sorted_columns import SortedColumns
 from .row_sample import RowSample
 
 _KEY_NAME = re.compile(
@@ -16,36 +15,36 @@ _KEY_NAME = re.compile(
 )
 _RANK_NAME = re.compile(r"(?i:rank|(^|[^a-z])(rang|place|placing|position|standing)($|[^a-z]))")
 _AN_ID = "looks like an ID"
-_LEAST_EVIDENCE = 7.0  # against chance, as a natural logarithm
+_LEAST_LOG_ODDS = 7.0  # against chance
 _WIDEST_STEP = 3.0
 _SAME_ORDER = 0.995  # rank correlation
 _LONGEST_CYCLE = 366
-_MOST_UNEVEN = 0.1  # of what chance would give
+_MOST_DISPERSION = 0.1  # of what chance would give
 
 
-def find_keys(ascending: SortedColumns, sample: RowSample, columns: np.ndarray) -> Remarks:
+def find_keys(sample: RowSample, columns: np.ndarray) -> Remarks:
     """Measurements that crowd a range of whole steps repeat unevenly. Keys crowd it and do not."""
-    n_distinct, step = ascending.n_distinct, ascending.least_step
-    low, middle, high = ascending.at([0.2, 0.5, 0.8]) / 2
+    n_distinct, step = sample.whole.n_distinct, sample.whole.least_step
+    low, middle, high = sample.whole.at([0.2, 0.5, 0.8]) / 2
     # IDs may come in several ranges, so it is enough that one stretch is crowded.
     is_crowded = np.minimum(middle - low, high - middle) <= _WIDEST_STEP * n_distinct * step
     found = {}
-    for j in cancellable(columns[n_distinct[columns] >= _LEAST_EVIDENCE]):
+    for j in cancellable(columns[n_distinct[columns] >= _LEAST_LOG_ODDS]):
         is_named = bool(_KEY_NAME.search(sample.names[j]))
         if sample.is_categorical[j]:
-            is_key = n_distinct[j] > max(0.9 * ascending.counts[j], 2 * _LEAST_EVIDENCE)
+            is_key = n_distinct[j] > max(0.9 * sample.whole.counts[j], 2 * _LEAST_LOG_ODDS)
         else:
             could_be = is_named or is_crowded[j] or n_distinct[j] > 1000 or step[j] >= 1
-            is_key = could_be and _is_key(*ascending.tally(j), step[j], is_named)
+            is_key = could_be and _is_key(*sample.whole.tally(j), step[j], is_named)
         if is_key:
-            found[int(j)] = Remark("key", _in_words(j, ascending, sample, is_named))
+            found[int(j)] = Remark("key", _in_words(j, sample, is_named))
     return found
 
 
-def _in_words(j: int, ascending: SortedColumns, sample: RowSample, is_named: bool) -> str:
+def _in_words(j: int, sample: RowSample, is_named: bool) -> str:
     """Ranks and days of the month fill a range as evenly as IDs do, and hold no groups either."""
-    low, high = ascending[j][[0, -1]]
-    is_cycle = ascending.counts[j] > ascending.n_distinct[j] or high in range(28, 32)
+    low, high = sample.whole[j][[0, -1]]
+    is_cycle = sample.whole.counts[j] > sample.whole.n_distinct[j] or high in range(28, 32)
     if sample.is_categorical[j]:
         return _AN_ID
     if _RANK_NAME.search(sample.names[j]):
@@ -56,18 +55,22 @@ def _in_words(j: int, ascending: SortedColumns, sample: RowSample, is_named: boo
 
 
 def _ranked_by(j: int, sample: RowSample) -> str | None:
-    values = np.where(sample.is_categorical, np.nan, sample.values + 0 * sample.values[:, [j]])
-    own = unit_columns(mean_ranks(values[:, [j]] + 0 * values))
-    closeness = np.abs((own * unit_columns(mean_ranks(values))).sum(axis=0))
-    closeness[j] = 0
-    return sample.names[closeness.argmax()] if closeness.max() > _SAME_ORDER else None
+    """The column whose order column j repeats, by Spearman's correlation."""
+    rows = sample.values[~np.isnan(sample.values[:, j])]
+    values = np.where(sample.is_categorical, np.nan, rows)
+    own = np.where(np.isnan(values), np.nan, values[:, [j]])  # ranked anew beside each column
+    rho = np.abs((unit_columns(mean_ranks(own)) * unit_columns(mean_ranks(values))).sum(axis=0))
+    rho[j] = 0
+    return sample.names[rho.argmax()] if rho.max() > _SAME_ORDER else None
 
 
 def _is_key(values: np.ndarray, counts: np.ndarray, step: float, is_named: bool) -> bool:
-    unevenness = (np.diff(counts) ** 2).sum() / (counts[1:] + counts[:-1]).sum()
-    if is_named and unevenness < _MOST_UNEVEN and (values == values.round()).all():
+    """For the distinct `values` (m,) and their `counts` (m,). The dispersion of neighbouring counts
+    is 1 if they are Poisson, as a measurement's are, and 0 for a key."""
+    dispersion = (np.diff(counts) ** 2).sum() / (counts[1:] + counts[:-1]).sum()
+    if is_named and dispersion < _MOST_DISPERSION and (values == values.round()).all():
         return True
-    if unevenness > _MOST_UNEVEN or not step:
+    if dispersion > _MOST_DISPERSION or not step:
         return False
     with np.errstate(over="ignore", invalid="ignore"):
         steps = np.sort(np.diff(values) / step)[: int(0.8 * len(values))]
@@ -75,6 +78,6 @@ def _is_key(values: np.ndarray, counts: np.ndarray, step: float, is_named: bool)
             return False
     widest = _WIDEST_STEP if (values == values.round()).all() else 1.01
     share_tied = 1 / (2 * steps.mean())  # by chance, if these were measurements
-    if steps.mean() > widest or (counts.mean() < 2 and unevenness > _MOST_UNEVEN * share_tied):
+    if steps.mean() > widest or (counts.mean() < 2 and dispersion > _MOST_DISPERSION * share_tied):
         return False
-    return bool(len(values) * share_tied >= _LEAST_EVIDENCE / (1 + is_named))
+    return bool(len(values) * share_tied >= _LEAST_LOG_ODDS / (1 + is_named))

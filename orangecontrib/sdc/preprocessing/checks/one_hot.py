@@ -21,7 +21,7 @@ def find_one_hot_sets(sample: RowSample, columns: np.ndarray) -> list[OneHot]:
     Some of a question's tick boxes may exclude one another too, so a set that leaves rows out
     must have all the flags whose names begin as its own do.
     """
-    columns = columns[sample.n_distinct[columns] == 2]
+    columns = columns[sample.whole.n_distinct[columns] == 2]
     if len(columns) < 2:
         return []
     values = sample.values[:, columns]
@@ -29,24 +29,22 @@ def find_one_hot_sets(sample: RowSample, columns: np.ndarray) -> list[OneHot]:
     high, low = (end.reduce(values, axis=0) for end in (np.fmax, np.fmin))
     rarer = np.where(2 * (values == high).sum(axis=0) <= known.sum(axis=0), high, low)
     is_hot = values == rarer
-    together = is_hot.T.astype(np.float32) @ is_hot.astype(np.float32)
+    excludes = is_hot.T.astype(np.float32) @ is_hot.astype(np.float32) == 0
+    np.fill_diagonal(excludes, False)
     order = np.argsort(-is_hot.sum(axis=0), kind="stable")
     stems = np.array([re.split("[_=:.]", sample.names[j])[0] for j in columns])
     sets, is_free = [], np.ones(len(columns), dtype=bool)
     for first in cancellable(order):
-        members, could_join = [first], is_free & is_free[first] & (together[first] == 0)
-        while could_join.any() and len(members) < len(columns):
+        members, could_join = [first], is_free & is_free[first] & excludes[first]
+        while could_join.any():  # a greedy clique, the commonest flags first
             members.append(order[could_join[order].argmax()])
-            could_join &= together[members[-1]] == 0
-            could_join[members[-1]] = False
-        if not is_free[first] or len(members) < 2:
-            continue
-        hot, any_hot = rarer[members], is_hot[:, members].any(axis=1)
-        rows = known[:, members].all(axis=1)
+            could_join &= excludes[members[-1]]
         sizes = is_hot[:, members].sum(axis=0)
         expected = (sizes.sum() ** 2 - sizes @ sizes) / 2 / len(values)
         if expected < _LEAST_EXPECTED:
             continue
+        hot, any_hot = rarer[members], is_hot[:, members].any(axis=1)
+        rows = known[:, members].all(axis=1)
         # The flag of a category that most rows have is rare where any other is hot.
         is_rest = ((is_hot == any_hot[:, None]) | ~known)[rows].all(axis=0)
         if rest := [i for i in order[(is_rest & is_free)[order]] if i not in members][:1]:

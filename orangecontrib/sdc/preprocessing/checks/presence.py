@@ -1,4 +1,4 @@
-"""Gaps that say something: blanks that are answers, and gaps that fall into groups."""
+"""Informative missingness: blanks that are answers, and gaps that fall into groups."""
 
 from collections.abc import Sequence
 
@@ -14,8 +14,8 @@ from .row_sample import RowSample
 
 _LEAST_TICKS = 2  # and as many blanks
 _LEAST_SHARE = 0.05  # of the rows, on either side, for a column's gaps to mark a group
-_TOGETHER = 0.5  # the correlation between two columns' gaps
-_BY_CHANCE = 0.001
+_LEAST_CORRELATION = 0.5  # the correlation between two columns' gaps
+_ALPHA = 0.001
 _MOST_COMPARED = 500
 
 
@@ -27,13 +27,18 @@ def find_ticks(
     The remarks are on those that only repeat which rows another column has a value in, as the
     constants of one source do in a merged table. An empty row is no answer to any.
     """
-    ticks = is_on & ~varies & (sample.counts >= _LEAST_TICKS) & (sample.counts < len(values))
+    ticks = (
+        is_on
+        & ~varies
+        & (sample.whole.counts >= _LEAST_TICKS)
+        & (sample.whole.counts < len(values))
+    )
     if not ticks.any():
         return ticks, {}
-    ticks &= is_nonempty_row(values, is_on).sum() - sample.counts >= _LEAST_TICKS
-    echoes = _echoes(np.isnan(sample.values), is_on & varies, ticks, sample.names)
-    ticks[list(echoes)] = False
-    return ticks, echoes
+    ticks &= is_nonempty_row(values, is_on).sum() - sample.whole.counts >= _LEAST_TICKS
+    repeats = _repeated_patterns(np.isnan(sample.values), is_on & varies, ticks, sample.names)
+    ticks[list(repeats)] = False
+    return ticks, repeats
 
 
 def find_gap_patterns(
@@ -46,17 +51,19 @@ def find_gap_patterns(
     columns = np.flatnonzero(is_on & varies & (np.abs(shares - 0.5) <= 0.5 - _LEAST_SHARE))
     columns = columns[np.argsort(-shares[columns], kind="stable")[:_MOST_COMPARED]]
     patterned = np.zeros(len(varies), dtype=bool)
-    patterned[columns] = _go_together(
+    patterned[columns] = _are_correlated(
         is_gap[is_used][:, columns], [sample.names[j] for j in columns]
     )
-    is_evidence = patterned & use_gaps
+    is_informative = patterned & use_gaps
     if use_gaps and len(others := columns[~patterned[columns]]):
         stand_apart = association_test(sample)
-        is_evidence[others] = [stand_apart(is_gap[:, j] & is_used, j) for j in cancellable(others)]
-    return patterned, is_evidence
+        is_informative[others] = [
+            stand_apart(is_gap[:, j] & is_used, j) for j in cancellable(others)
+        ]
+    return patterned, is_informative
 
 
-def _echoes(
+def _repeated_patterns(
     is_gap: np.ndarray, others: np.ndarray, ticks: np.ndarray, names: Sequence[str]
 ) -> Remarks:
     firsts: dict[bytes, int] = {}
@@ -68,9 +75,9 @@ def _echoes(
     return found
 
 
-def _go_together(is_gap: np.ndarray, names: list[str]) -> np.ndarray:
-    """For each column, whether the same rows lack it and another. The choices of one question,
-    named as in "Transport: Bus", are one column."""
+def _are_correlated(is_gap: np.ndarray, names: list[str]) -> np.ndarray:
+    """For each column of `is_gap` (n, m), whether the same rows lack it and another. The choices
+    of one question, named as in "Transport: Bus", are one column."""
     n_rows, n_columns = is_gap.shape
     if n_columns < 2:
         return np.zeros(n_columns, dtype=bool)
@@ -78,8 +85,8 @@ def _go_together(is_gap: np.ndarray, names: list[str]) -> np.ndarray:
     questions = np.unique(
         [name.rpartition(": ")[0] or name for name in names], return_inverse=True
     )[1]
-    together = (gaps.T @ gaps) * (questions != questions[:, None])
-    by_chance = -ndtri(_BY_CHANCE / n_columns**2) / np.sqrt(n_rows)
+    phi = (gaps.T @ gaps) * (questions != questions[:, None])
+    critical = -ndtri(_ALPHA / n_columns**2) / np.sqrt(n_rows)
     # Rare gaps correlate highly when just a row or two share them.
-    is_shared = is_gap.T.astype(np.float32) @ is_gap >= np.log(n_columns**2 / _BY_CHANCE) / 2
-    return ((together > max(_TOGETHER, by_chance)) & is_shared).any(axis=1)
+    is_shared = is_gap.T.astype(np.float32) @ is_gap >= np.log(n_columns**2 / _ALPHA) / 2
+    return ((phi > max(_LEAST_CORRELATION, critical)) & is_shared).any(axis=1)
