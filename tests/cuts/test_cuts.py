@@ -47,9 +47,9 @@ def test_too_little_to_cut(values):
 
 def test_redundant_valleys_are_found_but_not_applied():
     X, _ = blobs()
-    scan_valleys = ValleyCuts(prepare(X), X)
-    assert [len(scan_valleys.scan(j).valleys) for j in range(4)] == [2] * 4
-    assert sum(map(len, scan_valleys.cuts.values())) == 2
+    valleys = ValleyCuts(prepare(X), X)
+    assert [len(valleys.scan(j).valleys) for j in range(4)] == [2] * 4
+    assert sum(map(len, valleys.cuts.values())) == 2
 
 
 def test_the_cuts_of_a_feature_switched_off_go_to_others():

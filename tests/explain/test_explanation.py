@@ -11,14 +11,14 @@ from orangecontrib.sdc.utils.thresholds import Thresholds
 from tests.samples import blobs, grid
 
 
-def specimens_of(X, labels, categorical=()):
+def sample_of(X, labels, categorical=()):
     return StratifiedSample.of(X, np.isin(range(X.shape[1]), categorical), labels, labels.max() + 1)
 
 
 def tree_of(X, labels, categorical=()):
     columns = np.arange(X.shape[1])
     return fit_tree(
-        X, labels, specimens_of(X, labels, categorical), columns, Thresholds.of({}, 0 * columns)
+        X, labels, sample_of(X, labels, categorical), columns, Thresholds.of({}, 0 * columns)
     )
 
 
@@ -30,25 +30,23 @@ def test_importance_runs_from_chance_to_no_overlap():
         [noise + 50 * labels, noise + labels, noise, agreeing, random.randint(200, size=3000)]
     )
     X[::5, 0] = np.nan
-    apart, overlapping, unrelated, category, many_values = specimens_of(
-        X, labels, [3, 4]
-    ).importance
+    apart, overlapping, unrelated, category, many_values = sample_of(X, labels, [3, 4]).importance
     assert apart == pytest.approx(1, abs=1e-3)
     assert 0.3 < overlapping < 0.6
     assert max(unrelated, many_values) < 0.015
     assert category == pytest.approx(association(crosstab(labels, agreeing).count) ** 2, abs=0.005)
 
 
-def test_specimens_stand_for_clusters_of_any_size():
+def test_a_sample_stands_for_clusters_of_any_size():
     labels = np.repeat([0, 1, -1], [200_000, 40, 10])
-    sample = specimens_of((labels * 1.0)[:, None], labels)
+    sample = sample_of((labels * 1.0)[:, None], labels)
     assert len(sample.X) < 31_000 and (sample.labels == 1).sum() == 40
     assert_allclose(Distribution.of(sample, 0).rows, [[200_000, 0], [0, 40]])
 
 
 def test_rounded_values_make_no_comb():
     X = np.random.RandomState(0).randint(20, 44, size=(20_000, 1)).astype(float)
-    shares = Distribution.of(specimens_of(X, np.zeros(len(X), int)), 0).shares(0)
+    shares = Distribution.of(sample_of(X, np.zeros(len(X), int)), 0).shares(0)
     assert shares.max() < 1.2 * shares.min()
 
 
@@ -102,3 +100,21 @@ def test_a_large_cluster_is_described_though_half_the_cells_are_gaps():
     finder = RuleFinder(X, np.array([False]), Thresholds.of({}, [0]), labels, labels >= 0)
     rule = finder.rule_for(0)
     assert (len(rule.conditions), rule.matched, rule.hits) == (1, 100, 100)
+
+
+def test_a_leaf_must_put_enough_rows_right():
+    X = np.arange(1000.0)[:, None]
+    for n_strays, n_leaves in ((5, 2), (40, 4)):
+        labels = (X[:, 0] >= 500).astype(int)
+        labels[200 : 200 + n_strays] = 1
+        assert sum(b.cluster is not None for b in tree_of(X, labels)) == n_leaves
+
+
+def test_a_tree_asks_at_a_cut_that_parts_the_same_rows():
+    labels = np.arange(100) // 50
+    X = np.column_stack([np.arange(100.0), -np.arange(100.0)])
+    for j, cut in ((0, 49.25), (1, -49.25)):
+        thresholds = Thresholds.of({j: [cut]}, [0, 0])
+        no, yes = fit_tree(X, labels, sample_of(X, labels), np.arange(2), thresholds)
+        assert (yes.question.column, yes.question.threshold) == (j, cut)
+        assert (no.cluster, yes.cluster) == (j, 1 - j)

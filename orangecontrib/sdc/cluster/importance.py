@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..utils.numbers import mean_ranks
-from ..utils.ordering import crossed, sample_of_each
+from ..utils.ordering import crossed, sample_of_each, sizes_of
 from ..utils.parallel import column_blocks
 from ..utils.progress import cancellable
 
@@ -15,18 +15,19 @@ _CELLS = 3_000_000
 _LEAST_EACH = 20
 
 
-def stratified_rows(labels: np.ndarray, n_columns: int) -> np.ndarray:
-    size = min(_ROWS, _CELLS // max(n_columns, 1))
-    count = int(np.count_nonzero(np.bincount(labels + 1)[1:]))
-    return sample_of_each(
-        labels, size if len(labels) <= size else max(size // max(count, 1), _LEAST_EACH)
-    )
-
-
 @dataclass(frozen=True, eq=False)
 class StratifiedSample:
-    """`X` has NaN for every gap. `sizes` are the whole clusters'. In the columns that
-    `by_presence` marks, having a value or not is evidence too."""
+    """Equally many rows of each of k clusters, as far as they have them.
+
+    Attributes
+    ----------
+    X, labels : ndarray of shape (m, d) and (m,)
+        The rows, by cluster, with NaN for every gap.
+    sizes : ndarray of shape (k,)
+        Of the whole clusters.
+    is_categorical, by_presence : ndarray of shape (d,)
+        The second marks the columns in which having a value or not is informative.
+    """
 
     X: np.ndarray
     is_categorical: np.ndarray
@@ -43,8 +44,10 @@ class StratifiedSample:
         k: int,
         by_presence: np.ndarray | bool = False,
     ) -> "StratifiedSample":
-        rows = stratified_rows(labels, X.shape[1])
-        sizes = np.bincount(labels[labels >= 0], minlength=k)
+        sizes = sizes_of(labels, k)
+        size = min(_ROWS, _CELLS // max(X.shape[1], 1))
+        each = max(size // max(int(np.count_nonzero(sizes)), 1), _LEAST_EACH)
+        rows = sample_of_each(labels, size if len(labels) <= size else each)
         by_presence = np.full(X.shape[1], by_presence)
         return cls(np.asfortranarray(X[rows]), is_categorical, labels[rows], sizes, by_presence)
 
@@ -58,26 +61,27 @@ class StratifiedSample:
         return self.sizes[self.labels] / np.bincount(self.labels)[self.labels]
 
     def tally(self, bins: np.ndarray, n_bins: int) -> np.ndarray:
-        """Estimated rows, clusters by bins. `bins` has one for each sampled row, or -1."""
+        """Estimated counts (k, n_bins) in the whole table, from `bins` (m,) with -1 for none."""
         k = len(self.sizes)
         each = self.sizes / np.maximum(np.bincount(self.labels, minlength=k), 1)
         return crossed(self.labels, bins, (k, n_bins)) * each[:, None]
 
     @cached_property
     def importance(self) -> np.ndarray:
-        """How well each column's known values tell the clusters apart: 0 is no better than
+        """How well each column's known values tell the clusters apart (d,): 0 is no better than
         chance, and 1 is without any overlap."""
         found = np.zeros(self.X.shape[1])
         for part in cancellable(column_blocks(self.X) if len(self.X) else ()):
-            found[part] = self._by_ranks(mean_ranks(self.X[:, part]))
+            found[part] = self._kruskal_wallis(mean_ranks(self.X[:, part]))
         for j in cancellable(np.flatnonzero(self.is_categorical)):
-            found[j] = self._by_categories(self.X[:, j])
+            found[j] = self._cramers_v(self.X[:, j])
         for j in cancellable(np.flatnonzero(self.by_presence)):
-            found[j] = max(found[j], self._by_categories(np.isnan(self.X[:, j]) * 1.0))
+            found[j] = max(found[j], self._cramers_v(np.isnan(self.X[:, j]) * 1.0))
         return found.clip(0, 1)
 
-    def _by_ranks(self, ranks: np.ndarray) -> np.ndarray:
-        """The ranks' variance between clusters, less chance, against the most that it could be."""
+    def _kruskal_wallis(self, ranks: np.ndarray) -> np.ndarray:
+        """Its effect size (d,) for `ranks` (m, d): their variance between clusters, less chance,
+        against the most that it could be."""
         known = ~np.isnan(ranks)
         offsets = np.where(known, ranks - 0.5, 0)
         starts = np.flatnonzero(np.diff(self.labels, prepend=-1))
@@ -90,7 +94,7 @@ class StratifiedSample:
             most > chance + 1e-9, (between - chance) / np.maximum(most - chance, 1e-9), 0
         )
 
-    def _by_categories(self, column: np.ndarray) -> float:
+    def _cramers_v(self, column: np.ndarray) -> float:
         """Cramér's V, squared, with Bergsma's correction for chance."""
         known = ~np.isnan(column)
         one, other = (

@@ -1,4 +1,4 @@
-"""The few columns that hold a grouping which the many do not share."""
+"""The few columns that hold a grouping which the others do not share."""
 
 from dataclasses import replace
 
@@ -16,32 +16,35 @@ from .search.selection import FEW_ROWS
 _TESTED_ROWS = 1_000
 _MOST_CODES = 10
 _OUTNUMBERED = 3
-_MOST_LONE = 6  # more are no bookkeeping, but columns too faint for the tests
+_MOST_FOUND = 6  # more are no bookkeeping, but columns too faint for the tests
 
 
 def other_groupings(table: PreparedTable) -> list[int]:
-    """Outside the largest family of columns, if that has groups: those that make groups of their
-    own, alone or as a far smaller family, and do not differ between those groups."""
-    family, has_valley, is_piled = table.relevance
-    sizes = np.bincount(family + 1, minlength=2)[family + 1]
-    n_many = (family == 0).sum()
-    if n_many < _OUTNUMBERED or len(table.independent) < FEW_ROWS:
+    """The columns that make groups of their own, and do not differ between the main groups.
+
+    The main groups are those of the largest component of dependent columns, if it has any. The
+    others stand alone or in a far smaller component.
+    """
+    component, has_valley, is_piled = table.relevance
+    sizes = np.bincount(component + 1, minlength=2)[component + 1]
+    n_main = (component == 0).sum()
+    if n_main < _OUTNUMBERED or len(table.independent) < FEW_ROWS:
         return []
     sample = table.encoded.take(table.sample(_TESTED_ROWS))
     # A code passes for a measurement, while a category that goes with nothing is drowned out.
     is_code = table.n_distinct[table.encoder.columns] <= _MOST_CODES
     is_code[sample.scores.shape[1] :] = False
     is_alone = has_valley | is_piled | is_code
-    is_lone = np.where(family < 0, is_alone, _OUTNUMBERED * sizes <= n_many)
-    if not is_lone.any():
+    is_other = np.where(component < 0, is_alone, _OUTNUMBERED * sizes <= n_main)
+    if not is_other.any():
         return []
-    many = sample.with_columns(family == 0)
-    groups, spreads = _rough_groups(many), replace(sample, scores=np.abs(sample.scores))
-    differs = np.maximum(separation(sample, groups), separation(spreads, groups)) > 1
-    is_lone &= ~differs & ~np.isin(family, family[differs & (family > 0)])
-    if not (0 < is_lone.sum() <= _MOST_LONE and beats_one_cloud(many, groups)):
+    main = sample.with_columns(component == 0)
+    groups, deviations = _rough_groups(main), replace(sample, scores=np.abs(sample.scores))
+    differs = np.maximum(separation(sample, groups), separation(deviations, groups)) > 1
+    is_other &= ~differs & ~np.isin(component, component[differs & (component > 0)])
+    if not (0 < is_other.sum() <= _MOST_FOUND and beats_one_cloud(main, groups)):
         return []
-    return table.encoder.spelled_out(table.encoder.columns[is_lone]).tolist()
+    return table.encoder.spelled_out(table.encoder.columns[is_other]).tolist()
 
 
 def _rough_groups(data: EncodedData) -> np.ndarray:

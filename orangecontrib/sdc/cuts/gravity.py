@@ -1,13 +1,13 @@
 """Gravity as we apply it to a table, so that its valleys deepen."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..paper.density import safe_magnitude
-from ..paper.gravity import MIN_COMPLETE_ROWS, Field
+from ..paper.gravity import MIN_COMPLETE_ROWS, GravityField
 from ..preprocessing.gaps import GapCodes, mask_gaps
 from ..preprocessing.scaling import Scaler
 from ..preprocessing.table import PreparedTable
@@ -37,7 +37,7 @@ class Gravity(Stored, kind="gravity"):
     columns: np.ndarray
     scaler: Scaler | None
     magnitude: float
-    field: Field | None
+    field: GravityField | None
 
     @classmethod
     def fit_move(
@@ -45,18 +45,17 @@ class Gravity(Stored, kind="gravity"):
     ) -> tuple["Gravity", Moved]:
         """Learn the field from the table, and move the table in it."""
         columns = table.numeric[table.order]
-        gravity = cls(
-            table.gap_codes, columns, table.scaler.take(columns) if scale else None, 1.0, None
-        )
-        complete = gravity._complete(table.values)
+        scaler = table.scaler.take(columns) if scale else None
+        complete = _is_complete(table.values, columns)
         if complete.sum() < MIN_COMPLETE_ROWS:
-            return gravity, _unmoved(table.given, complete)
+            gravity = cls(table.gap_codes, columns, scaler, 1.0, None)
+            return gravity, gravity.move(table.given)
         points = (
             table.scores[complete][:, table.order] if scale else table.values[complete][:, columns]
         )
         magnitude = 1.0 if scale else safe_magnitude(points)
-        field, inverse = Field.fit(points / magnitude, False, progress)
-        gravity = replace(gravity, magnitude=magnitude, field=field)
+        field, inverse = GravityField.fit(points / magnitude, as_published=False, progress=progress)
+        gravity = cls(table.gap_codes, columns, scaler, magnitude, field)
         moves, is_low = field.moves[inverse], field.is_low[inverse]
         return gravity, gravity._moved(table.given, complete, moves, is_low)
 
@@ -69,14 +68,14 @@ class Gravity(Stored, kind="gravity"):
         return bool(self.field and self.field.estimated)
 
     def move(self, X: np.ndarray) -> Moved:
-        """Move any rows in the learned field. They do not pull one another."""
+        """Move any rows (n, d) in the learned field. They do not pull one another."""
         values = mask_gaps(X, self.gap_codes)
-        complete = self._complete(values)
+        complete = _is_complete(values, self.columns)
         if self.field is None or not complete.any():
-            return _unmoved(X, complete)
+            return Moved(X.copy(), complete, np.zeros(len(X), dtype=bool))
         values = values[complete][:, self.columns]
         points = self.scaler.transform(values) if self.scaler else values / self.magnitude
-        return self._moved(X, complete, *self.field.act_on(points))
+        return self._moved(X, complete, *self.field.moves_of(points))
 
     def units(self) -> dict[int, float]:
         """The columns that the field spans, with its unit in each."""
@@ -93,23 +92,18 @@ class Gravity(Stored, kind="gravity"):
     def _places(self) -> dict[int, int]:
         return {j: place for place, j in enumerate(self.columns.tolist())}
 
-    def _complete(self, values: np.ndarray) -> np.ndarray:
-        return ~np.isnan(values)[:, self.columns].any(axis=1) & (len(self.columns) > 0)
-
     def _moved(
         self, X: np.ndarray, complete: np.ndarray, moves: np.ndarray, low: np.ndarray
     ) -> Moved:
         moved, is_low = X.copy(order="F"), complete.copy()
         is_low[complete] = low
         for (j, unit), move in zip(self.units().items(), cancellable(moves.T), strict=True):
-            before = X[complete, j]
+            before, scale = X[complete, j], self.log_transform(j)
             with np.errstate(over="ignore"):
-                after = self.log_transform(j).inverse(
-                    self.log_transform(j).transform(before) + move * unit
-                )
+                after = scale.inverse(scale.transform(before) + move * unit)
             moved[complete, j] = np.where(np.isfinite(after) & (move != 0), after, before)
         return Moved(moved, complete, is_low)
 
 
-def _unmoved(X: np.ndarray, complete: np.ndarray) -> Moved:
-    return Moved(X.copy(), complete, np.zeros(len(X), dtype=bool))
+def _is_complete(values: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    return ~np.isnan(values)[:, columns].any(axis=1) & (len(columns) > 0)

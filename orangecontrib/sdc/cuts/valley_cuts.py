@@ -9,7 +9,7 @@ from ..paper.fusion import CutsByColumn, partition
 from ..paper.valleys import ValleyScan, least_strength_among, may_have_valley, scan_valleys
 from ..preprocessing.gaps import is_nonempty_row
 from ..preprocessing.table import PreparedTable
-from ..utils.ordering import independent_rows, seeded_sample
+from ..utils.ordering import crossed, dense, independent_rows, seeded_sample
 from ..utils.progress import Progress, silent
 
 _SCANNED_ROWS = 200_000
@@ -111,18 +111,17 @@ class AppliedCuts(NamedTuple):
 
 
 def _divided(cells: np.ndarray, sides: np.ndarray) -> np.ndarray:
-    """Split each cell by side; a row with no side stays with the larger part."""
-    counts = np.bincount(3 * cells + sides + 1, minlength=3 * (cells.max() + 1)).reshape(-1, 3)
-    parts = 2 * cells + np.where(sides >= 0, sides, counts[:, 1:].argmax(axis=1)[cells])
-    return (np.cumsum(np.bincount(parts) > 0) - 1)[parts]
+    """Split the `cells` (n,) by `sides` (n,); a row with -1 stays with the larger part."""
+    larger = crossed(cells, sides, (cells.max() + 1, 2)).argmax(axis=1)
+    return dense(2 * cells + np.where(sides >= 0, sides, larger[cells]))
 
 
 def _remaining_entropy(cells: np.ndarray, above: np.ndarray) -> float:
-    """The entropy of a row's side given its cell, as a share of that without."""
+    """H(side | cell) / H(side), for `cells` and marks `above` (n,): 1 less the homogeneity."""
 
     def entropy(counts: np.ndarray) -> float:
         totals = counts.sum(axis=-1)
         return float(np.sum(xlogy(totals, totals)) - xlogy(counts, counts).sum())
 
-    counts = np.bincount(2 * cells + above, minlength=2 * cells.max(initial=0) + 2).reshape(-1, 2)
+    counts = crossed(cells, above, (cells.max(initial=0) + 1, 2))
     return entropy(counts) / max(entropy(counts.sum(axis=0)), 1e-12)

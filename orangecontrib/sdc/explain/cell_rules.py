@@ -9,8 +9,11 @@ from .rules import Condition, Rule
 
 
 def cell_rules(groups: np.ndarray, labels: np.ndarray, count: int) -> Iterator[Rule]:
-    """A condition's column is a partition, and its values are groups of that, with -1 for a gap.
-    Whatever this table's rows do not need is left out."""
+    """A rule for each of `count` clusters, from the partitions' `groups` (n, m) and `labels` (n,).
+
+    A condition's column is a partition, and its values are groups of that, with -1 for a gap.
+    Whatever this table's rows do not need is left out.
+    """
     both = np.column_stack([groups, labels])[labels >= 0]
     first, _, sizes = distinct_rows(both)
     groups, labels = both[first, :-1], both[first, -1]
@@ -19,6 +22,7 @@ def cell_rules(groups: np.ndarray, labels: np.ndarray, count: int) -> Iterator[R
 
 
 def _rule(groups: np.ndarray, members: np.ndarray, sizes: np.ndarray) -> Rule:
+    """By backward elimination, on distinct rows (n, m) that stand for `sizes` (n,) rows each."""
     allowed = {m: np.unique(column) for m, column in enumerate(groups[members].T)}
     holds = np.array([np.isin(groups[:, m], values) for m, values in allowed.items()])
     for m in reversed(range(len(holds))):

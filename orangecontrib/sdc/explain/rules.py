@@ -26,6 +26,7 @@ class Condition:
     values: tuple[int, ...] = ()
 
     def holds(self, X: np.ndarray) -> np.ndarray:
+        """Marks (n,) on the rows of `X` (n, d)."""
         column = X[:, self.column]
         if self.values:
             return np.isin(column, self.values)
@@ -45,9 +46,17 @@ class Rule:
 
 
 class RuleFinder:
-    """Greedily adds the condition that most raises the F1 score, and adjusts the others to it.
+    """Greedy rule induction: adds the condition that most raises the F1 score, and adjusts the
+    others to it by coordinate ascent.
 
-    Conditions are chosen on the rows whose label `is_sure`, and counted on all.
+    Parameters
+    ----------
+    X : ndarray of shape (n, d)
+    is_categorical : ndarray of shape (d,)
+    thresholds : Thresholds
+        Bounds prefer the known ones, and become known.
+    labels, is_sure : ndarray of shape (n,)
+        Conditions are chosen on a sample of the rows that are sure, and counted on all.
     """
 
     def __init__(
@@ -80,10 +89,8 @@ class RuleFinder:
         members = self._sample_labels == label
         conditions: list[Condition] = []
         # What to beat is a rule that holds for all rows: for all that have its column, that is.
-        is_nonempty_row, size = self._bins > 0, max(members.sum(), 1)
-        unconditional = (
-            2 * is_nonempty_row[members].sum(axis=0) / (size + is_nonempty_row.sum(axis=0))
-        )
+        known, size = self._bins > 0, max(members.sum(), 1)
+        unconditional = 2 * known[members].sum(axis=0) / (size + known.sum(axis=0))
         score = min(2 * size / (size + len(members)), unconditional.max(initial=0))
         while members.any() and self._tops and len(conditions) < _MOST_CONDITIONS:
             condition, better = self._best_beside(conditions, members, score)
@@ -105,7 +112,7 @@ class RuleFinder:
     def _adjusted(
         self, conditions: list[Condition], members: np.ndarray, score: float
     ) -> tuple[list[Condition], float]:
-        """A condition that had to do all the work alone is too narrow once it has company."""
+        """A condition that had to do all the work alone is too narrow once others join it."""
         for turn in range(_ADJUSTMENTS * len(conditions) * (len(conditions) > 1)):
             i = turn % len(conditions)
             condition, score = self._best_beside(
@@ -120,24 +127,21 @@ class RuleFinder:
     def _best_beside(
         self, others: list[Condition], members: np.ndarray, score: float
     ) -> tuple[Condition | None, float]:
-        rows = np.flatnonzero(_all_hold(others, self._sample))
-        return self._best_condition(rows, members[rows], members.sum(), score)
-
-    def _best_condition(
-        self, rows: np.ndarray, members: np.ndarray, size: int, score: float
-    ) -> tuple[Condition | None, float]:
+        """The condition that gives the best F1 with the `others`, if that beats `score`."""
+        rows, size = np.flatnonzero(_all_hold(others, self._sample)), members.sum()
         n_columns, width = len(self._tops), max(map(len, self._tops)) + 1
         cells = self._bins[rows] + width * np.arange(n_columns)
-        everyone, hits = (
+        counts, hits = (
             np.bincount(part.ravel(), minlength=n_columns * width).reshape(-1, width)
-            for part in (cells, cells[members])
+            for part in (cells, cells[members[rows]])
         )
-        everyone[:, 0] = hits[:, 0] = 0
+        counts[:, 0] = hits[:, 0] = 0
         best = None
         # Dinkelbach's method: a selection beats F1 = score if its gains sum to enough.
         for _ in range(8):
-            gains = 2 * hits - score * everyone
+            gains = 2 * hits - score * counts
             totals = np.cumsum(gains, axis=1)
+            # The best run of bins is the maximum subarray.
             runs = totals - np.minimum.accumulate(totals, axis=1)
             merits = np.where(self._is_categorical, gains.clip(0).sum(axis=1), runs.max(axis=1))
             j = int((merits + 1e-6 * self._is_cut).argmax())
@@ -146,31 +150,26 @@ class RuleFinder:
                 last = int(runs[j].argmax())
                 first = last - int(totals[j, last::-1].argmin())
                 chosen = (np.arange(width) > first) & (np.arange(width) <= last)
-            better = 2 * hits[j, chosen].sum() / (size + everyone[j, chosen].sum())
+            better = 2 * hits[j, chosen].sum() / (size + counts[j, chosen].sum())
             if better <= score:
                 break
             best, score = (j, chosen), better
-        if best is None:
-            return None, score
-        j, chosen = best
-        return self._condition(j, chosen, self._sample[rows, j], size), score
+        return self._condition(*best, rows, size) if best else None, score
 
-    def _condition(self, j: int, chosen: np.ndarray, values: np.ndarray, size: int) -> Condition:
+    def _condition(self, j: int, chosen: np.ndarray, rows: np.ndarray, size: int) -> Condition:
+        """For the `chosen` bins of column j, with round bounds among these `rows` of the sample."""
         tops, bins = self._tops[j], np.flatnonzero(chosen) - 1
         if self._is_categorical[j]:
             return Condition(j, values=tuple(int(code) for code in tops[bins]))
-        values = values[np.isfinite(values)]
+        values = self._sample[rows[self._bins[rows, j] > 0], j]
         below = values <= tops[bins[0] - 1] if bins[0] else np.zeros(len(values), dtype=bool)
         above = values > tops[bins[-1]]
         inside = values[~below & ~above]
         # A bound that keeps out only a stray row or two is not worth reading.
-        few = min(_LEAST_GAIN * size, max(below.sum(), above.sum()) - 1)
-        low = high = None
-        if below.sum() > max(few, 0):
-            low = self._thresholds.between(j, values[below], inside)
-        if above.sum() > max(few, 0):
-            high = self._thresholds.between(j, inside, values[above])
-        if low is None and high is None:  # what tells is having a value at all
+        few = min(_LEAST_GAIN * size, max(below.sum(), above.sum(), 1) - 1)
+        low = self._thresholds.between(j, values[below], inside) if below.sum() > few else None
+        high = self._thresholds.between(j, inside, values[above]) if above.sum() > few else None
+        if low is None and high is None:  # the condition is to have a value at all
             high = self._thresholds.between(j, inside.max(keepdims=True), inside.max(keepdims=True))
         return Condition(j, low, high)
 

@@ -16,7 +16,7 @@ _BINS = 32
 _PLOTTED, _PLOT_BINS = 12, 10
 _CROWDED = 0.8  # of the rows, in one bin
 _AS_GOOD = 0.93  # as the best pair; then the more important one is taken
-_FAINT = 0.02  # in importance
+_LEAST_IMPORTANCE = 0.02
 _NEARLY_AS_WELL = 0.1  # as the best column parts a pair
 
 
@@ -24,18 +24,18 @@ def top_features(sample: StratifiedSample, columns: np.ndarray, names: Sequence[
     """The most important first. Each further one parts some clusters markedly better than those
     before it, or is the second of two strong ones. Equals go by name."""
     importance, ranked = sample.importance, _ranked(sample, columns, names)
-    tried = [j for j in ranked[:_TRIED] if importance[j] > _FAINT]
+    tried = [j for j in ranked[:_TRIED] if importance[j] > _LEAST_IMPORTANCE]
     clusters = np.intersect1d(np.argsort(-sample.sizes)[:_COMPARED], sample.labels)
     if len(clusters) < 2 or not tried:
         return []
     pairs = np.triu_indices(len(clusters), 1)
-    apart = np.array([_apart(sample, j, clusters)[pairs] for j in cancellable(tried)])
+    apart = np.array([_pairwise_separation(sample, j, clusters)[pairs] for j in cancellable(tried)])
     chosen, reached = [0], apart[0]
     while len(chosen) < min(_MOST_NAMED, len(tried)):
-        is_wanting = apart.max(axis=0) - reached > _NEARLY_AS_WELL
-        if not is_wanting.any():
+        could_improve = apart.max(axis=0) - reached > _NEARLY_AS_WELL
+        if not could_improve.any():
             break
-        gains = ((apart**2 - reached**2).clip(0) @ is_wanting).round(2)
+        gains = ((apart**2 - reached**2).clip(0) @ could_improve).round(2)
         gains[chosen] = -1
         chosen.append(int(gains.argmax()))
         reached = np.maximum(reached, apart[chosen[-1]])
@@ -58,12 +58,12 @@ def best_to_plot(sample: StratifiedSample, columns: np.ndarray, names: Sequence[
     spread = [j for j in ranked if np.bincount(bins[j] + 1).max() < _CROWDED * len(sample.X)]
     ranked = spread if len(spread) >= 2 else ranked
 
-    def shown(pair: tuple[int, int]) -> float:
+    def purity(pair: tuple[int, int]) -> float:
         one, other = bins[pair[0]], bins[pair[1]]
         cells = np.where(np.minimum(one, other) < 0, -1, one * _PLOT_BINS + other)
         return float(sample.tally(cells, _PLOT_BINS**2).max(axis=0).sum().round())
 
-    scores = {pair: shown(pair) for pair in combinations(ranked, 2)}
+    scores = {pair: purity(pair) for pair in combinations(ranked, 2)}
     enough = _AS_GOOD * max(scores.values(), default=0)
     return [*next((pair for pair, score in scores.items() if score >= enough), ranked)]
 
@@ -73,9 +73,9 @@ def _ranked(sample: StratifiedSample, columns: np.ndarray, names: Sequence[str])
     return sorted(columns.tolist(), key=lambda j: (-importance[j], names[j]))
 
 
-def _apart(sample: StratifiedSample, j: int, clusters: np.ndarray) -> np.ndarray:
-    """Clusters by clusters, from 0 to 1: how surely a row of each differs, in one direction. A gap
-    tells nothing, unless gaps are evidence."""
+def _pairwise_separation(sample: StratifiedSample, j: int, clusters: np.ndarray) -> np.ndarray:
+    """How well column j parts each two of the `clusters` (c, c), from 0 to 1: Cliff's delta for
+    numbers, and the total variation distance for categories. Gaps count only where informative."""
     column, sizes = sample.X[:, j], sample.sizes[clusters, None]
     is_gap, is_category = np.isnan(column), sample.is_categorical[j]
     if is_category:

@@ -1,7 +1,8 @@
 """A small tree of single-feature questions that leads rows to their clusters."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..utils.thresholds import Thresholds
 
 _ASKED_COLUMNS = 40
 _ASKED_VALUES = 12  # of a categorical column
-_WORTH_A_LEAF = 0.01  # of the rows; or a tenth of a cluster's, where clusters are many
+_LEAF_COST = 0.01  # of the rows; or a tenth of a cluster's, where clusters are many
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,8 @@ class Question:
 
 @dataclass(frozen=True)
 class Branch:
-    """The rows that give an `answer` to a `question`, by cluster. `n_gaps` of them lack its
-    column. A leaf leads to a `cluster`."""
+    """The `counts` (k,) of the rows that give an `answer` to a `question`. `n_gaps` of them lack
+    its column. A leaf leads to a `cluster`."""
 
     question: Question
     answer: bool
@@ -54,14 +55,47 @@ def fit_tree(
 ) -> list[Branch]:
     """The branches in reading order: each is followed by those that leave it.
 
-    The tree is grown on the `sample` in the given `columns`, and counted on all rows (n, d).
+    scikit-learn's tree is grown on the `sample` in the given `columns`, with up to twice as many
+    leaves as clusters, and pruned. Its branches are counted on `X` (n, d) and `labels` (n,).
     """
-    columns, k = (
-        columns[np.argsort(-sample.importance[columns], kind="stable")[:_ASKED_COLUMNS]],
-        len(sample.sizes),
+    k = len(sample.sizes)
+    asked = columns[np.argsort(-sample.importance[columns], kind="stable")[:_ASKED_COLUMNS]]
+    features = [feature for j in asked.tolist() for feature in _features(sample, j)]
+    if k < 2 or not features or not len(sample.X):
+        return []
+    encoded = np.column_stack([values for _, _, values in features]).astype(np.float32)
+    # Halfway between counting rows and counting clusters, so that a small one gets a leaf.
+    weights = sample.weights / np.sqrt(sample.sizes[sample.labels])
+    model = DecisionTreeClassifier(
+        criterion="entropy", max_leaf_nodes=max(2 * k, 6), random_state=0
     )
-    root = _Grower(sample, columns, thresholds).grown() if k > 1 and len(columns) else 0
-    return list(_counted(root, X, labels, np.flatnonzero(labels >= 0), k, 0))
+    tree = model.fit(encoded, sample.labels, weights).tree_
+    is_leaf = _leaves_after_pruning(tree, min(_LEAF_COST, 0.1 / k) * weights.sum())
+    cuts = [(j, cut) for j in asked.tolist() for cut in thresholds.known[j][:3]]
+
+    def branches(node: int, sampled: np.ndarray, rows: np.ndarray, depth: int) -> Iterator[Branch]:
+        if is_leaf[node]:
+            return
+        j, value, _ = features[tree.feature[node]]
+        values = encoded[sampled, tree.feature[node]]
+        gaps_go_right = not tree.missing_go_to_left[node]
+        goes_right = np.where(np.isnan(values), gaps_go_right, values > tree.threshold[node])
+        question, yes_is_right = _at_a_cut(sample.X, sampled, goes_right, cuts) or _in_own_values(
+            Question(j, None, value, gaps_go_right), sample.X[sampled, j], goes_right, thresholds
+        )
+        column = X[rows, question.column]
+        answers = question.answers(column)
+        for answer in cancellable([False, True]):
+            is_right, taken = answer == yes_is_right, answers == answer
+            child = (tree.children_right if is_right else tree.children_left)[node]
+            cluster = int(model.classes_[tree.value[child].argmax()]) if is_leaf[child] else None
+            counts = np.bincount(labels[rows[taken]], minlength=k)
+            yield Branch(
+                question, answer, depth, counts, int(np.isnan(column[taken]).sum()), cluster
+            )
+            yield from branches(child, sampled[goes_right == is_right], rows[taken], depth + 1)
+
+    return list(branches(0, np.arange(len(sample.X)), np.flatnonzero(labels >= 0), 0))
 
 
 def tree_accuracy(branches: list[Branch]) -> float:
@@ -71,100 +105,59 @@ def tree_accuracy(branches: list[Branch]) -> float:
     return float(sum(leaf.counts[leaf.cluster] for leaf in leaves) / max(n_rows, 1))
 
 
-@dataclass(frozen=True)
-class _Fork:
-    question: Question
-    no: "_Fork | int"
-    yes: "_Fork | int"
+def _features(sample: StratifiedSample, j: int) -> Iterator[tuple[int, int | None, np.ndarray]]:
+    """What the tree sees of column j: j, a category or None, and values (m,).
+
+    Numbers become ranks, which its 32-bit floats can hold, and categories become indicators.
+    """
+    column = sample.X[:, j]
+    is_gap = np.isnan(column)
+    if sample.by_presence[j]:
+        yield j, None, is_gap
+    if sample.is_categorical[j]:
+        values, counts = np.unique(column[~is_gap], return_counts=True)
+        for value in values[np.argsort(-counts, kind="stable")[:_ASKED_VALUES]]:
+            yield j, int(value), np.where(is_gap, np.nan, column == value)
+    else:
+        yield j, None, mean_ranks(column[:, None])[:, 0]
 
 
-class _Grower:
-    """scikit-learn's tree, on ranks, which its 32-bit floats can hold, and on 0/1 categories."""
+def _leaves_after_pruning(tree: Any, cost: float) -> np.ndarray:
+    """Cost-complexity pruning by misclassified weight, as in CART; `ccp_alpha` goes by impurity.
 
-    def __init__(
-        self, sample: StratifiedSample, columns: np.ndarray, thresholds: Thresholds
-    ) -> None:
-        self._specimens, self._thresholds = sample, thresholds
-        self._sources: list[tuple[int, int | None]] = []
-        self._known = [(j, cut) for j in columns.tolist() for cut in thresholds.known[j][:3]]
-        parts = []
-        for j in columns.tolist():
-            column = sample.X[:, j : j + 1]
-            if sample.by_presence[j]:
-                self._sources.append((j, None))
-                parts.append(np.isnan(column))
-            if sample.is_categorical[j]:
-                values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
-                values = values[np.argsort(-counts, kind="stable")[:_ASKED_VALUES]]
-                self._sources += [(j, int(value)) for value in values]
-                parts.append(np.where(np.isnan(column), np.nan, column == values))
-            else:
-                self._sources.append((j, None))
-                parts.append(mean_ranks(column))
-        self._coded = np.hstack(parts).astype(np.float32)
-
-    def grown(self) -> _Fork | int:
-        """With up to twice as many leaves as clusters, but no more than earn their place."""
-        if not self._coded.size:
-            return 0
-        sample, k = self._specimens, len(self._specimens.sizes)
-        # Halfway between counting rows and counting clusters, so that a small one gets a leaf.
-        weights = sample.weights / np.sqrt(sample.sizes[sample.labels])
-        tree = DecisionTreeClassifier(
-            criterion="entropy", max_leaf_nodes=max(2 * k, 6), random_state=0
-        )
-        tree.fit(self._coded, sample.labels, weights)
-        worth = min(_WORTH_A_LEAF, 0.1 / k) * weights.sum()
-        return self._pruned(tree.tree_, 0, np.arange(len(weights)), weights, worth)[0]
-
-    def _pruned(
-        self, tree: Any, node: int, rows: np.ndarray, weights: np.ndarray, worth: float
-    ) -> tuple[_Fork | int, float]:
-        """What stays of a node, and the weight that it gets right, less its leaves' `worth`."""
-        votes = np.bincount(self._specimens.labels[rows], weights[rows], minlength=1)
-        leaf = int(votes.argmax()), votes.max() - worth
-        if tree.children_left[node] < 0:
-            return leaf
-        coded = self._coded[rows, tree.feature[node]]
-        gaps_say_yes = not tree.missing_go_to_left[node]
-        says_yes = np.where(np.isnan(coded), gaps_say_yes, coded > tree.threshold[node])
-        no, no_score = self._pruned(tree, tree.children_left[node], rows[~says_yes], weights, worth)
-        yes, yes_score = self._pruned(
-            tree, tree.children_right[node], rows[says_yes], weights, worth
-        )
-        if no_score + yes_score <= leaf[1]:
-            return leaf
-        # A threshold that is shown elsewhere is the best way to part the very same rows.
-        for j, threshold in self._known:
-            column = self._specimens.X[rows, j]
-            for yes_side, sides in ((says_yes, (no, yes)), (~says_yes, (yes, no))):
-                if (column[yes_side] > threshold).all() and (column[~yes_side] <= threshold).all():
-                    return _Fork(Question(j, threshold, None, False), *sides), no_score + yes_score
-        j, value = self._sources[tree.feature[node]]
-        column = self._specimens.X[rows, j]
-        below, above = (column[~np.isnan(column) & side] for side in (~says_yes, says_yes))
-        if not (len(below) and len(above)):
-            sides = (yes, no) if len(above) else (no, yes)
-            return _Fork(Question(j, None, None, True), *sides), no_score + yes_score
-        threshold = None
-        if value is None:
-            threshold = self._thresholds.between(j, below, above)
-            self._thresholds.known[j].append(threshold)
-        return _Fork(Question(j, threshold, value, gaps_say_yes), no, yes), no_score + yes_score
+    A split stays if the weight that it puts right is more than the `cost` of its leaves.
+    """
+    scores = tree.value[:, 0].max(axis=1) * tree.weighted_n_node_samples - cost
+    is_leaf = tree.children_left < 0
+    for node in np.flatnonzero(~is_leaf)[::-1]:  # children come after their parents
+        if_split = scores[tree.children_left[node]] + scores[tree.children_right[node]]
+        is_leaf[node] = if_split <= scores[node] + 1e-9
+        scores[node] = max(scores[node], if_split)
+    return is_leaf
 
 
-def _counted(
-    fork: _Fork | int, X: np.ndarray, labels: np.ndarray, rows: np.ndarray, k: int, depth: int
-) -> Iterator[Branch]:
-    if not isinstance(fork, _Fork):
-        return
-    column = X[rows, fork.question.column]
-    answers = fork.question.answers(column)
-    for answer, child in cancellable([(False, fork.no), (True, fork.yes)]):
-        taken = answers == answer
-        counts = np.bincount(labels[rows[taken]], minlength=k)
-        cluster = None if isinstance(child, _Fork) else child
-        yield Branch(
-            fork.question, answer, depth, counts, int(np.isnan(column[taken]).sum()), cluster
-        )
-        yield from _counted(child, X, labels, rows[taken], k, depth + 1)
+def _at_a_cut(
+    X: np.ndarray, rows: np.ndarray, goes_right: np.ndarray, cuts: list[tuple[int, float]]
+) -> tuple[Question, bool] | None:
+    """A threshold that is shown elsewhere is the best way to part the very same `rows` (m,) as
+    `goes_right` (m,) does. Gives it as a question, and whether "yes" is the right side."""
+    for (j, cut), yes_is_right in product(cuts, (True, False)):
+        column = X[rows, j]
+        if np.where(goes_right == yes_is_right, column > cut, column <= cut).all():
+            return Question(j, cut, None, False), yes_is_right
+    return None
+
+
+def _in_own_values(
+    question: Question, column: np.ndarray, goes_right: np.ndarray, thresholds: Thresholds
+) -> tuple[Question, bool]:
+    """The same for the tree's own `question`, which lacks a threshold in its `column` (m,)."""
+    j, known = question.column, ~np.isnan(column)
+    below, above = column[known & ~goes_right], column[known & goes_right]
+    if not (len(below) and len(above)):
+        return Question(j, None, None, True), not len(above)
+    if question.value is not None:
+        return question, True
+    threshold = thresholds.between(j, below, above)
+    thresholds.known[j].append(threshold)
+    return replace(question, threshold=threshold), True

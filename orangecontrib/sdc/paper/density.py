@@ -1,4 +1,4 @@
-"""The paper's density: how many points lie within R of each point."""
+"""The paper's density: how many points lie within R of each point (its section 2.3)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +17,8 @@ from ..utils.ordering import distinct_rows
 from ..utils.parallel import BLOCK_CELLS, blocks, map_parallel
 from ..utils.progress import Progress, silent
 
-# The paper's five; the excess keeps a point exactly R away inside, however R was rounded.
+# The five of the paper's neighbor-set. The excess keeps a point exactly R away inside,
+# however R was rounded.
 RADIUS_IN_SPACINGS = 5 * (1 + 1e-11)
 
 _QUERY_BLOCK = 128
@@ -76,7 +77,10 @@ def safe_magnitude(points: np.ndarray) -> float:
 def count_within(
     queries: np.ndarray, points: np.ndarray, radius: float, progress: Progress = silent
 ) -> np.ndarray:
-    """For each query, the exact number of `points` at most `radius` away."""
+    """For each of `queries` (m, d), the exact number of `points` (n, d) at most `radius` away.
+
+    In few dimensions a k-d tree is faster than the paper's rings.
+    """
     if points.shape[1] > TREE_DIMENSIONS and radius > 0:
         return count_in_rings(queries, points, radius, progress)
     tree = build_tree(points)
@@ -97,32 +101,33 @@ def count_within(
 def count_in_rings(
     queries: np.ndarray, points: np.ndarray, radius: float, progress: Progress = silent
 ) -> np.ndarray:
-    """The paper's lightweight count.
+    """`count_within` by the paper's lightweight density calculation (Algorithm 3).
 
-    Neighbours lie in the same or an adjacent ring around a virtual point, and their
-    coordinate sums differ by at most sqrt(d)·R. Only such pairs are measured.
+    Its public-annular regions are rings of width R around a virtual object, here the corner of the
+    points' bounding box. Neighbours lie in the same or an adjacent ring, and their coordinate sums
+    differ by at most sqrt(d)·R. Only such pairs are measured.
     """
     n_dimensions = points.shape[1]
     centre, corner = np.median(points, axis=0), points.min(axis=0)
     # Rings and windows are a little wide, lest rounding prune a true neighbour.
-    reach = radius * (1 + 1e-9) + 1e-14 * n_dimensions * np.abs(points - corner).max()
+    width = radius * (1 + 1e-9) + 1e-14 * n_dimensions * np.abs(points - corner).max()
 
-    def arranged(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        rings = np.floor(np.linalg.norm(rows - corner, axis=1) / reach)
+    def by_ring_and_sum(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        rings = np.floor(np.linalg.norm(rows - corner, axis=1) / width)
         sums = (rows - centre).sum(axis=1) / np.sqrt(n_dimensions)
         order = np.lexsort((sums, rings))
         return order, rings[order], sums[order]
 
-    order, rings, sums = arranged(points)
+    order, rings, sums = by_ring_and_sum(points)
     points = points[order]
     targets = as_targets(points - centre)
-    query_order, query_rings, query_sums = arranged(queries)
+    query_order, query_rings, query_sums = by_ring_and_sum(queries)
 
     def count(rows: slice) -> np.ndarray:
         block = queries[query_order[rows]]
         left = as_queries(block - centre)
         error = product_error((np.sqrt(left[:, -2].max()) + radius) ** 2, n_dimensions)
-        window = query_sums[rows.start] - reach, query_sums[rows.stop - 1] + reach
+        window = query_sums[rows.start] - width, query_sums[rows.stop - 1] + width
         counts = np.zeros(len(block), dtype=np.intp)
         for ring in query_rings[rows.start] + np.array([-1, 0, 1]):
             first, last = np.searchsorted(rings, [ring - 0.5, ring + 0.5])
@@ -149,7 +154,7 @@ def count_in_rings(
 
 
 def density_on_line(ascending: np.ndarray, at: np.ndarray) -> np.ndarray:
-    """`density` of one feature's sorted values, for those of them that are asked for."""
+    """`density` of one feature's `ascending` values (n,), `at` some (m,) of them."""
     magnitude = safe_magnitude(ascending)
     ascending, at = ascending / magnitude, at / magnitude
     steps = np.diff(ascending, prepend=-np.inf, append=np.inf)

@@ -1,8 +1,11 @@
-"""One feature's smoothed density, and the valleys in it that are more than counting noise."""
+"""One feature's kernel density estimate, and the valleys in it that are more than counting noise.
 
-from dataclasses import dataclass
+In the paper a person reads the "density mountains" off the decision graph. Here they are found
+over a range of bandwidths, as in SiZer, by their prominence against Poisson noise.
+"""
+
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +16,7 @@ from ..utils.numbers import as_floats, power_of_two_near, roundest, rounding_ste
 from ..utils.ordering import independent_rows
 from ..utils.progress import cancellable
 
-_LADDER_RATIO = 1.5
+_BANDWIDTH_RATIO = 1.5
 _LEAST_DEPTH = 0.12
 _LEAST_MOUNTAIN = 4.2  # rows
 _HINT_SHORTFALL = 0.7
@@ -35,7 +38,7 @@ class Valley:
 
 @dataclass(frozen=True)
 class ValleyScan:
-    """A feature's valleys, ascending, and the bandwidth along its bend that shows them best."""
+    """A feature's valleys, ascending, and the bandwidth, on its log scale, that shows them best."""
 
     valleys: tuple[Valley, ...] = ()
     bandwidth: float = 0.0
@@ -74,24 +77,23 @@ def least_strength_among(n_features: int) -> float:
 
 
 def may_have_valley(X: np.ndarray, least_strength: float) -> np.ndarray:
-    """A quick test of many columns, which passes any in which `scan_valleys` would find so strong a
-    valley: some stretch of values must be clearly sparser than one on each side of it.
+    """A quick test (d,) of the columns of `X` (n, d). It passes any in which `scan_valleys` would
+    find so strong a valley: some stretch of values must be clearly sparser than one on each side.
 
     Of very many that pass, only the clearest do: the cells could not take them all.
     """
     if least_strength < 1:  # few columns, and faint valleys count
         return np.ones(X.shape[1], dtype=bool)
-    ascending, signs = np.sort(shrink(X, 1.0), axis=0), np.zeros(X.shape[1])
+    ascending, contrast = np.sort(shrink(X, 1.0), axis=0), np.zeros(X.shape[1])
     steps = np.diff(ascending, axis=0)
     step = np.where(steps > 0, steps, np.inf).min(axis=0, initial=np.inf).clip(max=1e100)
     for size in cancellable(2 ** np.arange(3, np.log2(max(len(X), 3) / 3), dtype=int)):
         widths = ascending[size:] - ascending[:-size] + step
         left, right = np.fmin.accumulate(widths), np.fmin.accumulate(widths[::-1])[::-1]
         ratios = np.fmax.reduce(widths / np.maximum(left, right), initial=1)
-        signs = np.maximum(signs, np.log(ratios) * np.sqrt(size / 2)).round(6)
-    return (signs > 2 + least_strength / 2) & (
-        signs >= np.sort(signs)[-_MOST_SURVEYED:].min(initial=np.inf)
-    )
+        contrast = np.maximum(contrast, np.log(ratios) * np.sqrt(size / 2)).round(6)
+    is_clearest = contrast >= np.sort(contrast)[-_MOST_SURVEYED:].min(initial=np.inf)
+    return is_clearest & (contrast > 2 + least_strength / 2)
 
 
 def scan_valleys(
@@ -99,10 +101,10 @@ def scan_valleys(
     before_gravity: np.ndarray | None = None,
     log_transform: LogTransform = IDENTITY,
 ) -> ValleyScan:
-    """Find the valleys over a ladder of bandwidths, none finer than the values' rounding.
+    """Find the valleys in `values` (n,) at several bandwidths, none finer than their rounding.
 
     Gravity clumps neighbours, and clumps look like mountains. So a valley that the values
-    did not show `before_gravity` must stand out against the noise of clumps, not of rows.
+    did not show `before_gravity` (n,) must stand out against the noise of clumps, not of rows.
     """
     known = np.isfinite(values)
     if not varies(values[known]):
@@ -110,57 +112,56 @@ def scan_valleys(
     own = values[known] if before_gravity is None else before_gravity[known]
     step = log_transform.step(rounding_step(own / 2) * 2) if log_transform.width else None
     values, own = log_transform.transform(values[known]), log_transform.transform(own)
-    axis = _Axis(values, own, step)
-    bandwidths = axis.ladder()
-    curves = axis.counts(values, bandwidths)
-    moved = not np.array_equal(own, values)
-    own_curves = axis.counts(own, bandwidths) if moved else curves
-    dips = [
-        _dips_in(curve, own_curve if moved else None, axis.span / bandwidth)
-        for curve, own_curve, bandwidth in zip(curves, own_curves, bandwidths, strict=True)
-    ]
+    grid = _Grid(values, own, step)
+    bandwidths = grid.bandwidths()
+    curves = grid.counts(values, bandwidths)
+    own_curves = (
+        [None] * len(curves) if np.array_equal(own, values) else grid.counts(own, bandwidths)
+    )
+    by_bandwidth = list(map(_valleys_in, curves, own_curves, grid.span / bandwidths))
 
     # The bandwidth with the most valleys goes first; others add valleys to its mountains.
     found: dict[float, Valley] = {}
-    shown = axis.usual_bandwidth
+    shown = grid.rule_of_thumb
     for least_strength in (0, -_HINT_SHORTFALL):
-        views = [[dip for dip in view if dip.strength >= least_strength] for view in dips]
-        merits = [(len(view), sum(dip.strength for dip in view)) for view in views]
-        for i in sorted(range(len(views)), key=merits.__getitem__, reverse=True):
-            if not views[i]:
-                break
+        strong = [[v for v in valleys if v.strength >= least_strength] for valleys in by_bandwidth]
+        merits = {i: (len(vs), sum(v.strength for v in vs)) for i, vs in enumerate(strong) if vs}
+        for i in sorted(merits, key=merits.__getitem__, reverse=True):
             if least_strength == 0 and not found:
                 shown = min(shown, bandwidths[i])
-            edges = [0, *(dip.bottom for dip in views[i]), axis.size]
-            tops = [start + int(curves[i, start:end].argmax()) for start, end in pairwise(edges)]
-            places = np.sort(list(found))
-            for dip, (left, right) in zip(views[i], pairwise(tops), strict=True):
-                if not ((places > left) & (places < right)).any():
-                    place = _middle_of_floor(curves[i], left, dip.bottom, right)
-                    found[place] = Valley(
-                        axis.cut_at(place, log_transform), dip.depth, dip.strength
-                    )
-    valleys = {found[place].position: found[place] for place in sorted(found)}
-    return ValleyScan(tuple(valleys.values()), float(shown * axis.bin_width * axis.magnitude))
+            found |= _new_valleys(curves[i], strong[i], np.array(list(found)))
+    cuts = {grid.cut_at(place, log_transform): found[place] for place in sorted(found)}
+    valleys = tuple(replace(valley, position=cut) for cut, valley in cuts.items())
+    return ValleyScan(valleys, float(shown * grid.bin_width * grid.magnitude))
 
 
 def smooth_curve(
     values: np.ndarray, bandwidth: float, log_transform: LogTransform = IDENTITY
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Points of the smoothed density, in rows per bandwidth; empty if nothing varies."""
+    """The x and y of the density of `values` (n,), in rows per bandwidth; empty if none differ."""
     values = log_transform.transform(values[np.isfinite(values)])
     if not varies(values) or bandwidth <= 0:
         return np.empty(0), np.empty(0)
-    axis = _Axis(values, values)
-    in_bins = max(bandwidth / axis.magnitude / axis.bin_width, 1.0)
-    heights = axis.counts(values, np.array([in_bins]))[0] / (2 * np.sqrt(np.pi))
-    bins = np.arange(axis.size)
-    shown = np.abs(bins - axis.size / 2) <= axis.span / 2 + 3 * in_bins
-    return log_transform.inverse(axis.value_at(bins[shown])), heights[shown]
+    grid = _Grid(values, values)
+    in_bins = max(bandwidth / grid.magnitude / grid.bin_width, 1.0)
+    heights = grid.counts(values, np.array([in_bins]))[0] / (2 * np.sqrt(np.pi))
+    bins = np.arange(grid.size)
+    shown = np.abs(bins - grid.size / 2) <= grid.span / 2 + 3 * in_bins
+    return log_transform.inverse(grid.value_at(bins[shown])), heights[shown]
 
 
-class _Axis:
-    """Bins over a feature, with long empty stretches shortened so that outliers use up few."""
+class _Grid:
+    """Bins over a feature, with long empty stretches shortened so that outliers use up few.
+
+    Attributes
+    ----------
+    knots, places : ndarray of shape (m,)
+        The distinct values, divided by `magnitude`, and where they lie in bins.
+    size, span : int
+        The number of bins, and of those in the middle that the values cover.
+    finest, rule_of_thumb : float
+        Bandwidths in bins: the least that the rounding allows, and one after Silverman.
+    """
 
     def __init__(self, values: np.ndarray, own: np.ndarray, step: float | None = None) -> None:
         sizes = np.abs(values)
@@ -179,15 +180,16 @@ class _Axis:
         self.places = places / self.bin_width + self.size // 4
         self.finest = max(step / self.bin_width * 0.7, self.span / len(values), 1.5)
         spread = np.interp(values, self.knots, self.places).std()
-        self.usual_bandwidth = max(0.7 * spread * len(values) ** -0.2, self.finest)
+        self.rule_of_thumb = max(0.7 * spread * len(values) ** -0.2, self.finest)
 
-    def ladder(self) -> np.ndarray:
+    def bandwidths(self) -> np.ndarray:
         """Bandwidths in bins, finest first."""
-        count = np.log(max(self.span / 8 / self.finest, 1)) / np.log(_LADDER_RATIO)
-        return self.finest * _LADDER_RATIO ** np.arange(int(count) + 1)
+        count = np.log(max(self.span / 8 / self.finest, 1)) / np.log(_BANDWIDTH_RATIO)
+        return self.finest * _BANDWIDTH_RATIO ** np.arange(int(count) + 1)
 
     def counts(self, values: np.ndarray, bandwidths: np.ndarray) -> np.ndarray:
-        """A curve per bandwidth, scaled to vary as a Poisson count does."""
+        """Gaussian kernel estimates (len(bandwidths), size), by linear binning and the FFT.
+        They are scaled to vary as a Poisson count does."""
         places = np.interp(shrink(np.sort(values), self.magnitude), self.knots, self.places)
         below = places.astype(np.intp)
         padded = 2 * self.size
@@ -216,39 +218,46 @@ class _Axis:
         )
 
 
-class _Dip(NamedTuple):
-    bottom: int
-    depth: float
-    strength: float
+def _valleys_in(curve: np.ndarray, own_curve: np.ndarray | None, n_windows: float) -> list[Valley]:
+    """The valleys that are at least a hint in a curve of counts (size,), with bins for positions.
 
-
-def _dips_in(curve: np.ndarray, own_curve: np.ndarray | None, n_windows: float) -> list[_Dip]:
-    """The dips that are at least a hint."""
-    # The more windows there are, the deeper the deepest dip that chance makes.
+    `own_curve` is from before gravity, and the values span `n_windows` bandwidths.
+    """
+    # The more windows there are, the deeper the deepest valley that chance makes.
     chance = 1.0 + 0.65 * np.log(max(n_windows, 6))
-    # A difference of two such roots has unit variance. The tilt keeps two empty stretches
-    # from both counting as the valley between the same mountains.
+    # The root stabilises a count's variance: a difference of two has variance 1. The tilt keeps
+    # two empty stretches from both counting as the valley between the same mountains.
     roots = np.sqrt(2 * curve) + 1e-9 * np.arange(len(curve))
     bottoms, shape = find_peaks(-roots, prominence=chance - _HINT_SHORTFALL)
-    dips = []
-    for bottom, drop, left, right in zip(
-        bottoms, shape["prominences"], shape["left_bases"], shape["right_bases"], strict=True
-    ):
-        rim = roots[bottom] + drop
-        depth = 1 - (roots[bottom] / rim) ** 2
-        if own_curve is not None:
-            own = np.sqrt(2 * own_curve[[left, bottom, right]])
-            drop = min(drop, (drop + 2 * (min(own[0], own[2]) - own[1])) / 3)
-        is_mountain = rim**2 / 2 >= np.sqrt(2) * _LEAST_MOUNTAIN
-        if is_mountain and depth >= _LEAST_DEPTH and drop >= chance - _HINT_SHORTFALL:
-            dips.append(_Dip(int(bottom), float(depth), float(drop - chance)))
-    return dips
+    drops = shape["prominences"]
+    rims = roots[bottoms] + drops
+    depths = 1 - (roots[bottoms] / rims) ** 2
+    if own_curve is not None:
+        own = np.sqrt(2 * own_curve)
+        own_drops = np.minimum(own[shape["left_bases"]], own[shape["right_bases"]]) - own[bottoms]
+        drops = np.minimum(drops, (drops + 2 * own_drops) / 3)
+    is_mountain = rims**2 / 2 >= np.sqrt(2) * _LEAST_MOUNTAIN
+    kept = is_mountain & (depths >= _LEAST_DEPTH) & (drops >= chance - _HINT_SHORTFALL)
+    return [Valley(*row) for row in np.c_[bottoms, depths, drops - chance][kept].tolist()]
 
 
-def _middle_of_floor(curve: np.ndarray, left: int, bottom: int, right: int) -> float:
-    """The lowest bin is noisy; the centre of a pool that fills a third of the valley is not."""
+def _new_valleys(
+    curve: np.ndarray, valleys: list[Valley], taken: np.ndarray
+) -> dict[float, Valley]:
+    """The `valleys` by their centres, but for those with a `taken` bin between their peaks."""
+    edges = [0, *(int(valley.position) for valley in valleys), len(curve)]
+    peaks = [start + int(curve[start:end].argmax()) for start, end in pairwise(edges)]
+    return {
+        _valley_centre(curve, left, int(valley.position), right): valley
+        for valley, (left, right) in zip(valleys, pairwise(peaks), strict=True)
+        if not ((taken > left) & (taken < right)).any()
+    }
+
+
+def _valley_centre(curve: np.ndarray, left: int, bottom: int, right: int) -> float:
+    """The centroid of the valley's lowest third, between two peaks. Its lowest bin is noisy."""
     level = curve[bottom] + (min(curve[left], curve[right]) - curve[bottom]) / 3
-    shores = np.concatenate([[left], left + np.flatnonzero(curve[left:right] > level), [right]])
-    pool = np.arange(shores[shores <= bottom].max(), shores[shores >= bottom].min() + 1)
-    water = np.maximum(level - curve[pool], 0)
-    return float(water @ pool / water.sum()) if water.any() else bottom
+    above = np.concatenate([[left], left + np.flatnonzero(curve[left:right] > level), [right]])
+    bins = np.arange(above[above <= bottom].max(), above[above >= bottom].min() + 1)
+    weights = np.maximum(level - curve[bins], 0)
+    return float(weights @ bins / weights.sum()) if weights.any() else bottom

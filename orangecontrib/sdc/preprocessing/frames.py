@@ -103,7 +103,8 @@ class FrameReader:
         return np.isin(range(len(self.labels)), list(self.values))
 
     def read(self, table: pd.DataFrame | np.ndarray) -> np.ndarray:
-        """Categories become codes, dates seconds, and gaps and new categories NaN."""
+        """The table as floats (n, d): categories become codes, dates seconds, and gaps and new
+        categories NaN."""
         if isinstance(table, np.ndarray) and table.dtype.kind in "biuf" and not self.values:
             return table.astype(float, copy=False)
         X = np.full(table.shape, np.nan, order="F")

@@ -34,13 +34,13 @@ def inspect_columns(
     is_open = ~is_off & ~is_asked
     gap_codes = find_codes(sample, columns[is_open & ~is_categorical])
     values = mask_gaps(X, gap_codes)
-    if any(gap_codes) or np.isinf(X).any():
+    if any(gap_codes) or np.isinf(X).any():  # the other checks must see these as gaps
         sample = RowSample(values, names, is_categorical)
     ascending, varies = sample.whole, sample.whole.varies
     aside, sets = _redundant_columns(sample, columns[varies & is_open])
-    gaps_count = ~np.isin(columns, [*aside]) & ~is_off & (is_open | varies)
-    is_tick, repeats = find_ticks(values, sample, varies, gaps_count)
-    is_patterned, by_presence = find_gap_patterns(sample, varies, gaps_count, choices.use_gaps)
+    has_usable_gaps = ~np.isin(columns, [*aside]) & ~is_off & (is_open | varies)
+    is_tick, repeats = find_ticks(values, sample, has_usable_gaps)
+    is_patterned, by_presence = find_gap_patterns(sample, has_usable_gaps, choices.use_gaps)
     is_on, aside = (varies & ~is_off) | is_tick, aside | repeats
     if not np.delete(is_on, list(aside)).any():  # something must be left to cluster by
         aside = {}

@@ -18,7 +18,7 @@ _LEAST_PILE = 0.1
 
 
 def pile_shares(ascending: SortedColumns) -> np.ndarray:
-    """The shares (2, d) of each column's rows that are piled on its least and on its greatest value.
+    """The shares (2, d) of each column's rows that are piled on its least and greatest value.
 
     A pile is far more rows than the values next to it have, as at zero or a detection limit.
     """

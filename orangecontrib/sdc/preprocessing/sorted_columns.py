@@ -13,7 +13,7 @@ from ..utils.progress import cancellable
 
 @dataclass(frozen=True)
 class SortedColumns:
-    """Column j's finite values are `values[: counts[j], j]`, of (n, d) and (d,); NaN follows them."""
+    """`values` (n, d) holds each column's `counts` (d,) finite values, and then NaN."""
 
     values: np.ndarray
     counts: np.ndarray

@@ -111,10 +111,8 @@ def crossed(one: np.ndarray, other: np.ndarray, shape: tuple[int, int]) -> np.nd
 
 
 def same_partition(one: np.ndarray, other: np.ndarray) -> bool:
-    """Whether the labels put the same rows together."""
-    shape = one.max(initial=0) + 2, other.max(initial=0) + 2
-    shared = crossed(one + 1, other + 1, shape) > 0
-    return bool(shared.sum() == shared.any(axis=0).sum() == shared.any(axis=1).sum())
+    """Whether the labels (n,) put the same rows together."""
+    return adjusted_rand(one + 1, other + 1) == 1
 
 
 def adjusted_rand(one: np.ndarray, other: np.ndarray) -> float:

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from threading import Lock
-from typing import TypeVar
+from threading import Event, Lock, Thread
+from typing import Any, TypeVar
 
 import numpy as np
 from joblib import cpu_count
@@ -22,8 +22,8 @@ _MOST_BATCHES = 200  # thousands of futures would set off a long garbage collect
 
 
 @cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
+def _blas_libraries() -> list[Any]:
+    return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
 @cache
@@ -37,26 +37,43 @@ class _SingleThreadedBlas:
 
     The limit is process-wide and widgets work side by side, so it lasts until the last one is
     out. threadpoolctl lets only the thread that set a limit change it, for as long as that
-    thread lives. So a thread of its own sets the limit, lifts it, and ends.
+    thread lives. So a keeper thread sets the limit, lifts it, and ends.
     """
 
     def __init__(self) -> None:
-        self._lock = Lock()
-        self._users = 0
+        self._lock, self._users = Lock(), 0
 
     def __enter__(self) -> None:
         with self._lock:
             if not self._users:
-                self._owner = ThreadPoolExecutor(1)
-                self._limit = self._owner.submit(_blas().limit, limits=1).result()
+                limited, self._done = Event(), Event()
+                self._keeper = Thread(
+                    target=self._keep, args=(_blas_libraries(), limited, self._done), daemon=True
+                )
+                self._keeper.start()
+                limited.wait()
             self._users += 1
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
             self._users -= 1
             if not self._users:
-                self._owner.submit(self._limit.restore_original_limits)
-                self._owner.shutdown()
+                self._done.set()
+                self._keeper.join()
+
+    @staticmethod
+    def _keep(libraries: list[Any], limited: Event, done: Event) -> None:
+        try:
+            before = [(lib, n) for lib in libraries if (n := lib.get_num_threads() or 1) > 1]
+            for library, _ in before:
+                library.set_num_threads(1)
+            # A limit that another thread holds is that thread's to lift.
+            changed = [(library, n) for library, n in before if library.get_num_threads() == 1]
+        finally:
+            limited.set()
+        done.wait()
+        for library, n_threads in changed:
+            library.set_num_threads(n_threads)
 
 
 single_threaded_blas = _SingleThreadedBlas()
@@ -64,7 +81,7 @@ single_threaded_blas = _SingleThreadedBlas()
 
 def _limit_this_worker() -> None:
     """MKL and OpenMP keep a limit for each thread, which ends with the thread."""
-    for library in _blas().lib_controllers:
+    for library in _blas_libraries():
         if library.internal_api == "mkl" or getattr(library, "threading_layer", "") == "openmp":
             library.set_num_threads(1)
 

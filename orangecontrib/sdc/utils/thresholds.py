@@ -25,11 +25,12 @@ class Thresholds:
         return cls([list(cuts.get(j, ())) for j in range(len(steps))], steps)
 
     def take(self, columns: Iterable[int]) -> "Thresholds":
-        """What those get to know, these do."""
+        """For some `columns`. The two share their lists of known thresholds."""
         return Thresholds([self.known[j] for j in columns], [self.steps[j] for j in columns])
 
     def between(self, j: int, below: np.ndarray, above: np.ndarray) -> float:
-        """For the values of column j on the two sides. One equal to it is below it."""
+        """A threshold for column j between the values (n,) on its two sides. One equal to it is
+        below it."""
         below, above = np.sort(below)[::-1], np.sort(above)
         lesser = min(len(below), len(above))
         low, high = (side[int(_FOR_SAMENESS * lesser)] for side in (below, above))

@@ -1,4 +1,4 @@
-"""Whether a mixture explains the rows better than one cloud, of whatever skew."""
+"""Whether a mixture explains the rows better than one Gaussian, once skew is taken out."""
 
 from dataclasses import replace
 
@@ -12,18 +12,18 @@ from ..mixture.em import fit_mixture
 
 _MOST_AXES = 8  # with more, or with fewer rows to each, a covariance hides any group
 _ROWS_PER_AXIS = 15
-_WIDTHS = (0.003, 0.03, 0.1, 0.3, 1.0)  # of a logarithm's straight part, against the range
-_FLAT = 0.07  # the Kolmogorov distance of an even column, such as a percentile
+_WIDTHS = (0.003, 0.03, 0.1, 0.3, 1.0)  # of a logarithm's linear part, against the range
+_FLAT = 0.07  # the Kolmogorov distance of a uniform column, such as a percentile
 _NO_VARIANCE = 3e-3
 
 
 def beats_one_cloud(data: EncodedData, responsibilities: np.ndarray, cost: float = 1) -> bool:
-    """For the mixture that starts from `responsibilities` (k, n), with a tied covariance. Each
-    parameter has a `cost` in nats, by default Akaike's."""
-    scores, n_axes = _unskewed(data), _free_axes(data)
+    """A penalised likelihood ratio, for the mixture that starts from `responsibilities` (k, n),
+    with a tied covariance. Each parameter has a `cost` in nats, by default Akaike's."""
+    scores, n_axes = _unskewed(data), _effective_rank(data)
     if n_axes < scores.shape[1] or n_axes > _MOST_AXES:
         n_axes = min(n_axes, _MOST_AXES, max(len(scores) // _ROWS_PER_AXIS, 2))
-        scores = _principal(scores, n_axes)
+        scores = _pca_scores(scores, n_axes)
     data = _with_scores(data, scores)
     one, many = (
         fit_mixture(data, start, "tied" if scores.size else "diag", shrinkage=1e-3)
@@ -33,14 +33,14 @@ def beats_one_cloud(data: EncodedData, responsibilities: np.ndarray, cost: float
     return gain > cost * (many.n_parameters - one.n_parameters)
 
 
-def _free_axes(data: EncodedData) -> int:
-    """Shares of a whole lie in a flat sheet. Unskewed it would be a bent one, and so get sliced."""
+def _effective_rank(data: EncodedData) -> int:
+    """Shares of a whole lie in a hyperplane. Unskewed it would be curved, and so get sliced."""
     n, d = data.scores.shape
     if not 2 < d <= min(_MOST_AXES, n / 4):
         return d
     numbers = _with_scores(data.with_columns(np.arange(data.width) < d), data.scores)
-    cloud = fit_mixture(numbers, np.ones((1, n)), "tied", shrinkage=1e-5).mixture
-    return max(int((np.linalg.eigvalsh(cloud.covariances[0]) > _NO_VARIANCE).sum()), 2)
+    gaussian = fit_mixture(numbers, np.ones((1, n)), "tied", shrinkage=1e-5).mixture
+    return max(int((np.linalg.eigvalsh(gaussian.covariances[0]) > _NO_VARIANCE).sum()), 2)
 
 
 def _with_scores(data: EncodedData, scores: np.ndarray) -> EncodedData:
@@ -48,8 +48,9 @@ def _with_scores(data: EncodedData, scores: np.ndarray) -> EncodedData:
 
 
 def _unskewed(data: EncodedData) -> np.ndarray:
-    """Each column on the logarithmic scale that makes it most like a bell. That leaves its
-    valleys, which ranks would close. Only a table of flat columns goes by ranks."""
+    """The scores (n, d), each column on the log scale that correlates best with its normal scores,
+    as in a Q-Q plot. That leaves its valleys, which normal scores would close. Only a table of
+    uniform columns gets those themselves."""
     scores, counts = data.scores.round(6), data.observed.sum(axis=0)
     ties = np.random.RandomState(0).random_sample(scores.shape)
     ranks, shared_ranks = np.lexsort((ties, scores), axis=0).argsort(axis=0), mean_ranks(scores)
@@ -64,12 +65,12 @@ def _unskewed(data: EncodedData) -> np.ndarray:
             best[:, is_better] = logs[:, is_better]
     # Equal values are spread out, or a logarithm would make a group of each small count.
     best += normal - unit_columns(ndtri(shared_ranks))
-    is_flat = scores.shape[1] > 2 and not (np.abs(places - shared_ranks) > _FLAT).any()
-    return np.where(data.observed > 0, (normal if is_flat else best) * np.sqrt(counts), np.nan)
+    is_uniform = scores.shape[1] > 2 and not (np.abs(places - shared_ranks) > _FLAT).any()
+    return np.where(data.observed > 0, (normal if is_uniform else best) * np.sqrt(counts), np.nan)
 
 
-def _principal(scores: np.ndarray, count: int) -> np.ndarray:
-    """Standard scores along the principal axes, by the values that each row has."""
+def _pca_scores(scores: np.ndarray, count: int) -> np.ndarray:
+    """Standardised principal components (n, count) of `scores`, by each row's known values."""
     known, terms = ~np.isnan(scores), np.nan_to_num(scores)
     axes = randomized_svd(terms, min(count, *terms.shape), random_state=0)[2].T
     along = terms @ axes / np.sqrt(known @ axes**2 + 1e-9)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...explain.projection import Projection
 from ...explain.top_features import best_to_plot
-from ...utils.numbers import mean_ranks
+from ...utils.numbers import correlations, mean_ranks
 from ...utils.parallel import single_threaded_blas
 from ...utils.progress import cancellable
 from ..text import presence_words, short_names
@@ -14,7 +14,7 @@ from .clustering import Clustering
 
 _FITTED_ROWS = 3_000
 _NAMED = 3
-_WORTH_NAMING = 0.7  # of the closest tie to an axis
+_WORTH_NAMING = 0.7  # of the strongest correlation with an axis
 _MOST_LEVELS = 30
 
 
@@ -38,36 +38,37 @@ def fit_projection(clustering: Clustering) -> Projection | None:
 
 
 def _meaning(clustering: Clustering, rows: np.ndarray, axis: np.ndarray) -> tuple[int, list[str]]:
-    """The sign that has the closest feature grow along the axis, and the closest features."""
-    table, names, ties = clustering.result.table, short_names(clustering.features), []
-    for j in cancellable(clustering.columns):
-        column, variable = table.values[rows, j], clustering.features[j]
-        is_gap = np.isnan(column)
-        found: list[tuple[float, str, str]] = []
+    """The sign that has the closest feature grow along an `axis` (n,) of these `rows` (n,), and
+    the features that correlate most with it, in words."""
+    table, names = clustering.result.table, short_names(clustering.features)
+    X = table.values[np.ix_(rows, clustering.columns)]
+    by_rank = correlations(mean_ranks(X), axis)
+    loadings = []
+    for j, column, r in zip(cancellable(clustering.columns), X.T, by_rank, strict=True):
+        variable = clustering.features[j]
+        # A correlation, and the words for the axis's two ends.
+        found = [(r, f"higher {names[j]}", f"lower {names[j]}")]
         if variable.is_discrete:
-            levels = np.unique(column[~is_gap]).astype(int)[:_MOST_LEVELS]
-            marks = {variable.values[level]: column[~is_gap] == level for level in levels}
-            along = sorted(
-                (_correlation(mark, axis[~is_gap]), value) for value, mark in marks.items()
-            )
-            if along:
-                ends = (f"{names[j]} is {value}" for _, value in (along[-1], along[0]))
-                found.append((max(along[-1][0], -along[0][0]), *ends))  # type: ignore[arg-type]
-        else:
-            tie = _correlation(mean_ranks(column[~is_gap, None])[:, 0], axis[~is_gap])
-            found.append((tie, f"higher {names[j]}", f"lower {names[j]}"))
+            found = _by_category(column, axis, [f"{names[j]} is {v}" for v in variable.values])
         if table.by_presence[j]:
             known, missing = (f"{names[j]} is {w}" for w in presence_words(table.is_tick[j]))
-            found.append((_correlation(~is_gap, axis), known, missing))
-        ties += sorted(found, key=lambda tie: -abs(tie[0]))[:1]
-    ties.sort(key=lambda tie: (-round(abs(tie[0]), 3), tie[1]))
-    sign = -1 if ties and ties[0][0] < 0 else 1
-    close = (tie for tie in ties[:_NAMED] if abs(tie[0]) > _WORTH_NAMING * abs(ties[0][0]))
-    return sign, [rising if sign * tie > 0 else falling for tie, rising, falling in close]
+            found.append((correlations(1.0 - np.isnan(column[:, None]), axis)[0], known, missing))
+        loadings += sorted(found, key=lambda loading: -abs(loading[0]))[:1]
+    loadings.sort(key=lambda loading: (-round(abs(loading[0]), 3), loading[1]))
+    closest = loadings[0][0] if loadings else 0
+    return -1 if closest < 0 else 1, [
+        rising if r * closest > 0 else falling
+        for r, rising, falling in loadings[:_NAMED]
+        if abs(r) > _WORTH_NAMING * abs(closest)
+    ]
 
 
-def _correlation(one: np.ndarray, other: np.ndarray) -> float:
-    if len(one) < 2:
-        return 0.0
-    one, other = one - one.mean(), other - other.mean()
-    return float(one @ other / (np.linalg.norm(one) * np.linalg.norm(other) + 1e-12))
+def _by_category(
+    column: np.ndarray, axis: np.ndarray, words: list[str]
+) -> list[tuple[float, str, str]]:
+    """The strongest point-biserial correlation, and the categories at the two ends; if any."""
+    known = ~np.isnan(column)
+    levels = np.unique(column[known]).astype(int)[:_MOST_LEVELS]
+    by_level = correlations(1.0 * (column[known, None] == levels), axis[known])
+    along = sorted(zip(by_level, (words[level] for level in levels), strict=True))
+    return [(np.abs(by_level).max(), along[-1][1], along[0][1])] if along else []

@@ -89,7 +89,7 @@ def _is_true_zero(j: int, sample: RowSample) -> bool:
         return True
     both = (is_zero & is_zero[:, [j]]).sum(axis=0)
     either = ((is_zero | is_zero[:, [j]]) & ~is_gap & ~is_gap[:, [j]]).sum(axis=0)
-    return np.count_nonzero(both > _SAME_ROWS * either) > 1
+    return bool((both > _SAME_ROWS * either).sum() > 1)
 
 
 def _has_far_zeros(ascending: np.ndarray, codes: set[float]) -> bool:

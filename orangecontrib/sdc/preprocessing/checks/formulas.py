@@ -5,7 +5,6 @@ go together. In logarithms a product is a sum, so one search finds both.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -29,18 +28,9 @@ _LEAST_T = 4  # standard errors, for a term to stay
 _MOST_CHI_SQUARE = 1.5
 
 
-class _Formula(NamedTuple):
-    """The `columns` (m,), or their logarithms, add up to a constant with these `weights` (m,).
-
-    `values` (n, m) holds the rows that have them all. The `misfit` is the residuals' deviation, as
-    a share of the largest term's.
-    """
-
-    columns: np.ndarray
-    weights: np.ndarray
-    is_product: bool
-    misfit: float
-    values: np.ndarray
+# The misfit, which is the residuals' deviation as a share of the largest term's; columns (m,); the
+# weights (m,) with which they add up to a constant; and whether their logarithms do so instead.
+_Formula = tuple[float, np.ndarray, np.ndarray, bool]
 
 
 def find_formulas(sample: RowSample, columns: np.ndarray) -> Remarks:
@@ -51,10 +41,10 @@ def find_formulas(sample: RowSample, columns: np.ndarray) -> Remarks:
     formulas = [*_formulas(sample, columns, False), *_formulas(sample, columns, True)]
     found: Remarks = {}
     seen = set()
-    for formula in sorted(formulas, key=lambda formula: formula.misfit):
-        members = frozenset(formula.columns.tolist())
+    for _, terms, weights, is_product in sorted(formulas, key=lambda formula: formula[0]):
+        members = frozenset(terms.tolist())
         if members not in seen and members.isdisjoint(found):
-            found |= _result_of(formula, sample)
+            found |= _result_of(sample, terms, weights, is_product)
         seen.add(members)
     # Another search finds the formulas that shared a column with one of these.
     if 0 < len(found) < len(seen):
@@ -63,7 +53,7 @@ def find_formulas(sample: RowSample, columns: np.ndarray) -> Remarks:
 
 
 def _formulas(sample: RowSample, columns: np.ndarray, is_product: bool) -> Iterator[_Formula]:
-    """The sums, or else the products, that hold. Rounding adds uniform noise of one step's width."""
+    """The sums, or else the products, that hold. Rounding is uniform noise, one step wide."""
     values = sample.values[:, columns]
     noise = np.broadcast_to(sample.whole.least_step[columns] / np.sqrt(12), values.shape)
     if is_product:
@@ -87,9 +77,7 @@ def _formulas(sample: RowSample, columns: np.ndarray, is_product: bool) -> Itera
             return
         if fit:
             kept, weights, misfit = fit
-            terms, rows = terms[kept], known[:, terms[kept]].all(axis=1)
-            own = sample.values[rows][:, columns[terms]]
-            yield _Formula(columns[terms], weights / deviations[terms], is_product, misfit, own)
+            yield misfit, columns[terms[kept]], weights / deviations[terms[kept]], is_product
 
 
 def _by_qr(scores: np.ndarray) -> Iterator[np.ndarray]:
@@ -193,21 +181,24 @@ def _trimmed_least_squares(X: np.ndarray, noise: np.ndarray) -> tuple | None:
     return weights, standard_errors, is_inlier, residuals, np.mean(z[is_inlier] ** 2)
 
 
-def _result_of(formula: _Formula, sample: RowSample) -> Remarks:
+def _result_of(
+    sample: RowSample, columns: np.ndarray, weights: np.ndarray, is_product: bool
+) -> Remarks:
     """Which column is the formula's result. Where the values cannot tell, the last one is."""
-    columns, weights = formula.columns, formula.weights
+    values = sample.values[~np.isnan(sample.values[:, columns]).any(axis=1)][:, columns]
     is_alone = np.array([(np.sign(weights) == np.sign(weight)).sum() == 1 for weight in weights])
-    is_signed = formula.values.min(axis=0) < 0
+    is_signed = values.min(axis=0) < 0
     # A total of two amounts cannot have a negative part: that part is their difference.
     is_difference = len(columns) == 3 and is_signed.sum() == 1 and not is_signed[is_alone].any()
     if len(columns) == 2:
         result, words = np.lexsort((-columns, sample.whole.counts[columns]))[0], "says the same as"
-    elif formula.is_product:
+    elif is_product:
+        # A result has the others to whole or half powers.
         halves = 2 * weights[:, None] / weights
-        is_plain = (np.abs(halves - halves.round()) < 0.06) & (np.abs(halves) > 0.5)
-        if len(columns) > _MOST_FACTORS + 1 or not is_plain.all(axis=0).any():
+        is_plain = ((np.abs(halves - halves.round()) < 0.06) & (np.abs(halves) > 0.5)).all(axis=0)
+        if len(columns) > _MOST_FACTORS + 1 or not is_plain.any():
             return {}
-        result = _by_digits(formula, is_plain.all(axis=0))
+        result = _by_digits(values, columns, weights, True, is_plain)
         words = "the product of" if is_alone[result] else "a ratio of"
     elif is_alone.any() and not is_difference:
         result = is_alone.argmax()
@@ -218,30 +209,36 @@ def _result_of(formula: _Formula, sample: RowSample) -> Remarks:
     elif is_alone.any():
         result, words = is_signed.argmax(), "the difference of"
     elif len(columns) <= _MOST_FACTORS + 1 and (weights < 0).any():
-        result, words = _by_digits(formula, np.ones(len(columns), dtype=bool)), "computed from"
+        result, words = _by_digits(values, columns, weights, False), "computed from"
     else:  # shares of a whole have no result
         return {}
     sources = [sample.names[j] for j in np.sort(np.delete(columns, result))]
     return {int(columns[result]): Remark("derived", f"{words} {listed(sources, 5)}")}
 
 
-def _by_digits(formula: _Formula, could_be: np.ndarray) -> int:
+def _by_digits(
+    values: np.ndarray,
+    columns: np.ndarray,
+    weights: np.ndarray,
+    is_product: bool,
+    could_be: np.ndarray | bool = True,
+) -> int:
     """The last column, unless another is right to its last digit, as a result is, and it is not.
 
-    The most coarsely rounded column is right in any case, so that alone tells nothing.
+    `values` (n, m) are complete, and `could_be` (m,) marks the candidates. The most coarsely
+    rounded column is right in any case, so that alone tells nothing.
     """
-    values, weights = formula.values, formula.weights
     sizes = np.abs(values)
-    totals = (np.log(sizes) if formula.is_product else values) @ weights
+    totals = (np.log(sizes) if is_product else values) @ weights
     errors = np.abs(totals - np.median(totals))[:, None] / np.abs(weights)
-    errors *= sizes if formula.is_product else 1
+    errors *= sizes if is_product else 1
     steps = np.array([_last_digit(column) for column in values.T])
     is_right = could_be & (np.quantile(errors / np.maximum(steps, 1e-9 * sizes), 0.9, axis=0) < 0.6)
-    coarseness = np.abs(weights) * steps / (np.median(sizes, axis=0) if formula.is_product else 1)
+    coarseness = np.abs(weights) * steps / (np.median(sizes, axis=0) if is_product else 1)
     is_likely = is_right & (coarseness < coarseness.max())
-    if is_likely.any() and not is_right[formula.columns.argmax()]:
+    if is_likely.any() and not is_right[columns.argmax()]:
         could_be = is_likely
-    return int(np.where(could_be, formula.columns, -1).argmax())
+    return int(np.where(could_be, columns, -1).argmax())
 
 
 def _last_digit(values: np.ndarray) -> float:

@@ -14,43 +14,41 @@ from .row_sample import RowSample
 
 _LEAST_TICKS = 2  # and as many blanks
 _LEAST_SHARE = 0.05  # of the rows, on either side, for a column's gaps to mark a group
-_LEAST_CORRELATION = 0.5  # the correlation between two columns' gaps
+_LEAST_CORRELATION = 0.5  # between two columns' gaps
 _ALPHA = 0.001
 _MOST_COMPARED = 500
 
 
 def find_ticks(
-    values: np.ndarray, sample: RowSample, varies: np.ndarray, is_on: np.ndarray
+    values: np.ndarray, sample: RowSample, is_on: np.ndarray
 ) -> tuple[np.ndarray, Remarks]:
-    """Marks (d,) on the columns that hold one value or a blank, among those that are `is_on`.
+    """Marks (d,) on the columns that hold one value or a blank, among those that are `is_on` (d,).
 
     The remarks are on those that only repeat which rows another column has a value in, as the
-    constants of one source do in a merged table. An empty row is no answer to any.
+    constants of one source do in a merged table. An empty row of `values` (n, d) is no answer.
     """
-    ticks = (
-        is_on
-        & ~varies
-        & (sample.whole.counts >= _LEAST_TICKS)
-        & (sample.whole.counts < len(values))
-    )
+    varies, counts = sample.whole.varies, sample.whole.counts
+    ticks = is_on & ~varies & (counts >= _LEAST_TICKS) & (counts < len(values))
     if not ticks.any():
         return ticks, {}
-    ticks &= is_nonempty_row(values, is_on).sum() - sample.whole.counts >= _LEAST_TICKS
+    ticks &= is_nonempty_row(values, is_on).sum() - counts >= _LEAST_TICKS
     repeats = _repeated_patterns(np.isnan(sample.values), is_on & varies, ticks, sample.names)
     ticks[list(repeats)] = False
     return ticks, repeats
 
 
 def find_gap_patterns(
-    sample: RowSample, varies: np.ndarray, is_on: np.ndarray, use_gaps: bool
+    sample: RowSample, is_on: np.ndarray, use_gaps: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """Marks (d,) on the columns whose gaps go with other gaps, and, if the user wants to
     `use_gaps`, on those whose gaps go with other gaps or values."""
     is_gap, is_used = np.isnan(sample.values), is_nonempty_row(sample.values, is_on)
     shares = is_gap[is_used].sum(axis=0) / max(is_used.sum(), 1)
-    columns = np.flatnonzero(is_on & varies & (np.abs(shares - 0.5) <= 0.5 - _LEAST_SHARE))
+    columns = np.flatnonzero(
+        is_on & sample.whole.varies & (np.abs(shares - 0.5) <= 0.5 - _LEAST_SHARE)
+    )
     columns = columns[np.argsort(-shares[columns], kind="stable")[:_MOST_COMPARED]]
-    patterned = np.zeros(len(varies), dtype=bool)
+    patterned = np.zeros(len(is_on), dtype=bool)
     patterned[columns] = _are_correlated(
         is_gap[is_used][:, columns], [sample.names[j] for j in columns]
     )
