@@ -20,7 +20,8 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc import SDC, density
-from orangecontrib.sdc.cli.reading import Reading, read_file
+from orangecontrib.sdc.cli.reading import read_file
+from orangecontrib.sdc.cli.sheet import FileOptions
 from orangecontrib.sdc.cli.writing import write_file
 from orangecontrib.sdc.cuts.gravity import Gravity, Moved
 from orangecontrib.sdc.orange.mending.survey import TextSurvey
@@ -188,7 +189,7 @@ def peak_gigabytes() -> float:
 def refuse_in_this_process(path: Path) -> tuple[float, float]:
     start = time.perf_counter()
     with suppress(UnusableData):
-        read_file(path, Reading(), print)
+        read_file(path, FileOptions(), print)
     return time.perf_counter() - start, peak_gigabytes()
 
 
@@ -202,7 +203,7 @@ def files() -> Rows:
         pd.DataFrame(X, columns=list("abcd")).to_csv(path, index=False)
 
         def read_and_write() -> None:
-            source = read_file(path, Reading(), print)
+            source = read_file(path, FileOptions(), print)
             added = DiscreteVariable("Cluster", ["C1"]), np.zeros(len(X))
             write_file(source, [added], path.with_name("out.csv"), print)
 

@@ -23,7 +23,8 @@ from orangecontrib.sdc.tutorials import WORKFLOWS
 from orangecontrib.sdc.tutorials.headless import running
 from orangecontrib.sdc.widgets.owmendcolumns import OWMendColumns
 from tests.samples import blobs
-from tests.widgets.driving import CHAIN, SdcTest, labels_of, messages
+from tests.tables import labels_of
+from tests.widgets.driving import CHAIN, SdcTest, messages
 
 each_format = pytest.mark.parametrize(
     "folder", sorted((Path(__file__).parent / "stored").iterdir()), ids=lambda path: path.name

@@ -16,6 +16,7 @@ from .cluster.model import ClusterModel
 from .cluster.resampling import best_overlaps, cluster_stability, mean_overlaps, rerun, resamples
 from .cluster.result import Result
 from .cluster.search.selection import MOST_ALTERNATIVES
+from .cuts.gravity import Gravity
 from .cuts.valley_cuts import AppliedCuts
 from .pipeline import fit, prepare
 from .preprocessing.findings import findings_on, remark_texts, with_cures
@@ -33,7 +34,8 @@ from .stored import FORMAT, State, built, plain, upgraded
 from .utils.ordering import sizes_of
 from .utils.wording import names_apart
 
-_PARTS = {"_reader": FrameReader, "_known_groups": KnownGroups}  # saved as plain dicts
+# Saved as plain dicts.
+_PARTS = {"_reader": FrameReader, "_known_groups": KnownGroups, "_gravity": Gravity}
 
 
 class SDC(ClusterMixin, BaseEstimator):

@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from orangecontrib.sdc.__main__ import main
+from orangecontrib.sdc.cli.command import main
 from tests.cli.sheets import as_csv
 
 

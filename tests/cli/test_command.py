@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from Orange.data import Table
 
-from orangecontrib.sdc.__main__ import main
+from orangecontrib.sdc.cli.command import main
 from orangecontrib.sdc.orange.known import was_example
 from tests.samples import blobs
 

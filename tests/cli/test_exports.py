@@ -9,7 +9,8 @@ import pytest
 from Orange.data import Domain, StringVariable, Table
 from sklearn.metrics import adjusted_rand_score
 
-from orangecontrib.sdc.cli.reading import Reading, read_file
+from orangecontrib.sdc.cli.reading import read_file
+from orangecontrib.sdc.cli.sheet import FileOptions
 from tests.cli.sheets import NUMBERS, as_csv, as_workbook, beside_numbers
 from tests.exports import CLASSES, EXPORTS, N, gaps_by_group
 
@@ -222,7 +223,7 @@ def test_labels_reach_oranges_formats(run, tmp_path):
 def test_a_title_with_holes_names_no_blocks(title, header, tmp_path):
     (tmp_path / "in.csv").write_bytes(as_csv([title, header, *([x] * 4 for x in NUMBERS)]))
     notes = []
-    source = read_file(tmp_path / "in.csv", Reading(), notes.append)
+    source = read_file(tmp_path / "in.csv", FileOptions(), notes.append)
     assert [column.typed_name for column in source.columns()] == header
     assert len(source.table) == len(NUMBERS) and "above the header: “Sales" in notes[0]
 
@@ -238,7 +239,7 @@ def test_a_title_with_holes_names_no_blocks(title, header, tmp_path):
 def test_blocks_name_their_columns(upper, lower, names, tmp_path):
     rows = [upper.split(","), lower.split(",")]
     (tmp_path / "in.csv").write_bytes(as_csv([*rows, *([x] * len(rows[0]) for x in NUMBERS)]))
-    table = read_file(tmp_path / "in.csv", Reading(), print).table
+    table = read_file(tmp_path / "in.csv", FileOptions(), print).table
     assert [var.name for var in table.domain.attributes] == names.split(",")
 
 
@@ -282,3 +283,11 @@ def test_a_column_that_a_model_cannot_read_counts_as_gaps(back, run, tmp_path, c
     assert "as in the first table" in said and "count as gaps, in paid (“€9”)" in said
     assert run("in.csv", None, "--model", model, "--ignore", "x") == 1
     assert "can read no cell" in capsys.readouterr().err
+
+
+def test_a_model_takes_later_shares_for_per_cent_as_the_canvas_does(back, tmp_path):
+    model, values = str(tmp_path / "model.pkcls"), [10 + i % 13 + 60 * (i % 2) for i in range(80)]
+    first = back([["share"], *([f"{v}%"] for v in values)], "--save-model", model, "--use", "share")
+    later = back([["share"], *([f"{v / 100}"] for v in values)], "--model", model)
+    assert [row[-1] for row in later] == [row[-1] for row in first] and first[1][-1] != first[2][-1]
+    assert later[1][0] == "0.1"

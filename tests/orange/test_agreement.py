@@ -4,7 +4,7 @@ from Orange.data import DiscreteVariable
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
 from orangecontrib.sdc.orange.teaching.agreement import Evaluation, Labels
-from tests.widgets.driving import blob_table
+from tests.tables import blob_table
 
 
 def scorable_table():

@@ -11,7 +11,7 @@ from orangecontrib.sdc.orange.mending.survey import TextSurvey
 from orangecontrib.sdc.tutorials import WORKFLOWS
 from tests.orange.chain import Fusion
 from tests.samples import blobs
-from tests.widgets.driving import blob_table, table_of
+from tests.tables import blob_table, table_of
 
 BLOBS = blob_table()
 both_ways = pytest.mark.parametrize("by_ids", [True, False], ids=["by row ids", "by the model"])

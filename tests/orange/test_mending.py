@@ -13,8 +13,8 @@ from Orange.data import Domain, Instance, Table
 from Orange.data.table import DomainTransformationError
 from Orange.widgets.data.owcsvimport import Options, load_csv, pandas_to_table
 
-from orangecontrib.sdc.__main__ import main
-from orangecontrib.sdc.cli.reading import Reading, read_file
+from orangecontrib.sdc.cli.reading import read_file
+from orangecontrib.sdc.cli.sheet import FileOptions
 from orangecontrib.sdc.orange.mending.advice import reading_advice
 from orangecontrib.sdc.orange.mending.survey import TextSurvey
 from orangecontrib.sdc.orange.text import DAY
@@ -115,7 +115,7 @@ CONVENTIONS = {
 def by_the_command(path):
     notes = []
     try:
-        table = read_file(path, Reading(), notes.append).table
+        table = read_file(path, FileOptions(), notes.append).table
     except UnusableData as error:
         return None, [error] * ("--decimal" in str(error))
     return table, [note for note in notes if "Settle" in note or "pass --decimal" in note]

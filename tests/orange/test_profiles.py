@@ -8,7 +8,7 @@ from orangecontrib.sdc.orange.profile_text import cell_texts, feature_lines
 from orangecontrib.sdc.orange.profiles import FeatureRanking, ProfileOptions, Profiles
 from tests.hard_inputs import CASES
 from tests.samples import blobs
-from tests.widgets.driving import table_of
+from tests.tables import table_of
 
 
 def profiles_of(X, classes, **options):

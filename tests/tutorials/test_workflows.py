@@ -15,7 +15,8 @@ from sklearn.metrics import adjusted_rand_score
 from orangecontrib.sdc.tutorials import WORKFLOWS
 from orangecontrib.sdc.tutorials.headless import running, widget_registry
 from orangecontrib.sdc.widgets.owpartitionfusion import OWPartitionFusion
-from tests.widgets.driving import choose, labels_of, messages, toggle_row, type_into
+from tests.tables import labels_of
+from tests.widgets.driving import choose, messages, toggle_row, type_into
 
 
 def ari(table, reference, name="Cluster"):

@@ -8,8 +8,9 @@ from AnyQt.QtTest import QTest
 from AnyQt.QtWidgets import QLineEdit
 from numpy.testing import assert_allclose, assert_array_equal
 
+from tests.tables import blob_table, labels_of
 from tests.widgets import driving
-from tests.widgets.driving import CHAIN, blob_table, labels_of
+from tests.widgets.driving import CHAIN
 
 
 def names_of(table):

@@ -14,7 +14,8 @@ from numpy.testing import assert_array_equal
 from Orange.data import Table
 
 from tests.samples import grid, with_gaps
-from tests.widgets.driving import CHAIN, SdcTest, labels_of, table_of
+from tests.tables import labels_of, table_of
+from tests.widgets.driving import CHAIN, SdcTest
 from tests.widgets.shaping import names_of
 
 TILES = table_of(with_gaps(grid(3, 2, each=25)[0], 0.05))

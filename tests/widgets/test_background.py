@@ -14,7 +14,8 @@ from Orange.data import DiscreteVariable
 from orangecontrib.sdc.cluster.stability import assess
 from orangecontrib.sdc.widgets import owclusterprofiles, owpartitionfusion
 from tests.samples import blobs
-from tests.widgets.driving import CHAIN, SdcTest, blob_table, table_of
+from tests.tables import blob_table, table_of
+from tests.widgets.driving import CHAIN, SdcTest
 
 
 class TestBackground(SdcTest):

@@ -14,8 +14,9 @@ from orangecontrib.sdc.cluster.search.selection import select_model
 from orangecontrib.sdc.orange.fusion.inputs import FusionInput
 from orangecontrib.sdc.orange.source import Request
 from tests.samples import same_partition, with_gaps
+from tests.tables import blob_table, labels_of, table_of
 from tests.widgets import driving
-from tests.widgets.driving import CHAIN, SdcTest, labels_of, table_of
+from tests.widgets.driving import CHAIN, SdcTest
 
 
 def matches(data, description):
@@ -99,7 +100,7 @@ class TestBetweenClusters(SdcTest):
         assert "or missing or -999" in descriptions and "≠ -999" in descriptions
 
     def test_the_valleys_reach_the_search_through_normalize(self):
-        cut = self.through(self.chain[:2], driving.blob_table())
+        cut = self.through(self.chain[:2], blob_table())
         plain, scaled = (
             FusionInput.of(d, Request()).fit().selection.partitions for d in (cut, Normalize()(cut))
         )

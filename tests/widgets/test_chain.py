@@ -13,16 +13,8 @@ from scipy import sparse
 from orangecontrib.sdc import SDC
 from tests.hard_inputs import CASES
 from tests.samples import blobs, few_values, same_partition, seeds, with_gaps
-from tests.widgets.driving import (
-    SdcTest,
-    blob_table,
-    labels_of,
-    message_list,
-    messages,
-    table_of,
-    toggle_row,
-    untidy_table,
-)
+from tests.tables import blob_table, labels_of, table_of, untidy_table
+from tests.widgets.driving import SdcTest, message_list, messages, toggle_row
 
 
 def gappy_iris():

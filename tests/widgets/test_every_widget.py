@@ -31,15 +31,8 @@ from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
 from orangecontrib.sdc.widgets.owmendcolumns import OWMendColumns
 from orangecontrib.sdc.widgets.owremovevalues import OWRemoveValues
 from tests.samples import blobs, seeds
-from tests.widgets.driving import (
-    CHAIN,
-    SdcTest,
-    blob_table,
-    labels_of,
-    messages,
-    table_of,
-    untidy_table,
-)
+from tests.tables import blob_table, labels_of, table_of, untidy_table
+from tests.widgets.driving import CHAIN, SdcTest, messages
 
 ALL = (OWRemoveValues, *CHAIN, OWClusterProfiles, OWClusterAgreement, OWMendColumns)
 MARKUP = "<b>x</b> & µ"

@@ -13,8 +13,9 @@ from sklearn.neighbors import NearestCentroid
 
 from orangecontrib.sdc.widgets.parts.fusion.map_drawing import PointsItem
 from tests.samples import blobs, grid, with_blank_cells, with_gaps
+from tests.tables import labels_of, table_of
 from tests.widgets import driving
-from tests.widgets.driving import CHAIN, SdcTest, choose, labels_of, messages, table_of
+from tests.widgets.driving import CHAIN, SdcTest, choose, messages
 from tests.widgets.shaping import Shaping, names_of
 
 

@@ -13,14 +13,8 @@ from orangecontrib.sdc.cuts.valley_cuts import ValleyCuts
 from orangecontrib.sdc.orange.fusion.inputs import FusionInput
 from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
 from tests.samples import blobs, same_partition
-from tests.widgets.driving import (
-    CHAIN,
-    SdcTest,
-    blob_table,
-    labels_of,
-    messages,
-    table_of,
-)
+from tests.tables import blob_table, labels_of, table_of
+from tests.widgets.driving import CHAIN, SdcTest, messages
 from tests.widgets.shaping import Shaping, names_of
 
 

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.testing import assert_array_equal
 from Orange.data import Table
 
-from tests.widgets.driving import SdcTest, blob_table, labels_of, messages, table_of
+from tests.tables import blob_table, labels_of, table_of
+from tests.widgets.driving import SdcTest, messages
 from tests.widgets.shaping import Shaping, names_of
 
 

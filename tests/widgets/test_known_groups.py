@@ -10,7 +10,8 @@ from Orange.widgets.utils.annotated_data import create_annotated_table, create_g
 from orangecontrib.sdc.evaluation.blanking import few_of_each
 from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
 from orangecontrib.sdc.widgets.owremovevalues import OWRemoveValues
-from tests.widgets.driving import SdcTest, choose, labels_of, messages
+from tests.tables import labels_of
+from tests.widgets.driving import SdcTest, choose, messages
 from tests.widgets.shaping import Shaping, names_of
 
 WORDS = np.array(["Ant", "Bee", "Cow"], dtype=object)

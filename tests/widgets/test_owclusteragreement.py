@@ -7,8 +7,9 @@ from Orange.widgets.evaluate.owconfusionmatrix import OWConfusionMatrix
 
 from orangecontrib.sdc.widgets.owclusteragreement import OWClusterAgreement
 from tests.orange.test_agreement import scorable_table
+from tests.tables import blob_table
 from tests.widgets import driving
-from tests.widgets.driving import SdcTest, blob_table, messages
+from tests.widgets.driving import SdcTest, messages
 
 
 class TestClusterAgreement(SdcTest):

@@ -14,8 +14,9 @@ from orangecontrib.sdc.orange.profile_text import feature_lines
 from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
 from tests.hard_inputs import CASES
 from tests.samples import blobs
+from tests.tables import blob_table, labels_of, table_of
 from tests.widgets import driving
-from tests.widgets.driving import CHAIN, SdcTest, blob_table, labels_of, messages, table_of
+from tests.widgets.driving import CHAIN, SdcTest, messages
 
 
 def features_of(table):

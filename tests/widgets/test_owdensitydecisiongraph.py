@@ -12,8 +12,9 @@ from orangecontrib.sdc.widgets.owdensitydecisiongraph import OWDensityDecisionGr
 from orangecontrib.sdc.widgets.owgravityenhance import OWGravityEnhance
 from orangecontrib.sdc.widgets.parts.controls import colours
 from tests.samples import blobs
+from tests.tables import labels_of, table_of
 from tests.widgets import driving
-from tests.widgets.driving import SdcTest, labels_of, messages, point_at, table_of, type_into
+from tests.widgets.driving import SdcTest, messages, point_at, type_into
 
 
 class TestDensityDecisionGraph(SdcTest):

@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from orangecontrib.sdc import enhance
 from orangecontrib.sdc.widgets.owgravityenhance import OWGravityEnhance
 from tests.samples import blobs
-from tests.widgets.driving import SdcTest, blob_table, messages, table_of
+from tests.tables import blob_table, table_of
+from tests.widgets.driving import SdcTest, messages
 
 
 class TestGravityEnhance(SdcTest):

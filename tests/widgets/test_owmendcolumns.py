@@ -19,7 +19,8 @@ from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
 from orangecontrib.sdc.widgets.owmendcolumns import OWMendColumns
 from tests.exports import CLASSES, EXPORTS, N, gaps_by_group, scores
 from tests.hard_inputs import CASES
-from tests.widgets.driving import SdcTest, cell_centre, click, labels_of, messages, table_of
+from tests.tables import labels_of, table_of
+from tests.widgets.driving import SdcTest, cell_centre, click, messages
 
 
 def as_file_reads(frame):

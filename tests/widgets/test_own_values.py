@@ -23,7 +23,8 @@ from Orange.widgets.data.owtransform import OWTransform
 from orangecontrib.sdc.orange.gravity.output import enhance_table
 from orangecontrib.sdc.orange.gravity.restoration import restore
 from orangecontrib.sdc.orange.source import Request
-from tests.widgets.driving import CHAIN, SdcTest, blob_table, labels_of, messages
+from tests.tables import blob_table, labels_of
+from tests.widgets.driving import CHAIN, SdcTest, messages
 from tests.widgets.test_chain import gappy_iris
 
 CURE = "first, before Gravity Enhance"

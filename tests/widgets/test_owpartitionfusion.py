@@ -14,8 +14,9 @@ from Orange.widgets.evaluate.owpredictions import OWPredictions
 from orangecontrib.sdc import fuse
 from orangecontrib.sdc.widgets.owpartitionfusion import OWPartitionFusion
 from tests.samples import blobs, grid, same_partition, with_gaps
+from tests.tables import blob_table, labels_of, table_of
 from tests.widgets import driving
-from tests.widgets.driving import SdcTest, blob_table, labels_of, messages, table_of
+from tests.widgets.driving import SdcTest, messages
 from tests.widgets.test_chain import gappy_iris
 
 

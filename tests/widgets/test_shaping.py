@@ -7,7 +7,8 @@ from numpy.testing import assert_array_equal
 from Orange.data import Table
 
 from tests.samples import blobs, grid, same_partition
-from tests.widgets.driving import CHAIN, SdcTest, labels_of, messages, table_of
+from tests.tables import labels_of, table_of
+from tests.widgets.driving import CHAIN, SdcTest, messages
 from tests.widgets.shaping import Shaping, names_of
 
 

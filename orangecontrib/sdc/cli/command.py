@@ -20,7 +20,7 @@ from ..orange.fusion.summaries import summarise
 from ..orange.gravity.output import enhance_table
 from ..orange.mending.variables import reader_of
 from ..orange.model import SDCModel
-from ..orange.profiles import Asked, Profiles
+from ..orange.profiles import ProfileOptions, Profiles
 from ..orange.source import Request
 from ..utils.limits import UnusableData
 from ..utils.progress import Progress, stage
@@ -30,7 +30,7 @@ from .models import TRUST, as_the_model_reads, load_model, save_model, saved_rea
 from .options import parse
 from .reading import Source, read_file
 from .report import account, notes_on_columns, notes_on_result, notes_on_rows
-from .sheet import Reading
+from .sheet import FileOptions
 from .terminal import as_argument, progress_line
 from .writing import check_outputs, write_file, write_profiles
 
@@ -61,7 +61,7 @@ def _run(options: Namespace, outputs: list[Path]) -> None:
     """Notes are held back until the files are written, so that a failure is a single line."""
     check_outputs(options.input, outputs, options.save_model)
     model = options.model and load_model(options.model)
-    how = Reading(
+    how = FileOptions(
         ignore=[*options.ignore, *filter(None, [options.examples])],
         encoding=options.encoding,
         decimal=options.decimal,
@@ -71,7 +71,7 @@ def _run(options: Namespace, outputs: list[Path]) -> None:
         saved=model and saved_readings(model),
     )
     notes: list[str] = []
-    with progress_line("Reading") as progress:
+    with progress_line("FileOptions") as progress:
         source = read_file(options.input, how, notes.append, progress)
     if model:
         _label(source, model, how, options, notes)
@@ -133,7 +133,7 @@ def _fit(data: Table, options: Namespace, notes: list[str], progress: Progress) 
 
 
 def _label(
-    source: Source, model: SDCModel, how: Reading, options: Namespace, notes: list[str]
+    source: Source, model: SDCModel, how: FileOptions, options: Namespace, notes: list[str]
 ) -> None:
     labeller, cluster = model.labeller, model.domain.class_var
     if not isinstance(labeller.model, ClusterModel) and (options.confidence or options.outliers):
@@ -169,7 +169,7 @@ def _write(source: Source, table: Table, options: Namespace, notes: list[str]) -
         with progress_line("Writing") as progress:
             write_file(source, added, options.output, notes.append, progress)
     if options.profiles:
-        profiles = Profiles.of(table, Asked(table.domain.metas[-1]))
-        write_profiles(profiles.table(), source, options.profiles, notes.append)
+        profiles = Profiles(table, ProfileOptions(table.domain.metas[-1]))
+        write_profiles(profiles.table, source, options.profiles, notes.append)
     for note in filter(None, notes):
         print("note:", note, file=sys.stderr)

@@ -2,18 +2,21 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from Orange.data import ContinuousVariable, Variable
 
+from ..orange.mending.variables import ColumnReader
 from ..parsing.categories import gaps_among
 from ..parsing.cells import Cells, quoted
 from ..parsing.choosing import AS_IS, Trial, Verdict, as_settled, shared_conventions
+from ..parsing.later import read_later
 from ..parsing.numbers import COMMA, POINT, Amounts, has_bare_hundreds
 from ..parsing.times import Dates
 from ..utils.limits import UnusableData
 from ..utils.progress import Progress
 from ..utils.wording import listed
 from .columns import Column, parsed_times
-from .sheet import Notify, Reading
+from .sheet import FileOptions, Notify
 from .terminal import as_argument
 
 _MOST_NAMED = 20
@@ -21,7 +24,7 @@ _CONVENTIONS = {".": [POINT], ",": [COMMA], None: []}  # by decimal mark
 
 
 def judged(
-    declared: Sequence[Column], cells: Sequence[Cells], how: Reading, delimiter: str,
+    declared: Sequence[Column], cells: Sequence[Cells], how: FileOptions, delimiter: str,
     progress: Progress,
 ) -> tuple[list[Verdict], list[str]]:  # fmt: skip
     """The verdicts on the columns' `cells`, and the notes on how a mark was decided.
@@ -43,14 +46,23 @@ def judged(
         verdict = own.following(_CONVENTIONS["." if has_floats else how.decimal])
         is_given = name in how.readings or len(verdict.answers) < len(own.answers)
         verdict = verdict.settled(usual)
-        if saved and not is_given and not (saved == Amounts() and _is_bare(verdict.trial)):
-            verdict = Verdict((as_settled(saved, cells[j]),))
+        if saved and not is_given and not (saved.reading == Amounts() and _is_bare(verdict.trial)):
+            verdict = _as_saved(saved, cells[j])
         elif _is_about_mark(own) and not is_given and column.role != "meta":
             verdict, note = _with_mark(name, own, verdict, delimiter)
             notes.append(note)
         is_idle = column.role or (how.saved is not None and not saved)  # nothing is asked of those
         verdicts[j] = _as_orange_reads(verdict) if is_idle and verdict.question else verdict
     return verdicts, notes
+
+
+def _as_saved(reader: ColumnReader, cells: Cells) -> Verdict:
+    """Cells that the model takes for other values than they spell stay text, as they were typed."""
+    trial, decided = (
+        as_settled(reader.reading, cells),
+        read_later(reader.reading, cells, reader.span)[0],
+    )
+    return Verdict((trial,) if np.array_equal(trial.values, decided.values, equal_nan=True) else ())
 
 
 def _is_bare(trial: Trial | None) -> bool:

@@ -18,7 +18,7 @@ from ..utils.limits import UnusableData
 from ..utils.wording import listed
 from .columns import Column
 from .reading import Source
-from .sheet import Notify, Reading
+from .sheet import FileOptions, Notify
 from .writing import whole_or_not_at_all
 
 TRUST = "A model is a pickle, which can run any code: open one only from a source that you trust."
@@ -43,15 +43,21 @@ def load_model(path: Path) -> SDCModel:
     return model
 
 
-def saved_readings(model: SDCModel) -> dict:
+def saved_readings(model: SDCModel) -> dict[str, ColumnReader]:
     """By column name, so that a later file raises no question that the first has settled, and its
     numbers are written as the model takes them."""
     sources = _sources(model.labeller.features)
-    plain = {v.name: Amounts() for v in sources if v.is_continuous and not v.is_time}
-    return plain | {reader.name: reader.reading for reader in map(reader_of, sources) if reader}
+    plain = {
+        v.name: ColumnReader.plain(v.name, None)
+        for v in sources
+        if v.is_continuous and not v.is_time
+    }
+    return plain | {reader.name: reader for reader in map(reader_of, sources) if reader}
 
 
-def as_the_model_reads(source: Source, labeller: Labeller, how: Reading, notify: Notify) -> Table:
+def as_the_model_reads(
+    source: Source, labeller: Labeller, how: FileOptions, notify: Notify
+) -> Table:
     """The file's body in the model's own columns, read as on the canvas. A column that would stop
     the model there counts as gaps."""
     given = {c.variable.name: c for c in source.columns() if c.variable.name not in how.ignore}
@@ -91,7 +97,7 @@ def _sources(features: Iterable[Variable]) -> dict[Variable, str]:
     return {var: getattr(reader_of(var), "name", var.name) for var in sources}
 
 
-def _values(variable: Variable, column: Column, source: Source, how: Reading) -> np.ndarray:
+def _values(variable: Variable, column: Column, source: Source, how: FileOptions) -> np.ndarray:
     """The body's typed cells through the `variable`'s reader, unless their values are settled."""
     name, own, domain = column.variable.name, reader_of(variable), source.table.domain
     if own:

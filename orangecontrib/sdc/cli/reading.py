@@ -22,7 +22,7 @@ from ..utils.wording import listed
 from .columns import Column, columns_of, in_all_rows, typed_column
 from .headings import check_names, declared_columns
 from .judging import judged, say_readings
-from .sheet import Dialect, Notify, Reading, Sheet
+from .sheet import Dialect, FileOptions, Notify, Sheet
 from .text import text_sheet
 from .totals import Match, labelled_totals, match_totals
 from .workbooks import workbook_sheet
@@ -49,7 +49,7 @@ class Source:
         return self.table if self.body == slice(0, len(self.table)) else self.table[self.body]
 
 
-def read_file(path: Path, how: Reading, notify: Notify, progress: Progress = silent) -> Source:
+def read_file(path: Path, how: FileOptions, notify: Notify, progress: Progress = silent) -> Source:
     if not path.is_file():
         raise UnusableData("There is no such file. Check the name and the folder.")
     try:
@@ -74,7 +74,7 @@ def _check_shape(n_rows: int, n_columns: int) -> None:
         raise UnusableData("The table has no rows under its header.")
 
 
-def _from_table(table: Table, how: Reading, notify: Notify) -> Source:
+def _from_table(table: Table, how: FileOptions, notify: Notify) -> Source:
     """Its columns have their types already, and so are read as on the canvas."""
     domain = table.domain
     _check_shape(len(table), len(domain.attributes))
@@ -91,7 +91,7 @@ def _from_table(table: Table, how: Reading, notify: Notify) -> Source:
     return Source(survey.table(trials), body, lambda: columns_of(table))
 
 
-def _from_sheet(sheet: Sheet, how: Reading, notify: Notify, progress: Progress) -> Source:
+def _from_sheet(sheet: Sheet, how: FileOptions, notify: Notify, progress: Progress) -> Source:
     _check_shape(*sheet.cells.shape)
     whole, end = [Cells.of(column) for column in sheet.cells.T], len(sheet.cells)
     start = max(label_rows(whole), sheet.has_blocks) if sheet.header else 0

@@ -24,7 +24,7 @@ _ANNOTATION = re.compile(r"continuous|numeric|discrete|categorical|string|text|t
 
 
 @dataclass(frozen=True)
-class Reading:
+class FileOptions:
     """What the user settles about a file. `readings` are the keys chosen for columns, and `saved`
     the readings of a model's columns, both by name."""
 

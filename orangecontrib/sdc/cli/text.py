@@ -15,7 +15,7 @@ from Orange.data.io import CSVReader
 from ..utils.limits import UnusableData, check_size, most_rows
 from ..utils.progress import Progress, silent
 from .encodings import STRAYS, guessed_encoding, marked_encoding
-from .sheet import SNIFFED_ROWS, Dialect, Notify, Reading, Sheet, find_table
+from .sheet import SNIFFED_ROWS, Dialect, FileOptions, Notify, Sheet, find_table
 
 _DELIMITERS = "\t;,| "
 _LINE_END = re.compile(r"\r\n?|\n")
@@ -25,7 +25,7 @@ _CHUNK = 2_000_000  # characters
 _ROWS_BETWEEN_REPORTS = 20_000
 
 
-def text_sheet(path: Path, how: Reading, notify: Notify, progress: Progress) -> Sheet:
+def text_sheet(path: Path, how: FileOptions, notify: Notify, progress: Progress) -> Sheet:
     def read(encoding: str, errors: str) -> Sheet:
         with CSVReader.open(str(path), "rt", encoding=encoding, errors=errors, newline="") as file:
             dialect = _sniffed(file.read(_CHUNK), encoding)

@@ -14,14 +14,14 @@ import xlrd
 
 from ..utils.limits import UnusableData
 from ..utils.wording import listed
-from .sheet import SNIFFED_ROWS, Notify, Reading, Sheet, find_table
+from .sheet import SNIFFED_ROWS, FileOptions, Notify, Sheet, find_table
 
 Sheets = dict[str, Callable[[], Iterator[list]]]
 
 _ESCAPE = re.compile("_x(00[01][0-9A-F])_")
 
 
-def workbook_sheet(path: Path, how: Reading, notify: Notify) -> Sheet:
+def workbook_sheet(path: Path, how: FileOptions, notify: Notify) -> Sheet:
     """The named sheet, or else the first one that holds a table rather than notes."""
     with (_old_sheets if path.suffix.lower() == ".xls" else _sheets)(path) as sheets:
         name = how.sheet or max(sheets, key=lambda title: _holds_table(sheets[title]()))

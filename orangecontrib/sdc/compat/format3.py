@@ -40,7 +40,7 @@ _AS_TUPLES = {
 def convert(kind: str, old: State) -> tuple[str, Any]:
     new = {_RENAMED.get(name, name): value for name, value in old.items()}
     match kind:
-        case "interval" | "spent" | "gravity step" | "typed cells" | "gravity" | "mapper":
+        case "interval" | "spent" | "gravity step" | "typed cells" | "mapper":
             return kind, new
         case "estimator":
             # Format 2 had no names, nor has one that format 3 saved again.
@@ -71,7 +71,7 @@ def _part(kind: str, old: State, new: State) -> Any:
     match kind:
         case "gaps" | "regrouping":
             return old.get("codes", old.get("targets"))
-        case "encoder" | "mixture" | "plane":
+        case "encoder" | "mixture" | "plane" | "gravity":
             return new
         case "assigner":
             mixture = old["mixture"] | {"clusters": old["clusters"]}

@@ -11,7 +11,6 @@ from ..paper.gravity import MIN_COMPLETE_ROWS, GravityField
 from ..preprocessing.gaps import GapCodes, mask_gaps
 from ..preprocessing.scaling import Scaler
 from ..preprocessing.table import PreparedTable
-from ..stored import Stored
 from ..utils.log_transform import IDENTITY, LogTransform
 from ..utils.progress import Progress, cancellable, silent
 
@@ -26,7 +25,7 @@ class Moved(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Gravity(Stored, kind="gravity"):
+class Gravity:
     """The field of a table's numeric `columns`, or None with too few complete rows.
 
     Without a `scaler`, distances are in the user's units, divided by `magnitude`. Past

@@ -10,9 +10,12 @@ from sklearn.tree import DecisionTreeClassifier
 
 from ..cluster.importance import StratifiedSample
 from ..utils.numbers import mean_ranks
+from ..utils.ordering import sample_of_each
 from ..utils.progress import cancellable
 from ..utils.thresholds import Thresholds
 
+_GROWN_ROWS = 6_000
+_LEAST_OF_EACH = 50
 _ASKED_COLUMNS = 40
 _ASKED_VALUES = 12  # of a categorical column
 _LEAF_COST = 0.01  # of the rows; or a tenth of a cluster's, where clusters are many
@@ -60,6 +63,9 @@ def fit_tree(
     """
     k = len(sample.sizes)
     asked = columns[np.argsort(-sample.importance[columns], kind="stable")[:_ASKED_COLUMNS]]
+    # The tree takes time in the number of clusters for each row and threshold.
+    some = sample_of_each(sample.labels, max(_GROWN_ROWS // max(k, 1), _LEAST_OF_EACH))
+    sample = replace(sample, X=sample.X[some], labels=sample.labels[some])
     features = [feature for j in asked.tolist() for feature in _features(sample, j)]
     if k < 2 or not features or not len(sample.X):
         return []
