@@ -198,7 +198,7 @@ def test_progress_shows_on_a_terminal_only(is_terminal, back, capsys):
     ):
         back(beside_numbers(["a", "b"]))
     said = capsys.readouterr().err
-    assert [f"\r{step}: " in said for step in ("FileOptions", "Clustering", "Writing")] == [
+    assert [f"\r{step}: " in said for step in ("Reading", "Clustering", "Writing")] == [
         is_terminal
     ] * 3
 

@@ -13,6 +13,7 @@ from Orange.data import Domain, Instance, Table
 from Orange.data.table import DomainTransformationError
 from Orange.widgets.data.owcsvimport import Options, load_csv, pandas_to_table
 
+from orangecontrib.sdc.__main__ import main
 from orangecontrib.sdc.cli.reading import read_file
 from orangecontrib.sdc.cli.sheet import FileOptions
 from orangecontrib.sdc.orange.mending.advice import reading_advice

@@ -71,7 +71,7 @@ def _run(options: Namespace, outputs: list[Path]) -> None:
         saved=model and saved_readings(model),
     )
     notes: list[str] = []
-    with progress_line("FileOptions") as progress:
+    with progress_line("Reading") as progress:
         source = read_file(options.input, how, notes.append, progress)
     if model:
         _label(source, model, how, options, notes)
