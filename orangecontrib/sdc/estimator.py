@@ -146,11 +146,9 @@ class SDC(ClusterMixin, BaseEstimator):
         self._model, self._cuts = result.model, tuple(result.cuts)
         self._gravity = result.gravity if self.valleys_only and not self.refine else None
         self.gravity_estimated_ = bool(result.gravity and result.gravity.is_estimated)
-        self.labels_, self.confidence_, self.outliers_ = (
-            result.labels,
-            result.confidence,
-            result.is_outlier,
-        )
+        self.labels_ = result.labels
+        self.confidence_ = result.confidence
+        self.outliers_ = result.is_outlier
         self.n_clusters_ = result.n_clusters
         numbers = [f"C{i + 1}" for i in range(result.n_clusters)]
         self.names_ = np.array(names_apart(result.groups, numbers), dtype=object)

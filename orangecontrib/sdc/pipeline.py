@@ -88,12 +88,10 @@ def fit(
     gravity, valleys = _cut_in_valleys(table, constraints, moved, previous, cutting)
     winner = _search(valleys, constraints, previous, searching)
     previous = [result for result in previous if result.winner is winner]
-    unedited, partitions, proposed, cuts = (
-        replace(constraints, edits=()),
-        constraints.partitions,
-        {},
-        None,
-    )
+    unedited = replace(constraints, edits=())
+    partitions = constraints.partitions
+    proposed = {}
+    cuts = None
     if partitions is None:
         proposed = (
             valleys.cuts

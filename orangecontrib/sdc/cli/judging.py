@@ -58,10 +58,8 @@ def judged(
 
 def _as_saved(reader: ColumnReader, cells: Cells) -> Verdict:
     """Cells that the model takes for other values than they spell stay text, as they were typed."""
-    trial, decided = (
-        as_settled(reader.reading, cells),
-        read_later(reader.reading, cells, reader.span)[0],
-    )
+    trial = as_settled(reader.reading, cells)
+    decided = read_later(reader.reading, cells, reader.span)[0]
     return Verdict((trial,) if np.array_equal(trial.values, decided.values, equal_nan=True) else ())
 
 

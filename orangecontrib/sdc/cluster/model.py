@@ -188,10 +188,8 @@ class ClusterModel(Stored, kind="model"):
             nearest = (
                 labels if root.boxes is None else root.probabilities(data, X, {}).argmax(axis=0)
             )
-            (centres, deviations, threshold), scores = (
-                self.outliers,
-                self.encoder.scaler.uncompressed(data.scores),
-            )
+            centres, deviations, threshold = self.outliers
+            scores = self.encoder.scaler.uncompressed(data.scores)
             is_outlier = outlier_scores(scores, centres[nearest], deviations[nearest]) > threshold
         labels = np.where(known < 0, labels, known)
         for step in self.steps:

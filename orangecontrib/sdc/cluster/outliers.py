@@ -22,10 +22,8 @@ def fit_outlier_threshold(
     """From rows with these `labels` (n,), in k clusters. None if no column is numeric."""
     if not data.scores.size:
         return None
-    scores, members = (
-        scaler.uncompressed(data.scores),
-        (labels == np.arange(k)[:, None]).astype(float),
-    )
+    scores = scaler.uncompressed(data.scores)
+    members = (labels == np.arange(k)[:, None]).astype(float)
     known = ~np.isnan(scores)
     # With far values compressed, the scores give a start that those cannot upset.
     centres, deviations = _moments(members, data.scores, known, data.min_variance)

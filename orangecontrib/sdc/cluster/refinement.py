@@ -19,22 +19,18 @@ def refine(winner: Result, constraints: Constraints, progress: Progress = silent
     All refined clusters come from here, so this is the place for a constraint that every path
     must meet.
     """
-    table, selection, count, cuts = (
-        winner.table,
-        winner.selection,
-        constraints.n_clusters,
-        constraints.hand_cuts,
-    )
+    table = winner.table
+    selection = winner.selection
+    count = constraints.n_clusters
+    cuts = constraints.hand_cuts
     assert selection
     with single_threaded_blas:
         if constraints.known_groups:
             found = fit_known_groups(table, selection, constraints.known_groups, count)
             result, counts = bind(found, cuts).without_empty(), []
         else:
-            found, result = (
-                winner,
-                join_across_removed_cuts(bind(winner, cuts), constraints.replaced_cuts, cuts),
-            )
+            found = winner
+            result = join_across_removed_cuts(bind(winner, cuts), constraints.replaced_cuts, cuts)
             binding = binding_cuts(table, cuts)
             least = len(occupied_boxes(winner, binding)) if binding else 1
             counts = [result.model.n_clusters, *(k for k in selection.counts if k >= least)]

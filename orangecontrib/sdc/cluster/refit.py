@@ -60,11 +60,9 @@ def _refitted(
 ) -> tuple[np.ndarray, EncodedData, Fit]:
     """Go on with the `data`, and with any other of its columns in which the clusters differ.
     Returns marks on the columns, the data in those, and the fit."""
-    searched, search, narrow = (
-        selection.columns,
-        selection.search,
-        data.with_columns(selection.columns),
-    )
+    searched = selection.columns
+    search = selection.search
+    narrow = data.with_columns(selection.columns)
     if count == 1 or search is None:
         return searched, narrow, fit_mixture(narrow, np.ones((1, len(data))), "diag", max_iter=1)
     if len(search.rows) < min(5 * count, len(table.independent)):

@@ -120,10 +120,8 @@ def cluster_stability(
         return np.ones(k)
     is_edited = best_overlaps(labels, found, k) < 1
     for run in runs:
-        own, theirs = (
-            labels[run.rows],
-            run.labels[run.n_clusters if count == own_count > 1 else count],
-        )
+        own = labels[run.rows]
+        theirs = run.labels[run.n_clusters if count == own_count > 1 else count]
         best = best_overlaps(own, theirs, k)
         if is_edited.any():
             rivals = [best_overlaps(own, rival, k) for rival in run.labels.values()]

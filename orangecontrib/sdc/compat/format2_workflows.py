@@ -112,12 +112,10 @@ def _places(clustering: Clustering) -> dict[str, int]:
 
 def _find(portrait: dict, clustering: Clustering) -> Any:
     """The place of the one cluster that is like the portrait, and of about its size; or None."""
-    sample, sizes, places, apart = (
-        clustering.result.sample,
-        clustering.result.sizes,
-        _places(clustering),
-        [],
-    )
+    sample = clustering.result.sample
+    sizes = clustering.result.sizes
+    places = _places(clustering)
+    apart = []
     for name, mark, share, *_ in portrait["traits"]:
         if name in places and clustering.features[places[name]].is_discrete == isinstance(
             mark, str

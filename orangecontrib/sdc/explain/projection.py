@@ -50,10 +50,8 @@ class Projection:
         data = encoder.encode(X)
         coordinates, observed = data.coordinates()
         ppca = fit_ppca(coordinates, int(np.clip(len(X) // _ROWS_PER_AXIS, 2, _MOST_AXES)))
-        points, members = (
-            ppca_scores(coordinates, observed, *ppca),
-            one_hot_labels(labels).astype(float),
-        )
+        points = ppca_scores(coordinates, observed, *ppca)
+        members = one_hot_labels(labels).astype(float)
         centres = members @ points / members.sum(axis=1, keepdims=True)
         total, within = (
             np.atleast_2d(np.cov(part.T, bias=True))
@@ -73,10 +71,8 @@ class Projection:
         """Points (n, 2) for rows (n, d); NaN for a row that has none of the columns."""
         if self.encoder is None:
             return np.pad(X[:, self.own_columns], ((0, 0), (0, 2 - len(self.own_columns))))
-        points, row_cost = (
-            np.full((len(X), 2), np.nan),
-            max(self.ppca[0].shape[1], len(self.directions) ** 2),
-        )
+        points = np.full((len(X), 2), np.nan)
+        row_cost = max(self.ppca[0].shape[1], len(self.directions) ** 2)
         for rows in cancellable(blocks(len(X), _PLACED_CELLS // row_cost + 1)):
             coordinates, observed = self.encoder.encode(X[rows]).coordinates(self.centre)
             found = ppca_scores(coordinates, observed, *self.ppca) @ self.directions

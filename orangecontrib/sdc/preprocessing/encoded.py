@@ -133,9 +133,7 @@ class EncodedData:
         for count in np.unique(n_gaps[n_gaps > 0]):
             rows = np.flatnonzero(n_gaps == count)
             first, pattern, _ = distinct_rows(np.packbits(missing[rows], axis=1))
-            gaps, order = (
-                np.nonzero(missing[rows[first]])[1].reshape(-1, count),
-                np.argsort(pattern, kind="stable"),
-            )
+            gaps = np.nonzero(missing[rows[first]])[1].reshape(-1, count)
+            order = np.argsort(pattern, kind="stable")
             groups.append(GapGroup(rows[order], pattern[order], gaps, gaps[pattern[order]]))
         return groups

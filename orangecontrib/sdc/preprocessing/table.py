@@ -142,10 +142,8 @@ class PreparedTable:
     def relevance(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For each encoded column: its component among the columns that depend on each other, or
         -1; and for those at -1, whether it has a valley, and whether it is mostly one pile."""
-        encoder, component = (
-            self.encoder,
-            dependence_components(self.encoded.take(self.sample(TESTED_ROWS))),
-        )
+        encoder = self.encoder
+        component = dependence_components(self.encoded.take(self.sample(TESTED_ROWS)))
         component[self.marked(self.choices.always_use)[encoder.columns]] = 0
         # Own values, not scores: compressing a long tail piles it up into a false mountain.
         values = self.values[self.sample(FITTED_ROWS)][:, encoder.numeric]

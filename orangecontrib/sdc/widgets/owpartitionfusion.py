@@ -159,10 +159,8 @@ class OWPartitionFusion(SdcWidget):
         other = self.data is not None and self.memory.turned_to(self.data)
         if other and not self.keep_clusters:
             self.history, self.selection = History([other]), []
-            self.fix_count, self.n_clusters = (
-                other.count is not None,
-                other.count or self.n_clusters,
-            )
+            self.fix_count = other.count is not None
+            self.n_clusters = other.count or self.n_clusters
 
     def _on_keep_changed(self) -> None:
         if self.keep_clusters:  # Undo is to take back their edits, and not to bring other clusters

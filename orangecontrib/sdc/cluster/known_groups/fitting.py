@@ -27,10 +27,8 @@ def fit_known_groups(
     """The groups in their order, and then any new clusters, up to `count`. Some may be empty."""
     # A column that holds another way to group the rows may hold the way that is wanted.
     remarks = {j: [r for r in found if r != OTHER_GROUPING] for j, found in table.remarks.items()}
-    wide, n_named = (
-        table if remarks == table.remarks else replace(table, remarks=remarks),
-        len(known.names),
-    )
+    wide = table if remarks == table.remarks else replace(table, remarks=remarks)
+    n_named = len(known.names)
     codes = np.where(is_nonempty_row(table.values, table.informative), known.codes, -1)
     shown = np.unique(codes[codes >= 0])  # an empty row shows nothing of its group
     if not len(shown):

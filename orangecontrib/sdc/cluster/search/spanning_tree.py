@@ -36,10 +36,8 @@ class SpanningTree:
             np.linalg.norm(points - points[neighbours[:, min_samples - 1]], axis=1) + 1e-9
         )
         links, lengths = _spanning(points, neighbours, core_distances)
-        components, component_of = (
-            [[row] for row in range(len(core_distances))],
-            list(range(len(core_distances))),
-        )
+        components = [[row] for row in range(len(core_distances))]
+        component_of = list(range(len(core_distances)))
         core_sums, steps, weights = core_distances.tolist(), np.zeros(len(core_distances)), []
         for (one, other), length in zip(links.T.tolist(), lengths.tolist(), strict=True):
             a, b = component_of[one], component_of[other]

@@ -51,11 +51,9 @@ def firmness_in_words(stability: np.ndarray, names: list[str]) -> str:
 
 
 def table_facts(clustering: Clustering) -> str:
-    is_gap, n_rows, n_features = (
-        clustering.is_gap,
-        len(clustering.result.table),
-        clustering.input.n_own,
-    )
+    is_gap = clustering.is_gap
+    n_rows = len(clustering.result.table)
+    n_features = clustering.input.n_own
     size = f"{counted(n_rows, 'row')} and {counted(n_features, 'feature')}"
     if not is_gap.any():
         return f"{size}, with no gaps."

@@ -146,11 +146,9 @@ class Clustering:
 
     def edited(self, asked: Edit, like: np.ndarray | None = None) -> "Clustering":
         """After one more edit. See `split_by_search` for `like`."""
-        place, result, names = (
-            self.stages[-1].places(asked)[0],
-            self.result,
-            self.result.table.names,
-        )
+        place = self.stages[-1].places(asked)[0]
+        result = self.result
+        names = self.result.table.names
         if asked.action != "rename" and not result.refined:
             raise Obstacle("only refined clusters can be merged or split")
         if asked.action != "split":
@@ -164,11 +162,9 @@ class Clustering:
         )
         if step is None:
             raise Obstacle("its rows are too alike to part")
-        result, clusters, made = (
-            edit(result, step),
-            list(self.clusters),
-            (place, len(self.clusters)),
-        )
+        result = edit(result, step)
+        clusters = list(self.clusters)
+        made = (place, len(self.clusters))
         number = min({*range(len(clusters) + 1)} - {cluster.number for cluster in clusters})
         clusters[place], born = self._halves(
             clusters[place], number, [result.labels == i for i in made]
@@ -242,10 +238,8 @@ class Clustering:
         if (known := self.input.constraints.known_groups) and result.refined:
             added.append(example_column(table.domain, known, result.doubtful))
         if with_map and self.projection:
-            mapper, points = (
-                Mapper(labeller, self.projection),
-                self.projection.transform(result.table.values),
-            )
+            mapper = Mapper(labeller, self.projection)
+            points = self.projection.transform(result.table.values)
             for part, axis in enumerate(("Map x", "Map y")):
                 variable = ContinuousVariable(
                     unique_name(table.domain, axis), compute_value=Derived(mapper, part)

@@ -109,10 +109,8 @@ class FusionInput:
     def stamp(self) -> tuple[str, str]:
         """Fingerprints of the data and of the settings. Every release must compute them alike."""
         features, asked, known = self.source.features, self.request, self.constraints.known_groups
-        names, levels = (
-            [var.name for var in features],
-            [list(getattr(v, "values", ())) for v in features],
-        )
+        names = [var.name for var in features]
+        levels = [list(getattr(v, "values", ())) for v in features]
         values = self.source.table.given + 0.0
         values[np.isnan(values)] = np.pi
         settings = fingerprint(

@@ -89,10 +89,8 @@ def _named(
 def _heir_of_name(clustering: Clustering, rows: np.ndarray, old: list[Stage], name: str) -> int:
     """The cluster that has the rows that last had the name, or else had it before an edit."""
     for stage, place in holders(old, name):
-        group, groups = (
-            stage.clusters[place].group,
-            [cluster.group for cluster in clustering.clusters],
-        )
+        group = stage.clusters[place].group
+        groups = [cluster.group for cluster in clustering.clusters]
         if group and groups.count(group) == 1:
             return groups.index(group)
         if _are_there(clustering, rows, stage, [place]):

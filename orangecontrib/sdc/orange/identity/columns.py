@@ -41,10 +41,8 @@ class ColumnSpec(NamedTuple):
         if how := interval_of(variable):
             interval = variable.name, how.cuts, how.by_hand, how.gap_codes, how.exact
             return cls.of(how.variable)._replace(interval=interval)
-        names, mended = (
-            dict.fromkeys(source.name for source in ancestors(variable)),
-            mended_value(variable),
-        )
+        names = dict.fromkeys(source.name for source in ancestors(variable))
+        mended = mended_value(variable)
         if mended and isinstance(mended.compute_shared.reading, Categories):
             mended = None  # the `values` say it all
         return cls(tuple(names), getattr(variable, "values", None), *scale_of(variable), mended)

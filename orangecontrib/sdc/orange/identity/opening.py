@@ -45,10 +45,8 @@ def open_clusters(
             replace(records[0], row_ids=data.ids, waiting=None), records[1:]
         )
     clustering = Clustering.of(given, found := given.fit(previous, progress))
-    outcome, related = (
-        outcome_of(found),
-        [r for r in records if r.stamp[0] == given.stamp[0] or r.is_about(data)],
-    )
+    outcome = outcome_of(found)
+    related = [r for r in records if r.stamp[0] == given.stamp[0] or r.is_about(data)]
     own = [
         r
         for r in related

@@ -70,11 +70,9 @@ class Record(Stored, kind="record"):
     def of(cls, clustering: Clustering) -> "Record":
         """Before any edit. The categories of a column that tells nothing, such as people's names,
         are left out."""
-        given, result, columns = (
-            clustering.input,
-            clustering.result,
-            [*map(ColumnSpec.of, clustering.features)],
-        )
+        given = clustering.input
+        result = clustering.result
+        columns = [*map(ColumnSpec.of, clustering.features)]
         for j in np.setdiff1d(np.flatnonzero(~result.model.informative), result.columns):
             columns[j] = columns[j]._replace(values=columns[j].values and ())
         partitions = () if result.refined else tuple(map(ColumnSpec.of, given.partitions))

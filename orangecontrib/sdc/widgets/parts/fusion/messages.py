@@ -52,12 +52,10 @@ class FusionInformation(SdcWidget.Information):
 
 
 def show_messages(widget: SdcWidget, clustering: Clustering) -> None:
-    result, given, warn, inform = (
-        clustering.result,
-        clustering.input,
-        widget.Warning,
-        widget.Information,
-    )
+    result = clustering.result
+    given = clustering.input
+    warn = widget.Warning
+    inform = widget.Information
     table, is_kept, known = result.table, clustering.found is None, given.request.known
     findings = {
         kind: text * (kind == "infinite" or not is_kept)
@@ -79,10 +77,8 @@ def show_messages(widget: SdcWidget, clustering: Clustering) -> None:
     )
     say(warn.doubtful, doubt_sentence(clustering))
     say(inform.spellings, spelling_sentence(result))
-    found, wanted = (
-        len(clustering.stages[0].clusters),
-        None if is_kept else given.request.n_clusters,
-    )
+    found = len(clustering.stages[0].clusters)
+    wanted = None if is_kept else given.request.n_clusters
     yours = "known groups and cuts" if result.pool else "cuts"
     why = f"your {yours} need more" if found > (wanted or 0) else "the rows allow no more"
     warn.other_count(counted(found, "cluster"), wanted, why, shown=wanted not in (None, found))

@@ -99,10 +99,8 @@ class Points:
 
 def _own_axis(clustering: Clustering, j: int, column: np.ndarray) -> tuple[np.ndarray, Axis]:
     """The places (m,) of feature j's values (m,), and an axis in its units."""
-    variable, log_transform = (
-        clustering.features[j],
-        clustering.result.table.scaler.log_transform(j),
-    )
+    variable = clustering.features[j]
+    log_transform = clustering.result.table.scaler.log_transform(j)
     frame = Frame.around(column, log_transform if log_transform.width > 0 else IDENTITY)
     near = frame.values_at(frame.low + (frame.high - frame.low) * (_TICKS[:, None] + [-0.08, 0.08]))
     values = [roundest(*ends) for ends in near if ends[0] < ends[1]]
