@@ -81,7 +81,7 @@ def toggle_row(view, row):
 
 
 def choose(combo, name):
-    combo.setCurrentIndex(combo.findData(name))
+    combo.setCurrentIndex(combo.findText(name) if name else 0)
     assert combo.currentIndex() >= 0
     combo.activated.emit(combo.currentIndex())
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..preprocessing.sorted_columns import SortedColumns
 from ..utils.ordering import seeded_sample
 from ..utils.thresholds import Thresholds
 
@@ -76,21 +77,21 @@ class RuleFinder:
             max(_SAMPLE, _SAMPLED_EACH * labels.max(initial=0)),
         )
         rows = np.flatnonzero(is_sure)[seeded_sample(int(is_sure.sum()), size)]
-        self._sample, self._sample_labels = X[rows], labels[rows]
-        self._tops = []  # each bin's largest value
-        self._bins = np.zeros(self._sample.shape, dtype=np.intp)
-        for column, bins in zip(self._sample.T, self._bins.T, strict=True):
-            distinct = np.unique(column[np.isfinite(column)])
-            tops = distinct[::-1][:: len(distinct) // _BINS + 1][::-1]
-            bins[:] = np.where(np.isfinite(column), np.searchsorted(tops, column) + 1, 0)
-            self._tops.append(tops)
+        self._sample, self._sample_labels = np.asfortranarray(X[rows]), labels[rows]
+        columns, self._tops = SortedColumns.of(self._sample), []  # each bin's largest value
+        self._bins, self._n_known = np.zeros(self._sample.shape, dtype=np.intp), columns.counts
+        for j, column in enumerate(self._sample.T):
+            distinct = np.unique(columns[j])
+            self._tops.append(distinct[::-1][:: len(distinct) // _BINS + 1][::-1])
+            self._bins[:, j] = self._tops[j].searchsorted(column) + 1
+        self._bins[~np.isfinite(self._sample)] = 0
 
     def rule_for(self, label: int) -> Rule:
         members = self._sample_labels == label
         conditions: list[Condition] = []
         # What to beat is a rule that holds for all rows: for all that have its column, that is.
-        known, size = self._bins > 0, max(members.sum(), 1)
-        unconditional = 2 * known[members].sum(axis=0) / (size + known.sum(axis=0))
+        size = max(members.sum(), 1)
+        unconditional = 2 * (self._bins[members] > 0).sum(axis=0) / (size + self._n_known)
         score = min(2 * size / (size + len(members)), unconditional.max(initial=0))
         while members.any() and self._tops and len(conditions) < _MOST_CONDITIONS:
             condition, better = self._best_beside(conditions, members, score)

@@ -117,7 +117,8 @@ class OWGravityEnhance(SdcWidget):
         done = self.result
         if not len(done.step.gravity.columns):
             return ["No rows moved."]
-        n_moved, n_complete = int(np.count_nonzero(done.displacement)), done.moved.is_complete.sum()
+        is_same = np.isclose(done.table.given, done.moved.values, 0, 0, equal_nan=True)
+        n_moved, n_complete = int((~is_same).any(axis=1).sum()), done.moved.is_complete.sum()
         return [
             f"{counted(n_moved, 'row')} moved.",
             f"{counted(n_complete - n_moved, 'complete row')} stayed.",

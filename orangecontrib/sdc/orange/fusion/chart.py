@@ -33,18 +33,20 @@ def fit_projection(clustering: Clustering) -> Projection | None:
     with single_threaded_blas:
         plane = Projection.fit(encoder, table.values[rows], result.labels[rows])
         points = np.nan_to_num(plane.transform(table.values[rows]))
-    signs, meanings = zip(*(_meaning(clustering, rows, axis) for axis in points.T), strict=True)
+    X = table.values[np.ix_(rows, clustering.columns)]
+    ranks = mean_ranks(X)
+    signs, meanings = zip(*(_meaning(clustering, X, ranks, axis) for axis in points.T), strict=True)
     return replace(plane, directions=plane.directions * signs, meanings=meanings, best_pair=pair)
 
 
-def _meaning(clustering: Clustering, rows: np.ndarray, axis: np.ndarray) -> tuple[int, list[str]]:
-    """The sign that has the closest feature grow along an `axis` (n,) of these `rows` (n,), and
-    the features that correlate most with it, in words."""
+def _meaning(
+    clustering: Clustering, X: np.ndarray, ranks: np.ndarray, axis: np.ndarray
+) -> tuple[int, list[str]]:
+    """The sign that has the closest feature grow along an `axis` (n,), and the features that
+    correlate most with it, in words. `X` and its `ranks` (n, m) are the clustering's columns."""
     table, names = clustering.result.table, short_names(clustering.features)
-    X = table.values[np.ix_(rows, clustering.columns)]
-    by_rank = correlations(mean_ranks(X), axis)
-    loadings = []
-    for j, column, r in zip(cancellable(clustering.columns), X.T, by_rank, strict=True):
+    by_rank, loadings = correlations(ranks, axis).tolist(), []
+    for j, column, r in zip(cancellable(clustering.columns.tolist()), X.T, by_rank, strict=True):
         variable = clustering.features[j]
         # A correlation, and the words for the axis's two ends.
         found = [(r, f"higher {names[j]}", f"lower {names[j]}")]

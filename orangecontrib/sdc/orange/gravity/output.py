@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 from Orange.data import Table
 
 from ...cuts.gravity import Moved
@@ -16,12 +15,11 @@ from .step import GravityStep, fit_gravity, moved_table
 
 @dataclass(frozen=True)
 class Enhancement:
-    """Gravity's work on a prepared `table`. `displacement` (n,) is how far each row moved."""
+    """Gravity's work on a prepared `table`."""
 
     table: PreparedTable
     step: GravityStep
     moved: Moved
-    displacement: np.ndarray
     output: Table
 
 
@@ -36,14 +34,14 @@ def enhance_table(
     """Redo only what changed since the `last` work on this data."""
     is_own = numeric_features(data.domain) and restore(data) == (data, "")  # no earlier gravity
     if last and last.step.gravity.scale == scale:
-        table, step, moved, displacement = last.table, last.step, last.moved, last.displacement
+        table, step, moved = last.table, last.step, last.moved
     else:
         table = prepare_table(data, data.domain.attributes, request)
         step, moved = fit_gravity(data, table, scale, progress)
-        displacement = step.displacement(table.given, moved.values)
-    output = moved_table(data, step, moved, displacement if with_displacement else None)
+    displacement = step.displacement(table.given, moved.values) if with_displacement else None
+    output = moved_table(data, step, moved, displacement)
     own = None
     if is_own:
         added = output.domain.metas[len(data.domain.metas) :]
-        own = edited(data, add_metas=[(variable, displacement) for variable in added])
-    return Enhancement(table, step, moved, displacement, Handover(own, table=table).on(output))
+        own = edited(data, add_metas=[(variable, displacement) for variable in added])  # type: ignore[misc]
+    return Enhancement(table, step, moved, Handover(own, table=table).on(output))

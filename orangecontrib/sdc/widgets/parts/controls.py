@@ -18,6 +18,7 @@ from AnyQt.QtWidgets import (
 from Orange.data import Variable
 from Orange.widgets import gui
 from Orange.widgets.utils.colorpalettes import DefaultRGBColors, Glasbey
+from Orange.widgets.utils.itemmodels import VariableListModel
 
 from ...orange.fusion.stages import Cluster
 
@@ -64,22 +65,19 @@ class VariableCombo(QComboBox):
         super().__init__(toolTip=tip, accessibleName=tip, minimumContentsLength=12)
         self.setSizeAdjustPolicy(QComboBox.AdjustToMinimumContentsLengthWithIcon)
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Fixed)
-        self._nothing = nothing
+        self.setModel(VariableListModel(parent=self, placeholder=nothing))
         self.activated.connect(lambda _index: self.chosen.emit(self.name))
         box.layout().addWidget(self)
 
     @property
     def name(self) -> str:
-        return self.currentData() or ""
+        return getattr(self.currentData(gui.TableVariable), "name", "")
 
     def offer(self, variables: Sequence[Variable], preferred: str, fallback: int = 0) -> None:
-        self.clear()
-        if self._nothing:
-            self.addItem(self._nothing, "")
-        for variable in variables:
-            self.addItem(gui.attributeIconDict[variable], variable.name, variable.name)
-        index = self.findData(preferred)
-        self.setCurrentIndex(index if index >= 0 else min(fallback, self.count() - 1))
+        entries = [None] * bool(self.model().placeholder) + list(variables)
+        self.model().wrap(entries)
+        found = (i for i, var in enumerate(entries) if getattr(var, "name", "") == preferred)
+        self.setCurrentIndex(next(found, min(fallback, len(entries) - 1)))
 
 
 class CheckList(QListWidget):
