@@ -1,7 +1,8 @@
 """The one way from a table to its clusters. The estimator, the command and the widgets call this.
 
 `prepare` understands the columns. `fit` then runs the stages: gravity, cuts in the valleys, the
-search, cuts between its clusters, fusion or refinement, and the edits.
+search, cuts between its clusters, refinement, and the edits. By the cuts alone, their fusion takes
+the place of the refined clusters, which are kept for comparison.
 """
 
 from collections.abc import Iterable, Sequence
@@ -42,7 +43,7 @@ def prepare(
     Parameters
     ----------
     X : ndarray of shape (n, d)
-        NaN is a gap, and categories are whole numbers.
+        NaN is a gap, and categories are whole numbers. It is not copied, so leave it as it is.
     is_categorical : ndarray of shape (d,), or bool
     names : sequence of d str, optional
     choices : ColumnChoices
@@ -82,42 +83,49 @@ def fit(
     """
     table = prepare(table.given, table.is_categorical, table.names, constraints.columns, [table])
     previous = [result for result in previous if result.table is table]
+    unedited = replace(constraints, edits=())
     if constraints.valleys_only and not constraints.refine:
-        return _fit_paper(table, constraints, moved, progress)
+        result = _fit_paper(table, unedited, moved, progress)
+    else:
+        result = _fit_by_search(table, unedited, moved, previous, progress)
+    # Every path ends here, so this is the place for a constraint that all clusters must meet.
+    return reduce(edit, constraints.edits, result)
+
+
+def _fit_by_search(
+    table: PreparedTable,
+    constraints: Constraints,
+    moved: np.ndarray | None,
+    previous: list[Result],
+    progress: Progress,
+) -> Result:
     cutting, searching, refining = stages(progress, 5, 4, 1)
     gravity, valleys = _cut_in_valleys(table, constraints, moved, previous, cutting)
     winner = _search(valleys, constraints, previous, searching)
     previous = [result for result in previous if result.winner is winner]
-    unedited = replace(constraints, edits=())
-    partitions = constraints.partitions
-    proposed = {}
-    cuts = None
+    partitions, proposed, cuts = constraints.partitions, {}, None
     if partitions is None:
-        proposed = (
-            valleys.cuts
-            if constraints.valleys_only
-            else _cut_between_clusters(valleys, winner, previous)
-        )
-        cuts = AppliedCuts.of(proposed, constraints.hand_cuts, exact=not constraints.valleys_only)
+        exact = not constraints.valleys_only
+        proposed = _cut_between_clusters(valleys, winner, previous) if exact else valleys.cuts
+        cuts = AppliedCuts.of(proposed, constraints.hand_cuts, exact)
         partitions = cuts.partitions(table.values, valleys.moved)
-        unedited = replace(
-            unedited, replaced_cuts={j: proposed[j] for j in cuts.by_hand if j in proposed}
-        )
-    alike = (r for r in previous if r.refined and r.constraints.refine_alike(unedited))
-    result = next(alike, None) or refine(winner, unedited, refining)
+        replaced = {j: proposed[j] for j in cuts.by_hand if j in proposed}
+        constraints = replace(constraints, replaced_cuts=replaced)
+    unedited = (r for r in previous if r.refined and not r.constraints.edits)
+    alike = (r for r in unedited if r.constraints.refine_alike(constraints))
+    result = next(alike, None) or refine(winner, constraints, refining)
     if not constraints.refine:
         model, labels = CutModel.fit(table, partitions)
         result = Result(table, model, labels, winner=winner, refined_labels=result.labels)
-    result = replace(
+    return replace(
         result,
-        constraints=unedited,
+        constraints=constraints,
         gravity=gravity,
         valleys=valleys,
         proposed_cuts=proposed,
         cuts=cuts,
         partitions=partitions,
     )
-    return reduce(edit, constraints.edits, result)
 
 
 def _fit_paper(

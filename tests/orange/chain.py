@@ -3,7 +3,7 @@
 import numpy as np
 
 from orangecontrib.sdc.orange.fusion.inputs import FusionInput
-from orangecontrib.sdc.orange.fusion.stages import Edit
+from orangecontrib.sdc.orange.fusion.revisions import Edit
 from orangecontrib.sdc.orange.identity.memory import Memory
 from orangecontrib.sdc.orange.identity.opening import finish, open_clusters
 from orangecontrib.sdc.orange.source import Request

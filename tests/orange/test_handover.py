@@ -9,6 +9,7 @@ from Orange.data import Table
 from Orange.preprocess import Normalize
 
 from orangecontrib.sdc import pipeline
+from orangecontrib.sdc.orange.derived import Derived
 from orangecontrib.sdc.orange.fusion.inputs import FusionInput
 from orangecontrib.sdc.orange.graph.output import cut_table
 from orangecontrib.sdc.orange.gravity.moves import Moves
@@ -57,3 +58,30 @@ def test_a_moved_value_tells_its_row_only_if_no_row_had_it_in_that_column():
     assert Moves.of(np.arange(2), before, after, np.array([0])).is_telltale.tolist() == [
         [False, True]
     ]
+
+
+def test_a_table_that_was_changed_in_place_is_read_anew():
+    cut = through_the_graph(Table("iris"), {})
+    with cut.force_unlocked():
+        cut.X[:50, 2] = np.nan
+    assert np.isnan(FusionInput.of(cut, Request()).source.own.X).sum() == 50
+
+
+def test_the_warning_of_gravitys_trace_is_handed_on():
+    normalized = Normalize()(enhance_table(Table("iris"), Request()).output)
+    source = read_source(normalized, Request())
+    cut = cut_table(source, Request(), {})[0]
+    assert read_source(cut, Request()).warning == source.warning != ""
+
+
+def test_the_request_reaches_the_constraints_and_the_stamp():
+    cut = through_the_graph(Table("iris"), {0: [6.0]})
+    plain = FusionInput.of(cut, Request())
+    with_gaps = FusionInput.of(cut, Request(use_gaps=True))
+    assert with_gaps.constraints.columns.use_gaps and with_gaps.stamp != plain.stamp
+    unticked = FusionInput.of(cut, Request(ticks={"sepal length part": False}))
+    assert (plain.constraints.ignored_valleys, unticked.constraints.ignored_valleys) == (set(), {0})
+
+
+def test_two_parts_of_one_computation_differ():
+    assert Derived(len, 0) == Derived(len, 0) != Derived(len, 1)

@@ -1,5 +1,7 @@
 """A name, a number and an edit stay with their rows, or are not carried over at all."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -224,3 +226,97 @@ def test_kept_clusters_send_a_mended_column_as_they_read_it(is_mended):
     if is_mended:
         output = fusion.clustering.outputs()[0]
         assert output.get_column("weight") == pytest.approx(first.get_column("weight"), abs=0.01)
+
+
+def reread(data):
+    """As from a file: with new row ids."""
+    return Table.from_numpy(data.domain, data.X, data.Y, data.metas)
+
+
+def test_components_of_other_rows_are_other_columns_although_the_rows_seem_to_fit():
+    data, species = penguins()
+    fusion = Fusion(PCA(2)(data)(data), count=2)
+    fusion.name_rows(species == "Gentoo", "Named")
+    again = reread(data[1:])
+    assert "Named" not in fusion.feed(PCA(2)(again)(again))
+    assert "Nothing is carried over" in fusion.said
+
+
+@both_ways
+def test_a_merge_of_a_large_and_a_small_cluster_is_made_again(by_ids):
+    data = blob_table(sizes=(200, 100, 30))
+    fusion = Fusion(data)
+    fusion.edit("merge", 0, 2)
+    fusion.edit("rename", 0, name="Both")
+    assert_array_equal(later(fusion, data[1:], by_ids) == "Both", data.Y[1:] != 1)
+
+
+def test_a_waiting_merge_does_not_undo_a_later_split_on_other_rows():
+    fusion, two = Fusion(BLOBS), BLOBS[BLOBS.Y < 2]
+    fusion.edit("merge", 1, 2)
+    fusion.feed(two)
+    fusion.edit("split", 1)
+    assert len({*fusion.feed(two[1:])}) == 3
+
+
+def test_names_return_with_a_group_that_lies_beside_one_of_theirs():
+    data, species = penguins()
+    fusion = Fusion(data, count=3)
+    for kind in ("Adelie", "Chinstrap", "Gentoo"):
+        before = fusion.name_rows(species == kind, kind)
+    fusion.memory = replace(fusion.memory, count=2)
+    fusion.feed(reread(data[species != "Adelie"]))
+    fusion.memory = replace(fusion.memory, count=3)
+    assert_array_equal(fusion.feed(reread(data)), before)
+
+
+def test_without_a_column_the_clusters_that_did_not_need_it_keep_their_names():
+    classes = np.arange(400) % 4
+    centres = np.array([[0, 0, 0], [15, 0, 0], [0, 15, -9], [0, 15, 9]])
+    X = centres[classes] + np.random.RandomState(0).normal(size=(400, 3))
+    fusion = Fusion(table_of(X, names=list("abc")))
+    for group in range(4):
+        fusion.name_rows(classes == group, f"N{group}")
+    names = fusion.feed(table_of(X[:, :2], names=list("ab")))
+    assert_array_equal(np.char.startswith(names, "N"), classes < 2)
+    assert "“N2”" in fusion.said and "“N3”" in fusion.said
+
+
+def test_rows_far_from_every_cluster_are_nobodys_heirs():
+    fusion = Fusion(BLOBS)
+    fusion.edit("rename", 2, name="Small")
+    X = BLOBS.X + 500 * (BLOBS.Y == 2)[:, None] * np.random.RandomState(0).choice([-1, 1], (300, 1))
+    assert "Small" not in fusion.feed(Table.from_numpy(BLOBS.domain, X, BLOBS.Y, BLOBS.metas))
+
+
+def test_format_3_kept_an_unedited_result_as_if_none_had_followed_it():
+    fusion = Fusion(BLOBS)
+    (first,) = fusion.memory.records
+    fusion.feed(BLOBS[10:])
+    fusion.edit("rename", 1, name="Mid")
+    fusion.memory = replace(fusion.memory, records=(*fusion.memory.records, first))
+    assert_array_equal(later(fusion, BLOBS, by_ids=False) == "Mid", BLOBS.Y == 1)
+
+
+def test_another_table_and_back_finds_its_count():
+    fusion = Fusion(BLOBS, count=5)
+    fusion.memory = fusion.memory.turned_to(iris := Table("iris"))
+    fusion.feed(iris)
+    assert (fusion.memory.count, fusion.memory.turned_to(BLOBS).count) == (None, 5)
+
+
+def test_another_method_on_the_same_data_is_not_overruled_by_the_last_model():
+    fusion = Fusion(Table("housing"), refine=False)
+    fusion.request["is_papers"] = True
+    assert len({*fusion.feed(fusion.data)}) > 20 and not fusion.clustering.is_stored
+
+
+def test_cluster_columns_are_equal_only_if_they_label_and_name_alike():
+    def column(*edit, **how):
+        fusion = Fusion(Table("iris"), count=1)
+        fusion.edit(*edit, **how)
+        return fusion.clustering.outputs()[0].domain["Cluster"]
+
+    by_length, by_width = (column("split", 0, by=f"petal {side}") for side in ("length", "width"))
+    assert by_length == column("split", 0, by="petal length") != by_width
+    assert column("rename", 0, name="All") != column("rename", 0, name="Every")

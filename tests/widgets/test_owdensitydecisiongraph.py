@@ -7,7 +7,7 @@ from AnyQt.QtTest import QTest
 from numpy.testing import assert_array_equal
 from Orange.data import Domain, Table, TimeVariable
 
-from orangecontrib.sdc.orange.fusion.stages import Cluster
+from orangecontrib.sdc.orange.fusion.revisions import Cluster
 from orangecontrib.sdc.widgets.owdensitydecisiongraph import OWDensityDecisionGraph
 from orangecontrib.sdc.widgets.owgravityenhance import OWGravityEnhance
 from orangecontrib.sdc.widgets.parts.controls import colours

@@ -9,6 +9,12 @@ from ..preprocessing.remarks import NO_CHOICES, ColumnChoices
 from .known_groups.labels import KnownGroups
 from .model import Step
 
+# The fields that `refine` does not read.
+_UNREFINED = {
+    "columns", "edits", "refine", "valleys_only", "gravity", "partitions", "other_partitions",
+    "ignored_valleys",
+}  # fmt: skip
+
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
@@ -26,7 +32,8 @@ class Constraints:
     refine, valleys_only, gravity : bool
         The method, as in `SDC`.
     partitions : ndarray of shape (n, m), optional
-        Given partitions, such as those of a decision graph. No cut is then proposed.
+        Given partitions, such as those of a decision graph. No cut is then proposed, so they
+        do not go with `valleys_only`.
     replaced_cuts : dict
         With those, the proposed cuts that the hand cuts replaced.
     other_partitions : ndarray of shape (n, p), optional
@@ -49,7 +56,5 @@ class Constraints:
     ignored_valleys: frozenset[int] = frozenset()
 
     def refine_alike(self, other: "Constraints") -> bool:
-        """Whether the two make the same refined clusters of one search, and have no edits."""
-        names = "n_clusters", "hand_cuts", "replaced_cuts", "known_groups"
-        is_alike = all(getattr(self, name) == getattr(other, name) for name in names)
-        return is_alike and not (self.edits or other.edits)
+        """Whether the two make the same refined clusters of one search, before any edit."""
+        return all(vars(self)[name] == vars(other)[name] for name in vars(self).keys() - _UNREFINED)

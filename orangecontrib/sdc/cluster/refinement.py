@@ -14,11 +14,7 @@ from .search.selection import MOST_ALTERNATIVES
 
 
 def refine(winner: Result, constraints: Constraints, progress: Progress = silent) -> Result:
-    """Apply the known groups or the count, and then the hand cuts. The clusters go by size.
-
-    All refined clusters come from here, so this is the place for a constraint that every path
-    must meet.
-    """
+    """Apply the known groups or the count, and then the hand cuts. The clusters go by size."""
     table = winner.table
     selection = winner.selection
     count = constraints.n_clusters

@@ -59,18 +59,16 @@ class Stability:
 def assess(
     result: Result, previous: Stability | None = None, progress: Progress = silent
 ) -> Stability | None:
-    """None unless the clusters are refined ones, from a search. What can of the `previous`
-    assessment serves again."""
+    """None unless the clusters are refined ones, from a search. The `previous` assessment's reruns
+    are used again if they were of the same search."""
     selection, found, confidence = result.selection, result.search_labels, result.confidence
     if selection is None or found is None or confidence is None:
         return None
     runs, offers, pool, search = [], {}, result.pool, selection.search
     if previous and previous.result.selection is selection and previous.result.pool is pool:
         runs, was = previous.runs, previous.result.constraints
-        if (was.hand_cuts, was.replaced_cuts) == (
-            result.constraints.hand_cuts,
-            result.constraints.replaced_cuts,
-        ):
+        count = result.constraints.n_clusters
+        if replace(was, n_clusters=count).refine_alike(result.constraints):
             offers = previous.alternatives
     others = {
         k: _labels_with(result, k) for k in cancellable(result.alternatives) if k not in offers

@@ -12,7 +12,7 @@ from scipy.optimize import linear_sum_assignment
 
 from ..cluster.refinement import refine
 from ..orange.fusion.clustering import Clustering
-from ..orange.fusion.stages import Edit, Obstacle, edit_in_words
+from ..orange.fusion.revisions import Edit, Obstacle, edit_in_words
 from ..orange.lineage import ancestors
 from ..utils.ordering import crossed
 
@@ -56,7 +56,7 @@ def open_in(clustering: Clustering, unopened: Unopened) -> tuple[Clustering, Uno
             clustering = clustering.edited(Edit.of(old["action"], by_size, old["name"]))
             split |= {
                 clustering.clusters[i].id
-                for i in clustering.stages[-1].made
+                for i in clustering.revisions[-1].made
                 if old["action"] == "split"
             }
         except Obstacle as obstacle:
@@ -99,8 +99,8 @@ def _numbered(clustering: Clustering, roster: list[dict]) -> tuple[Clustering, b
         )
         for i, cluster in enumerate(clustering.clusters)
     )
-    stages = *clustering.stages[:-1], replace(clustering.stages[-1], clusters=clusters)
-    return replace(clustering, stages=stages), bool(
+    revisions = *clustering.revisions[:-1], replace(clustering.revisions[-1], clusters=clusters)
+    return replace(clustering, revisions=revisions), bool(
         result.refined and not is_set and len(kept) == len(roster) == count
     )
 

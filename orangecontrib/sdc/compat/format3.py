@@ -107,41 +107,47 @@ def _part(kind: str, old: State, new: State) -> Any:
 
 
 def _record(old: State) -> State:
-    """It held the first clusters and the edits, where a record now holds every stage."""
-    from ..orange.fusion.stages import JOINED, Cluster, Edit, Obstacle, Stage  # they need Orange
+    """It held the first clusters and the edits, where a record now holds every revision."""
+    from ..orange.fusion.revisions import (
+        JOINED,
+        Cluster,
+        Edit,
+        Obstacle,
+        Revision,
+    )  # they need Orange
 
-    stages = [Stage(tuple(starmap(Cluster, old["first"])), np.empty(0, dtype=np.intp))]
+    revisions = [Revision(tuple(starmap(Cluster, old["first"])), np.empty(0, dtype=np.intp))]
     for fields in old["edits"]:
-        edit, last = Edit(*fields[:5]), stages[-1]
+        edit, last = Edit(*fields[:5]), revisions[-1]
         if edit.action != "split":
             with suppress(Obstacle):
-                stages.append(last.merged_or_renamed(edit))
+                revisions.append(last.merged_or_renamed(edit))
             continue
         (pieces, born, group), (place,), clusters = fields[5:], last.places(edit), [*last.clusters]
         clusters[place] = Cluster(f"{born[0]}+", clusters[place].number, edit.name, group)
         step, made = pieces and pieces | {"cluster": place}, (place, len(clusters))
-        stages.append(
-            Stage((*clusters, Cluster(*born)), last.labels, edit._replace(name=""), made, step)
+        revisions.append(
+            Revision((*clusters, Cluster(*born)), last.labels, edit._replace(name=""), made, step)
         )
-    # Its wishes were numbered: the merges and splits, and then the names.
-    wishes: list[dict] = [
-        {i: ""} for i, s in enumerate(stages) if s.edit and s.edit.action != "rename"
+    # Its edits to carry were numbered: the merges and splits, and then the names.
+    numbered: list[dict] = [
+        {i: ""} for i, s in enumerate(revisions) if s.edit and s.edit.action != "rename"
     ]
-    wishes += [
+    numbered += [
         dict.fromkeys(c.given_name.split(JOINED), "no cluster now clearly has those rows")
-        for c in stages[-1].clusters
+        for c in revisions[-1].clusters
         if c.given_name
     ]
     waiting = old["waiting"] and {
         key: why
-        for i, wish in enumerate(wishes)
+        for i, edits in enumerate(numbered)
         if i in old["waiting"]
-        for key, why in wish.items()
+        for key, why in edits.items()
     }
     return {name: old[name] for name in ("columns", "partitions", "model", "outcome")} | {
         "stamp": old["stamp"][:2],
         "n_clusters": old["stamp"][2],
-        "stages": [(s.clusters, s.edit, s.made, s.step) for s in stages],
+        "revisions": [(s.clusters, s.edit, s.made, s.step) for s in revisions],
         "quartiles": None,
         "projection": old.get("chart"),
         "waiting": None if waiting is None else dict(waiting),

@@ -29,7 +29,7 @@ class CutModel(Stored, kind="cut model"):
 
     @property
     def n_clusters(self) -> int:
-        return len(self.rank)
+        return int(self.rank.max(initial=-1)) + 1
 
     def predict(self, X: np.ndarray, partitions: np.ndarray) -> np.ndarray:
         """Labels (n,) for rows (n, d) with these `partitions` (n, m)."""

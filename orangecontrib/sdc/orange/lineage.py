@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from Orange.data import Domain, Variable
 from Orange.preprocess.impute import ReplaceUnknowns, ReplaceUnknownsModel, ReplaceUnknownsRandom
 from Orange.preprocess.transformation import Identity, Normalizer
+from Orange.projection.base import ComputeValueProjector
 
 _IMPUTERS = (ReplaceUnknowns, ReplaceUnknownsModel, ReplaceUnknownsRandom)
 _DEEPEST = 4  # such as a projection's: compute_value, shared part, projector, domain
@@ -27,6 +28,11 @@ def ancestors(variable: Variable) -> Iterator[Variable]:
     while isinstance(variable, Variable):
         yield variable
         variable = getattr(variable.compute_value, "variable", None)
+
+
+def is_projected(variable: Variable) -> bool:
+    """Whether it is an axis such as PCA's, whose meaning changes with the rows under one name."""
+    return isinstance([*ancestors(variable)][-1].compute_value, ComputeValueProjector)
 
 
 def scale_of(variable: Variable) -> tuple[float, float]:

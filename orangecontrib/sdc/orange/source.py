@@ -12,7 +12,7 @@ from ..preprocessing.gaps import with_gaps_of
 from ..preprocessing.remarks import ColumnChoices
 from ..preprocessing.table import PreparedTable
 from ..utils.progress import Progress, silent
-from .arrays import matrix
+from .arrays import glance, matrix
 from .graph.partitions import interval_of
 from .gravity.restoration import restore
 from .gravity.step import moved_by_columns_in_use
@@ -26,7 +26,7 @@ class Request:
     """What a widget or the command asks for: the `Constraints`, with columns by name.
 
     `ticks` holds the partitions that were ticked or unticked, and `known` names the column of known
-    groups. `valleys_only` is for want of a graph, while `is_papers` overrules one too.
+    groups. `valleys_only` applies where no graph has made the cuts; `is_papers` applies always.
     """
 
     always_use: tuple[str, ...] = ()
@@ -54,7 +54,8 @@ class Request:
 class Handover:
     """Work that a widget sends along with its output, so that the next need not repeat it.
 
-    It is lost, with no harm, when any other widget makes a new table, or when that is saved.
+    It is lost, with no harm, when any other widget makes a new table, or when that is saved. Nor
+    does it count if a `glance` shows that a script has changed the table in place.
     """
 
     own: Table | None = None
@@ -63,7 +64,7 @@ class Handover:
     result: Result | None = None
 
     def on(self, data: Table) -> Table:
-        setattr(data, _HANDOVER, self)
+        setattr(data, _HANDOVER, (self, glance(data)))
         return data
 
     def __reduce__(self) -> tuple:
@@ -100,7 +101,8 @@ class Source:
 def read_source(
     data: Table, request: Request, previous: Sequence[Result] = (), progress: Progress = silent
 ) -> Source:
-    handed = getattr(data, _HANDOVER, None) or Handover()
+    handed, as_sent = getattr(data, _HANDOVER, (None, ""))
+    handed = handed if handed and as_sent == glance(data) else Handover()
     own, warning = restore(data) if handed.own is None else (handed.own, handed.warning)
     previous = (*previous, *filter(None, [handed.result]))
     places = [j for j, var in enumerate(own.domain.attributes) if not interval_of(var)]

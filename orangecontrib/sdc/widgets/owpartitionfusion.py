@@ -14,7 +14,7 @@ from ..cluster.result import Result
 from ..cluster.stability import Stability, assess
 from ..compat.format2_workflows import is_from_a_workflow, migrate
 from ..orange.fusion.inputs import offered_partitions
-from ..orange.fusion.stages import Edit, objection_to
+from ..orange.fusion.revisions import Edit, objection_to
 from ..orange.fusion.summaries import summary_table
 from ..orange.graph.partitions import interval_of
 from ..orange.identity.memory import Memory

@@ -26,7 +26,7 @@ from ..known import example_column
 from ..model import Labeller, Mapper, SDCModel, as_labelled
 from ..text import time_step
 from .inputs import FusionInput, cut_features
-from .stages import JOINED, Cluster, Edit, Obstacle, Stage, holders, new_id
+from .revisions import JOINED, Cluster, Edit, Obstacle, Revision, bearers_of_name, new_id
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class Clustering:
 
     Attributes
     ----------
-    stages : tuple of Stage
+    revisions : tuple of Revision
         The clusters as they were found, and after each edit. The last are the result's.
     found : Result or None
         What the pipeline gives, which a stored model may have replaced. Kept clusters have none.
@@ -47,7 +47,7 @@ class Clustering:
 
     input: FusionInput
     result: Result
-    stages: tuple[Stage, ...]
+    revisions: tuple[Revision, ...]
     found: Result | None
     projection: Projection | None = None
     not_applied: tuple[str, ...] = ()
@@ -62,11 +62,11 @@ class Clustering:
             Cluster(new_id(found.labels == i, given.stamp[0]), i, group=group)
             for i, group in enumerate(found.groups)
         )
-        return cls(given, found, (Stage(tuple(clusters), found.labels),), found)
+        return cls(given, found, (Revision(tuple(clusters), found.labels),), found)
 
     @property
     def clusters(self) -> tuple[Cluster, ...]:
-        return self.stages[-1].clusters
+        return self.revisions[-1].clusters
 
     @cached_property
     def names(self) -> list[str]:
@@ -85,7 +85,7 @@ class Clustering:
     @property
     def is_stored(self) -> bool:
         """Whether a stored model gave other clusters than the pipeline now does."""
-        first = self.stages[0].labels
+        first = self.revisions[0].labels
         return bool(
             self.found
             and first is not self.found.labels
@@ -138,21 +138,23 @@ class Clustering:
         cuts = {j: how.cuts for var, j in places.items() if (how := interval_of(var))}
         return Thresholds.of(cuts, [*map(time_step, self.features)])
 
-    def then(self, stage: Stage) -> "Clustering":
-        result = self.result if stage.step is None else edit(self.result, stage.step)
+    def then(self, revision: Revision) -> "Clustering":
+        result = self.result if revision.step is None else edit(self.result, revision.step)
         return replace(
-            self, result=result, stages=(*self.stages, replace(stage, labels=result.labels))
+            self,
+            result=result,
+            revisions=(*self.revisions, replace(revision, labels=result.labels)),
         )
 
     def edited(self, asked: Edit, like: np.ndarray | None = None) -> "Clustering":
         """After one more edit. See `split_by_search` for `like`."""
-        place = self.stages[-1].places(asked)[0]
+        place = self.revisions[-1].places(asked)[0]
         result = self.result
         names = self.result.table.names
         if asked.action != "rename" and not result.refined:
             raise Obstacle("only refined clusters can be merged or split")
         if asked.action != "split":
-            return self.then(self.stages[-1].merged_or_renamed(asked))
+            return self.then(self.revisions[-1].merged_or_renamed(asked))
         if asked.by and asked.by not in names:
             raise Obstacle("the table has no such feature")
         step = (
@@ -172,7 +174,10 @@ class Clustering:
         return replace(
             self,
             result=result,
-            stages=(*self.stages, Stage((*clusters, born), result.labels, asked, made, step)),
+            revisions=(
+                *self.revisions,
+                Revision((*clusters, born), result.labels, asked, made, step),
+            ),
         )
 
     def _halves(self, whole: Cluster, number: int, rows: list[np.ndarray]) -> Iterator[Cluster]:
@@ -180,8 +185,8 @@ class Clustering:
         it was given to, and a group with its known rows."""
         names, known = (list[str](), list[str]()), self.result.known_labels
         for name in filter(None, whole.given_name.split(JOINED)):
-            stage, place = [*holders(self.stages, name)][-1]
-            names[bool(rows[1][stage.labels == place].mean() > 0.5)].append(name)
+            revision, place = [*bearers_of_name(self.revisions, name)][-1]
+            names[bool(rows[1][revision.labels == place].mean() > 0.5)].append(name)
         for own, its_names, its_number in zip(rows, names, (whole.number, number), strict=True):
             has_known = known is not None and bool((known[own] >= 0).any())
             yield Cluster(
@@ -208,9 +213,11 @@ class Clustering:
         order = np.argsort([cluster.number for cluster in self.clusters])
         result = self.result.then(np.argsort(order))
         last = replace(
-            self.stages[-1], clusters=tuple(self.clusters[i] for i in order), labels=result.labels
+            self.revisions[-1],
+            clusters=tuple(self.clusters[i] for i in order),
+            labels=result.labels,
         )
-        return replace(self, result=result, stages=(*self.stages, replace(last, edit=None)))
+        return replace(self, result=result, revisions=(*self.revisions, replace(last, edit=None)))
 
     def outputs(
         self,
@@ -224,8 +231,11 @@ class Clustering:
     ) -> tuple[Table, SDCModel]:
         """The user's own table with the new columns, and the model."""
         table, result, ids = self.input.source.own, self.result, tuple(c.id for c in self.clusters)
+        split_by = [
+            revision.edit.by for revision in self.revisions if revision.edit and revision.edit.by
+        ]
         labeller = Labeller(
-            fingerprint(self.input.stamp, self.method, result.labels, ids),
+            fingerprint(self.input.stamp, self.method, result.labels, ids, self.names, split_by),
             tuple(map(on_own_values, self.features)),
             () if result.refined else tuple(map(on_own_values, self.input.partitions)),
             result.model,

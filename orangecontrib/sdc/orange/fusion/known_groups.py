@@ -21,7 +21,7 @@ def guidance_sentence(clustering: Clustering, stability: Stability | None) -> st
     came_back = [
         is_back for run in (stability.runs if stability else ()) for is_back in run.came_back
     ]
-    if len(came_back) >= _ENOUGH_TESTED and len(clustering.stages[0].clusters) > 1:
+    if len(came_back) >= _ENOUGH_TESTED and len(clustering.revisions[0].clusters) > 1:
         share = round(100 * sum(came_back) / len(came_back))
         parts.append(
             f"Left out in turn, {sum(came_back):,} of {len(came_back):,} ({share}%) came back to "

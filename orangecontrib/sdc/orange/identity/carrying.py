@@ -1,6 +1,6 @@
 """Carrying ids, numbers and edits from earlier clusters to the new ones that have their rows.
 
-Throughout, `rows` are some of the new table's, and the earlier stages have labels for those.
+Throughout, `rows` are some of the new table's, and the earlier revisions have labels for those.
 """
 
 from collections import defaultdict
@@ -14,17 +14,17 @@ from ...utils.ordering import crossed, places_among, relabel, sizes_of
 from ...utils.progress import cancellable
 from ...utils.wording import listed
 from ..fusion.clustering import Clustering
-from ..fusion.stages import JOINED, Edit, Obstacle, Stage, holders, new_id
+from ..fusion.revisions import JOINED, Edit, Obstacle, Revision, bearers_of_name, new_id
 
 _CLEAR = 2 / 3
 _GONE = "no cluster now clearly has those rows"
 _OVERRULED = "the known groups say otherwise"
 
 
-def continued(clustering: Clustering, rows: np.ndarray, old: Stage) -> Clustering:
+def continued(clustering: Clustering, rows: np.ndarray, old: Revision) -> Clustering:
     """Numbered from 1 with no holes. A cluster that has most of an old one's rows, and clearly few
     others, gets its id, and if it can, its number."""
-    stage, k = clustering.stages[-1], len(clustering.clusters)
+    revision, k = clustering.revisions[-1], len(clustering.clusters)
     own, kept = _overlaps(clustering, rows, old.labels, len(old.clusters))
     heirs = {
         new: old.clusters[was] for new, was in np.argwhere((own >= _CLEAR) & (kept > 0.5)).tolist()
@@ -35,9 +35,10 @@ def continued(clustering: Clustering, rows: np.ndarray, old: Stage) -> Clusterin
     taken = clustering.input.stamp[0], [was.id for was in heirs.values()]
     clusters = tuple(
         cluster._replace(
-            id=heirs[i].id if i in heirs else new_id(stage.labels == i, *taken), number=numbers[i]
+            id=heirs[i].id if i in heirs else new_id(revision.labels == i, *taken),
+            number=numbers[i],
         )
-        for i, cluster in enumerate(stage.clusters)
+        for i, cluster in enumerate(revision.clusters)
     )
     new = [
         c.name
@@ -46,24 +47,28 @@ def continued(clustering: Clustering, rows: np.ndarray, old: Stage) -> Clusterin
     ]
     news = f"New since the last result: {listed(new)}." * bool(new and heirs)
     return replace(
-        clustering, stages=(*clustering.stages[:-1], replace(stage, clusters=clusters)), news=news
+        clustering,
+        revisions=(*clustering.revisions[:-1], replace(revision, clusters=clusters)),
+        news=news,
     )
 
 
 def carried(
-    clustering: Clustering, rows: np.ndarray, old: list[Stage], wishes: Collection[int | str]
+    clustering: Clustering, rows: np.ndarray, old: list[Revision], to_carry: Collection[int | str]
 ) -> tuple[Clustering, dict[int | str, str]]:
-    """With a record's `wishes` met where they can be, and those that wait, as `Record` has them."""
-    names = [wish for wish in wishes if isinstance(wish, str)]
+    """With what can be made of a record's edits `to_carry`, and the others, as its `waiting`."""
+    names = [key for key in to_carry if isinstance(key, str)]
     # The parts of a merge get their names first, so that a later split can give them back.
     whole = {cluster.given_name for cluster in old[-1].clusters}
-    clustering, waiting = _named(clustering, rows, old, [n for n in names if n not in whole])[0], {}
-    for place in cancellable(wish for wish in wishes if isinstance(wish, int)):
+    clustering = _named(clustering, rows, old, [n for n in names if n not in whole])[0]
+    waiting: dict[int | str, str] = {}
+    # What a later record has split stays apart.
+    splits = (s for s in clustering.revisions if s.edit and s.edit.action == "split")
+    halves = {revision.clusters[i].id for revision in splits for i in revision.made}
+    for place in cancellable(key for key in to_carry if isinstance(key, int)):
         try:
-            if _are_there(clustering, rows, old[place], old[place].made):
-                waiting[place] = ""
-            else:
-                clustering = _made_again(clustering, rows, old, old[place])
+            before, clustering = clustering, _made_again(clustering, rows, old, old[place], halves)
+            waiting |= {place: ""} if clustering is before else {}
         except Obstacle as obstacle:
             waiting[place] = str(obstacle)
     clustering, unnamed = _named(clustering, rows, old, names)
@@ -71,7 +76,7 @@ def carried(
 
 
 def _named(
-    clustering: Clustering, rows: np.ndarray, old: list[Stage], names: list[str]
+    clustering: Clustering, rows: np.ndarray, old: list[Revision], names: list[str]
 ) -> tuple[Clustering, dict[Any, str]]:
     """A name that is in use stays where it is, and a cluster that has one keeps it."""
     taken, heirs, waiting = JOINED.join(clustering.names).split(JOINED), defaultdict(list), {}
@@ -86,15 +91,15 @@ def _named(
     return clustering.with_edits(edits), waiting
 
 
-def _heir_of_name(clustering: Clustering, rows: np.ndarray, old: list[Stage], name: str) -> int:
+def _heir_of_name(clustering: Clustering, rows: np.ndarray, old: list[Revision], name: str) -> int:
     """The cluster that has the rows that last had the name, or else had it before an edit."""
-    for stage, place in holders(old, name):
-        group = stage.clusters[place].group
+    for revision, place in bearers_of_name(old, name):
+        group = revision.clusters[place].group
         groups = [cluster.group for cluster in clustering.clusters]
         if group and groups.count(group) == 1:
             return groups.index(group)
-        if _are_there(clustering, rows, stage, [place]):
-            heir = int(_overlaps(clustering, rows, _among(stage, [place]), 1)[1].argmax())
+        if _are_there(clustering, rows, revision, [place]):
+            heir = int(_overlaps(clustering, rows, _among(revision, [place]), 1)[1].argmax())
             if groups[heir] not in ("", group):
                 raise Obstacle(_OVERRULED)
             return heir
@@ -102,36 +107,47 @@ def _heir_of_name(clustering: Clustering, rows: np.ndarray, old: list[Stage], na
 
 
 def _made_again(
-    clustering: Clustering, rows: np.ndarray, old: list[Stage], stage: Stage
+    clustering: Clustering,
+    rows: np.ndarray,
+    old: list[Revision],
+    revision: Revision,
+    halves: set[str],
 ) -> Clustering:
-    """A merge or a split, of the clusters that lie mostly among its rows."""
-    assert stage.edit
-    made = _among(stage, stage.made)
+    """A merge or a split, of the clusters that lie mostly among its rows, if it is needed."""
+    assert revision.edit
+    made = _among(revision, revision.made)
     own, kept = (part[:, 0] for part in _overlaps(clustering, rows, made.clip(max=0), 1))
     parts = [clustering.clusters[i] for i in np.argsort(-kept, kind="stable") if own[i] > 0.5]
+    can_merge = revision.edit.action == "merge" and len(parts) > 1
+    if can_merge and halves & {part.id for part in parts}:
+        return clustering
+    if not can_merge and _are_there(clustering, rows, revision, revision.made):
+        return clustering
     # An edit from before a group was known does not overrule it.
     if {part.group for part in parts} - {"", *(c.group for was in old for c in was.clusters)}:
         raise Obstacle(_OVERRULED)
-    if stage.edit.action == "merge" and len(parts) > 1:
+    if can_merge:
         clustering = clustering.edited(Edit.of("merge", parts))
-    elif stage.edit.action == "split" and len(parts) == 1:
+    elif revision.edit.action == "split" and len(parts) == 1:
         like = np.full(len(clustering.result.labels), -1)
         like[rows] = made
-        clustering = clustering.edited(Edit.of("split", parts, by=stage.edit.by), like)
-    if not _are_there(clustering, rows, stage, stage.made):
+        clustering = clustering.edited(Edit.of("split", parts, by=revision.edit.by), like)
+    if not _are_there(clustering, rows, revision, revision.made):
         raise Obstacle(_GONE)
     return clustering
 
 
-def _among(stage: Stage, places: Sequence[int]) -> np.ndarray:
+def _among(revision: Revision, places: Sequence[int]) -> np.ndarray:
     """Each row's position in `places`; -1 for the rows of other clusters."""
-    return relabel(stage.labels, places_among(np.array(places), np.arange(len(stage.clusters))))
+    return relabel(
+        revision.labels, places_among(np.array(places), np.arange(len(revision.clusters)))
+    )
 
 
 def _are_there(
-    clustering: Clustering, rows: np.ndarray, stage: Stage, places: Sequence[int]
+    clustering: Clustering, rows: np.ndarray, revision: Revision, places: Sequence[int]
 ) -> bool:
-    both_ways = np.minimum(*_overlaps(clustering, rows, _among(stage, places), len(places)))
+    both_ways = np.minimum(*_overlaps(clustering, rows, _among(revision, places), len(places)))
     return bool((both_ways >= _CLEAR).any(axis=0).all())
 
 

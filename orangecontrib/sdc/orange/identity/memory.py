@@ -9,7 +9,7 @@ from typing import Any
 from Orange.data import Table
 
 from ...stored.literals import as_literal, from_literal
-from ..fusion.stages import Edit, Obstacle, Stage
+from ..fusion.revisions import Edit, Obstacle, Revision
 from .record import Record
 
 _MOST_RECORDS = 8
@@ -38,7 +38,9 @@ class Memory:
 
     @property
     def has_edits(self) -> bool:
-        return bool(self.pending or self.unopened or any(record.wishes for record in self.records))
+        return bool(
+            self.pending or self.unopened or any(record.to_carry for record in self.records)
+        )
 
     def with_edit(self, edit: Edit) -> "Memory":
         """It joins the last record if it can, to be carried over whatever comes before the
@@ -50,35 +52,45 @@ class Memory:
             and edit.action != "split"
         ):
             with suppress(Obstacle):
-                stages = self.records[0].stages
-                return self._with_stages((*stages, stages[-1].merged_or_renamed(edit)))
+                revisions = self.records[0].revisions
+                return self._with_revisions((*revisions, revisions[-1].merged_or_renamed(edit)))
         return replace(self, pending=(*self.pending, edit))
 
     def steps(self) -> list["Memory"]:
         """The memories that led to this one, an edit at a time."""
-        stages = self.records[0].stages if self.records and self.records[0].waiting is None else ()
-        made = [replace(self._with_stages(stages[:i]), pending=()) for i in range(1, len(stages))]
+        revisions = (
+            self.records[0].revisions if self.records and self.records[0].waiting is None else ()
+        )
+        made = [
+            replace(self._with_revisions(revisions[:i]), pending=())
+            for i in range(1, len(revisions))
+        ]
         return made + [
             replace(self, pending=self.pending[:i]) for i in range(len(self.pending) + 1)
         ]
 
-    def _with_stages(self, stages: tuple[Stage, ...]) -> "Memory":
-        return replace(self, records=(replace(self.records[0], stages=stages), *self.records[1:]))
+    def _with_revisions(self, revisions: tuple[Revision, ...]) -> "Memory":
+        return replace(
+            self, records=(replace(self.records[0], revisions=revisions), *self.records[1:])
+        )
 
     def with_record(self, record: Record, earlier: Iterable[Record]) -> "Memory":
         """Of the `earlier` ones, those stay in which edits wait, or another table's count."""
         kept = (
             replace(r, projection=None) if r.projection else r
             for r in earlier
-            if r.wishes or (r.waiting is None and r.n_clusters)
+            if r.to_carry or (r.waiting is None and r.n_clusters)
         )
         return replace(self, records=(record, *kept)[:_MOST_RECORDS])
 
-    def showing(self, stages: tuple[Stage, ...], descriptions: Mapping[str, tuple]) -> "Memory":
-        """With the first record's stages as they now are, and the descriptions, by id."""
-        clusters = tuple(c._replace(description=descriptions[c.id]) for c in stages[-1].clusters)
+    def showing(
+        self, revisions: tuple[Revision, ...], descriptions: Mapping[str, tuple]
+    ) -> "Memory":
+        """With the first record's revisions as they now are, and the descriptions, by id."""
+        clusters = tuple(c._replace(description=descriptions[c.id]) for c in revisions[-1].clusters)
         return replace(
-            self._with_stages((*stages[:-1], replace(stages[-1], clusters=clusters))), pending=()
+            self._with_revisions((*revisions[:-1], replace(revisions[-1], clusters=clusters))),
+            pending=(),
         )
 
     def afresh(self) -> "Memory":
@@ -90,7 +102,7 @@ class Memory:
     def with_count(self, count: int | None, data: Table | None) -> "Memory":
         """So many clusters are asked for, so this table's merges and splits go. Names stay."""
         records = (
-            replace(r, waiting={name: "" for name in r.wishes if isinstance(name, str)})
+            replace(r, waiting={name: "" for name in r.to_carry if isinstance(name, str)})
             if data and r.is_about(data)
             else r
             for r in self.afresh().records
@@ -101,7 +113,7 @@ class Memory:
     def automatic(self, data: Any) -> "Memory":
         return Memory(
             tuple(
-                replace(r, stages=r.stages[:1], n_clusters=None) if r.is_about(data) else r
+                replace(r, revisions=r.revisions[:1], n_clusters=None) if r.is_about(data) else r
                 for r in self.records
             )
         )

@@ -18,7 +18,7 @@ from ..mending.variables import reader_of
 from ..source import Request, Source, prepare_table
 from .carrying import carried, continued
 from .columns import ColumnFinder
-from .matching import earlier_stages
+from .matching import earlier_revisions
 from .memory import Memory
 from .record import Record, outcome_of
 
@@ -47,15 +47,10 @@ def open_clusters(
     clustering = Clustering.of(given, found := given.fit(previous, progress))
     outcome = outcome_of(found)
     related = [r for r in records if r.stamp[0] == given.stamp[0] or r.is_about(data)]
-    own = [
-        r
-        for r in related
-        if r.stamp == given.stamp and r.waiting is None
-        if r.outcome == outcome or (r.model and (keeps or r.found in ("", outcome)))
-    ]
-    if own:
-        clustering, record = _reopened(clustering, own[0], outcome)
-        waiting, records = {r: r.waiting for r in related}, [r for r in records if r is not own[0]]
+    last = next((r for r in related if r.waiting is None), None)
+    if last and _still_stands(last, given, outcome, keeps):
+        clustering, record = _reopened(clustering, last, outcome)
+        waiting, records = {r: r.waiting for r in related}, [r for r in records if r is not last]
     else:
         record = Record.of(clustering)
         clustering, waiting = _carried_over(
@@ -63,13 +58,15 @@ def open_clusters(
         )
         records = [replace(r, waiting=waiting[r]) if r in waiting else r for r in records]
     not_applied = (
-        f"{r.wishes[wish]} ({why})"
+        f"{r.to_carry[key]} ({why})"
         for r in waiting
-        for wish, why in (waiting[r] or {}).items()
-        if why and wish in r.wishes and wish not in clustering.names
+        for key, why in (waiting[r] or {}).items()
+        if why and key in r.to_carry and key not in clustering.names
     )
     clustering = replace(clustering, not_applied=(*clustering.not_applied, *not_applied))
-    return clustering, memory.with_record(replace(record, row_ids=data.ids, found=outcome), records)
+    return clustering, memory.with_record(
+        replace(record, row_ids=data.ids, last_outcome=outcome), records
+    )
 
 
 def finish(
@@ -83,18 +80,25 @@ def finish(
         cluster.id: (summary.conditions, summary.description, summary.at_a_glance)
         for cluster, summary in zip(clustering.clusters, summaries, strict=True)
     }
-    return clustering, summaries, memory.showing(edited.stages, descriptions)
+    return clustering, summaries, memory.showing(edited.revisions, descriptions)
+
+
+def _still_stands(record: Record, given: FusionInput, outcome: str, keeps: bool) -> bool:
+    """For the same data and settings, a saved model overrules a pipeline that has changed since.
+    Within one run of the program, another `outcome` comes from something that the user did."""
+    overrules = record.model and (keeps or record.last_outcome in ("", outcome))
+    return record.stamp == given.stamp and bool(record.outcome == outcome or overrules)
 
 
 def _reopened(clustering: Clustering, record: Record, outcome: str) -> tuple[Clustering, Record]:
     """By the stored model if the pipeline now finds other clusters, or a split rests on it."""
     is_split = record.model is not clustering.result.model and any(
-        isinstance(s.step, Split) for s in record.stages
+        isinstance(s.step, Split) for s in record.revisions
     )
     if record.model and (record.outcome != outcome or is_split):
         clustering = _by_stored_model(clustering.input, record, clustering.found)
     if not (record.model and record.quartiles and record.projection):  # an earlier format's
-        record = replace(Record.of(clustering), stages=record.stages, outcome=record.outcome)
+        record = replace(Record.of(clustering), revisions=record.revisions, outcome=record.outcome)
     return _replayed(clustering, record), record
 
 
@@ -104,13 +108,13 @@ def _carried_over(
     """With the edits of the `related` records, and the ids of the last whose rows are here."""
     waiting, last = {}, None
     for record in cancellable(related):
-        waiting[record] = dict.fromkeys(record.wishes, _MISFIT)
-        if earlier := earlier_stages(record, clustering):
-            rows, stages = earlier
-            clustering = clustering if last else continued(clustering, rows, stages[-1])
-            last = last or (rows, stages[-1])
-            clustering, waiting[record] = carried(clustering, rows, stages, record.wishes)
-    if last and len(clustering.stages) > 1:
+        waiting[record] = dict.fromkeys(record.to_carry, _MISFIT)
+        if earlier := earlier_revisions(record, clustering):
+            rows, revisions = earlier
+            clustering = clustering if last else continued(clustering, rows, revisions[-1])
+            last = last or (rows, revisions[-1])
+            clustering, waiting[record] = carried(clustering, rows, revisions, record.to_carry)
+    if last and len(clustering.revisions) > 1:
         clustering = continued(clustering, *last)
     if related and not last:
         clustering = replace(clustering, news=f"Nothing is carried over, as {_MISFIT}.")
@@ -119,19 +123,20 @@ def _carried_over(
 
 def _replayed(clustering: Clustering, record: Record) -> Clustering:
     """A split that format 3 found too large to save is made again."""
-    first = replace(record.stages[0], labels=clustering.result.labels)
+    first = replace(record.revisions[0], labels=clustering.result.labels)
     clustering = replace(
-        clustering, stages=(first,), projection=record.projection or fit_projection(clustering)
+        clustering, revisions=(first,), projection=record.projection or fit_projection(clustering)
     )
-    for stage in cancellable(record.stages[1:]):
-        if stage.edit and stage.edit.action == "split" and stage.step is None:
-            stage = replace(stage, step=clustering.edited(stage.edit).stages[-1].step)
-        clustering = clustering.then(stage)
+    for revision in cancellable(record.revisions[1:]):
+        if revision.edit and revision.edit.action == "split" and revision.step is None:
+            revision = replace(revision, step=clustering.edited(revision.edit).revisions[-1].step)
+        clustering = clustering.then(revision)
     return clustering
 
 
 def _by_stored_model(given: FusionInput, record: Record, found: Result | None) -> Clustering:
-    """The table as the record's model labels it. Only the record's own has clusters `found`."""
+    """The table as the record's model labels it. `found` is the pipeline's result, if this is the
+    table that the record was made of; a later table is not searched."""
     source, model, known = given.source, record.model, given.constraints.known_groups
     if model is None:
         raise UnusableData(
@@ -162,7 +167,7 @@ def _by_stored_model(given: FusionInput, record: Record, found: Result | None) -
         result = Result.by(
             model,
             table,
-            known.among([c.group for c in record.stages[0].clusters]) if known else None,
+            known.among([c.group for c in record.revisions[0].clusters]) if known else None,
         )
         result = replace(
             result,
@@ -182,12 +187,12 @@ def _by_stored_model(given: FusionInput, record: Record, found: Result | None) -
     if found:  # what the search says still holds
         own = "table", "model", "labels", "encoded", "known_labels", "prediction", "partitions"
         result = replace(found, **{name: getattr(result, name) for name in own})
-    return Clustering(given, result, (replace(record.stages[0], labels=result.labels),), found)
+    return Clustering(given, result, (replace(record.revisions[0], labels=result.labels),), found)
 
 
 def _in_stored_columns(source: Source, record: Record) -> Source:
-    """Nothing is to be made of them but what the model makes. A column that was mended is read as
-    it was then, in the output too."""
+    """The record's columns in a later table, with no checks of their own. A column that was mended
+    is read as it was then, in the output too."""
     own, features = source.own, ColumnFinder(source.own.domain).variables(record.columns)
     table = prepare_table(own, features, Request(tuple(var.name for var in features)))
     namesakes = {var.name: var for var in own.domain.attributes}

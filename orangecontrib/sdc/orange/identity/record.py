@@ -19,7 +19,7 @@ from ...utils.ordering import places_among, rows_by_label, seeded_sample
 from ..arrays import fingerprint
 from ..fusion.chart import fit_projection
 from ..fusion.clustering import Clustering
-from ..fusion.stages import JOINED, Cluster, Edit, Stage
+from ..fusion.revisions import JOINED, Cluster, Edit, Revision
 from .columns import ColumnFinder, ColumnSpec
 
 NO_ROWS = np.empty(0, dtype=np.intp)
@@ -37,7 +37,7 @@ class Record(Stored, kind="record"):
     stamp, n_clusters
         Those of its `FusionInput`.
     columns, partitions : tuple of ColumnSpec
-        What the `model` reads. That gives the first of the `stages`.
+        What the `model` reads. That gives the first of the `revisions`.
     model
         None where format 3 found it too large to save.
     outcome : str
@@ -45,11 +45,11 @@ class Record(Stored, kind="record"):
     quartiles : tuple or None
         Some c numeric columns, and each first cluster's outer quartiles (k, 2, c) in them.
     waiting : dict or None
-        Once a later result has taken its place: the `wishes` that were not carried over, each with
-        the reason, or with none if it was not needed.
+        Once a later result has taken its place: those of `to_carry` that were not carried, each
+        with the reason, or with none if it was not needed.
     row_ids : ndarray of shape (n,)
-        Of the rows that the stages' labels are for. Not saved.
-    found : str
+        Of the rows that the revisions' labels are for. Not saved.
+    last_outcome : str
         The pipeline's own outcome when it was last shown. Not saved.
     """
 
@@ -59,12 +59,12 @@ class Record(Stored, kind="record"):
     partitions: tuple[ColumnSpec, ...]
     model: ClusterModel | CutModel | None
     outcome: str
-    stages: tuple[Stage, ...]
+    revisions: tuple[Revision, ...]
     quartiles: tuple[np.ndarray, np.ndarray] | None
     projection: Projection | None
     waiting: dict[int | str, str] | None = None
     row_ids: np.ndarray = field(default_factory=NO_ROWS.copy)
-    found: str = ""
+    last_outcome: str = ""
 
     @classmethod
     def of(cls, clustering: Clustering) -> "Record":
@@ -79,51 +79,51 @@ class Record(Stored, kind="record"):
         fitted = (
             result.model,
             outcome_of(result),
-            clustering.stages,
+            clustering.revisions,
             _quartiles(result),
             fit_projection(clustering),
         )
         return cls(given.stamp, given.request.n_clusters, tuple(columns), partitions, *fitted)
 
     def state(self) -> State:
-        stages = [(s.clusters, s.edit, s.made, plain(s.step)) for s in self.stages]
-        return Stored.state(replace(self, stages=())) | {
-            "stages": stages,
+        revisions = [(s.clusters, s.edit, s.made, plain(s.step)) for s in self.revisions]
+        return Stored.state(replace(self, revisions=())) | {
+            "revisions": revisions,
             "row_ids": NO_ROWS,
-            "found": "",
+            "last_outcome": "",
         }
 
     @classmethod
     def from_state(cls, state: State) -> "Record":
-        stages = tuple(
-            Stage(
+        revisions = tuple(
+            Revision(
                 tuple(starmap(Cluster, clusters)),
                 NO_ROWS,
                 edit and Edit(*edit),
                 made,
                 built(Step, step),
             )
-            for clusters, edit, made, step in state["stages"]
+            for clusters, edit, made, step in state["revisions"]
         )
         specs = {
             name: tuple(starmap(ColumnSpec, state[name])) for name in ("columns", "partitions")
         }
-        return built(cls, state | specs | {"stages": stages})
+        return built(cls, state | specs | {"revisions": revisions})
 
     @cached_property
     def literal(self) -> Any:
         return as_literal(self)
 
     @property
-    def wishes(self) -> dict[int | str, str]:
+    def to_carry(self) -> dict[int | str, str]:
         """What is still to be carried over, in words: merges and splits by the places of their
-        stages, and the names that the clusters ended with by themselves."""
+        revisions, and the names that the clusters ended with by themselves."""
         found: dict[int | str, str] = {
             i: s.edit.words
-            for i, s in enumerate(self.stages)
+            for i, s in enumerate(self.revisions)
             if s.edit and s.edit.action != "rename"
         }
-        names = (name for c in self.stages[-1].clusters for name in c.given_name.split(JOINED))
+        names = (name for c in self.revisions[-1].clusters for name in c.given_name.split(JOINED))
         found |= {name: f"the name “{name}”" for name in names if name}
         return {
             key: words

@@ -20,7 +20,7 @@ from Orange.widgets import gui
 from Orange.widgets.utils.colorpalettes import DefaultRGBColors, Glasbey
 from Orange.widgets.utils.itemmodels import VariableListModel
 
-from ...orange.fusion.stages import Cluster
+from ...orange.fusion.revisions import Cluster
 
 ROOT = QModelIndex()
 

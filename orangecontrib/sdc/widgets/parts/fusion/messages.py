@@ -77,7 +77,7 @@ def show_messages(widget: SdcWidget, clustering: Clustering) -> None:
     )
     say(warn.doubtful, doubt_sentence(clustering))
     say(inform.spellings, spelling_sentence(result))
-    found = len(clustering.stages[0].clusters)
+    found = len(clustering.revisions[0].clusters)
     wanted = None if is_kept else given.request.n_clusters
     yours = "known groups and cuts" if result.pool else "cuts"
     why = f"your {yours} need more" if found > (wanted or 0) else "the rows allow no more"

@@ -58,7 +58,10 @@ def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> 
 
 def _changes(result: FusionOutput) -> list[tuple[str, str]]:
     clustering, request = result.clustering, result.clustering.input.request
-    count, edits = request.n_clusters, [stage.edit for stage in clustering.stages if stage.edit]
+    count, edits = (
+        request.n_clusters,
+        [revision.edit for revision in clustering.revisions if revision.edit],
+    )
     changes = [
         ("Switched off", listed(request.switched_off, _MOST_NAMES)),
         ("Used as they are", listed(request.always_use, _MOST_NAMES)),

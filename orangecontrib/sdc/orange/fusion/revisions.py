@@ -22,9 +22,9 @@ class Obstacle(Exception):
 
 
 class Cluster(NamedTuple):
-    """The `id` is never shown, and stays with its rows. The `number` gives the cluster its place in
-    the Cluster column, its colour, and a name until the user does, or a known `group`. Kept
-    clusters keep their `description`."""
+    """The `id` is never shown, and stays with its rows until they are split. The `number` gives the
+    cluster its place in the Cluster column, its colour, and a name until the user does, or a known
+    `group`. Kept clusters keep their `description`."""
 
     id: str
     number: int
@@ -65,11 +65,11 @@ def edit_in_words(action: str, names: Sequence[str], name: str, by: str = "") ->
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class Revision:
     """The `clusters` as they were found, or after an `edit`.
 
-    That `made` the clusters at these places, by this `step` of the model. `labels` (n,) are the
-    rows' places among the clusters, and are not saved.
+    `made` holds the places of the clusters that came of the edit, and `step` is its change to the
+    model. `labels` (n,) are the rows' places among the clusters, and are not saved.
     """
 
     clusters: tuple[Cluster, ...]
@@ -84,7 +84,7 @@ class Stage:
             raise Obstacle("no cluster now has those rows")
         return [*map(ids.index, edit.ids)]
 
-    def merged_or_renamed(self, edit: Edit) -> "Stage":
+    def merged_or_renamed(self, edit: Edit) -> "Revision":
         """Merged clusters keep all their given names."""
         places, clusters = self.places(edit), list(self.clusters)
         if edit.name in (cluster.name for cluster in clusters if cluster.id not in edit.ids):
@@ -92,13 +92,13 @@ class Stage:
         parts = [clusters[place] for place in places]
         if edit.action == "rename":
             clusters[places[0]] = parts[0]._replace(given_name=edit.name)
-            return Stage(tuple(clusters), self.labels, edit, (places[0],))
+            return Revision(tuple(clusters), self.labels, edit, (places[0],))
         name = JOINED.join(filter(None, (part.given_name for part in parts)))
         group = JOINED.join(sorted({part.group for part in parts} - {""}))
         clusters[places[0]] = Cluster(parts[0].id, parts[0].number, name, group)
         targets = np.where(np.isin(range(len(clusters)), places), places[0], range(len(clusters)))
         kept, step = np.unique(targets, return_inverse=True)
-        return Stage(
+        return Revision(
             tuple(clusters[i] for i in kept),
             relabel(self.labels, step),
             edit,
@@ -107,12 +107,14 @@ class Stage:
         )
 
 
-def holders(stages: Sequence[Stage], name: str) -> Iterator[tuple[Stage, int]]:
-    """The cluster that has a name, alone or among others, in each stage back to its giving."""
-    for stage in reversed(stages):
-        places = [i for i, c in enumerate(stage.clusters) if name in c.given_name.split(JOINED)]
-        yield from ((stage, place) for place in places[:1])
-        if not places or (stage.edit and stage.edit.action == "rename" and places[0] in stage.made):
+def bearers_of_name(revisions: Sequence[Revision], name: str) -> Iterator[tuple[Revision, int]]:
+    """The cluster that has a name, alone or among others, in each revision back to its giving."""
+    for revision in reversed(revisions):
+        places = [i for i, c in enumerate(revision.clusters) if name in c.given_name.split(JOINED)]
+        yield from ((revision, place) for place in places[:1])
+        if not places or (
+            revision.edit and revision.edit.action == "rename" and places[0] in revision.made
+        ):
             return
 
 
