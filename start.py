@@ -56,7 +56,8 @@ def test(python: Path, more: list[str]) -> None:
     """What was stored must open alike on a processor that rounds otherwise."""
     if not more:
         extensions = subprocess.check_output([python, "-c", VECTOR_EXTENSIONS], text=True).strip()
-        run(python, *PYTEST[:4], "tests/test_stored.py", NPY_DISABLE_CPU_FEATURES=extensions)
+        stored = "tests/test_stored.py", "-k", "not new_process"
+        run(python, *PYTEST[:4], *stored, NPY_DISABLE_CPU_FEATURES=extensions)
     run(python, *PYTEST, *more)
 
 

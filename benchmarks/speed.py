@@ -292,7 +292,7 @@ def main() -> None:
     every_table = [blobs(100_000, 2, k=30), blobs(20_000, 8)]
     if options.folder:
         every_table = [data.with_gaps("real", 0) for data in from_folder(options.folder)]
-    tables = [data for data in every_table if len(data.X) > LARGE_ROWS]
+    tables = [*(data for data in every_table if len(data.X) > LARGE_ROWS), blobs(100, 5000)]
     for name in options.parts:
         frame = pd.DataFrame(parts[name]())
         print_table(frame.set_index(frame.columns[0]))

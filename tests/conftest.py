@@ -1,9 +1,13 @@
+import gc
 import os
 import sys
+from contextlib import nullcontext
 from tempfile import TemporaryDirectory
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from orangecontrib.sdc.utils.parallel import single_threaded_blas
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
@@ -24,6 +28,16 @@ def pytest_configure(config):
     config.add_cleanup(home.cleanup)
     for kind in ("CONFIG", "DATA", "CACHE"):
         os.environ[f"XDG_{kind}_HOME"] = os.path.join(home.name, kind.lower())
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk all that Orange imports
+
+
+@pytest.fixture(autouse=True)
+def one_blas_thread_to_each_worker(request):
+    with nullcontext() if request.path.name == "test_parallel.py" else single_threaded_blas:
+        yield
 
 
 @pytest.fixture(autouse=True)
