@@ -1,5 +1,6 @@
 """Timing the three widgets, shown off screen and linked as on the canvas."""
 
+import gc
 import os
 import time
 from collections.abc import Callable, Iterator
@@ -55,6 +56,7 @@ def chain_seconds(X: np.ndarray, shown: bool = True) -> float:
     """Work and drawing, without the pause that the canvas makes at every link."""
     with chain(shown) as workflow:
         workflow.scheme.signal_manager.pause()
+        gc.collect()  # the garbage of earlier rounds is not this one's work
         data, start = Table.from_numpy(None, X), time.perf_counter()
         for title in CHAIN:
             widget = workflow.widgets[title]

@@ -2,7 +2,6 @@
 
 from itertools import compress
 
-import numpy as np
 from Orange.data import Table
 from Orange.widgets import gui
 from Orange.widgets.settings import Setting
@@ -117,8 +116,7 @@ class OWGravityEnhance(SdcWidget):
         done = self.result
         if not len(done.step.gravity.columns):
             return ["No rows moved."]
-        is_same = np.isclose(done.table.given, done.moved.values, 0, 0, equal_nan=True)
-        n_moved, n_complete = int((~is_same).any(axis=1).sum()), done.moved.is_complete.sum()
+        n_moved, n_complete = done.n_moved, done.moved.is_complete.sum()
         return [
             f"{counted(n_moved, 'row')} moved.",
             f"{counted(n_complete - n_moved, 'complete row')} stayed.",

@@ -20,6 +20,7 @@ class Enhancement:
     table: PreparedTable
     step: GravityStep
     moved: Moved
+    n_moved: int
     output: Table
 
 
@@ -44,4 +45,5 @@ def enhance_table(
     if is_own:
         added = output.domain.metas[len(data.domain.metas) :]
         own = edited(data, add_metas=[(variable, displacement) for variable in added])  # type: ignore[misc]
-    return Enhancement(table, step, moved, Handover(own, table=table).on(output))
+    n_moved = int(((moved.values < table.given) | (moved.values > table.given)).any(axis=1).sum())
+    return Enhancement(table, step, moved, n_moved, Handover(own, table=table).on(output))
