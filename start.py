@@ -10,7 +10,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-PYTEST = ["-m", "pytest", "-n", "2", "--dist", "loadfile"]
+PYTEST = ["-m", "pytest", "-n", "2"]
 # What Orange's Windows installer ships.
 INSTALLER_STACK = [
     "Orange3", "PyQt5", "scikit-learn==1.5.*", "pyqtgraph==0.13.*", "numpy==2.1.*", "pandas==2.2.*",
@@ -52,13 +52,11 @@ def development(extras: str) -> Path:
     return python
 
 
-def test(python: Path, more: list[str]) -> None:
+def test_without_vectors(python: Path) -> None:
     """What was stored must open alike on a processor that rounds otherwise."""
-    if not more:
-        extensions = subprocess.check_output([python, "-c", VECTOR_EXTENSIONS], text=True).strip()
-        stored = "tests/test_stored.py", "-k", "not new_process"
-        run(python, *PYTEST[:4], *stored, NPY_DISABLE_CPU_FEATURES=extensions)
-    run(python, *PYTEST, *more)
+    extensions = subprocess.check_output([python, "-c", VECTOR_EXTENSIONS], text=True).strip()
+    stored = "tests/test_stored.py", "-k", "not new_process"
+    run(python, *PYTEST, *stored, NPY_DISABLE_CPU_FEATURES=extensions)
 
 
 def test_installer_stack(more: list[str]) -> None:
@@ -80,7 +78,7 @@ def test_installer_stack(more: list[str]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    tasks = ["example", "test", "test-installer-stack", "lint"]
+    tasks = ["example", "test", "test-without-vectors", "test-installer-stack", "lint"]
     parser.add_argument("task", nargs="?", choices=tasks, default="example")
     parser.add_argument("more", nargs=argparse.REMAINDER, help="passed on to pytest")
     options = parser.parse_args()
@@ -89,7 +87,9 @@ def main() -> None:
     if options.task == "example":
         run(development("qt,report"), "-m", "orangecontrib.sdc.tutorials")
     elif options.task == "test":
-        test(development("qt,test"), options.more)
+        run(development("qt,test"), *PYTEST, *options.more)
+    elif options.task == "test-without-vectors":
+        test_without_vectors(development("qt,test"))
     elif options.task == "test-installer-stack":
         test_installer_stack(options.more)
     else:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...cuts.model import CutModel
 from ...preprocessing.gaps import mask_gaps
-from ...utils.ordering import rows_by_label
+from ...utils.ordering import places_among, rows_by_label
 from ..arrays import codes, matrix
 from ..fusion.clustering import Clustering
 from ..fusion.revisions import Revision
@@ -27,10 +27,10 @@ def earlier_revisions(
     """Some of the table's rows, and the record's revisions with labels for those. None if the
     tables share no rows, and the new ones do not fit the record's model."""
     source = clustering.input.source
-    if shared := record.shared_rows(source.own):
-        return shared[0], [
-            replace(revision, labels=revision.labels[shared[1]]) for revision in record.revisions
-        ]
+    if record.has_rows_in(source.own):
+        places = places_among(record.row_ids, source.own.ids)
+        rows = np.flatnonzero(places >= 0)
+        return rows, [replace(r, labels=r.labels[places[rows]]) for r in record.revisions]
     model, rows = record.model, clustering.result.table.sample(_COMPARED_ROWS)
     if model is None or not len(rows) or any(map(is_projected, source.features)):
         return None

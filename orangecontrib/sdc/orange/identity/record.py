@@ -15,7 +15,7 @@ from ...explain.projection import Projection
 from ...preprocessing.sorted_columns import SortedColumns
 from ...stored import State, Stored, built, plain
 from ...stored.literals import as_literal
-from ...utils.ordering import places_among, rows_by_label, seeded_sample
+from ...utils.ordering import rows_by_label, seeded_sample
 from ..arrays import fingerprint
 from ..fusion.chart import fit_projection
 from ..fusion.clustering import Clustering
@@ -131,15 +131,9 @@ class Record(Stored, kind="record"):
             if self.waiting is None or key in self.waiting
         }
 
-    def shared_rows(self, data: Table) -> tuple[np.ndarray, np.ndarray] | None:
-        """The places, in the table and here, of the rows that both have; None if they are few."""
-        places = places_among(self.row_ids, data.ids)
-        rows = np.flatnonzero(places >= 0)
-        return (
-            (rows, places[rows])
-            if len(rows) > _SHARED_ROWS * min(len(data), len(self.row_ids))
-            else None
-        )
+    def has_rows_in(self, data: Table) -> bool:
+        n_shared = np.isin(data.ids, self.row_ids).sum()
+        return n_shared > _SHARED_ROWS * min(len(data), len(self.row_ids))
 
     def has_columns_in(self, domain: Domain) -> bool:
         least = max(_SAME_TABLE * min(len(self.columns), len(domain.attributes)), 1)
@@ -147,7 +141,7 @@ class Record(Stored, kind="record"):
 
     def is_about(self, data: Table) -> bool:
         """Whether that may be the same table, with other rows or other columns."""
-        return self.has_columns_in(data.domain) or self.shared_rows(data) is not None
+        return self.has_columns_in(data.domain) or self.has_rows_in(data)
 
 
 def outcome_of(result: Result) -> str:
