@@ -72,12 +72,12 @@ class ClusterTable(QTableView):
         self.setColumnHidden(_TYPICAL, not any(summary.typical for summary in summaries))
         self.resizeColumnsToContents()
         self.setColumnWidth(0, min(self.columnWidth(0), 170))
-        self.setColumnWidth(_TYPICAL, min(self.columnWidth(_TYPICAL), 215))
         self.setColumnWidth(_STABILITY, self.fontMetrics().horizontalAdvance("0.00 very firm") + 16)
         for column in (1, _GAPS):  # leave no room for a sorting arrow
             texts = list(HEADERS)[column], f"{max(s.size for s in summaries):,}"
             self.setColumnWidth(column, max(map(self.fontMetrics().horizontalAdvance, texts)) + 18)
-        header.setSectionResizeMode(_DESCRIPTION, header.ResizeMode.Stretch)
+        for column in (_DESCRIPTION, _TYPICAL):
+            header.setSectionResizeMode(column, header.ResizeMode.Stretch)
         self._row_fitter.start()
 
     def show_stability(self, stability: np.ndarray) -> None:
