@@ -73,7 +73,8 @@ def assess(
     others = {
         k: _labels_with(result, k) for k in cancellable(result.alternatives) if k not in offers
     }
-    counts = {*selection.counts, *(int(own.max()) + 1 for _, own in [(0, found), *others.values()])}
+    before_cuts = [found, *(own for _, own in others.values())]
+    counts = {*selection.counts, *(int(labels.max()) + 1 for labels in before_cuts)}
     has_groups = pool is not None or selection.structure != "none"
     if has_groups and not (runs and (pool or counts <= {*runs[0].labels})):
         runs = rerun(result, counts, progress)

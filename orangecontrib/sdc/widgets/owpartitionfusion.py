@@ -83,9 +83,8 @@ class OWPartitionFusion(SdcWidget):
         self.result: FusionOutput | None = None
         self.stability: Stability | None = None
         self._last_stability: Stability | None = None
-        self._previous: tuple[
-            Result, ...
-        ] = ()  # outlasts the table: the next may only add examples
+        # It outlasts the table, as the next may only add examples.
+        self._previous: tuple[Result, ...] = ()
         self._unreadable, count = "", self.n_clusters if self.fix_count else None
         try:
             memory = Memory.of(self.stored, count, self.unopened)
