@@ -11,9 +11,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 PYTEST = ["-m", "pytest", "-n", "2"]
-# What Orange's Windows installer ships.
+# What Orange's Windows installer ships. With PyQt5 5.15.12, `import Orange` alone can crash.
 INSTALLER_STACK = [
-    "Orange3", "PyQt5", "scikit-learn==1.5.*", "pyqtgraph==0.13.*", "numpy==2.1.*", "pandas==2.2.*",
+    "Orange3", "PyQt5!=5.15.12", "scikit-learn==1.5.*", "pyqtgraph==0.13.*", "numpy==2.1.*",
+    "pandas==2.2.*",
 ]  # fmt: skip
 TEST_TOOLS = ["pytest", "pytest-xdist", "hypothesis", "polars"]
 VECTOR_EXTENSIONS = "from numpy._core._multiarray_umath import __cpu_dispatch__ as d; print(*d)"
