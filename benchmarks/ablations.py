@@ -22,17 +22,15 @@ from .tables import print_table
 
 # What stands in for each part.
 SEARCH = {
-    "jitter": ("cluster.search.embedding._jitter", lambda data: 0),
+    "jitter": ("cluster.search.embedding.hashed", lambda keys: 0 * keys.astype(np.uint64)),
     "PPCA by observed values": (
         "cluster.search.embedding.ppca_scores",
         lambda X, _, axes, *__: X @ axes.T,
     ),
     "whitening": ("cluster.search.embedding.Embedding.whitened", property(lambda self: self)),
+    "further searches": ("cluster.search.selection.SEARCHES", (1, 1)),
     "elbows": ("cluster.search.proposers._ELBOWS", 0),
-    "anchors": (
-        "preprocessing.encoded.EncodedData.is_anchor",
-        property(lambda data: np.ones(len(data), bool)),
-    ),
+    "anchors": ("cluster.search.sampling._anchors", lambda data, _: np.ones(len(data), bool)),
     "promoted anchors": ("cluster.search.sampling._EXPECTED_ANCHORS", 10**9),
     "more rows in few columns": ("cluster.search.sampling._FEW_COLUMNS", 0),
     "dissolving tiny clusters": ("cluster.search.candidates.least_size", lambda sizes: 1),

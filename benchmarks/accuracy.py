@@ -3,6 +3,7 @@
 import argparse
 import warnings
 from importlib.util import find_spec
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -24,20 +25,22 @@ MEASURES = {"ari": "ARI", "nmi": "NMI", "purity": "Purity", "n_clusters": "Clust
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.accuracy", description=__doc__)
     add = parser.add_argument
-    add("folder", nargs="?", type=Path, help="CSVs with the class last (default: shipped tables)")
+    add("folders", nargs="*", type=Path, help="CSVs with the class last (default: shipped tables)")
     add("--generated", action="store_true", help="use the generated families")
     add("--gaps", choices=list(PROTOCOLS), default="rows", help=str(PROTOCOLS))
     add("--rate", type=float, help="the share of rows or cells, in place of the usual one")
     add("--held-out", action="store_true", help="score every third table by name apart too")
     add("--numeric", action="store_true", help="leave out the categorical columns")
     add("--seeds", type=int, default=3)
+    add("--first-seed", type=int, default=0)
     add("--methods", nargs="+", choices=list(METHODS), default=list(METHODS), metavar="NAME")
     add("--sweep", type=Path, metavar="PLOT", help="try rates of 10%% to 70%%, and save a plot")
     add("--check", choices=list(CHECKS), help="run this check of SDC alone instead")
     add("--calibration", dest="check", action="store_const", const="calibration", help="that check")
     options = parser.parse_args()
-    if options.folder and not any(options.folder.glob("*.csv*")):
-        parser.error(f"{options.folder} holds no CSV files")
+    for folder in options.folders:
+        if not any(folder.glob("*.csv*")):
+            parser.error(f"{folder} holds no CSV files")
     if "StepMix" in options.methods and not find_spec("stepmix"):
         print("StepMix is left out: install the `benchmark` extra to have it.")
         options.methods.remove("StepMix")
@@ -47,7 +50,8 @@ def parse() -> argparse.Namespace:
 def datasets(options: argparse.Namespace, rate: float | None) -> list[Dataset]:
     found = []
     for seed in range(1 if options.gaps == "as-is" else options.seeds):
-        source = from_folder(options.folder) if options.folder else shipped()
+        seed += options.first_seed
+        source = chain(*map(from_folder, options.folders)) if options.folders else shipped()
         for data in generated(seed) if options.generated else source:
             data = data.numeric_only() if options.numeric else data
             if data.X.size:

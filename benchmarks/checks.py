@@ -6,14 +6,20 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
+from scipy.sparse.csgraph import connected_components
 from sklearn.metrics import adjusted_rand_score
 
-from orangecontrib.sdc.cluster.stability import verdict_on
+from orangecontrib.sdc.cluster.assessment import assess
+from orangecontrib.sdc.cluster.constraints import Constraints
+from orangecontrib.sdc.cluster.refinement import refine
+from orangecontrib.sdc.cluster.separation import unparted
+from orangecontrib.sdc.pipeline import fit, prepare
 
 from .datasets import Dataset
+from .families import clouds
 from .methods import fitted
 
-STEADY_ROWS = 2_500
+HALVED_ROWS = 2_000
 LEFT_OUT = 0.05
 UNSTEADY = 0.8
 SAME = 0.99
@@ -36,27 +42,47 @@ def offered(tables: list[Dataset]) -> pd.DataFrame:
 
 
 def _steadiness(data: Dataset, seed: int) -> dict:
-    model, n = fitted(data), len(data.X)
-    rows = np.sort(np.random.RandomState(seed).permutation(n)[round(LEFT_OUT * n) :])
-    again = fitted(replace(data, X=data.X[rows]))
-    steadiness = adjusted_rand_score(model.labels_[rows], again.labels_)
-    verdict = "no groups"
-    if model.structure_ != "none":
-        verdict = verdict_on(model.structure_ == "clear", model.stability(data.X))
-    return {
-        "Verdict": verdict,
-        "ARI": adjusted_rand_score(data.classes, model.labels_),
-        "Steadiness": steadiness,
-        f"Share under {UNSTEADY}": steadiness < UNSTEADY,
+    result = fit(prepare(data.X, ~data.is_numeric), Constraints())
+    order, assessment = np.random.RandomState(seed).permutation(len(data.X)), assess(result)
+    has_groups = assessment and result.structure != "none"
+    found = {
+        "Verdict": assessment.verdict if has_groups else "no groups",
+        "ARI": adjusted_rand_score(data.classes, result.labels),
     }
+    for name, n_left_out in (("One row", 1), ("5%", round(LEFT_OUT * len(order)))):
+        again = fitted(replace(data, X=data.X[order[n_left_out:]]))
+        found[name] = adjusted_rand_score(result.labels[order[n_left_out:]], again.labels_)
+        found[f"{name}, same count"] = again.n_clusters_ == result.n_clusters
+    found[f"5%, under {UNSTEADY}"] = found["5%"] < UNSTEADY
+    if len(order) > HALVED_ROWS:
+        halves = (fitted(replace(data, X=data.X[rows])) for rows in np.array_split(order, 2))
+        found["Halves"] = adjusted_rand_score(*(half.predict(data.X) for half in halves))
+    return found
 
 
 def steadiness(tables: list[Dataset]) -> pd.DataFrame:
-    """By verdict: the ARI with the classes, and with the clusters that are found when a few rows
-    are left out."""
-    runs = _each(_steadiness, [data for data in tables if len(data.X) <= STEADY_ROWS])
+    """By verdict: the ARI with the classes, and with the clusters that are found when one row or 5%
+    are left out; and in long tables, that between the models of two disjoint halves."""
+    runs = _each(_steadiness, tables)
     groups = pd.concat([runs.assign(Verdict="any"), runs]).groupby("Verdict")
-    return groups.mean().assign(Runs=groups.size())
+    found = groups.mean().assign(Runs=groups.size())
+    found.loc["± of any"] = runs.drop(columns="Verdict").sem()
+    return found
+
+
+def _false_gaps(data: Dataset, _seed: int) -> dict:
+    result = fit(prepare(data.X, ~data.is_numeric), Constraints())
+    search, found = result.selection.search, {}
+    for k in (2, 3, 5):
+        labels = refine(result, Constraints(n_clusters=k)).labels[search.rows]
+        found[k] = connected_components(unparted(search.embedding, labels, k, False))[0] > 1
+    return found
+
+
+def false_gaps(_tables: list[Dataset]) -> pd.DataFrame:
+    """How often the test finds a gap in one of the generated clouds, by the count of slices."""
+    tables = [data.with_gaps("rows", seed) for seed in (1, 2, 3) for data in clouds(seed)]
+    return _each(_false_gaps, tables).mean().to_frame("Share with a gap")
 
 
 def _cuts(data: Dataset, _seed: int) -> dict:
@@ -112,4 +138,6 @@ def calibration(tables: list[Dataset]) -> pd.DataFrame:
     return groups.mean().assign(Rows=groups.size())
 
 
-CHECKS = {check.__name__: check for check in (offered, steadiness, cuts, derived, calibration)}
+CHECKS = {
+    check.__name__: check for check in (offered, steadiness, false_gaps, cuts, derived, calibration)
+}

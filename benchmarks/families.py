@@ -153,6 +153,42 @@ def painted(seed: int = 0) -> Iterator[Dataset]:
             yield Dataset(f"{name} {each}", X + random.normal(0, brush, X.shape), classes)
 
 
+def uneven(seed: int = 0) -> Iterator[Dataset]:
+    """Thin curves and long bars beside round blobs, each of a density of its own."""
+    random = Random(seed)
+    strokes: dict[str, Stroke] = {
+        "bar": lambda t: 2 * t - 1 + 0j,
+        "arc": lambda t: np.exp(1j * np.pi * 1.2 * t),
+        "wave": lambda t: 2 * t - 1 + 0.3j * np.sin(9 * t),
+        "ring": lambda t: np.exp(2j * np.pi * t),
+    }
+    for name, n_strokes, n_blobs, n in product(strokes, (1, 2), (1, 3), (600, 2000)):
+        places = 2.7 * (random.permutation(6)[:, None] // [1, 3] % 3 @ [1, 1j])
+        sizes = (n * random.dirichlet([8] * n_strokes + [4] * n_blobs)).astype(int) + 20
+        parts = []
+        for i, size in enumerate(sizes):
+            is_stroke, turn = i < n_strokes, np.exp(2j * np.pi * random.uniform())
+            brush = random.uniform(0.01, 0.04) if is_stroke else np.exp(random.uniform(-3.2, -1.2))
+            line = is_stroke * turn * strokes[name](random.uniform(size=size))
+            parts.append(places[i] + line + random.normal(0, brush, (size, 2)) @ [1, 1j])
+        X = np.concatenate(parts).view(float).reshape(-1, 2)
+        yield Dataset(f"{name} {n_strokes}+{n_blobs} {n}", X, np.arange(len(sizes)).repeat(sizes))
+
+
+def far_groups(seed: int = 0) -> Iterator[Dataset]:
+    """One to three large groups, and far from them one of 2% of the rows, which is the last."""
+    random = Random(seed)
+    for k, d, n, far in product((1, 2, 3), (2, 4, 10), (500, 3000), (12, 40)):
+        X, classes = round_blobs(random, k + 1, d, 6, n)
+        X, classes = X[classes < k], classes[classes < k]
+        way, size = random.normal(size=d), round(0.02 * len(X))
+        way /= np.linalg.norm(way)
+        group = X[(X @ way).argmax()] + far * way + random.normal(size=(size, d))
+        yield Dataset(
+            f"{k}+1 × {d}, {n}, {far}", np.vstack([X, group]), np.append(classes, [k] * size)
+        )
+
+
 def clouds(seed: int = 0) -> Iterator[Dataset]:
     """One group each, in columns that go together or not, of several skews."""
     random = Random(seed)

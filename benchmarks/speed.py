@@ -65,7 +65,7 @@ def against_kmeans(tables: list[Dataset]) -> Rows:
         # The sides take turns, so that a slow spell of the machine hits them all.
         rounds = [
             (
-                seconds(SDC().fit, data.X),
+                seconds(lambda X: SDC().fit(X).stability(X), data.X),
                 seconds(kmeans_by_silhouette, filled),
                 chain_seconds(data.X, shown=False),
                 chain_seconds(data.X, shown=True),
@@ -86,7 +86,7 @@ def against_kmeans(tables: list[Dataset]) -> Rows:
 def summed(tables: list[Dataset]) -> Rows:
     times = [
         (
-            seconds(fitted, data, repeats=2),
+            seconds(lambda data: fitted(data).stability(data.X), data, repeats=2),
             seconds(kmeans_by_silhouette, mean_filled(data), repeats=2),
         )
         for data in tables

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from .datasets import Dataset, from_folder
-from .families import clouds, crowded, generated, painted
+from .families import clouds, crowded, far_groups, generated, painted, uneven
 
 # Each suite's folder or family, its protocol, and its number of seeds.
 SUITES: dict[str, tuple[str | Callable[[], Iterable[Dataset]], str, int]] = {
@@ -23,6 +23,8 @@ SUITES: dict[str, tuple[str | Callable[[], Iterable[Dataset]], str, int]] = {
     "generated": (generated, "rows", 1),
     "crowded": (crowded, "rows", 1),
     "painted": (painted, "as-is", 1),
+    "uneven": (uneven, "as-is", 1),
+    "far groups": (far_groups, "as-is", 1),
     "clouds": (clouds, "rows", 1),
 }
 

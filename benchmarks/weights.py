@@ -1,10 +1,11 @@
-"""Fit the weights of the search's score, and report their accuracy out of fold, as Markdown."""
+"""Fit the weights of the score, and report one search's accuracy out of fold, as Markdown."""
 
 import argparse
 import pickle
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 from zlib import crc32
 
 import numpy as np
@@ -54,7 +55,8 @@ class Pool:
     @classmethod
     def of(cls, suite: str, data: Dataset) -> "Pool":
         table = prepare(data.X, ~data.is_numeric)
-        found = fit(table, Constraints(valleys_only=True)).selection
+        with patch("orangecontrib.sdc.cluster.search.selection.SEARCHES", (1, 1)):
+            found = fit(table, Constraints(valleys_only=True)).selection
         rows = np.flatnonzero(is_nonempty_row(table.values, table.informative))
         rows, outcomes = rows[seeded_sample(len(rows), SCORED_ROWS)], {}
         encoded = table.encoded.take(rows).with_columns(found.columns)
@@ -140,7 +142,7 @@ def main() -> None:
     folds = np.array([crc32(kin.get(pool.name, pool.name).encode()) % FOLDS for pool in pools])
     weights = fitter(pools)(folds >= 0, np.ones(len(Measures._fields)))
     print_table(pd.DataFrame([weights], index=["Weight"]))
-    parts = "ward", "spectral", "single linkage", "fusion", "any shape", "diag", "tied", "full"
+    parts = "ward", "spectral", "single linkage", "fusion", "any shape", "diag", "tied"
     whole, rows = out_of_fold(pools, folds), {}
     for part in ("", *Measures._fields, *parts):
         scores = out_of_fold(pools, folds, part) if part else whole

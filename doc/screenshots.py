@@ -87,8 +87,6 @@ def photograph(example: int) -> None:
             for title, name in pictures.items():
                 widgets[title].show()
                 QTest.qWait(1000)
-                while widgets[title].sideline.is_busy:
-                    QTest.qWait(200)
                 widgets[title].grab().save(str(IMAGES / f"{name}.png"))
                 widgets[title].hide()
             if example == 0:

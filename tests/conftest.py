@@ -50,6 +50,6 @@ def errors_in_slots_fail_the_test(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def few_reruns_outside_the_method(request, monkeypatch):
+def few_searches_outside_the_method(request, monkeypatch):
     if {"cli", "orange", "tutorials", "widgets"} & {request.path.parent.name}:
-        monkeypatch.setattr("orangecontrib.sdc.cluster.resampling.RERUNS", 2)
+        monkeypatch.setattr("orangecontrib.sdc.cluster.search.selection.SEARCHES", (3, 3))

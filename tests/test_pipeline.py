@@ -9,9 +9,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.datasets import load_wine
 
 from orangecontrib.sdc import pipeline
+from orangecontrib.sdc.cluster.assessment import assess
 from orangecontrib.sdc.cluster.constraints import Constraints
 from orangecontrib.sdc.cluster.splits import split_by_search
-from orangecontrib.sdc.cluster.stability import assess
 from orangecontrib.sdc.pipeline import fit, prepare
 from orangecontrib.sdc.preprocessing.remarks import ColumnChoices
 from tests.samples import blobs, same_partition

@@ -6,18 +6,22 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import validation
 
+from .cluster.assessment import assess, reruns_of
 from .cluster.constraints import Constraints
 from .cluster.known_groups.labels import KnownGroups
 from .cluster.model import ClusterModel
-from .cluster.resampling import best_overlaps, cluster_stability, mean_overlaps, rerun, resamples
 from .cluster.result import Result
+from .cluster.search.sampling import RESAMPLED_SHARE
 from .cluster.search.selection import MOST_ALTERNATIVES
+from .cluster.stability import best_overlaps, cluster_stability, mean_overlaps
 from .cuts.gravity import Gravity
 from .cuts.valley_cuts import AppliedCuts
+from .explain.choice import choice_sentence
 from .pipeline import fit, prepare
 from .preprocessing.findings import findings_on, remark_texts, with_cures
 from .preprocessing.frames import (
@@ -34,6 +38,7 @@ from .stored import FORMAT, State, built, plain, upgraded
 from .utils.ordering import sizes_of
 from .utils.wording import names_apart
 
+_RERUNS = 8  # by the cuts alone, which have no searches of their own
 # Saved as plain dicts.
 _PARTS = {"_reader": FrameReader, "_known_groups": KnownGroups, "_gravity": Gravity}
 
@@ -106,6 +111,7 @@ class SDC(ClusterMixin, BaseEstimator):
     _known_groups: KnownGroups | None = None
     _cuts: tuple  # the fields of `AppliedCuts`
     _previous: tuple[Result, ...] = ()
+    _stability: np.ndarray | None = None
 
     def __init__(
         self,
@@ -150,6 +156,8 @@ class SDC(ClusterMixin, BaseEstimator):
         self.confidence_ = result.confidence
         self.outliers_ = result.is_outlier
         self.n_clusters_ = result.n_clusters
+        is_searched = self.refine and result.n_clusters and not self._known_groups
+        self._stability = _stability_of(result, result.labels) if is_searched else None
         numbers = [f"C{i + 1}" for i in range(result.n_clusters)]
         self.names_ = np.array(names_apart(result.groups, numbers), dtype=object)
         self.structure_ = result.selection.structure if result.selection else None
@@ -187,29 +195,50 @@ class SDC(ClusterMixin, BaseEstimator):
         return np.where(labels < 0, sizes / sizes.sum(), labels == np.arange(len(sizes)))
 
     def stability(self, X: Any) -> np.ndarray:
-        """For each cluster, from 0 to 1, how well it survives clustering 80% of the rows of `X`,
-        which are those that were fitted. It takes about as long as eight fits.
+        """For each cluster, from 0 to 1, how much of it is found again in other samples of the rows
+        of `X`, which are those that were fitted. From 0.75 a cluster is stable.
 
-        From 0.85 a cluster is very firm, from 0.75 firm, and below 0.6 not to be trusted.
+        It comes from the searches that `fit` ran. Known groups and the cuts alone are fitted again.
         """
         labels, found, values = self.predict(X), np.zeros(self.n_clusters_), self._read(X)
+        if self._stability is not None and np.array_equal(labels, self.labels_):
+            return self._stability.copy()
         if self._known_groups:
             is_other = len(labels) != len(self.labels_)
             if is_other or (labels != self.labels_)[self._known_groups.codes < 0].any():
                 raise ValueError("Pass the fitted rows in their order, as the examples go by that.")
             labels = self.labels_
         if (k := labels.max(initial=-1) + 1) and self.refine:
-            result = self._fit(values)
-            assert result.selection and result.search_labels is not None
-            found[:k] = cluster_stability(
-                rerun(result), labels, result.search_labels, result.selection.counts[0]
-            )
+            found[:k] = _stability_of(self._fit(values), labels)
         elif k:
-            parts = resamples(len(values))
+            random, size = np.random.RandomState(2024), int(np.ceil(RESAMPLED_SHARE * len(values)))
+            parts = (np.sort(random.permutation(len(values))[:size]) for _ in range(_RERUNS))
             found[:k] = mean_overlaps(
                 [best_overlaps(labels[rows], self._fit(values[rows]).labels, k) for rows in parts]
             )
         return found
+
+    def scores_by_count(self, X: Any) -> pd.DataFrame:
+        """The evidence for each count from 1 to about 10, and for any other on offer. `X` holds the
+        rows that were fitted, which are searched again.
+
+        Returns
+        -------
+        DataFrame
+            By count: how many `searches` chose it; its mean `stability`; its `separation`; how many
+            clusters are left `parted` if those with no gap between them are joined; the `bic`; the
+            relative `entropy`; and the rows in the `smallest` cluster. ``attrs["choice"]`` says
+            why the automatic count won.
+        """
+        assessment = assess(self._fit(self._read(X)))
+        if not (assessment and assessment.scores):
+            raise ValueError(
+                "There is no count to choose with refine=False, with examples, or if the rows "
+                "are all alike."
+            )
+        frame = assessment.frame
+        frame.attrs["choice"] = choice_sentence(assessment)
+        return frame
 
     def _fit(self, X: np.ndarray) -> Result:
         labels, previous = self._reader.labels, self._previous
@@ -319,3 +348,8 @@ class SDC(ClusterMixin, BaseEstimator):
 
     def _more_tags(self) -> dict[str, bool]:  # scikit-learn before 1.6
         return {"allow_nan": True}
+
+
+def _stability_of(result: Result, labels: np.ndarray) -> np.ndarray:
+    assert result.search_labels is not None
+    return cluster_stability(reruns_of(result), labels, result.search_labels)

@@ -159,10 +159,13 @@ def test_it_prints_the_essentials_and_writes_profiles(run, tmp_path, capsys):
     )
     printed = capsys.readouterr().out
     for words in (
-        "3 clear clusters: they stand apart and are very firm.",
+        "3 clear clusters: gaps part them, and they are very stable.",
         "90 rows and 4 features",
         "stability 1.00",
         "With --clusters 2: joins",
+        "Scores by count:\n   Clusters      Votes  Stability",
+        "\n          3          3       1.00       1.00          3",
+        "3 of 3 searches chose 3 clusters.",
     ):
         assert words in printed
     rows, profiles = pd.read_csv(tmp_path / "out.csv"), pd.read_csv(tmp_path / "profiles.csv")

@@ -10,10 +10,10 @@ from sklearn.datasets import load_iris, make_circles
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc import SDC
+from orangecontrib.sdc.cluster.assessment import reruns_of
 from orangecontrib.sdc.cluster.constraints import Constraints
 from orangecontrib.sdc.cluster.known_groups.following import follow
 from orangecontrib.sdc.cluster.known_groups.labels import KnownGroups
-from orangecontrib.sdc.cluster.resampling import rerun
 from orangecontrib.sdc.cluster.search.selection import select_model
 from orangecontrib.sdc.evaluation.blanking import few_of_each
 from orangecontrib.sdc.pipeline import fit, prepare
@@ -191,8 +191,8 @@ def test_a_held_out_row_is_not_told_its_group():
     random = np.random.RandomState(0)
     X, known = random.normal(size=(60, 30)), KnownGroups.of(random.choice(["a", "b"], 60))
     result = fit(prepare(X), Constraints(known_groups=known))
-    with patch("orangecontrib.sdc.cluster.resampling.follow", wraps=follow) as trials:
-        runs = rerun(result)
+    with patch("orangecontrib.sdc.cluster.known_groups.validation.follow", wraps=follow) as trials:
+        runs = reruns_of(result)
     for run, (pool, _) in zip(runs, (call.args for call in trials.call_args_list), strict=True):
         assert not {*run.rows} & {*pool.rows[pool.groups >= 0]}
     came_back = np.concatenate([run.came_back for run in runs])

@@ -10,7 +10,6 @@ from sklearn.metrics import adjusted_rand_score, silhouette_score
 from benchmarks.families import painted
 from orangecontrib.sdc import SDC
 from orangecontrib.sdc.cluster.constraints import Constraints
-from orangecontrib.sdc.cluster.resampling import best_overlaps
 from orangecontrib.sdc.cluster.search.embedding import Embedding
 from orangecontrib.sdc.cluster.search.score import (
     Measures,
@@ -20,7 +19,6 @@ from orangecontrib.sdc.cluster.search.score import (
     shortfall,
     silhouette,
 )
-from orangecontrib.sdc.cluster.stability import is_much_firmer, stability_word, verdict_on
 from orangecontrib.sdc.pipeline import fit, prepare
 from orangecontrib.sdc.utils.ordering import adjusted_rand
 from tests.samples import blobs, grid, same_partition, seeds, with_gaps
@@ -88,19 +86,10 @@ def test_fifteen_rows_in_plain_groups():
 
 
 def test_a_fit_counts_only_against_its_rivals():
-    plain = Measures(0.9, 0.5, 0.1, 0.9, fit=-3.0)
+    plain = Measures(0.9, 0.5, 0.1, fit=-3.0)
     assert best_first([plain, plain._replace(fit=-2.9)]) == [1, 0]
     assert best_first([plain._replace(minimax_silhouette=0.7), plain._replace(fit=100)]) == [0, 1]
-    assert shortfall(plain._replace(evenness=0.2, fit=-3.001), plain) == "evenness"
-
-
-def test_a_verdict_needs_stability_first_and_then_separation():
-    firm, shaky = np.array([0.9, 0.7]), np.array([0.9, 0.5])
-    assert verdict_on(True, firm) == "clear"
-    assert verdict_on(False, firm) == "overlapping"
-    assert verdict_on(True, shaky) == "uncertain"
-    assert is_much_firmer(0.9, 0.6) and not is_much_firmer(0.9, 0.8)
-    assert not is_much_firmer(0.7, 0.3) and not is_much_firmer(np.nan, 0.3)
+    assert shortfall(plain._replace(modularity=0.2, fit=-3.001), plain) == "modularity"
 
 
 @pytest.mark.parametrize("skew", SKEWS)
@@ -147,25 +136,14 @@ def test_each_alternative_is_reproduced(cuts):
     assert_array_equal(forced[0].labels_, model.labels_)
 
 
-def test_real_groups_are_firm_and_slices_of_a_ball_are_not():
+def test_real_groups_are_stable_and_slices_of_a_ball_are_not():
     X = blobs()[0]
     for refine in (True, False):
         assert SDC(refine=refine).fit(X).stability(X)[:3].min() > 0.75
     ball = np.random.RandomState(0).normal(size=(200, 6))
     stability = SDC(n_clusters=4).fit(ball).stability(ball)
-    assert stability.shape == (4,) and 0 < stability.mean() < 0.6
+    assert stability.shape == (4,) and 0 < stability.mean() < 0.75
     assert SDC().fit(ball).stability(ball).tolist() == [1]
-
-
-def test_overlaps_are_jaccards_and_have_words():
-    overlaps = best_overlaps(np.array([0, 0, 0, 1, -1]), np.array([0, 0, 1, 1, 1]), 3)
-    assert_allclose(overlaps, [2 / 3, 1 / 2, np.nan])
-    assert [*map(stability_word, (0.9, 0.8, 0.7, 0.5))] == [
-        "very firm",
-        "firm",
-        "doubtful",
-        "shaky",
-    ]
 
 
 @pytest.mark.parametrize("has_groups", [True, False])

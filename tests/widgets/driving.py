@@ -2,7 +2,6 @@
 
 import time
 from ast import literal_eval
-from unittest.mock import patch
 
 from AnyQt.QtCore import QEvent, QPointF, Qt
 from AnyQt.QtGui import QMouseEvent
@@ -100,10 +99,8 @@ class SdcTest(WidgetTest):
         cls.__test__ = True
 
     def make(self, widget_class, shown=False, **settings):
-        """Its tests of stability wait for `sidelined`."""
         settings.setdefault("__version__", widget_class.settings_version)
-        with patch("orangecontrib.sdc.widgets.parts.sideline._DELAY", 10**9):
-            widget = self.create_widget(widget_class, stored_settings=settings)
+        widget = self.create_widget(widget_class, stored_settings=settings)
         if shown:
             widget.show()
             QTest.qWaitForWindowExposed(widget)
@@ -116,12 +113,6 @@ class SdcTest(WidgetTest):
             QTest.qWait(2)
         assert not widget.Error.failed.is_shown(), widget.Error.failed.tb
         return self.get_output(getattr(widget.Outputs, name), widget=widget)
-
-    def sidelined(self, widget):
-        self.output(widget, next(iter(vars(widget.Outputs))))
-        widget.sideline.hurry()
-        self.process_events(lambda: not widget.sideline.is_busy, timeout=120_000)
-        assert not widget.Warning.sideline_failed.is_shown(), messages(widget)
 
     def feed(self, widget, data, name="data"):
         self.send_signal(widget.Inputs.data, data, widget=widget)

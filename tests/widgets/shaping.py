@@ -58,7 +58,6 @@ class Shaping:
         assert clusters.get_column("Rows").tolist() == np.bincount(labels_of(output)).tolist()
 
     def count_button(self, count):
-        self.sidelined(self.widget)
         return next(b for b in self.widget.view.counts.buttons if b.text().startswith(f"{count} "))
 
     def choose_count(self, count):

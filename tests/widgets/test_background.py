@@ -6,13 +6,11 @@ import weakref
 from unittest.mock import patch
 
 import numpy as np
-from AnyQt.QtCore import QTimer
 from AnyQt.QtTest import QTest
 from AnyQt.QtWidgets import QLabel
 from Orange.data import DiscreteVariable
 
-from orangecontrib.sdc.cluster.stability import assess
-from orangecontrib.sdc.widgets import owclusterprofiles, owpartitionfusion
+from orangecontrib.sdc.widgets import owclusterprofiles
 from tests.samples import blobs
 from tests.tables import blob_table, table_of
 from tests.widgets.driving import CHAIN, SdcTest
@@ -37,24 +35,6 @@ class TestBackground(SdcTest):
         gc.collect()
         assert [reference() for reference in past] == [None] * len(past)
 
-    def test_a_sideline_drops_a_result_that_ended_just_before_its_successor_began(self):
-        sideline, results = self.fusion.sideline, []
-        sideline.done.disconnect()
-        sideline.done.connect(results.append)
-        sideline.start(lambda _: "stale")
-        sideline.hurry()
-        sideline.task.future.result(30)  # its signal is now in the queue
-        sideline.start(lambda _: "fresh")
-        self.sidelined(self.fusion)
-        assert results == ["fresh"]
-
-    def test_fusion_drops_the_stability_of_clusters_that_are_no_longer_shown(self):
-        self.feed(self.fusion, self.data)
-        assert self.fusion.sideline.is_busy
-        self.fusion.controls.as_published.buttons[1].click()
-        self.output(self.fusion)
-        assert not self.fusion.sideline.is_busy
-
     def test_profiles_drops_the_work_on_the_column_that_was_left(self):
         profiles, gate = (
             self.make(owclusterprofiles.OWClusterProfiles, auto_commit=False),
@@ -74,37 +54,26 @@ class TestBackground(SdcTest):
 
     def test_another_start_is_another_search_with_reruns_of_its_own(self):
         self.feed(self.fusion, self.data)
-        self.sidelined(self.fusion)
-        first = self.fusion.stability.runs
+        self.output(self.fusion)
+        first = self.fusion.result.assessment.runs
         start = self.fusion.result.clustering.result.selection.partitions
         self.fusion._edit("merge", [0, 1])
-        self.sidelined(self.fusion)
-        assert self.fusion.stability.runs is first
+        self.output(self.fusion)
+        assert self.fusion.result.assessment.runs is first
         for variable in self.fusion.result.clustering.input.partitions:
             self.fusion.partition_list.toggled.emit(variable.name, False)
-        self.sidelined(self.fusion)
+        self.output(self.fusion)
         selection = self.fusion.result.clustering.result.selection
         assert selection.partitions.shape[1] == 0 < start.shape[1]
-        assert self.fusion.stability.runs is not first
+        assert self.fusion.result.assessment.runs is not first
 
-    def test_the_report_leaves_stability_to_the_background_and_says_if_it_is_late(self):
-        threads, gate, measure, ticks = [], threading.Event(), assess, []
-
-        def slowly(*args):
-            threads.append(threading.current_thread())
-            return gate.wait(30) and measure(*args)
-
-        with patch.object(owpartitionfusion, "assess", slowly):
+    def test_each_output_is_sent_once_and_whole(self):
+        with patch.object(self.fusion.signalManager, "send") as send:
             self.feed(self.fusion, self.data)
-            with patch.object(owpartitionfusion, "REPORT_WAIT", 100):
-                QTimer.singleShot(0, lambda: ticks.append(1))
-                self.fusion.create_report_html()
-            assert "still being measured" in self.fusion.report_html and ticks
-            gate.set()
-            self.sidelined(self.fusion)
-        self.fusion.create_report_html()
-        assert "very firm" in self.fusion.report_html
-        assert threads and threading.main_thread() not in threads
+        sent = {call.args[1]: call.args[2] for call in send.call_args_list}
+        assert len(sent) == send.call_count == 5
+        assert sent["Clusters"].get_column("Stability").min() > 0.9
+        assert len(sent["Scores by Count"]) == 10
 
     def test_a_name_stays_text_in_a_bar_of_several_messages(self):
         X = blobs()[0]

@@ -59,7 +59,6 @@ class TestEveryWidget(SdcTest):
             self.outputs(widget)
             self.send(widget, passed)
             sent = self.outputs(widget)[0]
-            self.sidelined(widget)
             assert not widget.grab().isNull()
             widget.create_report_html()
             if widget in self.all[:4] and (passed := sent) is not None:

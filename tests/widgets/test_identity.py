@@ -91,7 +91,6 @@ class TestIdentity(Shaping, SdcTest):
                 assert_array_equal(names_of(output), names_of(saved))
                 assert_array_equal(names_of(self.data.transform(output.domain)), names_of(saved))
                 assert "These are the saved clusters" in messages(self.widget)
-                self.sidelined(self.widget)
                 assert not any(
                     button.isChecked()
                     for button in self.widget.view.counts.buttons
@@ -151,8 +150,7 @@ class TestIdentity(Shaping, SdcTest):
     def test_figures_are_those_of_what_is_shown_or_offered(self):
         data = table_of(blobs(spread=5.5)[0])
         self.through([self.make(CHAIN[1], hand_cuts={"x0": [4.0]}), self.widget], data)
-        self.sidelined(self.widget)
-        offered, before = self.widget.view.counts.offered, self.widget.stability.clusters
+        offered, before = self.widget.view.counts.offered, self.widget.result.assessment.stability
         assert "No cluster crosses" in self.widget.details.text()
         sides = [
             data.X[labels_of(self.output(self.widget)) == i, 0] <= 4 for i in range(len(before))
@@ -160,15 +158,16 @@ class TestIdentity(Shaping, SdcTest):
         pair = [[side.any() for side in sides].index(is_low) for is_low in (True, False)]
         names = self.output(self.widget).domain["Cluster"].values
         merged = self.press("merge", *pair).domain["Cluster"].values
-        self.sidelined(self.widget)
         assert "Merged across a hand cut: C" in self.widget.details.text()
         assert "shown" not in self.count_button(len(before)).text()
         for name in {*names} - {names[i] for i in pair}:
-            assert self.widget.stability.clusters[merged.index(name)] == before[names.index(name)]
+            assert (
+                self.widget.result.assessment.stability[merged.index(name)]
+                == before[names.index(name)]
+            )
         for other in offered:
             assert labels_of(self.choose_count(other.n_clusters)).max() + 1 == other.n_clusters
-            self.sidelined(self.widget)
-            assert_allclose(self.widget.stability.clusters.mean(), other.stability)
+            assert_allclose(self.widget.result.assessment.stability.mean(), other.stability)
 
     def test_profiles_follows_the_cluster_and_not_its_name(self):
         profiles = self.make(OWClusterProfiles)

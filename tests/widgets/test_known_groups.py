@@ -28,7 +28,6 @@ class TestKnownGroups(Shaping, SdcTest):
         return self.output(self.widget)
 
     def said(self):
-        self.sidelined(self.widget)
         return self.widget.view.remark.text()
 
     def test_the_clusters_take_the_names_and_all_else_follows(self):

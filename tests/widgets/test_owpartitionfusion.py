@@ -110,27 +110,27 @@ class TestPartitionFusion(SdcTest):
 
     def test_one_verdict_joins_separation_and_stability(self):
         noise = np.random.RandomState(0).normal(size=(600, 4))
-        self.feed(self.widget, table_of(noise + 1.5 * (np.arange(600) % 2)[:, None]))
-        self.sidelined(self.widget)
-        assert self.widget.headline.text().startswith("2 overlapping clusters: they are very firm")
+        self.feed(self.widget, table_of(noise + 1.1 * (np.arange(600) % 2)[:, None]))
+        assert self.widget.headline.text().startswith(
+            "2 overlapping clusters: they are very stable"
+        )
         buttons = [button for button in self.widget.view.counts.buttons if button.isVisible()]
         assert ["automatic" in b.toolTip() for b in buttons] == [b.isChecked() for b in buttons]
 
         self.feed(self.widget, table_of(noise))
-        self.sidelined(self.widget)
         assert self.widget.headline.text().startswith("No groups")
-        assert not any("firm" in button.toolTip() for button in buttons if button.isVisible())
+        assert all("slices" in b.toolTip() for b in buttons[1:] if b.isVisible())
 
-    def test_a_much_firmer_count_is_pointed_out(self):
-        def stability(_reruns, labels, _found, own_count):
+    def test_a_much_more_stable_count_is_pointed_out(self):
+        def stability(_reruns, labels, _found):
             return np.full(labels.max() + 1, 0.5 if labels.max() == 2 else 0.9)
 
-        self.feed(self.widget, self.data)
-        with patch("orangecontrib.sdc.cluster.stability.cluster_stability", stability):
-            self.sidelined(self.widget)
+        with patch("orangecontrib.sdc.cluster.assessment.cluster_stability", stability):
+            self.feed(self.widget, self.data)
         assert self.widget.headline.text().startswith("3 uncertain clusters")
         assert re.match(
-            r"2 clusters would be firmer \(0.90 against 0.50\). They were not chosen, as they \w+",
+            r"3 of 3 searches chose 3 clusters. 2 clusters would be more stable "
+            r"\(0.90 against 0.50\), but \w+",
             self.widget.view.remark.text(),
         )
 
@@ -224,14 +224,12 @@ class TestPartitionFusion(SdcTest):
 
     def test_stability_follows_the_labels_and_the_table_sorts(self):
         sent, table = self.feed(self.widget, self.data), self.widget.table
-        assert np.isnan(self.output(self.widget, "clusters").get_column("Stability")).all()
-        self.sidelined(self.widget)
         assert self.output(self.widget, "clusters").get_column("Stability").min() > 0.95
         assert self.output(self.widget) is sent
         assert self.widget.headline.text().startswith(
-            "3 clear clusters: they stand apart and are very firm. They differ most in x"
+            "3 clear clusters: gaps part them, and they are very stable. They differ most in x"
         )
-        assert table.model().index(0, 3).data() == "1.00 very firm"
+        assert table.model().index(0, 3).data() == "1.00 very stable"
         header = table.horizontalHeader()
         driving.click(header, QPoint(header.sectionPosition(1) + 15, 8))
         assert [table.model().index(row, 1).data() for row in range(3)] == ["80", "100", "120"]

@@ -83,18 +83,16 @@ class TestShaping(Shaping, SdcTest):
             assert (names_of(self.feed(self.widget, self.output(graph))) == before).mean() > 0.9
 
     def test_one_click_switches_the_count(self):
-        self.sidelined(self.widget)
         buttons = {
             button.text().split("\n")[0]: button for button in self.widget.view.counts.buttons
         }
-        assert buttons["3 clusters"].isChecked() and "very firm" in buttons["3 clusters"].text()
+        assert buttons["3 clusters"].isChecked() and "very stable" in buttons["3 clusters"].text()
         assert "joins C" in buttons["2 clusters"].toolTip()
         assert "splits C" in buttons["4 clusters"].toolTip()
         QTest.mouseClick(buttons["4 clusters"], Qt.LeftButton)
         output = self.output(self.widget)
         assert output.domain["Cluster"].values == ("C1", "C2", "C3", "C4")
         assert (labels_of(output) == self.data.Y).mean() > 0.75
-        self.sidelined(self.widget)
         assert buttons["4 clusters"].isChecked() and not buttons["3 clusters"].isChecked()
         QTest.mouseClick(buttons["3 clusters"], Qt.LeftButton)
         assert not self.widget.fix_count

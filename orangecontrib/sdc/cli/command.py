@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 from Orange.data import Table
 
+from ..cluster.assessment import assess
 from ..cluster.model import ClusterModel
-from ..cluster.stability import assess
 from ..orange.arrays import all_variables, codes, edited
 from ..orange.fusion.clustering import Clustering
 from ..orange.fusion.inputs import FusionInput
@@ -94,9 +94,9 @@ def _cluster(source: Source, options: Namespace, notes: list[str]) -> None:
             f"clusters. {TRUST}"
         )
     _write(source, table, options, notes)
-    with progress_line("Testing stability") as progress:
-        stability = None if options.no_stability else assess(clustering.result, None, progress)
-    print(*account(clustering, summaries, stability), sep="\n")
+    with progress_line("Comparing counts") as progress:
+        assessment = None if options.no_stability else assess(clustering.result, None, progress)
+    print(*account(clustering, summaries, assessment), sep="\n")
 
 
 def _fit(data: Table, options: Namespace, notes: list[str], progress: Progress) -> Clustering:

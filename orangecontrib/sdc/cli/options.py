@@ -46,7 +46,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--use-gaps", action="store_true", help="let gaps count as evidence")
     add("--confidence", action="store_true", help="add a Confidence column")
     add("--outliers", action="store_true", help="add a column that marks rows far from any cluster")
-    add("--no-stability", action="store_true", help="save the time of testing how firm they are")
+    add("--no-stability", action="store_true", help="leave out stability and the scores by count")
     add(
         "--method", choices=["refined", "cuts", "paper"],
         help="refined (the default); by the cuts alone; or the paper's, with valleys only",

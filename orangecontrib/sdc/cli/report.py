@@ -5,12 +5,19 @@ from collections.abc import Collection, Iterator
 import numpy as np
 from Orange.data import Table
 
-from ..cluster.stability import Stability
+from ..cluster.assessment import Assessment
+from ..explain.choice import choice_sentence
 from ..orange.fusion.account import columns_sentence, headline, table_facts
 from ..orange.fusion.clustering import Clustering
-from ..orange.fusion.counts import alternatives, firmer_sentence
+from ..orange.fusion.counts import alternatives, score_rows
 from ..orange.fusion.known_groups import doubt_sentence, guidance_sentence, spelling_sentence
-from ..orange.fusion.summaries import ClusterSummary, stability_text, summary_lines, summary_table
+from ..orange.fusion.summaries import (
+    ClusterSummary,
+    assessed,
+    stability_text,
+    summary_lines,
+    summary_table,
+)
 from ..orange.known import marks_examples
 from ..orange.mending.variables import typed_name
 from ..orange.text import misspelled_categories
@@ -19,24 +26,24 @@ from ..utils.wording import counted, listed
 
 
 def account(
-    clustering: Clustering, summaries: list[ClusterSummary], stability: Stability | None
+    clustering: Clustering, summaries: list[ClusterSummary], assessment: Assessment | None
 ) -> list[str]:
-    figures = stability.clusters if stability and stability.verdict and len(summaries) > 1 else None
     lines = [
-        headline(clustering, stability),
-        *filter(None, [guidance_sentence(clustering, stability)]),
+        headline(clustering, assessment),
+        *filter(None, [guidance_sentence(clustering, assessment)]),
         table_facts(clustering),
         columns_sentence(clustering),
-        *summary_lines(summary_table(summaries, figures)),
+        *summary_lines(summary_table(assessed(summaries, assessment))),
     ]
-    if not stability and clustering.result.structure == "weak":
+    if not assessment and clustering.result.structure == "weak":
         lines.append("The clusters overlap: rows near a border could go either way.")
-    offered = alternatives(clustering, stability)
-    lines += filter(None, [firmer_sentence(clustering.result, offered)])
-    for other in offered:
+    if assessment and assessment.scores:
+        rows = ("".join(text.rjust(11) for text in row) for row in score_rows(assessment))
+        lines += ["Scores by count:", *rows, choice_sentence(assessment)]
+    for other in alternatives(clustering, assessment):
         if not other.is_current:
-            firm = stability_text(other.stability)
-            facts = "; ".join(filter(None, [other.difference, firm and f"stability {firm}"]))
+            stable = stability_text(other.stability)
+            facts = "; ".join(filter(None, [other.remark, stable and f"stability {stable}"]))
             lines.append(f"With --clusters {other.n_clusters}: {facts or 'also worth a look'}")
     return lines
 

@@ -16,7 +16,7 @@ from .model import ClusterModel, Split
 from .outliers import fit_outlier_threshold
 from .result import Result
 from .search.candidates import Search
-from .search.sampling import search_sample
+from .search.sampling import Sample
 from .search.selection import Selection
 
 
@@ -65,11 +65,11 @@ def _refitted(
     narrow = data.with_columns(selection.columns)
     if count == 1 or search is None:
         return searched, narrow, fit_mixture(narrow, np.ones((1, len(data))), "diag", max_iter=1)
-    if len(search.rows) < min(5 * count, len(table.independent)):
-        search = Search(
-            *search_sample(table, table.independent, searched, selection.partitions, 5 * count)
-        )
-    mixture = search.best_with(count).mixture
+    if len(search.data) < min(5 * count, len(table.independent)):
+        rows = table.independent[: 5 * count]
+        more = table.encoded.take(rows).with_columns(searched)
+        search = Search(Sample.of(table, rows, more, selection.partitions[rows]))
+    mixture = (selection if search is selection.search else search).best_with(count).mixture
     responsibilities = mixture.responsibilities(narrow)
     columns = searched | (separation(data, responsibilities) > 1)
     wide, kind = data.with_columns(columns), mixture.covariance_type

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..utils.ordering import one_hot_labels, rank_by_size, seeded_sample
+from ..utils.ordering import one_hot_labels, rank_by_size
 from ..utils.parallel import single_threaded_blas
 from ..utils.thresholds import Thresholds
 from .mixture.em import affordable_covariance_types, fit_mixture
@@ -10,21 +10,21 @@ from .mixture.model import Fit
 from .model import Split
 from .result import Result
 from .search.candidates import Search
-from .search.sampling import SEARCHED_ROWS
+from .search.sampling import SEARCHED_ROWS, Sample
 
 
 def split_by_search(result: Result, cluster: int, like: np.ndarray | None = None) -> Split | None:
     """As the search would part its rows alone, the larger half first; or else `like` these labels
     (n,) of all the rows: 0, 1, or -1 for either."""
     rows = result.fitted_rows()
-    rows = rows[result.labels[rows] == cluster]
-    rows = rows[seeded_sample(len(rows), SEARCHED_ROWS)]
+    rows = rows[result.labels[rows] == cluster][:SEARCHED_ROWS]
     if len(rows) < 2 or not (result.encoded and result.encoded.width):
         return None
     data = result.encoded.take(rows)
     with single_threaded_blas:
         if like is None:
-            fit = Search(data, np.zeros(len(rows), dtype=np.intp), rows).best_with(2)
+            sample = Sample.of(result.table, rows, data, np.empty((len(rows), 0), dtype=np.intp))
+            fit = Search(sample).best_with(2)
             mixture = fit.mixture.renumbered(rank_by_size(fit.labels, 2))
         elif len(start := one_hot_labels(like[rows])) == 2:
             mixture = fit_mixture(data, start, affordable_covariance_types(data, 2)[-1], 1).mixture

@@ -32,22 +32,18 @@ class EncodedData:
     n_levels : ndarray of shape (c,)
     min_variance : ndarray of shape (d,)
         The least variance that a cluster may claim.
-    promoted : ndarray of shape (n,), optional
-        Marks the rows that are anchors however few values they have.
     """
 
     scores: np.ndarray
     codes: np.ndarray
     n_levels: np.ndarray
     min_variance: np.ndarray
-    promoted: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.scores)
 
     def take(self, rows: np.ndarray | slice) -> "EncodedData":
-        promoted = None if self.promoted is None else self.promoted[rows]
-        return replace(self, scores=self.scores[rows], codes=self.codes[rows], promoted=promoted)
+        return replace(self, scores=self.scores[rows], codes=self.codes[rows])
 
     @property
     def width(self) -> int:
@@ -61,7 +57,6 @@ class EncodedData:
             self.codes[:, categorical],
             self.n_levels[categorical],
             self.min_variance[numeric],
-            self.promoted,
         )
 
     @cached_property
@@ -76,14 +71,6 @@ class EncodedData:
     @cached_property
     def n_observed(self) -> np.ndarray:
         return self.observed.sum(axis=1).astype(np.intp)
-
-    @cached_property
-    def is_anchor(self) -> np.ndarray:
-        """Marks the rows with enough values to stand at a point, not somewhere along a line."""
-        n_known = self.n_observed + (self.codes >= 0).sum(axis=1)
-        enough_rows = min(max(len(self) // 10, 15), len(self))
-        is_anchor = n_known >= min(3, self.width, np.sort(n_known)[-enough_rows])
-        return is_anchor if self.promoted is None else is_anchor | (self.promoted & (n_known > 0))
 
     @cached_property
     def zero_filled(self) -> np.ndarray:

@@ -1,12 +1,12 @@
 """A table with its columns understood. Every stage takes one."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..utils.ordering import column_order, independent_rows, seeded_sample
+from ..utils.ordering import column_order, independent_rows
 from ..utils.progress import cancellable
 from .checks.one_hot import OneHot
 from .dependence import dependence_components
@@ -15,6 +15,7 @@ from .encoding import Encoder, categories_of, least_width, ordered_levels
 from .gaps import GapCodes, is_nonempty_row
 from .relevance import lone_structure
 from .remarks import ColumnChoices, Remark, Remarks
+from .row_keys import row_keys
 from .scaling import Scaler
 
 TESTED_ROWS = 3_000
@@ -127,16 +128,30 @@ class PreparedTable:
         return self.encoder.encode(self.values)
 
     @cached_property
-    def independent(self) -> np.ndarray:
-        """The non-empty rows without mere copies, in an order that comes from their values."""
+    def keys(self) -> np.ndarray:
+        """A random number for each of the `independent` rows, and 0 for the others."""
         rows = np.flatnonzero(is_nonempty_row(self.values, self.informative))
         data = self.encoded if len(rows) == len(self) else self.encoded.take(rows)
-        return rows[independent_rows(np.hstack([data.scores, data.codes]))]
+        rows = rows[independent_rows(np.hstack([data.scores, data.codes]))]
+        keys = np.zeros(len(self), dtype=np.uint64)
+        keys[rows] = row_keys(self.values[:, self.encoder.numeric][rows], self.encoded.codes[rows])
+        return keys
+
+    @cached_property
+    def independent(self) -> np.ndarray:
+        """The non-empty rows without mere copies, in the random order of their `keys`."""
+        rows = np.flatnonzero(self.keys)
+        return rows[np.argsort(self.keys[rows])]
 
     def sample(self, size: int, least: int = 0) -> np.ndarray:
         """Some `independent` rows: `size`, or fewer in a wide table, but at `least` so many."""
-        size = max(affordable_rows(size, self.encoded.width), least)
-        return self.independent[seeded_sample(len(self.independent), size)]
+        return self.independent[: max(affordable_rows(size, self.encoded.width), least)]
+
+    def take(self, rows: np.ndarray) -> "PreparedTable":
+        """These rows alone, encoded and sampled as they are here."""
+        part = replace(self, given=self.given[rows], values=self.values[rows])
+        vars(part).update(encoder=self.encoder, keys=self.keys[rows])
+        return part
 
     @cached_property
     def relevance(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

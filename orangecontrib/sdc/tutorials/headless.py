@@ -63,11 +63,9 @@ class Workflow:
 
     def wait(self, seconds: float = 120) -> None:
         signals, deadline, quiet = self.scheme.signal_manager, time.monotonic() + seconds, 0
-        sidelines = [w.sideline for w in self.widgets.values() if hasattr(w, "sideline")]
         while quiet < _QUIET_ROUNDS:
             QTest.qWait(30)
             busy = signals.has_pending() or signals.active_nodes() or signals.invalidated_nodes()
-            busy = busy or any(sideline.is_busy for sideline in sidelines)
             quiet = 0 if busy else quiet + 1
             if time.monotonic() > deadline:
                 raise TimeoutError(f"The workflow is still busy after {seconds} seconds.")

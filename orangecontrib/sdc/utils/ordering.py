@@ -61,6 +61,15 @@ def seeded_sample(count: int, size: int) -> np.ndarray:
     return np.sort(np.random.RandomState(2024).permutation(count)[:size])
 
 
+def hashed(numbers: np.ndarray) -> np.ndarray:
+    """Whole numbers as random 64-bit ones, by SplitMix64."""
+    bits = numbers.astype(np.int64).view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+        bits ^= bits >> np.uint64(shift)
+        bits *= np.uint64(factor)
+    return bits
+
+
 def rows_by_label(labels: np.ndarray, count: int) -> list[np.ndarray]:
     """The ascending rows of each of `count` labels. Those with -1 are left out."""
     order = np.argsort(labels.astype(np.int16 if count <= 2**15 else np.intp), kind="stable")
@@ -134,18 +143,19 @@ def independent_rows(X: np.ndarray) -> np.ndarray:
     rows to agree by chance. Among ratings or categories they are separate observations, and
     so are very many of one row, such as all zeros.
     """
-    first, _, counts = distinct_rows(X)
-    if len(first) == len(X) or len(first) < 20:
-        return np.repeat(first, counts)
-    if X.shape[1] > 1 and any(len(np.unique(column[first])) > 0.9 * len(first) for column in X.T):
+    first, inverse, counts = distinct_rows(X)
+    kept = counts if len(first) < 20 else counts // np.gcd.reduce(counts)
+    may_be_copies = 20 <= len(first) < len(X) and X.shape[1] > 1
+    if may_be_copies and any(len(np.unique(column[first])) > 0.9 * len(first) for column in X.T):
         usual = int(np.median(counts))
-        return np.repeat(first, np.where(counts > _MOST_COPIES * usual, counts // usual, 1))
-    return np.repeat(first, counts // np.gcd.reduce(counts))
+        kept = np.where(counts > _MOST_COPIES * usual, counts // usual, 1)
+    ends = (counts.cumsum() - counts + kept).repeat(counts)
+    return np.argsort(inverse, kind="stable")[np.arange(len(X)) < ends]
 
 
 def one_hot_labels(labels: np.ndarray) -> np.ndarray:
     """Labels (n,) as indicators (k, n), with a row for each label that occurs; -1 has none."""
-    return (labels == np.unique(labels[labels >= 0])[:, None]).astype(np.float32)
+    return (labels == np.flatnonzero(sizes_of(labels))[:, None]).astype(np.float32)
 
 
 def sizes_of(labels: np.ndarray, count: int = 0) -> np.ndarray:

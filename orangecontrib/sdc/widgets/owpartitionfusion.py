@@ -11,8 +11,8 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Output
 
 from ..cluster.result import Result
-from ..cluster.stability import Stability, assess
 from ..compat.format2_workflows import is_from_a_workflow, migrate
+from ..orange.fusion.counts import scores_table
 from ..orange.fusion.inputs import offered_partitions
 from ..orange.fusion.revisions import Edit, objection_to
 from ..orange.fusion.summaries import summary_table
@@ -29,7 +29,6 @@ from .parts.fusion.side import MOST_CLUSTERS, PAPERS, FusionSide
 from .parts.fusion.view import FusionView
 from .parts.fusion.work import FusionOutput, fusion_output
 
-REPORT_WAIT = 3_000  # ms
 FOR_PLOTS = {"as_target": True, "telling_first": True}
 
 
@@ -46,6 +45,7 @@ class OWPartitionFusion(SdcWidget):
         selected_data = Output("Selected Data", Table, dynamic=False)
         clusters = Output("Clusters", Table, dynamic=False)
         model = Output("Model", Model, dynamic=False)
+        scores = Output("Scores by Count", Table, dynamic=False)
 
     settings_version = 2
     as_published: int = Setting(False, schema_only=True)  # REFINED, CUTS_ALONE or PAPERS
@@ -81,8 +81,6 @@ class OWPartitionFusion(SdcWidget):
     def __init__(self) -> None:
         super().__init__()
         self.result: FusionOutput | None = None
-        self.stability: Stability | None = None
-        self._last_stability: Stability | None = None
         # It outlasts the table, as the next may only add examples.
         self._previous: tuple[Result, ...] = ()
         self._unreadable, count = "", self.n_clusters if self.fix_count else None
@@ -95,7 +93,6 @@ class OWPartitionFusion(SdcWidget):
         self._add_controls()
         self._add_views()
         self.add_apply_buttons()
-        self.sideline.done.connect(self._on_stability)
         self.resize(1020, 680)
         self._show()
 
@@ -169,7 +166,6 @@ class OWPartitionFusion(SdcWidget):
 
     def open_data(self) -> None:
         self._turn_to_table()
-        self._last_stability = None
         self._previous *= self.data is not None
         columns = [] if self.data is None else known_columns(self.data, self.known_groups)
         self.known_combo.offer(columns, self.known_groups)
@@ -363,19 +359,12 @@ class OWPartitionFusion(SdcWidget):
         show_messages(self, clustering)
         self._show()
         self.Outputs.clusters.send(summary_table(result.summaries))
-        self.sideline.cancel()
-        if result.has_stability or self.view.counts.offered:
-            self.sideline.start(assess, clustering.result, self._last_stability)
-
-    def _on_stability(self, stability: Stability | None) -> None:
-        if self.result and stability:
-            self.stability = self._last_stability = stability
-            self.view.show_stability(stability)
-            if self.result.has_stability:
-                self.Outputs.clusters.send(summary_table(self.result.summaries, stability.clusters))
+        assessment = result.assessment
+        self.Outputs.scores.send(
+            scores_table(assessment) if assessment and assessment.scores else None
+        )
 
     def _show(self) -> None:
-        self.stability = None
         self._offer_columns()
         if self.result is None:
             self.side.show_details("")
@@ -387,9 +376,5 @@ class OWPartitionFusion(SdcWidget):
         self._enable_controls()
 
     def send_report(self) -> None:
-        self.sideline.wait(REPORT_WAIT)
-        if self.result is None:
-            return
-        report_fusion(self, self.view, self.result)
-        if self.sideline.is_busy:
-            self.report_paragraph("Stability is still being measured. Report again when it shows.")
+        if self.result:
+            report_fusion(self, self.view, self.result)

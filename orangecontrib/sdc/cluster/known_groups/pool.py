@@ -43,12 +43,10 @@ class Pool:
     ) -> "Pool":
         """`data` and `groups` are of all the table's rows, the first maybe in more columns."""
         search = selection.search
-        anchors = search.rows[search.anchors] if search else table.independent
-        partitions = (
-            [c.labels for c in [*search.candidates, *ranked(search.initial)]] if search else []
-        )
-        if selection.structure == "none":
-            partitions.insert(0, np.zeros(len(anchors), dtype=np.intp))
+        anchors = search.rows if search else table.independent
+        tried = [*search.candidates, *ranked(search.initial)] if search else []
+        chosen = selection.winner.labels if selection.winner else np.zeros(len(anchors), np.intp)
+        partitions = [chosen * (selection.structure != "none"), *(c.labels for c in tried)]
         some = seeded_sample(len(anchors), searched_rows(data.width))
         anchors = anchors[some]
         is_free, known = with_known(data, anchors, groups, SEARCHED_ROWS)

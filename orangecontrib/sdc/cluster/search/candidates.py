@@ -3,20 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from ...preprocessing.encoded import EncodedData
 from ...utils.ordering import adjusted_rand, dense, one_hot_labels
-from ...utils.progress import Progress, cancellable, silent
+from ...utils.progress import cancellable
 from ..mixture.em import affordable_covariance_types, e_step, fit_mixture
-from ..mixture.model import Fit
+from ..mixture.model import CovarianceType, Fit
 from .embedding import Embedding
 from .proposers import proposals, ward_labels
+from .sampling import Sample
 from .score import WEIGHTS, Measures, best_first, measure, measure_fit
 
 ALIKE = 0.9  # the adjusted Rand index of two clusterings that say the same
 _FINALISTS = 4
+_ITERATIONS, _POLISHING = 6, 3  # of EM, from an initial partition and from the consensus
 _ROWS_PER_COMPONENT = 8
 _MOST_COMPONENTS = 120
 
@@ -38,54 +41,54 @@ class Candidate:
 class Search:
     """A search in one sample of two rows or more. `run` fills `initial` and `candidates`.
 
-    Parameters
-    ----------
-    data : EncodedData
-        Of n rows.
-    cells : ndarray of shape (n,)
-        Their cells in the paper's fusion, which is one of the proposers.
-    rows : ndarray of shape (n,)
-        Their positions in the table.
+    Their labels are for the sample's anchors, which are the table's `rows`.
     """
 
-    def __init__(self, data: EncodedData, cells: np.ndarray, rows: np.ndarray) -> None:
-        self.data, self.rows, self.anchors = data, rows, data.is_anchor
-        self.embedding = Embedding.of(data.take(self.anchors))
-        self._proposals = proposals(self.embedding, cells[self.anchors])
+    def __init__(self, sample: Sample) -> None:
+        self.data, self.anchors, self.embedding = sample.data, sample.anchors, sample.embedding
+        self.rows = sample.rows[self.anchors]
+        self._proposals = proposals(self.embedding, sample.cells[self.anchors])
         self.initial, self.candidates = list[Candidate](), list[Candidate]()
 
-    def run(self, progress: Progress = silent) -> "Search":
+    def run(self) -> "Search":
         """The `candidates` have the best first. There are none if all the rows are alike."""
-        self.initial, found = self._propose(), []
-        for done, partition in enumerate(finalists(self.initial)):
-            progress((done + 2) / (_FINALISTS + 2))
-            found += self.fitted(partition)
-        self.candidates = ranked(found)
+        self.initial = self._propose()
+        self.candidates = ranked([c for p in finalists(self.initial) for c in self.fitted(p)])
         return self
 
     def best_with(self, count: int) -> Fit:
         """The best with this many clusters, or with as many as the rows allow."""
-        found = [c for c in self.candidates if c.count == count]
-        for partition in (
-            () if found else finalists([p for p in self._propose(count) if p.count == count])
-        ):
-            if found := ranked([c for c in self.fitted(partition) if c.count == count]):
-                break
-        return found[0].fit if found and found[0].fit else self._nearest_centres(count)
+        fitted = (self.fitted(partition) for partition in finalists(self._propose(count)))
+        found = (c for rivals in chain([self.candidates], fitted) for c in ranked(rivals))
+        return next((c.fit for c in found if c.count == count), None) or self._nearest_centres(
+            count
+        )
+
+    def polished(self, labels: np.ndarray) -> Candidate | None:
+        """The best mixture that stays near the anchors' `labels`, with all their clusters if any
+        keeps them."""
+        types = affordable_covariance_types(self.data, count := int(labels.max()) + 1)
+        found = ranked(self._mixtures(labels, "consensus", types, _POLISHING))
+        return max(found, key=lambda candidate: candidate.count == count, default=None)
 
     def fitted(self, partition: Candidate) -> list[Candidate]:
-        """What becomes of an initial partition under each kind of mixture."""
-        start, found = self._responsibilities(partition.labels), []
-        types = affordable_covariance_types(self.data, partition.count)
-        fits = [fit_mixture(self.data, start, kind) for kind in cancellable(types)]
-        if partition.proposer == "single linkage" and self.data.scores.size:
-            fits.append(fit_any_shape(self.data, partition.labels, self.embedding, self.anchors))
+        """What becomes of an initial partition. Full covariances would cost more than they add."""
+        types = affordable_covariance_types(self.data, partition.count)[:2]
+        return self._mixtures(partition.labels, partition.proposer, types, _ITERATIONS)
+
+    def _mixtures(
+        self, labels: np.ndarray, proposer: str, types: list[CovarianceType], max_iter: int
+    ) -> list[Candidate]:
+        start, found = self._responsibilities(labels), []
+        fits = [fit_mixture(self.data, start, kind, max_iter) for kind in cancellable(types)]
+        if proposer in ("single linkage", "consensus") and self.data.scores.size:
+            fits.append(fit_any_shape(self.data, labels, self.embedding, self.anchors))
         for fit in fits:
             fit = fit.only(fit.sizes >= min(least_size(fit.sizes), fit.sizes.max()), self.data)
             labels = dense(fit.labels[self.anchors])
             if labels.max() + 1 == len(fit.probabilities) > 1:
                 measures = measure_fit(self.embedding, fit, self.anchors)
-                found.append(Candidate(labels, measures, partition.proposer, fit))
+                found.append(Candidate(labels, measures, proposer, fit))
         return found
 
     def _propose(self, count: int = 0) -> list[Candidate]:
@@ -94,7 +97,7 @@ class Search:
             Candidate(labels, measure(self.embedding, labels), name)
             for name, (counts, labels_for) in self._proposals.items()
             for k in cancellable([count] if count else counts)
-            if (labels := dense(labels_for(k))).any()
+            if (labels := dense(labels_for(k))).any() and count in (0, labels.max() + 1)
         ]
 
     def _nearest_centres(self, count: int) -> Fit:
@@ -136,7 +139,7 @@ def _from_some_rows(labels: np.ndarray, n_rows: int, rows: np.ndarray | slice) -
 
 def least_size(sizes: np.ndarray) -> float:
     """A candidate's cluster of fewer rows than this is dissolved into the others."""
-    return float(np.clip(0.05 * sizes.mean(), 2 if sizes.sum() < 30 else 4, 15))
+    return float(np.clip(0.05 * sizes.mean(), 2 if sizes.sum() < 30 else 4, 8))
 
 
 def ranked(found: Sequence[Candidate], weights: Measures = WEIGHTS) -> list[Candidate]:

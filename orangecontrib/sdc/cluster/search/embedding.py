@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from ...preprocessing.encoded import EncodedData
 from ...utils.neighbours import as_queries, as_targets
-from ...utils.ordering import seeded_sample
+from ...utils.ordering import hashed
 from .ppca import fit_ppca, ppca_scores
 from .spanning_tree import SpanningTree
 
@@ -17,21 +17,28 @@ _NEIGHBOURS = 10
 _COMPONENTS = 20
 _SHRINKAGE = 0.1  # of a covariance toward a ball
 _WARD_ROWS = 2_000  # its time is the square of this
-_PAIRED_ROWS = 600
-_PLAIN_GAP = 6.0  # times the median core distance; a wider gap is no plainer
+_PAIRED_ROWS = 400
+_PLAIN_GAP = 6.0  # times a point's own core distance; a wider gap is no plainer to it
 
 
 @dataclass(frozen=True, eq=False)
 class Embedding:
-    """`points` (n, q), and what proposers and the score ask of them, each computed once."""
+    """`points` (n, q), and what proposers and the score ask of them, each computed once.
+
+    They are in a random order, so the first ones are a sample.
+    """
 
     points: np.ndarray
 
     @classmethod
     def of(cls, data: EncodedData) -> "Embedding":
-        X, observed = data.coordinates()
-        X = X + _jitter(data) * observed
-        return cls(ppca_scores(X, observed, *fit_ppca(X, _COMPONENTS)))
+        return cls.jittered(*embed(data), hashed(np.arange(len(data))))
+
+    @classmethod
+    def jittered(cls, points: np.ndarray, axes: np.ndarray, keys: np.ndarray) -> "Embedding":
+        """The `points` (n, q), each moved along the `axes` (p, q) by chance, as its key has it."""
+        noise = hashed(keys[:, None] + np.arange(len(axes), dtype=np.uint64)).view(np.int64)
+        return cls(points + noise @ (axes / 2**63))
 
     def __len__(self) -> int:
         return len(self.points)
@@ -57,6 +64,12 @@ class Embedding:
         return self.neighbours[:, : self.n_near]
 
     @cached_property
+    def mutual_pairs(self) -> np.ndarray:
+        """(2, m): the points of which each is `near` the other."""
+        pairs = np.array([np.arange(len(self)).repeat(self.n_near), self.near.ravel()])
+        return pairs[:, (self.near[pairs[1]] == pairs[0, :, None]).any(axis=1)]
+
+    @cached_property
     def whitened(self) -> "Embedding":
         """Stretched so that points scatter about their neighbours alike in all directions."""
         offsets = self.points - self.points[self.near].mean(axis=1)
@@ -70,19 +83,22 @@ class Embedding:
 
     @cached_property
     def minimax_distances(self) -> tuple[np.ndarray, np.ndarray]:
-        """Some m of the points, and the longest link (m, m) on the way between each two."""
-        tree, places = self.spanning_tree(5), seeded_sample(len(self), _PAIRED_ROWS)
-        widest = _PLAIN_GAP * np.median(tree.core_distances)
+        """Some m of the points, and the longest link (m, m) on the way to each, by columns."""
+        tree = self.spanning_tree(5)
+        places = np.flatnonzero(tree.order < _PAIRED_ROWS)
+        widest = _PLAIN_GAP * tree.core_distances[tree.order[places]].astype(np.float32)
         return tree.order[places], np.minimum(tree.minimax_distances(places), widest)
 
     @cached_property
-    def ward_linkage(self) -> tuple[np.ndarray, np.ndarray]:
-        """Some of the points, and scipy's linkage matrix of those."""
-        rows = seeded_sample(len(self), _WARD_ROWS)
-        return rows, ward(self.points[rows])
+    def ward_linkage(self) -> np.ndarray:
+        """scipy's linkage matrix of the first points."""
+        return ward(self.points[:_WARD_ROWS])
 
 
-def _jitter(data: EncodedData) -> np.ndarray:
-    """The step between two rounded values, or two categories, must not pass for a gap."""
+def embed(data: EncodedData) -> tuple[np.ndarray, np.ndarray]:
+    """The rows as points (n, q), and the axes (p, q) along which to jitter them: the step between
+    two rounded values, or two categories, must not pass for a gap."""
+    X, observed = data.coordinates()
+    ppca = fit_ppca(X, _COMPONENTS)
     widths = np.append(np.sqrt(data.min_variance), np.full(data.n_levels.sum(), 0.5))
-    return widths * np.random.RandomState(0).uniform(-1, 1, (len(data), len(widths)))
+    return ppca_scores(X, observed, *ppca), widths[:, None] * ppca[0].T

@@ -1,7 +1,7 @@
 """Probabilistic PCA (Tipping and Bishop, 1999), which places a row by the values that it has."""
 
 import numpy as np
-from sklearn.utils.extmath import randomized_svd
+from scipy.linalg import eigh
 
 _LEAST_NOISE = 0.1
 
@@ -11,8 +11,12 @@ def fit_ppca(X: np.ndarray, n_components: int) -> tuple[np.ndarray, np.ndarray, 
 
     `X` (n, d) is centred, with 0 for a gap, which drops it from every sum.
     """
-    _, sizes, components = randomized_svd(X, min(n_components, *X.shape), n_iter=2, random_state=0)
-    variances = sizes**2 / len(X) + 1e-9
+    # Exact, as a randomised SVD would turn with the order of the rows and the columns.
+    size, is_tall = min(X.shape), len(X) >= X.shape[1]
+    wanted = [max(size - n_components, 0), size - 1]
+    squares, axes = eigh(X.T @ X if is_tall else X @ X.T, subset_by_index=wanted, driver="evx")
+    axes = axes[:, ::-1] if is_tall else np.linalg.qr(X.T @ axes[:, ::-1])[0]
+    components, variances = axes.T, squares[::-1].clip(0) / len(X) + 1e-9
     return components, variances, max((X**2).mean() - variances.sum() / X.shape[1], _LEAST_NOISE)
 
 

@@ -1,4 +1,4 @@
-"""The one score of a clustering: a weighted sum of five measures.
+"""The one score of a clustering: a weighted sum of four measures.
 
 To add a measure: give it a field in `Measures` (before `fit`, which `compared` takes to be the
 last), compute it in `measure`, word its loss in `SHORTFALLS`, and copy the `WEIGHTS` that
@@ -16,7 +16,7 @@ from ..mixture.model import Fit
 from .embedding import Embedding
 
 _NEARLY_ALL = 0.95
-_NEAR_FIT = 0.02  # in nats a row and axis: a fit this far behind the best counts 1/e
+_NEAR_FIT = 0.03  # in nats a row and axis: a fit this far behind the best counts 1/e
 
 
 class Measures(NamedTuple):
@@ -25,14 +25,13 @@ class Measures(NamedTuple):
     Attributes
     ----------
     neighbour_agreement
-        The share of near neighbours that share a cluster, from chance (0) to all (1).
+        The share of mutual neighbours that share a cluster, from chance (0) to all (1). A small
+        group's rows must have neighbours outside it, but those are not mutual.
     modularity
-        The same less chance, among three times as many, so that more clusters can gain.
+        That share among three times as many, less chance, so that more clusters can gain.
     minimax_silhouette
         The silhouette under minimax distances. In q > 2 dimensions it counts 2/q, as the rows are
         too sparse to show a gap.
-    evenness
-        The root of the smallest cluster's size against the mean.
     fit
         The BIC less the entropy (the ICL) of a mixture with these clusters, per row and dimension.
     """
@@ -40,19 +39,15 @@ class Measures(NamedTuple):
     neighbour_agreement: float
     modularity: float
     minimax_silhouette: float
-    evenness: float
     fit: float
 
 
-WEIGHTS = Measures(
-    neighbour_agreement=33.8, modularity=23.6, minimax_silhouette=30.2, evenness=6.2, fit=5.4
-)
+WEIGHTS = Measures(neighbour_agreement=34.0, modularity=19.5, minimax_silhouette=36.0, fit=6.2)
 # What a user is told of clusters that lost by a measure.
 SHORTFALLS = {
     "neighbour_agreement": "part more rows from their nearest neighbours",
     "modularity": "tell less about the rows",
     "minimax_silhouette": "have less empty space between them",
-    "evenness": "are less even in size",
     "fit": "fit the values less well",
 }
 
@@ -61,12 +56,12 @@ def measure(embedding: Embedding, labels: np.ndarray, fit: float | None = None) 
     """Of `labels` (n,) from 0. Without a mixture's `fit`, in nats a row, a rough one is taken."""
     whitened, (paired, distances) = embedding.whitened, embedding.minimax_distances
     shares, q = np.bincount(labels) / len(labels), embedding.points.shape[1]
-    chance, is_with = shares @ shares, labels[whitened.neighbours] == labels[:, None]
+    chance, is_with = float(shares @ shares), labels[whitened.neighbours] == labels[:, None]
+    one, other = labels[whitened.mutual_pairs]
     return Measures(
-        (is_with[:, : whitened.n_near].mean() - chance) / (1 - chance + 1e-9),
-        is_with.mean() - chance,
+        (np.count_nonzero(one == other) / len(one) - chance) / (1 - chance + 1e-9),
+        np.count_nonzero(is_with) / is_with.size - chance,
         silhouette(distances, labels[paired]) * min(2 / q, 1),
-        np.sqrt(shares.min() * len(shares)),
         (_rough_fit(whitened.points, labels) if fit is None else fit) / q,
     )
 

@@ -1,23 +1,30 @@
 """Choosing the columns and the number of clusters. No constraint has a part in it."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from ...preprocessing.encoded import EncodedData
-from ...preprocessing.table import PreparedTable
-from ...utils.ordering import adjusted_rand, seeded_sample
+from ...preprocessing.table import FITTED_ROWS, PreparedTable
 from ...utils.progress import Progress, silent
 from ..mixture.model import Fit
-from .candidates import ALIKE, Candidate, Search, ranked
+from ..stability import Rerun
+from .candidates import Candidate, Search
+from .consensus import Ballot, Consensus
 from .one_cloud import beats_one_cloud
-from .sampling import SEARCHED_ROWS, search_sample
+from .sampling import SEARCHED_ROWS, Sample, searched_rows
 from .score import are_separated
 
 Structure = Literal["none", "weak", "clear"]
 MOST_ALTERNATIVES = 5
 FEW_ROWS = 100  # among fewer, a column that goes with the others may well not show it
+SEARCHES = 5, 12  # the least and the most
+_FURTHER_SHARE = 0.6  # of the rows that the first search may have, for each further one
+_ROWS_PER_CLUSTER = 60
+_ALL_SEARCHED_ROWS = 20_000
 _PLAIN_GAP = 0.5  # silhouette times neighbour agreement; chance hardly gives that to a dozen rows
 _DOUBTING_COST = 2.0
 _TOO_FEW_TO_TEST = 30  # rows, for whether columns go together
@@ -25,16 +32,19 @@ _TOO_FEW_TO_TEST = 30  # rows, for whether columns go together
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """What the search made of a table.
+    """What the searches made of a table.
 
     Attributes
     ----------
     partitions : ndarray of shape (n, m)
-        Those that it started from.
+        Those that they started from.
     columns : ndarray of shape (width,)
-        Marks the encoded columns that it searched.
+        Marks the encoded columns that they searched.
     search : Search or None
-        None if there was nothing to search.
+        The first, on whose rows all vote. None if there was nothing to search.
+    ballots : list of Ballot
+    winner : Candidate or None
+        The consensus, as a mixture.
     structure : {"none", "weak", "clear"}
         Whether there are groups, and whether the winner's are separated.
     counts : tuple of int
@@ -44,30 +54,79 @@ class Selection:
     partitions: np.ndarray
     columns: np.ndarray
     search: Search | None = None
+    ballots: Sequence[Ballot] = ()
+    winner: Candidate | None = None
     structure: Structure = "none"
     counts: tuple[int, ...] = (1,)
+
+    @cached_property
+    def votes(self) -> Counter[int]:
+        """How many searches chose each count."""
+        return Counter(ballot.n_clusters for ballot in self.ballots)
+
+    @cached_property
+    def reruns(self) -> list[Rerun]:
+        """The searches that left rows out."""
+        return [Rerun(b.rows, [*b.best.values()]) for b in self.ballots[1:] if b.best]
+
+    def best_with(self, count: int) -> Fit:
+        """On the first search's rows: the consensus of those that tried this count, or else that
+        search's own best."""
+        assert self.search
+        found = self.winner
+        if not (found and found.count == count):
+            votes = [(b.best[count][b.nearest], 1.0) for b in self.ballots if count in b.best]
+            found = self.search.polished(Consensus.of(votes).labels(count)) if votes else None
+        return (
+            found.fit
+            if found and found.fit and found.count == count
+            else self.search.best_with(count)
+        )
 
 
 def select_model(
     table: PreparedTable, partitions: np.ndarray, progress: Progress = silent
 ) -> Selection:
-    """Search the table, starting from these `partitions` (n, m), and test the winner."""
+    """Search the table, starting from these `partitions` (n, m), and test the consensus."""
     columns = _select_columns(table)
     if not table.encoded.width or len(table.independent) < 2:
         return Selection(partitions, columns)
-    search = Search(*search_sample(table, table.independent, columns, partitions)).run(progress)
-    if not (search.candidates and (fit := search.candidates[0].fit)):
-        return Selection(partitions, columns, search)
+    rows = table.sample(FITTED_ROWS)
+    pool = Sample.of(table, rows, table.encoded.take(rows).with_columns(columns), partitions[rows])
+    search = Search(pool.draw(0, searched_rows(pool.data.width))).run()
+    ballots, consensus = _vote(pool, search, progress)
+    polished = consensus and search.polished(consensus.labels(consensus.n_clusters))
+    if not (winner := polished or next(iter(search.candidates), None)):
+        return Selection(partitions, columns, search, ballots)
     structure: Structure = "none"
-    if _has_groups(table, search.data, search.candidates[0], fit):
-        rows = fit.labels[search.anchors], fit.probabilities.max(axis=0)[search.anchors]
-        structure = "clear" if are_separated(search.embedding, *rows) else "weak"
-    offered: dict[int, np.ndarray] = {}
-    for found in (*search.candidates, *ranked(search.initial)):
-        if all(adjusted_rand(found.labels, other) < ALIKE for other in offered.values()):
-            offered.setdefault(found.count, found.labels)
-    counts = [1] * (structure == "none") + [*offered]
-    return Selection(partitions, columns, search, structure, tuple(counts[:MOST_ALTERNATIVES]))
+    if winner.fit and any(_has_groups(table, search, c) for c in (winner, *search.candidates[:1])):
+        confidence = winner.fit.probabilities.max(axis=0)[search.anchors]
+        structure = (
+            "clear" if are_separated(search.embedding, winner.labels, confidence) else "weak"
+        )
+    merits: dict[int, float] = {}
+    for ballot in ballots:
+        for rank, count in enumerate(ballot.worth_a_look(MOST_ALTERNATIVES), 1):
+            merits[count] = merits.get(count, 0) + 1 / rank
+    others = sorted(merits.keys() - {winner.count}, key=lambda count: (-merits[count], count))
+    counts = ([1] * (structure == "none") + [winner.count, *others])[:MOST_ALTERNATIVES]
+    return Selection(partitions, columns, search, ballots, winner, structure, tuple(counts))
+
+
+def _vote(pool: Sample, first: Search, progress: Progress) -> tuple[list[Ballot], Consensus | None]:
+    """Search other rows of the `pool` until the consensus is settled. There is none if no search
+    finds two clusters."""
+    ballots, usual = [Ballot.of(first, first)], searched_rows(pool.data.width)
+    size = int(np.clip(_ROWS_PER_CLUSTER * ballots[0].n_clusters, _FURTHER_SHARE * usual, usual))
+    most = np.clip(_ALL_SEARCHED_ROWS // min(size, len(pool.rows)), *SEARCHES)
+    while True:
+        if len(ballots) >= SEARCHES[0]:
+            votes = [vote for ballot in ballots for vote in ballot.votes]
+            consensus = Consensus.of(votes) if votes else None
+            if not consensus or len(ballots) >= most or consensus.is_settled(len(ballots)):
+                return ballots, consensus
+        progress(len(ballots) / most)
+        ballots.append(Ballot.of(Search(pool.draw(len(ballots), size)).run(), first))
 
 
 def _select_columns(table: PreparedTable) -> np.ndarray:
@@ -83,14 +142,15 @@ def _select_columns(table: PreparedTable) -> np.ndarray:
     return columns | (not columns.any())
 
 
-def _has_groups(table: PreparedTable, data: EncodedData, winner: Candidate, fit: Fit) -> bool:
+def _has_groups(table: PreparedTable, search: Search, winner: Candidate) -> bool:
     """A gap must show them, or else a mixture of columns that go together."""
     measures, (component, has_valley, _) = winner.measures, table.relevance
-    if len(data) < 3 * winner.count:  # any rows fall into pairs
+    data, fit = search.data, winner.fit
+    if not fit or len(data) < 3 * winner.count:  # any rows fall into pairs
         return False
     if has_valley.any() or measures.minimax_silhouette * measures.neighbour_agreement > _PLAIN_GAP:
         return True
-    rows = seeded_sample(len(data), max(SEARCHED_ROWS, 40 * winner.count))
+    rows = slice(max(SEARCHED_ROWS, 40 * winner.count))
     tested = data.take(rows), fit.responsibilities[:, rows]
     if (component >= 0).any():
         return beats_one_cloud(*tested)

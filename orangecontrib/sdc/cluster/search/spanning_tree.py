@@ -73,7 +73,8 @@ def _spanning(
     """The links, from the shortest, and their lengths."""
     n = len(points)
     rows = np.arange(n, dtype=np.int32)
-    before = np.roll(rows, 1)  # a link to the row before keeps the graph in one piece
+    # A link to the point before, along the first axis, keeps the graph in one piece.
+    before = np.roll(order := np.argsort(points[:, 0]), 1)[np.argsort(order)]
     before = np.where((neighbours == before[:, None]).any(axis=1), rows, before)
     ends = np.column_stack([neighbours, before]).astype(np.int32)
     apart = np.linalg.norm(points[:, None] - points[ends], axis=2)

@@ -4,23 +4,21 @@ from itertools import compress
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
+from scipy.sparse.csgraph import connected_components
 
+from ...cluster.assessment import Assessment
 from ...cluster.result import RemovedCut, Result
-from ...cluster.stability import Stability, stability_word
+from ...cluster.stability import is_stable, stability_word
 from ...paper.fusion import partition
 from ...utils.ordering import crossed
 from ...utils.wording import counted, in_a_row, listed
 from ..text import format_value
 from .clustering import Clustering
 
-_WHY = {
-    "clear": "they stand apart and are {}",
-    "overlapping": "they are {}, and some rows lie close to another cluster",
-    "uncertain": "they change when some rows are left out",
-}
+_MOST_NAMED = 3
 
 
-def headline(clustering: Clustering, stability: Stability | None) -> str:
+def headline(clustering: Clustering, assessment: Assessment | None) -> str:
     count, structure = clustering.result.n_clusters, clustering.result.structure
     if count == 1:
         return "No groups: the rows form one cloud." if structure == "none" else "1 cluster."
@@ -29,25 +27,29 @@ def headline(clustering: Clustering, stability: Stability | None) -> str:
         text = f"{count:,} slices of one cloud"
     elif clustering.result.refined is None:
         text += ", by the paper’s method" if clustering.method == "paper" else ", by the cuts alone"
-    elif stability and stability.verdict:
-        firm = firmness_in_words(stability.clusters, clustering.names)
-        text = f"{count:,} {stability.verdict} clusters: {_WHY[stability.verdict].format(firm)}"
+    elif assessment:
+        text = f"{count:,} {assessment.verdict} clusters: {_reasons(assessment, clustering.names)}"
     top = clustering.top_features
     return f"{text}." + f" They differ most in {in_a_row(top)}." * bool(top)
 
 
-def firmness_in_words(stability: np.ndarray, names: list[str]) -> str:
-    """The mean's word, and the clusters that do not live up to it."""
-    word = stability_word(stability.mean())
-    weak = [
-        name
-        for name, value in zip(names, stability, strict=True)
-        if "firm" not in stability_word(value)
-    ]
-    if "firm" in word and weak:
-        are_few = len(weak) <= 3 and len(weak) < len(names) / 2
-        return f"{word} (except {in_a_row(weak)})" if are_few else "not all firm"
-    return word
+def _reasons(assessment: Assessment, names: list[str]) -> str:
+    n_clouds, cloud = connected_components(assessment.unparted)
+    clouds = [own for i in range(n_clouds) if len(own := [*compress(names, cloud == i)]) > 1]
+    slices = f"{sum(map(len, clouds))} of them are slices, with no gap to a neighbour"
+    if n_clouds == 1:
+        slices = "they are slices of one cloud, with no gap between them"
+    elif len(clouds) == 1 and len(clouds[0]) <= _MOST_NAMED:
+        slices = f"{in_a_row(clouds[0])} are slices of one cloud, with no gap between them"
+    if assessment.verdict == "uncertain":
+        return "they change when some rows are left out" + f", and {slices}" * bool(clouds)
+    stable = stability_word(assessment.stability.mean())
+    if weak := [*compress(names, (not is_stable(value) for value in assessment.stability))]:
+        are_few = len(weak) <= _MOST_NAMED and len(weak) < len(names) / 2
+        stable = f"{stable} (except {in_a_row(weak)})" if are_few else "not all stable"
+    return (
+        f"they are {stable}, but {slices}" if clouds else f"gaps part them, and they are {stable}"
+    )
 
 
 def table_facts(clustering: Clustering) -> str:

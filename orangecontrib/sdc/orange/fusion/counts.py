@@ -1,61 +1,72 @@
-"""The other counts that are worth a look, in words."""
+"""The scores of each count, and the counts that are worth a look, in words."""
 
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from Orange.data import ContinuousVariable, Domain, Table
 
-from ...cluster.result import Result
-from ...cluster.search.score import SHORTFALLS, measure_fit, shortfall
-from ...cluster.stability import Stability, is_much_firmer
+from ...cluster.assessment import Assessment
 from ...utils.ordering import crossed, same_partition
 from ...utils.wording import counted, in_a_row
 from .clustering import Clustering
 
+# The count, and then the figures of `CountScores`.
+SCORES = {
+    "Clusters": "Their number.",
+    "Votes": "How many of the searches, each on other rows, chose this count.",
+    "Stability": "From 0 to 1: how much of a cluster is found again in other rows, on average.",
+    "Separation": "How often near rows share a cluster, from chance (0) to always (1).",
+    "Apart": "How many are left if those with no gap between them are joined.",
+    "BIC": "How badly the clusters fit the values, for their number. Lower is better.",
+    "Entropy": "From 0 to 1: how sure the rows are of their clusters. Higher is better.",
+    "Smallest": "The rows in the smallest cluster.",
+}
+_DECIMALS = 0, 0, 2, 2, 0, 0, 2, 0
 _A_PART = 0.2  # of a cluster's rows; fewer that go elsewhere do not split it
 _NAMED = 3
 
 
 class Alternative(NamedTuple):
-    """Its `difference` from the current clusters and its `stability` need a `Stability`."""
+    """Its `difference` from the current clusters and its `stability` need an `Assessment`."""
 
     n_clusters: int
     label: str
     is_current: bool
     is_automatic: bool
-    difference: str
-    stability: float
+    difference: str = ""
+    stability: float = np.nan
+    has_slices: bool = False
 
     @property
     def remark(self) -> str:
-        return ", ".join(filter(None, ["automatic" * self.is_automatic, self.difference]))
+        slices = "with slices of one cloud" * self.has_slices
+        return ", ".join(filter(None, ["automatic" * self.is_automatic, self.difference, slices]))
 
 
-def alternatives(clustering: Clustering, stability: Stability | None = None) -> list[Alternative]:
-    """By count. After a merge or a split, none is the current one."""
-    result, names, found = clustering.result, clustering.names, list[Alternative]()
-    if len(result.alternatives) < 2 or result.refined_labels is None:
-        return found
-    is_as_found = same_partition(result.labels, result.refined_labels)
-    for count in sorted(result.alternatives):
+def current_count(clustering: Clustering) -> int | None:
+    """None after a merge or a split."""
+    result, found = clustering.result, clustering.result.refined_labels
+    return result.n_clusters if found is not None and same_partition(result.labels, found) else None
+
+
+def alternatives(clustering: Clustering, assessment: Assessment | None) -> list[Alternative]:
+    """By count."""
+    result, names, current, found = (
+        clustering.result,
+        clustering.names,
+        current_count(clustering),
+        [],
+    )
+    for count in sorted(result.alternatives) if len(result.alternatives) > 1 else ():
         noun = "cluster" if result.structure != "none" else "slice" if count > 1 else "cloud"
-        is_current = is_as_found and count == result.n_clusters
-        labels, mean = stability.alternatives[count] if stability else (None, np.nan)
-        difference = "shown" * is_current
-        if labels is not None and labels.max() + 1 != count:  # hand cuts force another count
-            continue
-        if labels is not None and not is_current:
-            difference = _difference(crossed(result.labels, labels, (len(names), count)), names)
-        found.append(
-            Alternative(
-                count,
-                counted(count, noun),
-                is_current,
-                count == result.alternatives[0],
-                difference,
-                mean,
-            )
-        )
+        facts = count, counted(count, noun), count == current, count == result.alternatives[0]
+        if not assessment:
+            found.append(Alternative(*facts))
+        elif scores := assessment.scores.get(count):
+            both = crossed(result.labels, scores.labels, (len(names), count))
+            difference = "shown" if count == current else _difference(both, names)
+            found.append(Alternative(*facts, difference, scores.stability, scores.parted < count))
     return found
 
 
@@ -81,19 +92,17 @@ def _difference(both: np.ndarray, names: list[str]) -> str:
     return "; ".join(changes) or "moves some rows"
 
 
-def firmer_sentence(result: Result, offered: list[Alternative]) -> str:
-    """Of a count that is much firmer than the search's own, if that is the one shown."""
-    own = result.selection.counts[0] if result.selection else 0
-    shown = next((a for a in offered if a.is_current and a.n_clusters == own), None)
-    rivals = [a for a in offered if shown and is_much_firmer(a.stability, shown.stability)]
-    if not (shown and rivals and result.selection and (search := result.selection.search)):
-        return ""
-    rival = min(rivals, key=lambda other: (abs(other.n_clusters - own), -other.stability))
-    measures = (
-        measure_fit(search.embedding, search.best_with(k), search.anchors)
-        for k in (rival.n_clusters, own)
-    )
-    return (
-        f"{rival.label} would be firmer ({rival.stability:.2f} against {shown.stability:.2f}). "
-        f"They were not chosen, as they {SHORTFALLS[shortfall(*measures)]}."
-    )
+def scores_table(assessment: Assessment) -> Table:
+    domain = Domain([*map(ContinuousVariable, SCORES, _DECIMALS)])
+    table = Table.from_numpy(domain, assessment.frame.reset_index().to_numpy(float))
+    table.name = "Scores by Count"
+    return table
+
+
+def score_rows(assessment: Assessment) -> list[list[str]]:
+    """As text, under a header."""
+    rows = [
+        ["" if np.isnan(x) else f"{x:z,.{n}f}" for x, n in zip(row, _DECIMALS, strict=True)]
+        for row in assessment.frame.itertuples()
+    ]
+    return [list(SCORES), *rows]

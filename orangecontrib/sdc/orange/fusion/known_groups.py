@@ -2,8 +2,8 @@
 
 from itertools import compress
 
+from ...cluster.assessment import Assessment
 from ...cluster.result import Result
-from ...cluster.stability import Stability
 from ...utils.wording import counted, listed
 from .clustering import Clustering
 
@@ -12,14 +12,14 @@ _ENOUGH_TESTED = 6
 _GOOD_SHARE = 70  # per cent
 
 
-def guidance_sentence(clustering: Clustering, stability: Stability | None) -> str:
+def guidance_sentence(clustering: Clustering, assessment: Assessment | None) -> str:
     """How many rows were known, how often the rest may be right, and which clusters are new."""
     if not (clustering.result.pool and (known := clustering.input.constraints.known_groups)):
         return ""
     rows, groups = counted(len(known), "known row"), counted(len(known.names), "group")
     parts = [f"Guided by {rows} of {groups} in {clustering.input.request.known}."]
     came_back = [
-        is_back for run in (stability.runs if stability else ()) for is_back in run.came_back
+        is_back for run in (assessment.runs if assessment else ()) for is_back in run.came_back
     ]
     if len(came_back) >= _ENOUGH_TESTED and len(clustering.revisions[0].clusters) > 1:
         share = round(100 * sum(came_back) / len(came_back))
@@ -27,7 +27,7 @@ def guidance_sentence(clustering: Clustering, stability: Stability | None) -> st
             f"Left out in turn, {sum(came_back):,} of {len(came_back):,} ({share}%) came back to "
             "their group." + " More examples should help." * (share < _GOOD_SHARE)
         )
-    elif stability and len(known.names) > 1:
+    elif assessment and len(known.names) > 1:
         parts.append("With a few more, it can be tested how often the clusters are right.")
     if len(clustering.clusters) == len(known.names) == 1:
         parts.append("No other group stands out: add an example of a second one.")

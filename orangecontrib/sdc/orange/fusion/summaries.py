@@ -1,7 +1,7 @@
 """A row for each cluster: its size, and a description that Select Rows can repeat."""
 
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import compress, islice
 
 import numpy as np
 from Orange.data import (
@@ -11,12 +11,13 @@ from Orange.data import (
     Table,
 )
 
+from ...cluster.assessment import Assessment
 from ...cluster.stability import stability_word
 from ...explain.rules import Rule
 from ...explain.tree import Branch, fit_tree
 from ...utils.ordering import sizes_of
 from ...utils.progress import Progress, silent
-from ...utils.wording import counted
+from ...utils.wording import counted, listed
 from ..text import format_value, presence_words
 from .clustering import Clustering
 from .descriptions import NO_DESCRIPTION, describe, recount
@@ -39,6 +40,8 @@ class ClusterSummary:
     description: str
     at_a_glance: str
     typical: tuple[str, ...]
+    stability: float = np.nan
+    no_gap_to: str = ""
 
     @property
     def fit(self) -> float:
@@ -79,36 +82,53 @@ def stability_text(stability: float) -> str:
     return "" if np.isnan(stability) else f"{stability:.2f} {stability_word(stability)}"
 
 
+def assessed(
+    summaries: list[ClusterSummary], assessment: Assessment | None
+) -> list[ClusterSummary]:
+    """With each cluster's stability, and its neighbours that no gap parts from it."""
+    if assessment is None or len(summaries) < 2:
+        return summaries
+    names = [summary.name for summary in summaries]
+    return [
+        replace(summary, stability=float(stability), no_gap_to=listed([*compress(names, marks)]))
+        for summary, stability, marks in zip(
+            summaries, assessment.stability, assessment.unparted, strict=True
+        )
+    ]
+
+
 def summary_lines(table: Table) -> list[str]:
     """A `summary_table` as text."""
     lines = []
     for row in table:
-        stable = stability_text(float(row["Stability"]))
+        stable, neighbours = stability_text(float(row["Stability"])), row["No gap to"].value
         facts = (
             counted(int(row["Rows"]), "row"),
             row["Description"].value,
             stable and f"stability {stable}",
+            neighbours and f"no gap to {neighbours}",
         )
         lines.append(f"{row['Cluster']}: {'; '.join(filter(None, facts))}")
     return lines
 
 
-def summary_table(summaries: list[ClusterSummary], stability: np.ndarray | None = None) -> Table:
+def summary_table(summaries: list[ClusterSummary]) -> Table:
     counts = [ContinuousVariable(name, number_of_decimals=0) for name in _COUNTS]
     domain = Domain(
         [
             *counts,
             *(ContinuousVariable(name, number_of_decimals=3) for name in ("Fit", "Stability")),
         ],
-        metas=[StringVariable("Cluster"), StringVariable("Description")],
+        metas=[*map(StringVariable, ("Cluster", "Description", "No gap to"))],
     )
     numbers = [
         [s.size, s.incomplete, *((s.rule.matched, s.rule.hits) if s.rule else [np.nan] * 2), s.fit]
         for s in summaries
     ]
-    texts = np.array([[s.name, s.description] for s in summaries], dtype=object)
-    stable = np.full(len(summaries), np.nan) if stability is None else stability
-    table = Table.from_numpy(domain, np.column_stack([numbers, stable]), metas=texts)
+    texts = np.array([[s.name, s.description, s.no_gap_to] for s in summaries], dtype=object)
+    table = Table.from_numpy(
+        domain, np.column_stack([numbers, [s.stability for s in summaries]]), metas=texts
+    )
     table.name = "Clusters"
     return table
 

@@ -27,7 +27,7 @@ from ...preprocessing.findings import OVERRULABLE
 from ...utils.history import History
 from ...utils.limits import UnusableData, check_size
 from .plain_report import show_plain_report
-from .sideline import Sideline, as_task
+from .tasks import as_task
 
 
 class LiteralMessage(_BoundMsg):
@@ -76,7 +76,6 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         infinite = Msg("{}")
         codes = Msg("{}")
         lost_selection = Msg("The selection is dropped, as its rows cannot be found again.")
-        sideline_failed = Msg("Not all could be shown ({}). Please report it to the authors.")
 
     class Information(OWWidget.Information):
         unusable = Msg("{}")
@@ -101,8 +100,6 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         self.data: Table | None = None
         self.result: Any = None
         self.last_glance, self.is_another = "", False
-        self.sideline = Sideline(self)
-        self.sideline.failed.connect(self._on_sideline_failed)
         # Shown late, so that it does not flicker at each quick update.
         self._stop_timer = QTimer(self, singleShot=True, interval=400, timeout=self._offer_stop)
         self.resize(940, 620)  # fits a projector; Qt would cap a size hint at two thirds of it
@@ -172,7 +169,6 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
     def _take(self, data: Table | None) -> None:
         """Drop the work on the old table, and keep the new one in `data` if it can be used."""
         self.cancel()
-        self.sideline.cancel()
         self.data = self.result = None
         if data is None:
             return
@@ -220,7 +216,6 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
     def clear_results(self) -> None:
         """Send None on every output, and show no result."""
         self.result = None
-        self.sideline.cancel()
         for output in vars(self.Outputs).values():
             output.send(None)
         self._show()
@@ -273,16 +268,11 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
 
     def onDeleteWidget(self) -> None:
         self.cancel()
-        self.sideline.cancel()
         self.shutdown()
-        self.sideline.shutdown()
         super().onDeleteWidget()
 
     def _show(self) -> None:
         """Bring the window in line with the `result`."""
-
-    def _on_sideline_failed(self, error: Exception) -> None:
-        self.Warning.sideline_failed(f"{type(error).__name__}: {error}")
 
     def _offer_stop(self) -> None:
         if self.task is not None:

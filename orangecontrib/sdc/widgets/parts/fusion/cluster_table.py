@@ -3,7 +3,6 @@
 from itertools import compress
 from typing import Any
 
-import numpy as np
 from AnyQt.QtCore import (
     QItemSelection,
     QItemSelectionModel,
@@ -24,11 +23,12 @@ HEADERS = {
     "Cluster": "Double-click a name to change it.",
     "Rows": "",
     "With gaps": "The rows that lack a value.",
-    "Stability": "From 0 to 1: how much of it is found again with a fifth of the rows left out.",
+    "Stability": "From 0 to 1: how much of it is found again in other rows.",
+    "No gap to": "The neighbours that it runs into. With those, it is a slice of one cloud.",
     "Description": "What its rows are like. Point at one for the exact rule.",
     "Typical members": "The rows nearest to its centre.",
 }
-_GAPS, _STABILITY, _DESCRIPTION, _TYPICAL = 2, 3, 4, 5
+_GAPS, _STABILITY, _NO_GAP, _DESCRIPTION, _TYPICAL = 2, 3, 4, 5, 6
 _FITTED_ROWS = 150
 
 
@@ -58,32 +58,25 @@ class ClusterTable(QTableView):
         # Queued, as a new name may reset the table under its open editor.
         self._model.edited.connect(self.renamed, Qt.QueuedConnection)
 
-    def show_clusters(
-        self, summaries: list[ClusterSummary], colours: list[QColor], has_stability: bool
-    ) -> None:
+    def show_clusters(self, summaries: list[ClusterSummary], colours: list[QColor]) -> None:
         self._summaries, self._colours = summaries, colours
-        self._stability = np.full(len(summaries), np.nan)
         self._model.show([""] * len(summaries), list(HEADERS) if summaries else [], self._cell)
         if not summaries:
             return
         header = self.horizontalHeader()
         self.setColumnHidden(_GAPS, not any(summary.incomplete for summary in summaries))
-        self.setColumnHidden(_STABILITY, not has_stability)
+        self.setColumnHidden(_STABILITY, not stability_text(summaries[0].stability))
+        self.setColumnHidden(_NO_GAP, not any(summary.no_gap_to for summary in summaries))
         self.setColumnHidden(_TYPICAL, not any(summary.typical for summary in summaries))
         self.resizeColumnsToContents()
-        self.setColumnWidth(0, min(self.columnWidth(0), 170))
-        self.setColumnWidth(_STABILITY, self.fontMetrics().horizontalAdvance("0.00 very firm") + 16)
+        for column, most in ((0, 170), (_NO_GAP, 110)):
+            self.setColumnWidth(column, min(self.columnWidth(column), most))
         for column in (1, _GAPS):  # leave no room for a sorting arrow
             texts = list(HEADERS)[column], f"{max(s.size for s in summaries):,}"
             self.setColumnWidth(column, max(map(self.fontMetrics().horizontalAdvance, texts)) + 18)
         for column in (_DESCRIPTION, _TYPICAL):
             header.setSectionResizeMode(column, header.ResizeMode.Stretch)
         self._row_fitter.start()
-
-    def show_stability(self, stability: np.ndarray) -> None:
-        self._stability = stability
-        ends = (self._model.index(row, _STABILITY) for row in (0, len(stability) - 1))
-        self._model.dataChanged.emit(*ends)
 
     @property
     def selection(self) -> list[int]:
@@ -120,18 +113,18 @@ class ClusterTable(QTableView):
         )
 
     def _cell(self, row: int, column: int, role: int) -> Any:
-        summary, stability = self._summaries[row], float(self._stability[row])
+        summary = self._summaries[row]
         if role in (Qt.DisplayRole, Qt.EditRole):
             sizes = f"{summary.size:,}", f"{summary.incomplete:,}"
-            texts = summary.at_a_glance, ", ".join(summary.typical)
-            return (summary.name, *sizes, stability_text(stability) or "…", *texts)[column]
+            texts = summary.no_gap_to, summary.at_a_glance, ", ".join(summary.typical)
+            return (summary.name, *sizes, stability_text(summary.stability), *texts)[column]
         if role == Qt.UserRole:
-            keys = row, summary.size, summary.incomplete, float(np.nan_to_num(stability))
+            keys = row, summary.size, summary.incomplete, summary.stability
             return keys[column] if column < len(keys) else self._cell(row, column, Qt.DisplayRole)
         if role == Qt.DecorationRole and column == 0:
             return self._colours[row]
         if role == Qt.ToolTipRole and column == _DESCRIPTION and summary.rule:
             return tooltip(f"{summary.description}. {summary.fit_in_words}")
-        if role == Qt.ToolTipRole and column in (0, _TYPICAL):
+        if role == Qt.ToolTipRole and column in (0, _NO_GAP, _TYPICAL):
             return tooltip(self._cell(row, column, Qt.DisplayRole))
         return None

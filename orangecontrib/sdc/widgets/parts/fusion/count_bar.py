@@ -31,10 +31,6 @@ class CountBar(QWidget):
         self.setVisible(bool(alternatives))
         self._label()
 
-    def as_rows(self) -> list[list[str]]:
-        rows = [[a.label, stability_text(a.stability), a.remark] for a in self.offered]
-        return [["Count", "Mean stability", "Against the clusters above"], *rows]
-
     def resizeEvent(self, event: QEvent) -> None:
         super().resizeEvent(event)
         self._label()
@@ -45,7 +41,8 @@ class CountBar(QWidget):
             button.setVisible(place < len(self.offered))
         for button, alternative in zip(self.buttons, self.offered, strict=False):
             stability = alternative.stability
-            lines = [alternative.label, "" if np.isnan(stability) else stability_word(stability)]
+            word = "" if np.isnan(stability) else stability_word(stability)
+            lines = alternative.label, word + " slices" * alternative.has_slices
             shown = (self.fontMetrics().elidedText(line, Qt.ElideRight, width) for line in lines)
             button.setText("\n".join(shown))
             facts = alternative.label, stability_text(stability), alternative.remark

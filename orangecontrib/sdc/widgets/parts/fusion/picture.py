@@ -12,13 +12,14 @@ from ..plotting import faded, ink
 
 MARGIN = 8
 
-_CLUSTER_KEY = 0
+_CLUSTER_KEY, _COUNT_KEY = 0, 1
 
 
 class FusionPicture(QGraphicsView):
     """A drawing fills the `canvas`, as wide as the view, and returns the height that it took."""
 
     cluster_clicked = Signal(int, object)
+    count_clicked = Signal(int)
 
     def __init__(self) -> None:
         super().__init__(accessibleName="Picture of the clusters", minimumHeight=120)
@@ -60,6 +61,10 @@ class FusionPicture(QGraphicsView):
         if is_main:
             self.cluster_items.setdefault(cluster, item)
 
+    def link_count(self, item: Any, count: int) -> None:
+        """A click on the item switches to the count, unless that is 0."""
+        item.setData(_COUNT_KEY, count)
+
     def add_box(
         self, box: QRectF, brush: QBrush | QColor, tip: str = "", pen: QPen | None = None
     ) -> QGraphicsRectItem:
@@ -89,14 +94,16 @@ class FusionPicture(QGraphicsView):
             self._redraw()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        spot = self.mapToScene(event.pos())
+        spot, items = self.mapToScene(event.pos()), self.items(event.pos())
         clusters = (
             item.cluster_at(spot) if hasattr(item, "cluster_at") else item.data(_CLUSTER_KEY)
-            for item in self.items(event.pos())
+            for item in items
         )
-        self.cluster_clicked.emit(
-            next((c for c in clusters if c is not None), -1), event.modifiers()
-        )
+        if count := next(filter(None, (item.data(_COUNT_KEY) for item in items)), None):
+            self.count_clicked.emit(count)
+        else:
+            cluster = next((c for c in clusters if c is not None), -1)
+            self.cluster_clicked.emit(cluster, event.modifiers())
 
     def _redraw(self) -> None:
         self.canvas.clear()

@@ -2,7 +2,9 @@
 
 from html import escape
 
+from ....explain.choice import choice_sentence
 from ....orange.fusion.account import columns_sentence, table_facts
+from ....orange.fusion.counts import SCORES, score_rows
 from ....orange.text import format_value
 from ....utils.wording import listed
 from ..base import SdcWidget
@@ -26,7 +28,9 @@ def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> 
         widget.report_paragraph(escape(text))
     rows = view.table.as_rows()
     widget.report_rows("Clusters", rows)
-    widget.report_facts("", [("Stability", HEADERS["Stability"] * ("Stability" in rows[0]))])
+    widget.report_facts(
+        "", [(key, HEADERS[key]) for key in ("Stability", "No gap to") if key in rows[0]]
+    )
     widget.report_name(PICTURES[view.kind])
     widget.report_paragraph(escape(view.caption.text()))
     widget.report_plot()
@@ -51,8 +55,13 @@ def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> 
     widget.report_facts(
         "Changes by hand", _changes(result) or [("None", "the result is automatic")]
     )
-    if view.counts.offered:
-        widget.report_rows("Counts worth a look", view.counts.as_rows())
+    if (assessment := result.assessment) and assessment.scores:
+        offered = {str(other.n_clusters): other.remark for other in view.counts.offered}
+        offered["Clusters"] = "Worth a look"
+        rows = [[*row, offered.get(row[0], "")] for row in score_rows(assessment)]
+        widget.report_rows("Scores by count", rows)
+        widget.report_paragraph(escape(choice_sentence(assessment)))
+        widget.report_facts("", [*SCORES.items()][1:])
     widget.report_messages()
 
 

@@ -8,22 +8,25 @@ from AnyQt.QtGui import QColor
 from AnyQt.QtWidgets import QSplitter, QTabBar, QVBoxLayout, QWidget
 from Orange.widgets import gui
 
-from ....cluster.stability import Stability
+from ....cluster.assessment import Assessment
+from ....explain.choice import choice_sentence, is_in_doubt
 from ....explain.tree import tree_accuracy
 from ....orange.fusion.account import headline
-from ....orange.fusion.counts import alternatives, firmer_sentence
+from ....orange.fusion.clustering import Clustering
+from ....orange.fusion.counts import alternatives
 from ....orange.fusion.known_groups import guidance_sentence
 from ..controls import add_label, clicked, colours
 from ..plotting import faded
 from .cluster_table import ClusterTable
 from .count_bar import CountBar
+from .counts_drawing import draw_counts
 from .flow import draw_flow
 from .map_drawing import draw_map
 from .picture import FusionPicture
 from .tree_drawing import draw_tree
 from .work import FusionOutput
 
-PICTURES = {"map": "Map", "tree": "Questions", "flow": "Cuts"}
+PICTURES = {"map": "Map", "tree": "Questions", "flow": "Cuts", "counts": "Counts"}
 
 _DIMMED = 85  # the alpha of the clusters that are not selected
 
@@ -52,6 +55,9 @@ class FusionView(QWidget):
         self.layout().addWidget(self._splitter, 1)
         self.tabs.currentChanged.connect(self._on_picture_chosen)
         self.picture.cluster_clicked.connect(self._on_picture_clicked)
+        self.picture.count_clicked.connect(
+            lambda count: self.counts.isEnabled() and self.counts.chosen.emit(count)
+        )
         self.table.selected.connect(self._on_rows_selected)
         self.table.needs_height.connect(self._share_height)
         self._shown: FusionOutput | None = None
@@ -64,15 +70,20 @@ class FusionView(QWidget):
         self.remark.hide()
         self.tabs.hide()
         self.picture.show_drawing(None, [])
-        self.table.show_clusters([], [], False)
+        self.table.show_clusters([], [])
 
     def show_result(self, shown: FusionOutput, picture: str, selection: list[int]) -> None:
         """With no `picture` named, it is the map, or as published the cuts."""
         self._shown, clustering = shown, shown.clustering
-        self.table.show_clusters(shown.summaries, colours(clustering.clusters), shown.has_stability)
+        self.table.show_clusters(shown.summaries, colours(clustering.clusters))
         self.table.select(selection)
-        self.show_stability(None)
-        has = {"map": shown.points, "tree": shown.tree, "flow": clustering.input.partitions}
+        self._show_verdict(clustering, shown.assessment)
+        has = {
+            "map": shown.points,
+            "tree": shown.tree,
+            "flow": clustering.input.partitions,
+            "counts": shown.assessment and shown.assessment.scores,
+        }
         wanted = picture, "map" if clustering.result.refined else "flow", *PICTURES
         self._kinds = [*filter(has.get, PICTURES)] or ["flow"]
         with QSignalBlocker(self.tabs):
@@ -86,18 +97,13 @@ class FusionView(QWidget):
         self.tabs.setVisible(len(self._kinds) > 1)
         self._draw()
 
-    def show_stability(self, stability: Stability | None) -> None:
-        if shown := self._shown:
-            self.headline.setText(headline(shown.clustering, stability))
-            self.counts.offer(offered := alternatives(shown.clustering, stability))
-            remarks = (
-                guidance_sentence(shown.clustering, stability),
-                firmer_sentence(shown.clustering.result, offered),
-            )
-            self.remark.setText(" ".join(filter(None, [*remarks, shown.clustering.news])))
-            self.remark.setVisible(bool(self.remark.text()))
-            if stability:
-                self.table.show_stability(stability.clusters)
+    def _show_verdict(self, clustering: Clustering, assessment: Assessment | None) -> None:
+        self.headline.setText(headline(clustering, assessment))
+        self.counts.offer(alternatives(clustering, assessment))
+        doubt = choice_sentence(assessment) if assessment and is_in_doubt(assessment) else ""
+        remarks = guidance_sentence(clustering, assessment), doubt, clustering.news
+        self.remark.setText(" ".join(filter(None, remarks)))
+        self.remark.setVisible(bool(self.remark.text()))
 
     @property
     def kind(self) -> str:
@@ -117,6 +123,9 @@ class FusionView(QWidget):
             draw = partial(draw_tree, shown.tree, shown.clustering)
             share = int(100 * tree_accuracy(shown.tree)) / 100  # 100% must mean every row
             caption = f"These questions lead {share:.0%} of the rows to their cluster."
+        elif self.kind == "counts" and shown.assessment:
+            draw = partial(draw_counts, shown.assessment, shown.clustering)
+            caption = f"{choice_sentence(shown.assessment)} Click a line to switch to its count."
         else:
             draw = partial(draw_flow, shown.flow)
             caption = "The cuts part the rows, and the bands lead to their clusters."

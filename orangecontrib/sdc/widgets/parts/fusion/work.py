@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from Orange.data import Table
 
+from ....cluster.assessment import Assessment, assess
 from ....cluster.result import Result
 from ....compat.format2_workflows import open_in
 from ....explain.tree import Branch
 from ....orange.fusion.account import columns_sentence
 from ....orange.fusion.clustering import Clustering
 from ....orange.fusion.inputs import FusionInput
-from ....orange.fusion.summaries import ClusterSummary, question_tree
+from ....orange.fusion.summaries import ClusterSummary, assessed, question_tree
 from ....orange.identity.memory import Memory
 from ....orange.identity.opening import finish, open_clusters
 from ....orange.source import Request
@@ -46,6 +47,7 @@ class FusionOutput:
     memory: Memory
     old_selection: list[str]
     summaries: list[ClusterSummary]
+    assessment: Assessment | None
     points: Points | None
     flow: Flow
     tree: list[Branch]
@@ -53,13 +55,6 @@ class FusionOutput:
     table: Any = None
     model: Any = None
     selected: Table | None = None
-
-    @property
-    def has_stability(self) -> bool:
-        result = self.clustering.result
-        return (
-            result.structure in ("clear", "weak") or bool(result.pool)
-        ) and result.n_clusters > 1
 
     @property
     def details(self) -> str:
@@ -91,7 +86,9 @@ def fusion_output(
             given = last.given
         else:
             given = FusionInput.of(data, asked[0], previous, stage(progress, 0, 0.5))
-        output = _clustered(given, previous, asked, stage(progress, 0.5, 1))
+        output = _clustered(
+            given, last.assessment if last else None, previous, asked, stage(progress, 0.5, 1)
+        )
         selection = selection or output.old_selection
     clustering = output.clustering
     if output.options != options:
@@ -106,17 +103,19 @@ def fusion_output(
 
 def _clustered(
     given: FusionInput,
+    assessment: Assessment | None,
     previous: Sequence[Result],
     asked: tuple[Request, bool, Memory],
     progress: Progress,
 ) -> FusionOutput:
     _, keeps, memory = asked
-    clustering, memory = open_clusters(given, memory, keeps, previous, stage(progress, 0, 0.8))
+    clustering, memory = open_clusters(given, memory, keeps, previous, stage(progress, 0, 0.6))
     selection: list[str] = []
     if memory.unopened:
         clustering, unopened, selection = open_in(clustering, memory.unopened)
         memory = replace(memory, unopened=unopened)
-    clustering, summaries, memory = finish(clustering, memory, stage(progress, 0.8, 1))
+    clustering, summaries, memory = finish(clustering, memory, stage(progress, 0.6, 0.7))
+    assessment = assess(clustering.result, assessment, stage(progress, 0.7, 1))
     _ = clustering.top_features  # cached, so that showing is quick
     points = Points.of(clustering, clustering.projection) if clustering.projection else None
     return FusionOutput(
@@ -125,7 +124,8 @@ def _clustered(
         clustering,
         memory,
         selection,
-        summaries,
+        assessed(summaries, assessment),
+        assessment,
         points,
         Flow.of(clustering),
         question_tree(clustering),

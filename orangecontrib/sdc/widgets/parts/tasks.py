@@ -1,0 +1,31 @@
+"""Background tasks that can be cancelled."""
+
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from time import monotonic
+from typing import Any
+
+from Orange.widgets.utils.concurrent import TaskState
+
+from ...utils.progress import cancel_check
+
+_PROGRESS_SECONDS = 0.1  # each report repaints the widget and the canvas
+
+
+def as_task(work: Callable[..., Any], args: tuple, state: TaskState) -> Any:
+    """Call `work(*args, progress)` as a task of Orange's."""
+    reported_at = monotonic()
+
+    def check() -> None:
+        if state.is_interruption_requested():
+            raise CancelledError  # nobody waits for the result
+
+    def progress(done: float) -> None:
+        nonlocal reported_at
+        check()
+        if monotonic() - reported_at > _PROGRESS_SECONDS:
+            reported_at = monotonic()
+            state.set_progress_value(100 * done)
+
+    cancel_check.set(check)
+    return work(*args, progress)

@@ -1,0 +1,71 @@
+"""Partition Fusion's Counts view, and its words for slices."""
+
+from AnyQt.QtCore import Qt
+from AnyQt.QtTest import QTest
+from AnyQt.QtWidgets import QGraphicsEllipseItem, QGraphicsSimpleTextItem
+from Orange.data import Table
+
+from orangecontrib.sdc.tutorials import WORKFLOWS
+from tests.tables import labels_of
+from tests.widgets import driving
+from tests.widgets.driving import SdcTest
+from tests.widgets.shaping import Shaping
+
+
+class TestCounts(Shaping, SdcTest):
+    def open_counts(self):
+        tabs = self.widget.view.tabs
+        QTest.mouseClick(tabs, Qt.LeftButton, pos=tabs.tabRect(tabs.count() - 1).center())
+        assert self.widget.view.kind == "counts"
+
+    def drawn(self, kind):
+        return [item for item in self.widget.picture.canvas.items() if isinstance(item, kind)]
+
+    def click_count(self, count):
+        texts = [item for item in self.drawn(QGraphicsSimpleTextItem) if item.text() == str(count)]
+        spot = min(texts, key=lambda item: item.x()).sceneBoundingRect().center()
+        driving.click(self.widget.picture, self.widget.picture.mapFromScene(spot))
+        return labels_of(self.output(self.widget)).max() + 1
+
+    def test_a_click_switches_the_count_and_undo_takes_it_back(self):
+        self.open_counts()
+        assert self.widget.view.caption.text().startswith("3 of 3 searches chose 3 clusters.")
+        discs = self.drawn(QGraphicsEllipseItem)
+        assert len(discs) == sum(range(11)) and len({d.brush().color().rgb() for d in discs}) == 3
+        assert self.click_count(7) == 7 and self.widget.fix_count
+        assert self.widget.view.kind == "counts"
+        assert self.click_count(3) == 3 and not self.widget.fix_count
+        self.widget.undo_action.trigger()
+        assert labels_of(self.output(self.widget)).max() + 1 == 7
+        self.widget.controls.keep_clusters.click()
+        self.output(self.widget)
+        assert self.click_count(2) == 7 and self.widget.n_clusters == 7
+
+    def test_the_output_and_the_report_have_the_same_scores(self):
+        scores = self.output(self.widget, "scores")
+        assert scores.get_column("Clusters").tolist() == list(range(1, 11))
+        assert [float(scores[2][name]) for name in ("Votes", "Apart", "Smallest")] == [3, 3, 80]
+        self.widget.create_report_html()
+        for text in ("Scores by count", f"{float(scores[2]['BIC']):,.0f}", "3 of 3 searches"):
+            assert text in self.widget.report_html
+        self.widget.controls.as_published.buttons[1].click()
+        assert self.output(self.widget, "scores") is None
+        tabs = self.widget.view.tabs
+        assert "Counts" not in map(tabs.tabText, range(tabs.count()))
+
+    def test_slices_are_named_wherever_they_are_rated(self):
+        assert self.widget.table.isColumnHidden(4)
+        assert self.count_button(4).text().endswith("slices")
+        assert not self.count_button(3).text().endswith("slices")
+        self.choose_count(4)
+        rows = self.output(self.widget, "clusters")
+        pair = {row["Cluster"].value: row["No gap to"].value for row in rows}
+        (one, other), (second, first) = (item for item in pair.items() if item[1])
+        assert (one, other) == (first, second) and not self.widget.table.isColumnHidden(4)
+        assert f"{one} and {other} are slices of one cloud" in self.widget.headline.text()
+
+    def test_the_overlapping_examples_groups_are_more_stable_than_its_slices(self):
+        data = Table(str(WORKFLOWS[0].with_name("overlapping.csv")))
+        self.feed(self.widget, data[:, [v for v in data.domain.attributes if v.is_continuous]])
+        stability = self.output(self.widget, "scores").get_column("Stability")
+        assert stability[2] > max(0.85, stability[3])
