@@ -50,6 +50,9 @@ def errors_in_slots_fail_the_test(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def few_searches_outside_the_method(request, monkeypatch):
-    if {"cli", "orange", "tutorials", "widgets"} & {request.path.parent.name}:
+def less_work_outside_the_method(request, monkeypatch):
+    """Only the tests of the search and of the examples pay for all the searches."""
+    if request.path.parent.name not in ("cluster", "tutorials"):
         monkeypatch.setattr("orangecontrib.sdc.cluster.search.selection.SEARCHES", (3, 3))
+    if request.path.parent.name != "cluster" and not request.node.get_closest_marker("all_counts"):
+        monkeypatch.setattr("orangecontrib.sdc.cluster.assessment._MOST_TABULATED", 1)

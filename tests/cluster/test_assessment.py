@@ -133,8 +133,8 @@ def test_the_sentence_says_why_the_count_won(found):
 
     assert choice_sentence(found) == "5 of 5 searches chose 3 clusters." and not is_in_doubt(found)
     close, split = with_votes({3: 7, 2: 5}), with_votes({3: 4, 2: 4, 6: 4})
-    assert choice_sentence(close).startswith("7 of 12 searches chose 3 clusters. 2 clusters ")
-    assert choice_sentence(split).startswith("The 12 searches chose from 2 to 6 clusters")
+    assert choice_sentence(close).startswith("7 of 12 searches chose 3 clusters. 5 chose 2, which ")
+    assert choice_sentence(split).startswith("The 12 searches chose between 2 and 6 clusters")
     assert is_in_doubt(split) and not is_in_doubt(close)
 
 

@@ -139,10 +139,10 @@ def test_each_alternative_is_reproduced(cuts):
 def test_real_groups_are_stable_and_slices_of_a_ball_are_not():
     X = blobs()[0]
     for refine in (True, False):
-        assert SDC(refine=refine).fit(X).stability(X)[:3].min() > 0.75
+        assert SDC(refine=refine).fit(X).stability(X)[:3].min() > 0.8
     ball = np.random.RandomState(0).normal(size=(200, 6))
     stability = SDC(n_clusters=4).fit(ball).stability(ball)
-    assert stability.shape == (4,) and 0 < stability.mean() < 0.75
+    assert stability.shape == (4,) and 0 < stability.mean() < 0.8
     assert SDC().fit(ball).stability(ball).tolist() == [1]
 
 

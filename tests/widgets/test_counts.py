@@ -1,5 +1,6 @@
 """Partition Fusion's Counts view, and its words for slices."""
 
+import pytest
 from AnyQt.QtCore import Qt
 from AnyQt.QtTest import QTest
 from AnyQt.QtWidgets import QGraphicsEllipseItem, QGraphicsSimpleTextItem
@@ -26,6 +27,8 @@ class TestCounts(Shaping, SdcTest):
         spot = min(texts, key=lambda item: item.x()).sceneBoundingRect().center()
         driving.click(self.widget.picture, self.widget.picture.mapFromScene(spot))
         return labels_of(self.output(self.widget)).max() + 1
+
+    pytestmark = pytest.mark.all_counts
 
     def test_a_click_switches_the_count_and_undo_takes_it_back(self):
         self.open_counts()
@@ -62,7 +65,9 @@ class TestCounts(Shaping, SdcTest):
         pair = {row["Cluster"].value: row["No gap to"].value for row in rows}
         (one, other), (second, first) = (item for item in pair.items() if item[1])
         assert (one, other) == (first, second) and not self.widget.table.isColumnHidden(4)
-        assert f"{one} and {other} are slices of one cloud" in self.widget.headline.text()
+        assert (
+            f"no gap shows between {one} and {other}, as with slices" in self.widget.headline.text()
+        )
 
     def test_the_overlapping_examples_groups_are_more_stable_than_its_slices(self):
         data = Table(str(WORKFLOWS[0].with_name("overlapping.csv")))

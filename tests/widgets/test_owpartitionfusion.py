@@ -239,7 +239,11 @@ class TestPartitionFusion(SdcTest):
     def test_questions_explain_clusters_that_no_cut_does(self):
         view = self.widget.view
         self.feed(self.widget, Table("zoo"))
-        assert [view.tabs.tabText(i) for i in range(view.tabs.count())] == ["Map", "Questions"]
+        assert [view.tabs.tabText(i) for i in range(view.tabs.count())] == [
+            "Map",
+            "Questions",
+            "Counts",
+        ]
         QTest.mouseClick(view.tabs, Qt.LeftButton, pos=view.tabs.tabRect(1).center())
         assert re.fullmatch(r"These questions lead (9\d|100)% of the rows .*", view.caption.text())
         texts = [item.text() for item in view.picture.items() if hasattr(item, "text")]

@@ -7,7 +7,7 @@ from ..utils.ordering import crossed, sizes_of
 from ..utils.progress import cancellable
 from .search.embedding import Embedding
 
-_LEAST_LINKS = 0.01  # for each row of the smaller cluster; fewer are strays
+_LEAST_LINKS = 0.03  # for each row of the smaller cluster; fewer are strays
 _LEAST_DEPTH = 0.2  # two of three sectors of one Gaussian have a dip of a tenth between them
 
 
@@ -19,22 +19,22 @@ def unparted(embedding: Embedding, labels: np.ndarray, k: int, is_one_cloud: boo
     sizes = sizes_of(labels, k)
     marks = np.triu(links + links.T > _LEAST_LINKS * np.minimum.outer(sizes, sizes), 1)
     for one, other in cancellable(() if is_one_cloud else np.argwhere(marks)):
-        marks[one, other] = not _has_valley(*(whitened.points[labels == i] for i in (one, other)))
+        rows = np.isin(labels, (one, other))
+        marks[one, other] = not _has_valley(whitened.points[rows], labels[rows] == one)
     return marks | marks.T
 
 
-def _has_valley(one: np.ndarray, other: np.ndarray) -> bool:
-    """Along the line through the two centres. A row draws its own centre toward itself, which alone
-    makes a valley in many dimensions, so it is placed by the centres of the other rows."""
-    places = _places(one, other), -_places(other, one)
-    low, high = map(np.median, places)
+def _has_valley(points: np.ndarray, is_one: np.ndarray) -> bool:
+    """Along Fisher's discriminant of the `points` (n, q). A direction that is fitted to the rows
+    makes its own valley, so each row is placed by the direction that the others give."""
+    centred, sides = points - points.mean(axis=0), is_one - is_one.mean()
+    scatter = centred.T @ centred
+    ridge = (np.trace(scatter) / len(points) + 1e-9) * np.eye(len(scatter))
+    pulls = np.linalg.solve(scatter + ridge, centred.T)
+    leverage = (centred * pulls.T).sum(axis=1) + 1 / len(points)
+    places = (centred @ (pulls @ sides) - leverage * sides) / (1 - leverage + 1e-9)
+    low, high = np.median(places[~is_one]), np.median(places[is_one])
     return any(
         valley.strength >= 0 and valley.depth >= _LEAST_DEPTH and low < valley.position < high
-        for valley in scan_valleys(np.concatenate(places)).valleys
+        for valley in scan_valleys(places).valleys
     )
-
-
-def _places(own: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """For the `own` points (n, q): below 0 if nearer to their centre than to the other's."""
-    centres = (own.sum(axis=0) - own) / max(len(own) - 1, 1)
-    return ((own - centres) ** 2 - (own - other.mean(axis=0)) ** 2).sum(axis=1)

@@ -14,8 +14,8 @@ def choice_sentence(assessment: Assessment) -> str:
     text = f"{votes[own]} of {votes.total()} searches chose {own} clusters."
     if _is_contested(assessment):
         text = (
-            f"The {votes.total()} searches chose from {min(votes)} to {max(votes)} clusters, and "
-            f"{own} keep the divisions that they most often made."
+            f"The {votes.total()} searches chose between {min(votes)} and {max(votes)} clusters. "
+            f"The divisions that they most often made give {own}."
         )
     if assessment.result.refined and assessment.result.refined.hand_cuts:
         return f"Before your cuts: {text}"
@@ -23,11 +23,11 @@ def choice_sentence(assessment: Assessment) -> str:
     if own not in scores or (rival := next((k for k in rivals if k != own), None)) is None:
         return text
     theirs, ours = scores[rival], scores[own]
-    merit = f"have {theirs.searches} of the votes"
+    merit = f"{theirs.searches} chose {rival}, which"
     if _more_stable(assessment):
-        merit = f"would be more stable ({theirs.stability:.2f} against {ours.stability:.2f})"
-    loss = SHORTFALLS[shortfall(theirs.measures, ours.measures)]
-    return f"{text} {rival} clusters {merit}, but {loss}."
+        figures = f"{theirs.stability:.2f} against {ours.stability:.2f}"
+        merit = f"{rival} clusters would be more stable ({figures}), but"
+    return f"{text} {merit} {SHORTFALLS[shortfall(theirs.measures, ours.measures)]}."
 
 
 def is_in_doubt(assessment: Assessment) -> bool:

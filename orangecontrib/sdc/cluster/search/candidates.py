@@ -67,7 +67,10 @@ class Search:
     def polished(self, labels: np.ndarray) -> Candidate | None:
         """The best mixture that stays near the anchors' `labels`, with all their clusters if any
         keeps them."""
-        types = affordable_covariance_types(self.data, count := int(labels.max()) + 1)
+        # Of two equally large clusters the lower comes first, whichever rows were drawn.
+        heights = np.bincount(labels, self.data.zero_filled[self.anchors].sum(axis=1))
+        labels = np.argsort(np.argsort(heights.round(5), kind="stable"))[labels]
+        types = affordable_covariance_types(self.data, count := len(heights))
         found = ranked(self._mixtures(labels, "consensus", types, _POLISHING))
         return max(found, key=lambda candidate: candidate.count == count, default=None)
 

@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from ...preprocessing.encoded import EncodedData
 from ...preprocessing.table import FITTED_ROWS, PreparedTable
 from ...utils.progress import Progress, silent
 from ..mixture.model import Fit
@@ -99,7 +100,7 @@ def select_model(
     if not (winner := polished or next(iter(search.candidates), None)):
         return Selection(partitions, columns, search, ballots)
     structure: Structure = "none"
-    if winner.fit and any(_has_groups(table, search, c) for c in (winner, *search.candidates[:1])):
+    if winner.fit and _has_groups(table, search.data, winner, winner.fit):
         confidence = winner.fit.probabilities.max(axis=0)[search.anchors]
         structure = (
             "clear" if are_separated(search.embedding, winner.labels, confidence) else "weak"
@@ -142,11 +143,10 @@ def _select_columns(table: PreparedTable) -> np.ndarray:
     return columns | (not columns.any())
 
 
-def _has_groups(table: PreparedTable, search: Search, winner: Candidate) -> bool:
+def _has_groups(table: PreparedTable, data: EncodedData, winner: Candidate, fit: Fit) -> bool:
     """A gap must show them, or else a mixture of columns that go together."""
     measures, (component, has_valley, _) = winner.measures, table.relevance
-    data, fit = search.data, winner.fit
-    if not fit or len(data) < 3 * winner.count:  # any rows fall into pairs
+    if len(data) < 3 * winner.count:  # any rows fall into pairs
         return False
     if has_valley.any() or measures.minimax_silhouette * measures.neighbour_agreement > _PLAIN_GAP:
         return True

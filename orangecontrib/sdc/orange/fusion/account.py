@@ -36,11 +36,10 @@ def headline(clustering: Clustering, assessment: Assessment | None) -> str:
 def _reasons(assessment: Assessment, names: list[str]) -> str:
     n_clouds, cloud = connected_components(assessment.unparted)
     clouds = [own for i in range(n_clouds) if len(own := [*compress(names, cloud == i)]) > 1]
-    slices = f"{sum(map(len, clouds))} of them are slices, with no gap to a neighbour"
-    if n_clouds == 1:
-        slices = "they are slices of one cloud, with no gap between them"
-    elif len(clouds) == 1 and len(clouds[0]) <= _MOST_NAMED:
-        slices = f"{in_a_row(clouds[0])} are slices of one cloud, with no gap between them"
+    where = "them" if n_clouds == 1 else f"{sum(map(len, clouds))} of them and their neighbours"
+    if n_clouds > 1 and len(clouds) == 1 and len(clouds[0]) <= _MOST_NAMED:
+        where = in_a_row(clouds[0])
+    slices = f"no gap shows between {where}, as with slices of one cloud"
     if assessment.verdict == "uncertain":
         return "they change when some rows are left out" + f", and {slices}" * bool(clouds)
     stable = stability_word(assessment.stability.mean())

@@ -24,7 +24,7 @@ HEADERS = {
     "Rows": "",
     "With gaps": "The rows that lack a value.",
     "Stability": "From 0 to 1: how much of it is found again in other rows.",
-    "No gap to": "The neighbours that it runs into. With those, it is a slice of one cloud.",
+    "No gap to": "The neighbours that it runs into. Together they may be slices of one cloud.",
     "Description": "What its rows are like. Point at one for the exact rule.",
     "Typical members": "The rows nearest to its centre.",
 }

@@ -125,7 +125,8 @@ class FusionView(QWidget):
             caption = f"These questions lead {share:.0%} of the rows to their cluster."
         elif self.kind == "counts" and shown.assessment:
             draw = partial(draw_counts, shown.assessment, shown.clustering)
-            caption = f"{choice_sentence(shown.assessment)} Click a line to switch to its count."
+            why = "" if is_in_doubt(shown.assessment) else choice_sentence(shown.assessment)
+            caption = f"{why} Click a line to switch to its count.".strip()
         else:
             draw = partial(draw_flow, shown.flow)
             caption = "The cuts part the rows, and the bands lead to their clusters."
