@@ -75,7 +75,7 @@ def _false_gaps(data: Dataset, _seed: int) -> dict:
     search, found = result.selection.search, {}
     for k in (2, 3, 5):
         labels = refine(result, Constraints(n_clusters=k)).labels[search.rows]
-        found[k] = connected_components(unparted(search.embedding, labels, k, False))[0] > 1
+        found[k] = connected_components(unparted(search.embedding, labels, k))[0] > 1
     return found
 
 

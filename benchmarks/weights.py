@@ -16,7 +16,6 @@ from scipy.special import softmax
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc.cluster.constraints import Constraints
-from orangecontrib.sdc.cluster.mixture.model import Fit
 from orangecontrib.sdc.cluster.search.candidates import Candidate, finalists, ranked
 from orangecontrib.sdc.cluster.search.score import Measures, compared
 from orangecontrib.sdc.pipeline import fit, prepare
@@ -65,7 +64,7 @@ class Pool:
             outcomes[light] = []
             for candidate in found.search.fitted(initial):
                 mixture = candidate.fit.mixture
-                labels = Fit(mixture, mixture.responsibilities(encoded)).labels
+                labels = mixture.predict(encoded)
                 kind = "any shape" if len(mixture) > candidate.count else mixture.covariance_type
                 ari = adjusted_rand_score(data.classes[rows], labels)
                 outcomes[light].append(Outcome(candidate.measures, kind, ari))

@@ -89,6 +89,13 @@ def photograph(example: int) -> None:
                 QTest.qWait(1000)
                 widgets[title].grab().save(str(IMAGES / f"{name}.png"))
                 widgets[title].hide()
+            if example == 1:
+                fusion = widgets["Partition Fusion"]
+                fusion.view.tabs.setCurrentIndex(fusion.view.tabs.count() - 1)
+                fusion.show()
+                QTest.qWait(1000)
+                fusion.grab().save(str(IMAGES / "counts.png"))
+                fusion.hide()
             if example == 0:
                 photograph_mending()
                 widgets["Partition Fusion"].show()

@@ -202,7 +202,7 @@ class SDC(ClusterMixin, BaseEstimator):
         """
         labels, found, values = self.predict(X), np.zeros(self.n_clusters_), self._read(X)
         if self._stability is not None and np.array_equal(labels, self.labels_):
-            return self._stability.copy()
+            return np.nan_to_num(self._stability)
         if self._known_groups:
             is_other = len(labels) != len(self.labels_)
             if is_other or (labels != self.labels_)[self._known_groups.codes < 0].any():
@@ -216,7 +216,7 @@ class SDC(ClusterMixin, BaseEstimator):
             found[:k] = mean_overlaps(
                 [best_overlaps(labels[rows], self._fit(values[rows]).labels, k) for rows in parts]
             )
-        return found
+        return np.nan_to_num(found)
 
     def scores_by_count(self, X: Any) -> pd.DataFrame:
         """The evidence for each count from 1 to about 10, and for any other on offer. `X` holds the
@@ -225,17 +225,19 @@ class SDC(ClusterMixin, BaseEstimator):
         Returns
         -------
         DataFrame
-            By count: how many `searches` chose it; its mean `stability`; its `separation`; how many
-            clusters are left `parted` if those with no gap between them are joined; the `bic`; the
-            relative `entropy`; and the rows in the `smallest` cluster. ``attrs["choice"]`` says
-            why the automatic count won.
+            By count: its `votes` among the searches; its mean `stability`; its `separation`; how
+            many clusters are `distinct`, with a gap between them; the `bic`; the relative
+            `entropy`; and the rows in the `smallest` cluster. ``attrs["choice"]`` says why the
+            automatic count won.
         """
         assessment = assess(self._fit(self._read(X)))
         if not (assessment and assessment.scores):
             raise ValueError(
                 "There is no count to choose with refine=False, with examples, or if the rows "
-                "are all alike."
+                "are too few or all alike."
             )
+        if not np.array_equal(assessment.result.labels, self.labels_):
+            warnings.warn("These rows now give other clusters than the fitted ones.", stacklevel=2)
         frame = assessment.frame
         frame.attrs["choice"] = choice_sentence(assessment)
         return frame

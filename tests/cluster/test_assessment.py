@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from benchmarks.families import painted
 from orangecontrib.sdc import SDC, pipeline
 from orangecontrib.sdc.cluster.assessment import assess
 from orangecontrib.sdc.cluster.constraints import Constraints
+from orangecontrib.sdc.cluster.known_groups.labels import KnownGroups
 from orangecontrib.sdc.cluster.search.embedding import Embedding
 from orangecontrib.sdc.cluster.search.proposers import ward_labels
 from orangecontrib.sdc.cluster.separation import unparted
@@ -53,6 +55,7 @@ def test_a_cluster_may_match_at_any_count_and_only_an_edited_one_several_togethe
     runs, halves = [Rerun(np.arange(8), [fine, np.minimum(fine, 2)])], fine // 2
     assert_allclose(cluster_stability(runs, halves, halves), [0.5, 1])
     assert_allclose(cluster_stability(runs, halves, fine), [1, 1])
+    assert cluster_stability([Rerun(np.arange(8), [halves], [fine])], fine, halves).min() == 1
 
 
 def test_an_unchanged_cluster_has_one_stability_at_every_count():
@@ -78,7 +81,7 @@ def test_the_halves_of_one_blob_have_no_gap_and_the_blobs_have(found):
     four = with_count(found, 4)
     (pair,) = np.argwhere(np.triu(four.unparted))
     assert len(set(found.result.labels[np.isin(four.result.labels, pair)])) == 1
-    assert four.verdict != "clear" and four.scores[4].parted == 3
+    assert four.verdict != "clear" and four.scores[4].distinct == 3
 
 
 @pytest.mark.parametrize(("n", "d"), [(60, 20), (200, 20), (600, 2)])
@@ -86,20 +89,28 @@ def test_a_border_that_was_fitted_to_a_cloud_is_no_gap_but_a_valley_is(n, d):
     for seed in range(5):
         points = np.random.RandomState(seed).normal(size=(n, d))
         cloud = Embedding(points)
-        assert unparted(cloud, ward_labels(cloud, 2), 2, False)[0, 1]
+        assert unparted(cloud, ward_labels(cloud, 2), 2)[0, 1]
     classes = np.arange(n) % 2
     groups = Embedding(points + np.eye(d)[0] * classes[:, None] * (4 if d == 2 else 7))
-    assert not unparted(groups, classes, 2, False).any()
-    assert unparted(groups, classes, 2, True).any() or n < 600
+    assert not unparted(groups, classes, 2).any()
+
+
+def test_pieces_keep_the_gap_of_their_wholes_and_spirals_have_one():
+    cloud = Embedding(np.random.RandomState(0).normal(size=(200, 2)))
+    quarters = (cloud.points > 0) @ [1, 2]
+    assert unparted(cloud, quarters, 4)[0, 1] and unparted(cloud, quarters, 4, quarters // 2)[0, 1]
+    assert not unparted(cloud, quarters, 4, quarters % 2)[0, 1]
+    spirals = next(data for data in painted(1) if data.name == "spirals 100")
+    assert not unparted(Embedding(spirals.X), spirals.classes, 2).any()
 
 
 def test_the_scores_of_each_count(found):
     frame = found.frame
     assert frame.index.tolist() == list(range(1, 11))
-    assert frame["searches"].idxmax() == frame["bic"].idxmin() == 3
-    assert frame["searches"].sum() == len(found.selection.ballots)
-    assert frame.loc[1, ["stability", "separation", "entropy"]].isna().all()
-    assert frame["parted"].tolist()[:5] == [1, 2, 3, 3, 3]
+    assert frame["votes"].idxmax() == frame["bic"].idxmin() == 3
+    assert frame["votes"].sum() == len(found.selection.ballots)
+    assert frame.loc[1, ["votes", "stability", "separation", "entropy"]].isna().all()
+    assert frame["distinct"].tolist()[:5] == [1, 2, 3, 3, 3]
     for figure in ("stability", "separation", "entropy"):
         assert 1 >= frame[figure][3] > 0.95 > frame[figure][6] > 0
     for count in (2, 5):
@@ -115,8 +126,32 @@ def test_the_scores_of_each_count(found):
 def test_a_long_table_is_scored_on_a_sample():
     classes = np.arange(60_000) % 3 // 2
     long = np.random.RandomState(0).normal(size=(60_000, 4)) + 6 * classes[:, None]
-    scores = assess(fit(prepare(long), Constraints(gravity=False))).scores[2]
-    assert (scores.labels < 0).any() and scores.smallest == pytest.approx(20_000, rel=0.02)
+    one, other = (assess(fit(prepare(X), Constraints(gravity=False))) for X in (long, long[::-1]))
+    assert (one.scores[2].labels < 0).any() and one.frame.equals(other.frame)
+    assert one.scores[2].smallest == one.result.sizes.min()
+    assert one.scores[3].smallest == pytest.approx(20_000, rel=0.25)
+
+
+def test_a_cluster_that_no_run_saw_is_not_rated(found):
+    labels = np.array([0, 0, 1, 1, 2])
+    stability = cluster_stability([Rerun(np.arange(4), [labels[:4]])], labels, labels)
+    assert_array_equal(stability, [1, 1, np.nan])
+    assert replace(found, stability=stability).verdict == "clear"
+
+
+@pytest.mark.parametrize("n_rows", [8, 300])
+def test_no_groups_means_no_gap_at_any_count(n_rows):
+    cloud = np.random.RandomState(8).normal(size=(n_rows, 2))
+    slices = assess(fit(prepare(cloud), Constraints(n_clusters=2)))
+    assert set(slices.frame["distinct"]) == {1} and "always choose 2" in choice_sentence(slices)
+
+
+def test_known_groups_have_runs_of_their_own(found):
+    names = np.full(len(X), None, object)
+    names[[0, -1]] = "a", "b"
+    known = Constraints(known_groups=KnownGroups.of(names))
+    guided = assess(fit(found.result.table, known, previous=[found.result]), found)
+    assert guided.runs is not found.runs and not guided.scores
 
 
 def test_a_hand_cut_rules_counts_out(found):
@@ -133,8 +168,12 @@ def test_the_sentence_says_why_the_count_won(found):
 
     assert choice_sentence(found) == "5 of 5 searches chose 3 clusters." and not is_in_doubt(found)
     close, split = with_votes({3: 7, 2: 5}), with_votes({3: 4, 2: 4, 6: 4})
-    assert choice_sentence(close).startswith("7 of 12 searches chose 3 clusters. 5 chose 2, which ")
-    assert choice_sentence(split).startswith("The 12 searches chose between 2 and 6 clusters")
+    assert choice_sentence(close).startswith(
+        "7 of 12 searches chose 3 clusters. Fewer chose 2, which "
+    )
+    assert choice_sentence(split).startswith(
+        "The 12 searches disagree, with 4 for 3 clusters, 4 for"
+    )
     assert is_in_doubt(split) and not is_in_doubt(close)
 
 
@@ -144,5 +183,7 @@ def test_the_estimator_has_its_stability_from_the_fit_and_gives_the_scores(found
         assert_array_equal(model.stability(X), found.stability)
     frame = model.scores_by_count(X)
     assert frame.equals(found.frame) and frame.attrs["choice"] == choice_sentence(found)
+    with pytest.warns(UserWarning, match="other clusters"):
+        model.scores_by_count(X[:200])
     with pytest.raises(ValueError, match="no count to choose"):
         SDC(refine=False).fit(X).scores_by_count(X)

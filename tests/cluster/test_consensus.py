@@ -1,5 +1,6 @@
 """The answer holds still."""
 
+from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
@@ -12,8 +13,12 @@ from orangecontrib.sdc import SDC
 from orangecontrib.sdc.cluster.constraints import Constraints
 from orangecontrib.sdc.cluster.search.candidates import Search
 from orangecontrib.sdc.cluster.search.consensus import Consensus
+from orangecontrib.sdc.cluster.search.embedding import Embedding
+from orangecontrib.sdc.cluster.search.sampling import Sample
+from orangecontrib.sdc.cluster.search.score import measure
 from orangecontrib.sdc.cluster.search.selection import SEARCHES
 from orangecontrib.sdc.pipeline import fit, prepare
+from orangecontrib.sdc.preprocessing.row_keys import row_keys
 from tests.samples import blobs, same_partition, with_gaps
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -92,6 +97,36 @@ def test_deleting_a_row_leaves_each_search_its_other_rows():
 def test_equal_answers_are_each_a_row_of_the_sample():
     X = np.random.RandomState(0).randint(2, size=(200, 3)).astype(float)
     assert sorted(prepare(X).independent) == list(range(200))
+
+
+def test_a_ballot_keeps_what_other_counts_and_stability_need():
+    selection = selection_of(blobs(rate=0)[0])
+    first, second, *_ = selection.ballots
+    assert same_partition(second.best[3][second.nearest], first.best[3])
+    assert {len(run.rows) for run in selection.reruns} == {240}
+    with patch.object(Search, "best_with", None):
+        assert len(selection.best_with(2).probabilities) == 2
+    assert first._replace(best={2: COARSE, 3: np.append(2, COARSE[1:])}).worth_a_look(5) == [2]
+
+
+def test_anchors_are_drawn_first():
+    table = prepare(blobs(rate=0)[0])
+    pool = Sample.of(table, np.arange(300), table.encoded, np.empty((300, 0), int))
+    assert replace(pool, anchors=np.arange(300) < 100).draw(1, 50).anchors.all()
+
+
+def test_jitter_and_the_keys_of_categories_stay_without_the_first_row():
+    points, keys = np.zeros((9, 2)), np.arange(9, dtype=np.uint64) * 99
+    whole, less = (Embedding.jittered(points[i:], np.eye(2), keys[i:]).points for i in (0, 1))
+    assert_allclose(whole[1:], less)
+    codes, X = np.arange(9)[:, None], np.empty((9, 0))
+    assert_array_equal(row_keys(X, codes)[1:], row_keys(X[1:], codes[1:]))
+
+
+def test_a_tiny_far_group_agrees_with_its_mutual_neighbours():
+    is_far = np.arange(300) < 4
+    points = np.random.RandomState(0).normal(size=(300, 2)) + 50 * is_far[:, None]
+    assert measure(Embedding(points), is_far * 1).neighbour_agreement > 0.99
 
 
 def test_curves_beside_blobs_of_another_density_stay_whole():

@@ -3,7 +3,7 @@
 import pytest
 from AnyQt.QtCore import Qt
 from AnyQt.QtTest import QTest
-from AnyQt.QtWidgets import QGraphicsEllipseItem, QGraphicsSimpleTextItem
+from AnyQt.QtWidgets import QGraphicsEllipseItem, QGraphicsLineItem, QGraphicsSimpleTextItem
 from Orange.data import Table
 
 from orangecontrib.sdc.tutorials import WORKFLOWS
@@ -32,9 +32,10 @@ class TestCounts(Shaping, SdcTest):
 
     def test_a_click_switches_the_count_and_undo_takes_it_back(self):
         self.open_counts()
-        assert self.widget.view.caption.text().startswith("3 of 3 searches chose 3 clusters.")
+        assert self.widget.view.remark.text().startswith("3 of 3 searches chose 3 clusters.")
         discs = self.drawn(QGraphicsEllipseItem)
         assert len(discs) == sum(range(11)) and len({d.brush().color().rgb() for d in discs}) == 3
+        assert len(self.drawn(QGraphicsLineItem)) >= sum(range(2, 11))
         assert self.click_count(7) == 7 and self.widget.fix_count
         assert self.widget.view.kind == "counts"
         assert self.click_count(3) == 3 and not self.widget.fix_count
@@ -47,7 +48,7 @@ class TestCounts(Shaping, SdcTest):
     def test_the_output_and_the_report_have_the_same_scores(self):
         scores = self.output(self.widget, "scores")
         assert scores.get_column("Clusters").tolist() == list(range(1, 11))
-        assert [float(scores[2][name]) for name in ("Votes", "Apart", "Smallest")] == [3, 3, 80]
+        assert [float(scores[2][name]) for name in ("Votes", "Distinct", "Smallest")] == [3, 3, 80]
         self.widget.create_report_html()
         for text in ("Scores by count", f"{float(scores[2]['BIC']):,.0f}", "3 of 3 searches"):
             assert text in self.widget.report_html
@@ -58,11 +59,11 @@ class TestCounts(Shaping, SdcTest):
 
     def test_slices_are_named_wherever_they_are_rated(self):
         assert self.widget.table.isColumnHidden(4)
-        assert self.count_button(4).text().endswith("slices")
-        assert not self.count_button(3).text().endswith("slices")
+        assert "\nslices, 0." in self.count_button(4).text()
+        assert self.count_button(3).text().endswith("\nvery stable")
         self.choose_count(4)
         rows = self.output(self.widget, "clusters")
-        pair = {row["Cluster"].value: row["No gap to"].value for row in rows}
+        pair = {row["Cluster"].value: row["Runs into"].value for row in rows}
         (one, other), (second, first) = (item for item in pair.items() if item[1])
         assert (one, other) == (first, second) and not self.widget.table.isColumnHidden(4)
         assert (

@@ -127,9 +127,9 @@ class TestPartitionFusion(SdcTest):
 
         with patch("orangecontrib.sdc.cluster.assessment.cluster_stability", stability):
             self.feed(self.widget, self.data)
-        assert self.widget.headline.text().startswith("3 uncertain clusters")
+        assert self.widget.headline.text().startswith("3 uncertain clusters: they change when")
         assert re.match(
-            r"3 of 3 searches chose 3 clusters. 2 clusters would be more stable "
+            r"3 of 3 searches chose 3 clusters. With 2, they would be more stable "
             r"\(0.90 against 0.50\), but \w+",
             self.widget.view.remark.text(),
         )

@@ -130,7 +130,7 @@ class TestShaping(Shaping, SdcTest):
         self.rename(0, "First")
         self.widget.create_report_html()
         for words in (
-            "300 rows and 5 features, with 90 gaps", "looks like an ID", "very stable", "Cuts on x0",
-            "Switched off", "rename C1 to “First”", "Counts worth a look", "<img",
+            "300 rows and 5 features, with 90 gaps", "looks like an ID", "very stable",
+            "Cuts on x0", "Switched off", "rename C1 to “First”", "Worth a look", "<img",
         ):  # fmt: skip
             assert words in self.widget.report_html

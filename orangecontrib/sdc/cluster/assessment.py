@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import entr
 
 from ..preprocessing.table import FITTED_ROWS
-from ..utils.ordering import dense, one_hot_labels, seeded_sample, sizes_of
+from ..utils.ordering import dense, one_hot_labels, sizes_of
 from ..utils.parallel import single_threaded_blas
 from ..utils.progress import Progress, silent
 from .known_groups.validation import cross_validate
@@ -18,7 +18,7 @@ from .refinement import refine
 from .result import Result
 from .search.score import Measures, measure
 from .search.selection import Selection
-from .separation import unparted
+from .separation import touching, unparted
 from .stability import Rerun, cluster_stability, is_stable
 
 _MOST_TABULATED = 10
@@ -30,27 +30,27 @@ class CountScores(NamedTuple):
 
     Attributes
     ----------
-    searches : int
-        How many chose this count.
+    votes : float
+        The searches that chose this count; NaN for 1, which none can.
     stability : float
         The clusters' mean.
     separation : float
         The score's neighbour agreement.
-    parted : int
+    distinct : int
         How many are left if those with no gap between them are joined.
     bic, entropy : float
         Of the best mixture with these clusters. A lower BIC is better. The entropy is relative, as
         in latent profile analysis: 1 if every row is sure of its cluster.
     smallest : int
-        That cluster's rows, estimated in a long table.
+        That cluster's rows, estimated in a long table but for the count that is shown.
     labels : ndarray of shape (n,)
         -1 outside a sample of a long table.
     """
 
-    searches: int
+    votes: float
     stability: float
     separation: float
-    parted: int
+    distinct: int
     bic: float
     entropy: float
     smallest: int
@@ -66,6 +66,7 @@ class Assessment:
     ----------
     runs : list of Rerun
     stability : ndarray of shape (k,)
+        NaN for a cluster whose rows no run has.
     unparted : ndarray of shape (k, k)
         Marks the neighbours with no gap between them.
     scores : dict
@@ -85,7 +86,7 @@ class Assessment:
 
     @property
     def verdict(self) -> Literal["clear", "overlapping", "uncertain"]:
-        if not is_stable(self.stability.mean()):
+        if not is_stable(np.nanmean(self.stability)):
             return "uncertain"
         return "overlapping" if self.unparted.any() else "clear"
 
@@ -126,8 +127,11 @@ def assess(
 
 def _unparted(result: Result, labels: np.ndarray, k: int) -> np.ndarray:
     searched = result.pool or (result.selection and result.selection.search)
-    assert searched
-    return unparted(searched.embedding, labels[searched.rows], k, result.structure == "none")
+    assert searched and result.selection
+    if result.structure == "none":
+        return touching(searched.embedding, labels[searched.rows], k)
+    wholes = None if result.pool else result.selection.clouds
+    return unparted(searched.embedding, labels[searched.rows], k, wholes)
 
 
 def _scores_by_count(
@@ -138,8 +142,8 @@ def _scores_by_count(
     assert selection and winner and winner.refined
     tried = {k for ballot in selection.ballots for k in ballot.best if k <= _MOST_TABULATED}
     counts = {1, *tried, *result.alternatives, result.constraints.n_clusters or 1}
-    # Every model is fitted on the first, and labelling a long table ten times would be slow.
-    rows = np.union1d(table.sample(FITTED_ROWS), seeded_sample(len(table), FITTED_ROWS))
+    # Every model is fitted on this sample, and labelling a long table ten times would be slow.
+    rows = table.sample(FITTED_ROWS) if len(table) > FITTED_ROWS else np.arange(len(table))
     part = replace(Result.by(winner.refined, table.take(rows)), selection=selection)
     scores = dict(known)
     for done, count in enumerate(missing := counts - {*known}):
@@ -149,6 +153,9 @@ def _scores_by_count(
             labels, found = np.full((2, len(table)), -1, dtype=np.int16)
             labels[rows], found[rows] = np.array([other.labels, other.search_labels])
             scores[count] = _scores(result, labels, found)
+    sizes = sizes_of(np.asarray(result.refined_labels))
+    if len(sizes) in scores:
+        scores[len(sizes)] = scores[len(sizes)]._replace(smallest=int(sizes.min()))
     return {count: scores[count] for count in sorted(counts & {*scores})}
 
 
@@ -163,10 +170,10 @@ def _scores(result: Result, labels: np.ndarray, found: np.ndarray) -> CountScore
     entropy = entr(fit.probabilities).sum(axis=0).mean(dtype=float) / (np.log(k) or np.nan)
     measures = measure(search.embedding, own)
     return CountScores(
-        selection.votes[k],
-        cluster_stability(selection.reruns, labels, found).mean() if k > 1 else np.nan,
+        selection.votes[k] if k > 1 else np.nan,
+        np.nanmean(cluster_stability(selection.reruns, labels, found)) if k > 1 else np.nan,
         measures.neighbour_agreement if k > 1 else np.nan,
-        connected_components(_unparted(result, labels, k))[0],
+        1 if result.structure == "none" else connected_components(_unparted(result, labels, k))[0],
         -2 * fit.bic,
         1 - entropy,
         round(sizes.min() / sizes.sum() * result.sizes.sum()),

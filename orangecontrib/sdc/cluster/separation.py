@@ -7,20 +7,33 @@ from ..utils.ordering import crossed, sizes_of
 from ..utils.progress import cancellable
 from .search.embedding import Embedding
 
-_LEAST_LINKS = 0.03  # for each row of the smaller cluster; fewer are strays
+_NEAR = 3
+_LEAST_LINKS = 0.01  # for each row of the smaller cluster
+_STRAYS = 0.1  # of a cluster's rows
 _LEAST_DEPTH = 0.2  # two of three sectors of one Gaussian have a dip of a tenth between them
 
 
-def unparted(embedding: Embedding, labels: np.ndarray, k: int, is_one_cloud: bool) -> np.ndarray:
-    """Marks (k, k) the pairs of clusters that have near rows, and no valley between
-    them. The `labels` (n,) are of the embedded rows."""
-    whitened = embedding.whitened
-    links = crossed(labels.repeat(whitened.n_near), labels[whitened.near].ravel(), (k, k))
-    sizes = sizes_of(labels, k)
-    marks = np.triu(links + links.T > _LEAST_LINKS * np.minimum.outer(sizes, sizes), 1)
-    for one, other in cancellable(() if is_one_cloud else np.argwhere(marks)):
+def touching(embedding: Embedding, labels: np.ndarray, k: int) -> np.ndarray:
+    """Marks (k, k) the pairs of clusters that have near rows. The `labels` are of the points."""
+    near, sizes = embedding.whitened.near[:, :_NEAR], sizes_of(labels, k)
+    links = crossed(labels.repeat(near.shape[1]), labels[near].ravel(), (k, k))
+    np.fill_diagonal(links, 0)
+    return links + links.T > _LEAST_LINKS * np.minimum.outer(sizes, sizes)
+
+
+def unparted(
+    embedding: Embedding, labels: np.ndarray, k: int, wholes: np.ndarray | None = None
+) -> np.ndarray:
+    """Those of the `touching` pairs with no valley between them. Small pieces may not show one that
+    their `wholes` (n,) do, which gaps are known to part."""
+    marks = np.triu(touching(embedding, labels, k))
+    if wholes is not None:
+        both = crossed(labels, wholes, (k, wholes.max() + 1))
+        reaches = both > _STRAYS * both.sum(axis=1, keepdims=True)
+        marks &= reaches @ reaches.T
+    for one, other in cancellable(np.argwhere(marks)):
         rows = np.isin(labels, (one, other))
-        marks[one, other] = not _has_valley(whitened.points[rows], labels[rows] == one)
+        marks[one, other] = not _has_valley(embedding.whitened.points[rows], labels[rows] == one)
     return marks | marks.T
 
 

@@ -6,7 +6,6 @@ from ..utils.ordering import one_hot_labels, rank_by_size
 from ..utils.parallel import single_threaded_blas
 from ..utils.thresholds import Thresholds
 from .mixture.em import affordable_covariance_types, fit_mixture
-from .mixture.model import Fit
 from .model import Split
 from .result import Result
 from .search.candidates import Search
@@ -30,8 +29,7 @@ def split_by_search(result: Result, cluster: int, like: np.ndarray | None = None
             mixture = fit_mixture(data, start, affordable_covariance_types(data, 2)[-1], 1).mixture
         else:
             return None
-    is_parted = np.count_nonzero(Fit(mixture, mixture.responsibilities(data)).sizes) == 2
-    return Split(cluster, mixture) if is_parted else None
+    return Split(cluster, mixture) if np.ptp(mixture.predict(data)) else None
 
 
 def split_by_column(result: Result, cluster: int, j: int, thresholds: Thresholds) -> Split | None:

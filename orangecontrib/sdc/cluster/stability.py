@@ -78,7 +78,8 @@ def best_overlaps(labels: np.ndarray, others: np.ndarray, k: int) -> np.ndarray:
 
 
 def mean_overlaps(overlaps: Sequence[np.ndarray]) -> np.ndarray:
-    return np.nansum(overlaps, axis=0) / np.maximum(np.isfinite(overlaps).sum(axis=0), 1)
+    """NaN for a cluster that has none."""
+    return np.ma.masked_invalid(overlaps).mean(axis=0).filled(np.nan)
 
 
 def _gathered(labels: np.ndarray, others: np.ndarray, k: int) -> np.ndarray:

@@ -3,31 +3,39 @@
 from ..cluster.assessment import Assessment
 from ..cluster.search.score import SHORTFALLS, shortfall
 from ..cluster.stability import is_much_more_stable
+from ..utils.wording import in_a_row
+
+_NAMED_COUNTS = 3
 
 
 def choice_sentence(assessment: Assessment) -> str:
-    """With what speaks against its nearest rival: a much more stable count, or the runner-up."""
+    """With what speaks against a much more stable count, or else against the runner-up."""
     selection, scores = assessment.selection, assessment.scores
     own, votes = selection.counts[0], selection.votes
     if selection.structure == "none":
-        return "One cloud explains the rows as well as several do, so any other count gives slices."
+        return (
+            "The searches always choose 2 clusters or more, but theirs do not stand out from one "
+            "cloud. So any count but 1 gives slices."
+        )
     text = f"{votes[own]} of {votes.total()} searches chose {own} clusters."
+    rival = next((k for k, _ in votes.most_common() if k != own), None)
+    merit = f"Fewer chose {rival}, which"
     if _is_contested(assessment):
-        text = (
-            f"The {votes.total()} searches chose between {min(votes)} and {max(votes)} clusters. "
-            f"The divisions that they most often made give {own}."
+        tally = in_a_row([f"{n} for {k} clusters" for k, n in votes.most_common(_NAMED_COUNTS)])
+        text, rival = (
+            f"The {votes.total()} searches disagree, with {tally}. "
+            f"The borders that they mostly share make {own} clusters.",
+            None,
         )
     if assessment.result.refined and assessment.result.refined.hand_cuts:
         return f"Before your cuts: {text}"
-    rivals = _more_stable(assessment) or [k for k, _ in votes.most_common() if k in scores]
-    if own not in scores or (rival := next((k for k in rivals if k != own), None)) is None:
+    if more_stable := _more_stable(assessment):
+        rival = more_stable[0]
+        figures = f"{scores[rival].stability:.2f} against {scores[own].stability:.2f}"
+        merit = f"With {rival}, they would be more stable ({figures}), but"
+    if own not in scores or rival not in scores or rival is None:
         return text
-    theirs, ours = scores[rival], scores[own]
-    merit = f"{theirs.searches} chose {rival}, which"
-    if _more_stable(assessment):
-        figures = f"{theirs.stability:.2f} against {ours.stability:.2f}"
-        merit = f"{rival} clusters would be more stable ({figures}), but"
-    return f"{text} {merit} {SHORTFALLS[shortfall(theirs.measures, ours.measures)]}."
+    return f"{text} {merit} {SHORTFALLS[shortfall(scores[rival].measures, scores[own].measures)]}."
 
 
 def is_in_doubt(assessment: Assessment) -> bool:

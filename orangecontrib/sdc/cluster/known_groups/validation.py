@@ -4,7 +4,6 @@ import numpy as np
 
 from ...utils.ordering import rows_by_label
 from ...utils.progress import cancellable
-from ..mixture.model import Fit
 from ..search.proposers import ward_labels
 from ..stability import Rerun
 from .following import follow
@@ -20,7 +19,7 @@ def cross_validate(pool: Pool, count: int) -> list[Rerun]:
     for fold in cancellable(range(_FOLDS if pool.data.width and len(pool) > 2 else 0)):
         part, is_tested = pool.take(folds != fold), (folds == fold) & (pool.groups >= 0)
         fit, is_free = follow(part, with_new_groups(part)), part.groups < 0
-        held_out = Fit(fit.mixture, fit.mixture.responsibilities(pool.data)).labels[is_tested]
+        held_out = fit.mixture.predict(pool.data)[is_tested]
         # A row that was told its group shows nothing; one that was held out does.
         rows = np.append(part.rows[is_free], pool.rows[is_tested])
         labels = np.append(fit.labels[is_free], held_out)

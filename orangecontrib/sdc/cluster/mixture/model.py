@@ -80,6 +80,10 @@ class Mixture:
         """p(component | observed values), of shape (k, n)."""
         return posterior(self.log_joint(data))[0]
 
+    def predict(self, data: EncodedData) -> np.ndarray:
+        """Each row's likeliest cluster, of shape (n,)."""
+        return sum_by_cluster(self.responsibilities(data), self.clusters).argmax(axis=0)
+
 
 @dataclass(frozen=True)
 class Fit:

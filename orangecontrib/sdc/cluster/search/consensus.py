@@ -4,7 +4,7 @@ A partition into k clusters is a projection of rank k. The eigenvalues of the se
 projection tell how much of their votes each division has, and the consensus keeps those with most.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +13,7 @@ from scipy.special import softmax
 
 from ...utils.neighbours import nearest
 from ...utils.ordering import adjusted_rand, one_hot_labels, places_among
-from ..mixture.model import Fit
-from .candidates import ALIKE, Search, ranked
+from .candidates import ALIKE, Candidate, Search, ranked
 from .proposers import round_spectrally
 from .score import WEIGHTS, compared
 
@@ -53,21 +52,7 @@ class Ballot(NamedTuple):
         places = places_among(search.rows, first.rows)
         if len(others := first.embedding.points[places < 0]):
             places[places < 0] = nearest(others, search.embedding.points, 1)[1][:, 0]
-        found = search.candidates
-        shares = (
-            softmax(compared([c.measures for c in found]) @ WEIGHTS / _TEMPERATURE) if found else ()
-        )
-        votes = [
-            (
-                Fit(c.fit.mixture, c.fit.mixture.responsibilities(first.data)).labels[
-                    first.anchors
-                ],
-                share,
-            )
-            for c, share in zip(found, shares, strict=True)
-            if c.fit and share >= _LEAST_VOTE
-        ]
-        return cls(search.rows, best, votes, places)
+        return cls(search.rows, best, [*_votes(search.candidates, first)], places)
 
     @property
     def n_clusters(self) -> int:
@@ -83,6 +68,14 @@ class Ballot(NamedTuple):
             ):
                 counts.append(count)
         return counts
+
+
+def _votes(candidates: list[Candidate], first: Search) -> Iterator[Vote]:
+    """Each mixture labels the `first` search's rows."""
+    scores = compared([c.measures for c in candidates]) @ WEIGHTS if candidates else [0]
+    for candidate, share in zip(candidates, softmax(np.divide(scores, _TEMPERATURE)), strict=False):
+        if candidate.fit and share >= _LEAST_VOTE:
+            yield candidate.fit.mixture.predict(first.data)[first.anchors], share
 
 
 class Consensus(NamedTuple):

@@ -42,11 +42,11 @@ class Measures(NamedTuple):
     fit: float
 
 
-WEIGHTS = Measures(neighbour_agreement=34.0, modularity=19.5, minimax_silhouette=36.0, fit=6.2)
+WEIGHTS = Measures(neighbour_agreement=36.2, modularity=17.5, minimax_silhouette=32.8, fit=6.1)
 # What a user is told of clusters that lost by a measure.
 SHORTFALLS = {
-    "neighbour_agreement": "part more rows from their nearest neighbours",
-    "modularity": "tell less about the rows",
+    "neighbour_agreement": "are less well separated",
+    "modularity": "lump more rows together",
     "minimax_silhouette": "have less empty space between them",
     "fit": "fit the values less well",
 }

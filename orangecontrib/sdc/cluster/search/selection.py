@@ -7,11 +7,13 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from ...preprocessing.encoded import EncodedData
 from ...preprocessing.table import FITTED_ROWS, PreparedTable
 from ...utils.progress import Progress, silent
 from ..mixture.model import Fit
+from ..separation import unparted
 from ..stability import Rerun
 from .candidates import Candidate, Search
 from .consensus import Ballot, Consensus
@@ -69,6 +71,13 @@ class Selection:
     def reruns(self) -> list[Rerun]:
         """The searches that left rows out."""
         return [Rerun(b.rows, [*b.best.values()]) for b in self.ballots[1:] if b.best]
+
+    @cached_property
+    def clouds(self) -> np.ndarray:
+        """The winner's labels, with the clusters that no gap parts as one."""
+        assert self.search and self.winner
+        marks = unparted(self.search.embedding, self.winner.labels, self.winner.count)
+        return connected_components(marks)[1][self.winner.labels]
 
     def best_with(self, count: int) -> Fit:
         """On the first search's rows: the consensus of those that tried this count, or else that

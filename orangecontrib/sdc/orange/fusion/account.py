@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ...cluster.assessment import Assessment
 from ...cluster.result import RemovedCut, Result
-from ...cluster.stability import is_stable, stability_word
+from ...cluster.stability import STABLE, is_stable, stability_word
 from ...paper.fusion import partition
 from ...utils.ordering import crossed
 from ...utils.wording import counted, in_a_row, listed
@@ -42,8 +42,8 @@ def _reasons(assessment: Assessment, names: list[str]) -> str:
     slices = f"no gap shows between {where}, as with slices of one cloud"
     if assessment.verdict == "uncertain":
         return "they change when some rows are left out" + f", and {slices}" * bool(clouds)
-    stable = stability_word(assessment.stability.mean())
-    if weak := [*compress(names, (not is_stable(value) for value in assessment.stability))]:
+    stable = stability_word(min(filter(is_stable, assessment.stability)))
+    if weak := [*compress(names, assessment.stability.round(2) < STABLE)]:
         are_few = len(weak) <= _MOST_NAMED and len(weak) < len(names) / 2
         stable = f"{stable} (except {in_a_row(weak)})" if are_few else "not all stable"
     return (

@@ -13,13 +13,13 @@ from .clustering import Clustering
 
 # The count, and then the figures of `CountScores`.
 SCORES = {
-    "Clusters": "Their number.",
-    "Votes": "How many of the searches, each on other rows, chose this count.",
+    "Clusters": "Their number. Click a line to switch to it, which drops merges and splits.",
+    "Votes": "How many of the searches, each on other rows, chose it before any cuts.",
     "Stability": "From 0 to 1: how much of a cluster is found again in other rows, on average.",
     "Separation": "How often near rows share a cluster, from chance (0) to always (1).",
-    "Apart": "How many are left if those with no gap between them are joined.",
-    "BIC": "How badly the clusters fit the values, for their number. Lower is better.",
-    "Entropy": "From 0 to 1: how sure the rows are of their clusters. Higher is better.",
+    "Distinct": "How many are left if those that run into each other are joined.",
+    "BIC": "Lower is better: how badly so many ellipsoids fit. It does not suit curved clusters.",
+    "Entropy": "From 0 to 1: how sure those ellipsoids are of the rows. Higher is better.",
     "Smallest": "The rows in the smallest cluster.",
 }
 _DECIMALS = 0, 0, 2, 2, 0, 0, 2, 0
@@ -40,8 +40,8 @@ class Alternative(NamedTuple):
 
     @property
     def remark(self) -> str:
-        slices = "with slices of one cloud" * self.has_slices
-        return ", ".join(filter(None, ["automatic" * self.is_automatic, self.difference, slices]))
+        slices = "some are slices of one cloud" * self.has_slices
+        return "; ".join(filter(None, ["automatic" * self.is_automatic, self.difference, slices]))
 
 
 def current_count(clustering: Clustering) -> int | None:
@@ -66,7 +66,7 @@ def alternatives(clustering: Clustering, assessment: Assessment | None) -> list[
         elif scores := assessment.scores.get(count):
             both = crossed(result.labels, scores.labels, (len(names), count))
             difference = "shown" if count == current else _difference(both, names)
-            found.append(Alternative(*facts, difference, scores.stability, scores.parted < count))
+            found.append(Alternative(*facts, difference, scores.stability, scores.distinct < count))
     return found
 
 

@@ -41,7 +41,7 @@ class ClusterSummary:
     at_a_glance: str
     typical: tuple[str, ...]
     stability: float = np.nan
-    no_gap_to: str = ""
+    runs_into: str = ""
 
     @property
     def fit(self) -> float:
@@ -90,7 +90,7 @@ def assessed(
         return summaries
     names = [summary.name for summary in summaries]
     return [
-        replace(summary, stability=float(stability), no_gap_to=listed([*compress(names, marks)]))
+        replace(summary, stability=float(stability), runs_into=listed([*compress(names, marks)]))
         for summary, stability, marks in zip(
             summaries, assessment.stability, assessment.unparted, strict=True
         )
@@ -101,12 +101,12 @@ def summary_lines(table: Table) -> list[str]:
     """A `summary_table` as text."""
     lines = []
     for row in table:
-        stable, neighbours = stability_text(float(row["Stability"])), row["No gap to"].value
+        stable, neighbours = stability_text(float(row["Stability"])), row["Runs into"].value
         facts = (
             counted(int(row["Rows"]), "row"),
             row["Description"].value,
             stable and f"stability {stable}",
-            neighbours and f"no gap to {neighbours}",
+            neighbours and f"runs into {neighbours}",
         )
         lines.append(f"{row['Cluster']}: {'; '.join(filter(None, facts))}")
     return lines
@@ -119,13 +119,13 @@ def summary_table(summaries: list[ClusterSummary]) -> Table:
             *counts,
             *(ContinuousVariable(name, number_of_decimals=3) for name in ("Fit", "Stability")),
         ],
-        metas=[*map(StringVariable, ("Cluster", "Description", "No gap to"))],
+        metas=[*map(StringVariable, ("Cluster", "Description", "Runs into"))],
     )
     numbers = [
         [s.size, s.incomplete, *((s.rule.matched, s.rule.hits) if s.rule else [np.nan] * 2), s.fit]
         for s in summaries
     ]
-    texts = np.array([[s.name, s.description, s.no_gap_to] for s in summaries], dtype=object)
+    texts = np.array([[s.name, s.description, s.runs_into] for s in summaries], dtype=object)
     table = Table.from_numpy(
         domain, np.column_stack([numbers, [s.stability for s in summaries]]), metas=texts
     )

@@ -3,6 +3,7 @@
 from itertools import compress
 from typing import Any
 
+import numpy as np
 from AnyQt.QtCore import (
     QItemSelection,
     QItemSelectionModel,
@@ -24,11 +25,11 @@ HEADERS = {
     "Rows": "",
     "With gaps": "The rows that lack a value.",
     "Stability": "From 0 to 1: how much of it is found again in other rows.",
-    "No gap to": "The neighbours that it runs into. Together they may be slices of one cloud.",
+    "Runs into": "No empty space shows between these and it: they may be slices of one cloud.",
     "Description": "What its rows are like. Point at one for the exact rule.",
     "Typical members": "The rows nearest to its centre.",
 }
-_GAPS, _STABILITY, _NO_GAP, _DESCRIPTION, _TYPICAL = 2, 3, 4, 5, 6
+_GAPS, _STABILITY, _RUNS_INTO, _DESCRIPTION, _TYPICAL = 2, 3, 4, 5, 6
 _FITTED_ROWS = 150
 
 
@@ -65,11 +66,11 @@ class ClusterTable(QTableView):
             return
         header = self.horizontalHeader()
         self.setColumnHidden(_GAPS, not any(summary.incomplete for summary in summaries))
-        self.setColumnHidden(_STABILITY, not stability_text(summaries[0].stability))
-        self.setColumnHidden(_NO_GAP, not any(summary.no_gap_to for summary in summaries))
+        self.setColumnHidden(_STABILITY, not any(stability_text(s.stability) for s in summaries))
+        self.setColumnHidden(_RUNS_INTO, not any(summary.runs_into for summary in summaries))
         self.setColumnHidden(_TYPICAL, not any(summary.typical for summary in summaries))
         self.resizeColumnsToContents()
-        for column, most in ((0, 170), (_NO_GAP, 110)):
+        for column, most in ((0, 170), (_RUNS_INTO, 110)):
             self.setColumnWidth(column, min(self.columnWidth(column), most))
         for column in (1, _GAPS):  # leave no room for a sorting arrow
             texts = list(HEADERS)[column], f"{max(s.size for s in summaries):,}"
@@ -116,15 +117,15 @@ class ClusterTable(QTableView):
         summary = self._summaries[row]
         if role in (Qt.DisplayRole, Qt.EditRole):
             sizes = f"{summary.size:,}", f"{summary.incomplete:,}"
-            texts = summary.no_gap_to, summary.at_a_glance, ", ".join(summary.typical)
+            texts = summary.runs_into, summary.at_a_glance, ", ".join(summary.typical)
             return (summary.name, *sizes, stability_text(summary.stability), *texts)[column]
         if role == Qt.UserRole:
-            keys = row, summary.size, summary.incomplete, summary.stability
+            keys = row, summary.size, summary.incomplete, float(np.nan_to_num(summary.stability))
             return keys[column] if column < len(keys) else self._cell(row, column, Qt.DisplayRole)
         if role == Qt.DecorationRole and column == 0:
             return self._colours[row]
         if role == Qt.ToolTipRole and column == _DESCRIPTION and summary.rule:
             return tooltip(f"{summary.description}. {summary.fit_in_words}")
-        if role == Qt.ToolTipRole and column in (0, _NO_GAP, _TYPICAL):
+        if role == Qt.ToolTipRole and column in (0, _RUNS_INTO, _TYPICAL):
             return tooltip(self._cell(row, column, Qt.DisplayRole))
         return None

@@ -42,7 +42,10 @@ class CountBar(QWidget):
         for button, alternative in zip(self.buttons, self.offered, strict=False):
             stability = alternative.stability
             word = "" if np.isnan(stability) else stability_word(stability)
-            lines = alternative.label, word + " slices" * alternative.has_slices
+            lines = (
+                alternative.label,
+                f"slices, {stability:.2f}" if alternative.has_slices else word,
+            )
             shown = (self.fontMetrics().elidedText(line, Qt.ElideRight, width) for line in lines)
             button.setText("\n".join(shown))
             facts = alternative.label, stability_text(stability), alternative.remark

@@ -14,19 +14,20 @@ from ..plotting import faded, ink
 from .picture import MARGIN, FusionPicture
 
 _LEAST_FLOW = 0.1  # of a cluster's rows
-_LEAST_TREE = 0.2  # of the width
+_LEAST_TREE = 60  # pixels
 
 
 def draw_counts(assessment: Assessment, clustering: Clustering, picture: FusionPicture) -> float:
     metrics, width = picture.fontMetrics(), picture.viewport().width() - 2 * MARGIN
     rows, counts = score_rows(assessment), [0, *assessment.scores]
     line = np.clip((picture.viewport().height() - 2) // len(rows), metrics.height(), 32)
-    widths = np.array([[metrics.horizontalAdvance(text) + 12 for text in row] for row in rows])
-    widths = widths.max(axis=0) * min((1 - _LEAST_TREE) * width / widths.max(axis=0).sum(), 1)
+    widths = np.array([[metrics.horizontalAdvance(text) + 10 for text in row] for row in rows])
+    widths = widths.max(axis=0) * min(width / widths.max(axis=0).sum(), 1)
     lefts = MARGIN + widths.cumsum() - widths
     highlight = faded(picture.palette().color(QPalette.Highlight), 60)
+    current = current_count(clustering)
     for place, (count, row) in enumerate(zip(counts, rows, strict=True)):
-        is_current, top = count == current_count(clustering), place * line
+        is_current, top = count == current, place * line
         box = picture.add_box(
             QRectF(MARGIN, top, width, line), highlight if is_current else QBrush()
         )
@@ -35,7 +36,8 @@ def draw_counts(assessment: Assessment, clustering: Clustering, picture: FusionP
             colour = ink(picture, 255 if count else 170)
             picture.add_text([text], QRectF(left, top, own, line), colour, tip, at_right=True)
     tree = QRectF(2 * MARGIN + widths.sum(), line, width - MARGIN - widths.sum(), line)
-    _add_tree(picture, assessment, clustering, tree)
+    if tree.width() >= _LEAST_TREE:
+        _add_tree(picture, assessment, clustering, tree)
     return line * len(rows)
 
 

@@ -64,6 +64,7 @@ class FusionPicture(QGraphicsView):
     def link_count(self, item: Any, count: int) -> None:
         """A click on the item switches to the count, unless that is 0."""
         item.setData(_COUNT_KEY, count)
+        item.setCursor(Qt.PointingHandCursor if count else Qt.ArrowCursor)
 
     def add_box(
         self, box: QRectF, brush: QBrush | QColor, tip: str = "", pen: QPen | None = None

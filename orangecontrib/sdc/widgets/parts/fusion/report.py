@@ -29,7 +29,7 @@ def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> 
     rows = view.table.as_rows()
     widget.report_rows("Clusters", rows)
     widget.report_facts(
-        "", [(key, HEADERS[key]) for key in ("Stability", "No gap to") if key in rows[0]]
+        "", [(key, HEADERS[key]) for key in ("Stability", "Runs into") if key in rows[0]]
     )
     widget.report_name(PICTURES[view.kind])
     widget.report_paragraph(escape(view.caption.text()))
@@ -60,7 +60,8 @@ def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> 
         offered["Clusters"] = "Worth a look"
         rows = [[*row, offered.get(row[0], "")] for row in score_rows(assessment)]
         widget.report_rows("Scores by count", rows)
-        widget.report_paragraph(escape(choice_sentence(assessment)))
+        if (why := choice_sentence(assessment)) not in view.remark.text():
+            widget.report_paragraph(escape(why))
         widget.report_facts("", [*SCORES.items()][1:])
     widget.report_messages()
 

@@ -77,7 +77,8 @@ class FusionView(QWidget):
         self._shown, clustering = shown, shown.clustering
         self.table.show_clusters(shown.summaries, colours(clustering.clusters))
         self.table.select(selection)
-        self._show_verdict(clustering, shown.assessment)
+        self.headline.setText(headline(clustering, shown.assessment))
+        self.counts.offer(alternatives(clustering, shown.assessment))
         has = {
             "map": shown.points,
             "tree": shown.tree,
@@ -97,11 +98,10 @@ class FusionView(QWidget):
         self.tabs.setVisible(len(self._kinds) > 1)
         self._draw()
 
-    def _show_verdict(self, clustering: Clustering, assessment: Assessment | None) -> None:
-        self.headline.setText(headline(clustering, assessment))
-        self.counts.offer(alternatives(clustering, assessment))
-        doubt = choice_sentence(assessment) if assessment and is_in_doubt(assessment) else ""
-        remarks = guidance_sentence(clustering, assessment), doubt, clustering.news
+    def _show_remark(self, clustering: Clustering, assessment: Assessment | None) -> None:
+        is_asked = assessment and (self.kind == "counts" or is_in_doubt(assessment))
+        why = choice_sentence(assessment) if assessment and is_asked else ""
+        remarks = guidance_sentence(clustering, assessment), why, clustering.news
         self.remark.setText(" ".join(filter(None, remarks)))
         self.remark.setVisible(bool(self.remark.text()))
 
@@ -125,12 +125,12 @@ class FusionView(QWidget):
             caption = f"These questions lead {share:.0%} of the rows to their cluster."
         elif self.kind == "counts" and shown.assessment:
             draw = partial(draw_counts, shown.assessment, shown.clustering)
-            why = "" if is_in_doubt(shown.assessment) else choice_sentence(shown.assessment)
-            caption = f"{why} Click a line to switch to its count.".strip()
+            caption = "Each count’s scores, and how its clusters split."
         else:
             draw = partial(draw_flow, shown.flow)
             caption = "The cuts part the rows, and the bands lead to their clusters."
         self.caption.setText(caption)
+        self._show_remark(shown.clustering, shown.assessment)
         self.picture.show_drawing(draw, self._colours())
 
     def _colours(self) -> list[QColor]:
