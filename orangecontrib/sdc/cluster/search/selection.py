@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ...preprocessing.encoded import EncodedData
 from ...preprocessing.table import FITTED_ROWS, PreparedTable
+from ...utils.parallel import map_parallel
 from ...utils.progress import Progress, silent
 from ..mixture.model import Fit
 from ..separation import unparted
@@ -136,7 +137,12 @@ def _vote(pool: Sample, first: Search, progress: Progress) -> tuple[list[Ballot]
             if not consensus or len(ballots) >= most or consensus.is_settled(len(ballots)):
                 return ballots, consensus
         progress(len(ballots) / most)
-        ballots.append(Ballot.of(Search(pool.draw(len(ballots), size)).run(), first))
+        # In fewer rows, threads would only wait for each other.
+        is_long = min(size, len(pool.rows)) > SEARCHED_ROWS
+        seeds = range(len(ballots), max(len(ballots) + 1, SEARCHES[0] * is_long))
+        ballots += map_parallel(
+            lambda seed: Ballot.of(Search(pool.draw(seed, size)).run(), first), seeds
+        )
 
 
 def _select_columns(table: PreparedTable) -> np.ndarray:
