@@ -4,7 +4,7 @@ A partition into k clusters is a projection of rank k. The eigenvalues of the se
 projection tell how much of their votes each division has, and the consensus keeps those with most.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +35,8 @@ class Ballot(NamedTuple):
         Its best labels (m,) for each count, from the winner down.
     votes : list
         It shares one vote among its best candidates, as it cannot tell near ties apart.
+    n_clusters : int
+        The count that has most of its vote.
     nearest : ndarray of shape (n,)
         One of its anchors for each of the first search's.
     """
@@ -42,6 +44,7 @@ class Ballot(NamedTuple):
     rows: np.ndarray
     best: dict[int, np.ndarray]
     votes: list[Vote]
+    n_clusters: int
     nearest: np.ndarray
 
     @classmethod
@@ -52,12 +55,14 @@ class Ballot(NamedTuple):
         places = places_among(search.rows, first.rows)
         if len(others := first.embedding.points[places < 0]):
             places[places < 0] = nearest(others, search.embedding.points, 1)[1][:, 0]
-        return cls(search.rows, best, [*_votes(search.candidates, first)], places)
-
-    @property
-    def n_clusters(self) -> int:
-        """The count that it chose."""
-        return next(iter(self.best), 1)
+        shares = _shares(search.candidates)
+        votes = [
+            (c.fit.mixture.predict(first.data)[first.anchors], share)
+            for c, share in shares.items()
+            if c.fit and share >= _LEAST_VOTE
+        ]
+        by_count = np.bincount([1, *(c.count for c in shares)], [1e-9, *shares.values()])
+        return cls(search.rows, best, votes, int(by_count.argmax()), places)
 
     def worth_a_look(self, most: int) -> list[int]:
         """Its best counts whose clusters differ."""
@@ -70,12 +75,11 @@ class Ballot(NamedTuple):
         return counts
 
 
-def _votes(candidates: list[Candidate], first: Search) -> Iterator[Vote]:
-    """Each mixture labels the `first` search's rows."""
-    scores = compared([c.measures for c in candidates]) @ WEIGHTS if candidates else [0]
-    for candidate, share in zip(candidates, softmax(np.divide(scores, _TEMPERATURE)), strict=False):
-        if candidate.fit and share >= _LEAST_VOTE:
-            yield candidate.fit.mixture.predict(first.data)[first.anchors], share
+def _shares(candidates: list[Candidate]) -> dict[Candidate, float]:
+    if not candidates:
+        return {}
+    scores = compared([c.measures for c in candidates]) @ WEIGHTS
+    return dict(zip(candidates, softmax(scores / _TEMPERATURE), strict=True))
 
 
 class Consensus(NamedTuple):

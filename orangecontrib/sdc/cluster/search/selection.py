@@ -128,7 +128,9 @@ def _vote(pool: Sample, first: Search, progress: Progress) -> tuple[list[Ballot]
     """Search other rows of the `pool` until the consensus is settled. There is none if no search
     finds two clusters."""
     ballots, usual = [Ballot.of(first, first)], searched_rows(pool.data.width)
-    size = int(np.clip(_ROWS_PER_CLUSTER * ballots[0].n_clusters, _FURTHER_SHARE * usual, usual))
+    size = int(
+        np.clip(_ROWS_PER_CLUSTER * next(iter(ballots[0].best), 1), _FURTHER_SHARE * usual, usual)
+    )
     most = np.clip(_ALL_SEARCHED_ROWS // min(size, len(pool.rows)), *SEARCHES)
     while True:
         if len(ballots) >= SEARCHES[0]:

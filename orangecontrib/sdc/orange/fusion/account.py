@@ -46,9 +46,9 @@ def _reasons(assessment: Assessment, names: list[str]) -> str:
     if weak := [*compress(names, assessment.stability.round(2) < STABLE)]:
         are_few = len(weak) <= _MOST_NAMED and len(weak) < len(names) / 2
         stable = f"{stable} (except {in_a_row(weak)})" if are_few else "not all stable"
-    return (
-        f"they are {stable}, but {slices}" if clouds else f"gaps part them, and they are {stable}"
-    )
+    if clouds:
+        return f"they are {stable}, {'and' if weak else 'but'} {slices}"
+    return f"gaps part them, and they are {stable}"
 
 
 def table_facts(clustering: Clustering) -> str:
