@@ -52,7 +52,8 @@ def errors_in_slots_fail_the_test(monkeypatch):
 @pytest.fixture(autouse=True)
 def less_work_outside_the_method(request, monkeypatch):
     """Only the tests of the search and of the examples pay for all the searches."""
-    if request.path.parent.name not in ("cluster", "tutorials"):
-        monkeypatch.setattr("orangecontrib.sdc.cluster.search.selection.SEARCHES", (3, 3))
-    if request.path.parent.name != "cluster" and not request.node.get_closest_marker("all_counts"):
+    folder, marked = request.path.parent.name, request.node.get_closest_marker
+    if folder not in ("cluster", "tutorials") and not marked("all_searches"):
+        monkeypatch.setattr("orangecontrib.sdc.cluster.search.selection.SEARCHES", (2, 2))
+    if folder != "cluster" and not marked("all_counts"):
         monkeypatch.setattr("orangecontrib.sdc.cluster.assessment._MOST_TABULATED", 1)

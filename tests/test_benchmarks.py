@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.datasets import make_circles
 
 from benchmarks.ablations import COLUMNS, SEARCH, changes
 from benchmarks.accuracy import score
@@ -33,10 +32,10 @@ def test_the_weights_are_fitted_to_what_the_search_would_choose():
 
 
 def test_every_part_can_be_taken_out():
-    X, classes = make_circles(200, noise=0.03, factor=0.4, random_state=0)
-    data = Dataset("rings", np.column_stack([X, np.arange(200)]), classes)
+    X = np.random.RandomState(0).normal(size=(200, 2))
+    data = Dataset("cloud", np.column_stack([X, np.arange(200)]), np.zeros(200, dtype=int))
     found = changes(data, [*SEARCH, *COLUMNS])
-    assert found["With all"] == 1 and found["codes"] == 0 and min(found.values()) < -0.3
+    assert found["With all"] == 1 and found["codes"] == 0 and found["“no groups”"] == -1
 
 
 def test_known_rows_are_scored_on_the_others():

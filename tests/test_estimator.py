@@ -25,6 +25,7 @@ def test_scikit_learn_checks(estimator, check):
     check(estimator)
 
 
+@pytest.mark.all_searches
 def test_import_needs_neither_qt_nor_orange_and_a_new_process_agrees(tmp_path):
     X = with_gaps(load_wine().data)
     np.save(tmp_path / "X.npy", X)

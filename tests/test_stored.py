@@ -26,6 +26,7 @@ from tests.samples import blobs
 from tests.tables import labels_of
 from tests.widgets.driving import CHAIN, SdcTest, messages
 
+pytestmark = pytest.mark.all_searches
 each_format = pytest.mark.parametrize(
     "folder", sorted((Path(__file__).parent / "stored").iterdir()), ids=lambda path: path.name
 )

@@ -164,8 +164,8 @@ def test_it_prints_the_essentials_and_writes_profiles(run, tmp_path, capsys):
         "stability 1.00",
         "With --clusters 2: joins",
         "Scores by count:\n   Clusters      Votes  Stability",
-        "\n          3          3       1.00       1.00          3",
-        "3 of 3 searches chose 3 clusters.",
+        "\n          3          2       1.00       1.00          3",
+        "2 of 2 searches chose 3 clusters.",
     ):
         assert words in printed
     rows, profiles = pd.read_csv(tmp_path / "out.csv"), pd.read_csv(tmp_path / "profiles.csv")

@@ -73,7 +73,7 @@ class TestBackground(SdcTest):
         sent = {call.args[1]: call.args[2] for call in send.call_args_list}
         assert len(sent) == send.call_count == 5
         assert sent["Clusters"].get_column("Stability").min() > 0.9
-        assert sent["Scores by Count"].get_column("Votes").sum() == 3
+        assert sent["Scores by Count"].get_column("Votes")[2] == 2
 
     def test_a_name_stays_text_in_a_bar_of_several_messages(self):
         X = blobs()[0]

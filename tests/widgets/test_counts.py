@@ -15,6 +15,8 @@ from tests.widgets.shaping import Shaping
 
 class TestCounts(Shaping, SdcTest):
     def open_counts(self):
+        self.widget.resize(1300, 680)  # room for the tree in any font
+        QTest.qWait(20)
         tabs = self.widget.view.tabs
         QTest.mouseClick(tabs, Qt.LeftButton, pos=tabs.tabRect(tabs.count() - 1).center())
         assert self.widget.view.kind == "counts"
@@ -32,7 +34,7 @@ class TestCounts(Shaping, SdcTest):
 
     def test_a_click_switches_the_count_and_undo_takes_it_back(self):
         self.open_counts()
-        assert self.widget.view.remark.text().startswith("3 of 3 searches chose 3 clusters.")
+        assert self.widget.view.remark.text().startswith("2 of 2 searches chose 3 clusters.")
         discs = self.drawn(QGraphicsEllipseItem)
         assert len(discs) == sum(range(11)) and len({d.brush().color().rgb() for d in discs}) == 3
         assert len(self.drawn(QGraphicsLineItem)) >= sum(range(2, 11))
@@ -48,9 +50,9 @@ class TestCounts(Shaping, SdcTest):
     def test_the_output_and_the_report_have_the_same_scores(self):
         scores = self.output(self.widget, "scores")
         assert scores.get_column("Clusters").tolist() == list(range(1, 11))
-        assert [float(scores[2][name]) for name in ("Votes", "Distinct", "Smallest")] == [3, 3, 80]
+        assert [float(scores[2][name]) for name in ("Votes", "Distinct", "Smallest")] == [2, 3, 80]
         self.widget.create_report_html()
-        for text in ("Scores by count", f"{float(scores[2]['BIC']):,.0f}", "3 of 3 searches"):
+        for text in ("Scores by count", f"{float(scores[2]['BIC']):,.0f}", "2 of 2 searches"):
             assert text in self.widget.report_html
         self.widget.controls.as_published.buttons[1].click()
         assert self.output(self.widget, "scores") is None

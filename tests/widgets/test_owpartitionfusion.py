@@ -129,7 +129,7 @@ class TestPartitionFusion(SdcTest):
             self.feed(self.widget, self.data)
         assert self.widget.headline.text().startswith("3 uncertain clusters: they change when")
         assert re.match(
-            r"3 of 3 searches chose 3 clusters. With 2, they would be more stable "
+            r"2 of 2 searches chose 3 clusters. With 2, they would be more stable "
             r"\(0.90 against 0.50\), but \w+",
             self.widget.view.remark.text(),
         )
