@@ -77,6 +77,16 @@ def test_a_verdict_needs_stability_first_and_then_gaps(found):
     assert replace(touching, stability=np.array([0.9, 0.9, 0.4])).verdict == "uncertain"
 
 
+def test_stable_clusters_are_uncertain_if_the_searches_chose_others_and_no_count_is_set(found):
+    assert found.selection.agreement > 0.95
+    thirds = [(np.arange(len(found.selection.search.rows)) % 3, 1.0)]
+    ballots = [b._replace(votes=b.votes + thirds) for b in found.selection.ballots]
+    result = replace(found.result, selection=replace(found.selection, ballots=ballots))
+    assert replace(found, result=result).verdict == "uncertain"
+    with_three = replace(result, constraints=Constraints(n_clusters=3))
+    assert replace(found, result=with_three).verdict == "clear"
+
+
 def test_the_halves_of_one_blob_have_no_gap_and_the_blobs_have(found):
     four = with_count(found, 4)
     (pair,) = np.argwhere(np.triu(four.unparted))

@@ -23,6 +23,7 @@ from .stability import Rerun, cluster_stability, is_stable
 
 _MOST_TABULATED = 10
 _ITERATIONS = 3
+_LEAST_AGREEMENT = 2 / 3
 
 
 class CountScores(NamedTuple):
@@ -85,8 +86,16 @@ class Assessment:
         return self.result.selection
 
     @property
+    def is_disputed(self) -> bool:
+        """Whether the count is the searches' own, and they chose other clusters too often."""
+        is_own = (
+            self.result.structure in ("weak", "clear") and not self.result.constraints.n_clusters
+        )
+        return is_own and self.selection.agreement < _LEAST_AGREEMENT
+
+    @property
     def verdict(self) -> Literal["clear", "overlapping", "uncertain"]:
-        if not is_stable(np.nanmean(self.stability)):
+        if self.is_disputed or not is_stable(np.nanmean(self.stability)):
             return "uncertain"
         return "overlapping" if self.unparted.any() else "clear"
 

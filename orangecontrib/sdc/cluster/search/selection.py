@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ...preprocessing.encoded import EncodedData
 from ...preprocessing.table import FITTED_ROWS, PreparedTable
+from ...utils.ordering import adjusted_rand
 from ...utils.parallel import map_parallel
 from ...utils.progress import Progress, silent
 from ..mixture.model import Fit
@@ -67,6 +68,13 @@ class Selection:
     def votes(self) -> Counter[int]:
         """How many searches chose each count."""
         return Counter(ballot.n_clusters for ballot in self.ballots)
+
+    @cached_property
+    def agreement(self) -> float:
+        """The votes' mean adjusted Rand index with the winner."""
+        assert self.winner
+        labels, weights = zip(*(vote for b in self.ballots for vote in b.votes), strict=True)
+        return np.average([adjusted_rand(own, self.winner.labels) for own in labels], 0, weights)
 
     @cached_property
     def reruns(self) -> list[Rerun]:

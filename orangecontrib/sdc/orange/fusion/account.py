@@ -41,7 +41,12 @@ def _reasons(assessment: Assessment, names: list[str]) -> str:
         where = in_a_row(clouds[0])
     slices = f"no gap shows between {where}, as with slices of one cloud"
     if assessment.verdict == "uncertain":
-        return "they change when some rows are left out" + f", and {slices}" * bool(clouds)
+        why = (
+            "the searches often chose others"
+            if assessment.is_disputed
+            else "they change when some rows are left out"
+        )
+        return why + f", and {slices}" * bool(clouds)
     stable = stability_word(min(filter(is_stable, assessment.stability)))
     if weak := [*compress(names, assessment.stability.round(2) < STABLE)]:
         are_few = len(weak) <= _MOST_NAMED and len(weak) < len(names) / 2
