@@ -39,7 +39,7 @@ from .tables import print_table
 Rows = Iterator[dict[str, object]]
 EXTRAPOLATED_FROM = 2_000
 LARGE_ROWS = 15_000
-ROUNDS = 7
+ROUNDS = 3
 
 
 def seconds(work: Callable[..., object], *args: object, repeats: int = 1) -> float:
