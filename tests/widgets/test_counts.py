@@ -25,6 +25,7 @@ class TestCounts(Shaping, SdcTest):
         return [item for item in self.widget.picture.canvas.items() if isinstance(item, kind)]
 
     def click_count(self, count):
+        QTest.qWait(50)  # for the table below to take its height
         texts = [item for item in self.drawn(QGraphicsSimpleTextItem) if item.text() == str(count)]
         spot = min(texts, key=lambda item: item.x()).sceneBoundingRect().center()
         driving.click(self.widget.picture, self.widget.picture.mapFromScene(spot))
