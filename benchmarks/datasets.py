@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from orangecontrib.sdc.evaluation.blanking import cells_to_blank, largest_to_blank, one_cell_per_row
+from orangecontrib.sdc.evaluation import blanking
 
 PROTOCOLS = {
     "rows": "one cell is blanked in a share of the rows",
@@ -15,8 +15,14 @@ PROTOCOLS = {
     "as-is": "the table's own gaps",
     "real": "as-is if a tenth of the rows have gaps, else rows",
     "largest": "half that share of the numeric cells is blanked, mostly the largest",
+    "half": "half of all cells are blanked",
+    "sources": "two sources of rows each lack their own third of the columns",
+    "related": "three quarters of the columns lose cells, mostly where another is high, or low",
+    "low": "half of the columns, if numeric, lose their lowest values",
 }
+FIVE_KINDS = ("cells", "half", "sources", "related", "low")
 DEFAULT_RATE = 0.3
+RATES = {"half": 0.5, "sources": 1 / 3, "related": 0.4}
 NATURAL_GAPS = 0.1
 PAPER_RATES = {
     "iris": 0.2, "breast": 0.2, "wine": 0.6, "banknote": 0.3, "htru": 0.6,
@@ -42,13 +48,25 @@ class Dataset:
         if protocol == "as-is":
             return self
         if rate is None:
-            rate = PAPER_RATES.get(self.name, DEFAULT_RATE) if protocol == "rows" else DEFAULT_RATE
-        if protocol == "largest":
-            blanked = largest_to_blank(self.X, self.is_numeric, rate / 2, seed)
-        else:
-            choose = one_cell_per_row if protocol == "rows" else cells_to_blank
-            blanked = choose(~is_gap, rate, seed)
-        return replace(self, X=np.where(blanked, np.nan, self.X))
+            rates = PAPER_RATES if protocol == "rows" else {}
+            rate = rates.get(self.name) or RATES.get(protocol, DEFAULT_RATE)
+        return replace(self, X=np.where(self._blanked(protocol, rate, seed), np.nan, self.X))
+
+    def _blanked(self, protocol: str, rate: float, seed: int) -> np.ndarray:
+        X, d = self.X, self.X.shape[1]
+        match protocol:
+            case "rows":
+                return blanking.one_cell_per_row(~np.isnan(X), rate, seed)
+            case "largest":
+                return blanking.largest_to_blank(X, self.is_numeric, rate / 2, seed)
+            case "sources":
+                return blanking.source_cells(X, np.ones(d, bool), rate, seed)
+            case "related":
+                return blanking.related_cells(X, np.ones(d, bool), rate, seed)
+            case "low":
+                columns = self.is_numeric & (np.random.RandomState(seed).permutation(d) < d / 2)
+                return blanking.largest_to_blank(-X, columns, rate, seed, is_sharp=True)
+        return blanking.cells_to_blank(~np.isnan(X), rate, seed)
 
     @property
     def is_numeric(self) -> np.ndarray:

@@ -2,12 +2,13 @@
 
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from sklearn.cluster import HDBSCAN, KMeans
 from sklearn.experimental import enable_iterative_imputer  # noqa: F401
-from sklearn.impute import IterativeImputer
+from sklearn.impute import IterativeImputer, KNNImputer
 from sklearn.metrics import silhouette_score
 from sklearn.neighbors import KNeighborsClassifier
 
@@ -85,6 +86,21 @@ def hdbscan(X: np.ndarray) -> np.ndarray:
     return HDBSCAN(min_cluster_size=max(5, len(X) // 200), copy=True).fit_predict(X)
 
 
+def neighbour_filled(X: np.ndarray) -> np.ndarray:
+    """From the ten nearest rows, by standard scores."""
+    mean, deviation = np.nanmean(X, axis=0), np.nanstd(X, axis=0) + 1e-300
+    imputer, Z = KNNImputer(n_neighbors=10, keep_empty_features=True), (X - mean) / deviation
+    filled = imputer.fit(Z[seeded_sample(len(Z), SLOW_PEER_ROWS)]).transform(Z)
+    return np.where(np.isnan(X), filled * deviation + mean, X)
+
+
+def filled_first(data: Dataset) -> Dataset:
+    X = data.X.copy()
+    if data.is_numeric.any():
+        X[:, data.is_numeric] = neighbour_filled(X[:, data.is_numeric])
+    return replace(data, X=X)
+
+
 def imputed_kmeans(data: Dataset) -> np.ndarray:
     X = scores(data)
     imputer = IterativeImputer(max_iter=5, n_nearest_features=20, random_state=0)
@@ -110,6 +126,8 @@ METHODS: dict[str, Method] = {
     "paper, no gravity": sdc(refine=False, valleys_only=True, gravity=False),
     "k-means": lambda data: kmeans_by_silhouette(mean_filled(data)),
     "k-means, told k": lambda data: kmeans(mean_filled(data), len(set(data.classes))),
+    "filling first": lambda data: fitted(filled_first(data)).labels_,
+    "neighbours, k-means": lambda data: kmeans_by_silhouette(neighbour_filled(scores(data))),
     "imputed k-means": imputed_kmeans,
     "Louvain": on_sample(louvain),
     "HDBSCAN": on_sample(hdbscan),

@@ -55,6 +55,35 @@ class TestRemoveValues(SdcTest):
         assert not np.isnan(self.feed(self.widget, Table("zoo")).X).any()
         assert "Only numeric columns" in messages(self.widget)
 
+    def test_under_a_limit(self):
+        self.widget.controls.which.buttons[3].click()
+        gaps = self.gaps()
+        assert gaps[:, 1].sum() >= 40
+        assert self.data.X[gaps[:, 1], 1].max() <= np.quantile(self.data.X[:, 1], 0.3)
+
+    def test_by_another_column(self):
+        self.widget.controls.which.buttons[4].click()
+        self.widget.controls.percent.setValue(40)
+        gaps = self.gaps()
+        (whole,) = self.data.X.T[~gaps.any(axis=0)]
+        for column in gaps.T[gaps.any(axis=0)]:
+            shares = (
+                column[whole > np.median(whole)].mean(),
+                column[whole < np.median(whole)].mean(),
+            )
+            assert min(shares) < 0.25 and max(shares) > 0.55
+
+    def test_two_sources(self):
+        self.widget.controls.which.buttons[5].click()
+        for percent, n_columns in ((30, 1), (90, 2)):
+            self.widget.controls.percent.setValue(percent)
+            patterns, sizes = np.unique(self.gaps(), axis=0, return_counts=True)
+            assert sizes.tolist() == [75, 75] and patterns.sum(axis=1).tolist() == [n_columns] * 2
+            assert not patterns.all(axis=0).any()
+        for row in range(3):
+            toggle_row(self.widget.column_list, row)
+        assert not self.gaps().any() and "two ticked columns" in messages(self.widget)
+
     def test_the_bands_are_named_at_any_size(self):
         self.widget.show()
         self.widget.resize(800, 500)

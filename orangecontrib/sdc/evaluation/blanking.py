@@ -38,20 +38,43 @@ def _one_known_cell(known: np.ndarray, random: np.random.RandomState) -> np.ndar
     return np.where(known, random.random_sample(known.shape), -1).argmax(axis=1)
 
 
-def largest_to_blank(X: np.ndarray, columns: np.ndarray, share: float, seed: int) -> np.ndarray:
-    """Mark `share` of the rows of `X` (n, d) in each of the marked `columns` (d,), the likelier
-    the larger their value. Negate `X` for the smallest. Each row keeps a value."""
-    random = np.random.RandomState(seed)
-    known = ~np.isnan(X)
-    noisy_ranks = mean_ranks(X) + random.normal(0, _RANK_NOISE, X.shape)
-    priority = np.where(known & columns, noisy_ranks, -np.inf)
+def largest_to_blank(
+    X: np.ndarray, columns: np.ndarray, share: float, seed: int, is_sharp: bool = False
+) -> np.ndarray:
+    """Mark `share` of the rows of `X` (n, d) in each of the marked `columns` (d,): the likelier
+    the larger their value, or if the limit `is_sharp`, just the largest. Negate `X` for the
+    smallest."""
+    noise = np.random.RandomState(seed).normal(0, 1e-9 if is_sharp else _RANK_NOISE, X.shape)
+    priority = np.where(~np.isnan(X) & columns, mean_ranks(X) + noise, -np.inf)
     places = np.argsort(np.argsort(-priority, axis=0, kind="stable"), axis=0)
-    chosen = (places < round(share * len(X))) & np.isfinite(priority)
-    # The cell that would go last stays, where all would go.
-    last = np.where(known, places, -1).argmax(axis=1)
-    rows = np.flatnonzero((chosen | ~known).all(axis=1))
-    chosen[rows, last[rows]] = False
-    return chosen
+    return _under(np.where(np.isfinite(priority), places, len(X)), round(share * len(X)), X)
+
+
+def source_cells(X: np.ndarray, columns: np.ndarray, share: float, seed: int) -> np.ndarray:
+    """Deal the rows of `X` (n, d) to two sources. Each lacks its own `share`, at most a half, of
+    the marked `columns` (d,)."""
+    random, d = np.random.RandomState(seed), columns.sum()
+    places = np.full((2, len(columns)), d)
+    places[:, columns] = (order := random.permutation(d)), d - 1 - order
+    return _under(places[random.permutation(len(X)) % 2], min(round(share * d), d // 2), X)
+
+
+def related_cells(X: np.ndarray, columns: np.ndarray, share: float, seed: int) -> np.ndarray:
+    """A quarter of the marked `columns` (d,) stay whole. Each other one loses `share` of its cells,
+    seven times as many on one side of the median of one of those as on the other."""
+    random, ranks = np.random.RandomState(seed), mean_ranks(X)
+    whole, others = np.split(random.permutation(np.flatnonzero(columns)), [-(-columns.sum() // 4)])
+    chance = np.full(X.shape, np.inf)
+    for j in others:
+        is_hit = (ranks[:, random.choice(whole)] > 0.5) == random.randint(2)
+        chance[:, j] = random.random_sample(len(X)) / np.where(is_hit, 7 / 4, 1 / 4)
+    return _under(chance, share, X)
+
+
+def _under(turns: np.ndarray, limit: float, X: np.ndarray) -> np.ndarray:
+    """The known cells whose `turns` (n, d) are under the `limit`, but never a row's last."""
+    turns = np.where(np.isnan(X), -1, turns)
+    return (turns >= 0) & (turns < limit) & (np.arange(X.shape[1]) != turns.argmax(axis=1)[:, None])
 
 
 def few_of_each(classes: np.ndarray, sizes: np.ndarray | int, seed: int) -> np.ndarray:

@@ -7,15 +7,21 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Msg, Output
 
 from ..orange.known import label_columns
-from ..orange.teaching.removal import Removal
+from ..orange.teaching.removal import BY_PATTERN, Removal
 from ..utils.wording import listed
 from .parts.base import SdcWidget
 from .parts.controls import CheckList, VariableCombo, add_label
 from .parts.gap_pattern import GapPattern
 
 UNITS = ("of the rows lose one value each", "of the cells are blanked")
-WHICH = ("Any, at random", "Mostly the largest numbers", "Mostly the smallest numbers")
-TAILS = (0, 1, -1)
+WHICH = {
+    "random": "Any, at random",
+    "largest": "Mostly the largest numbers",
+    "smallest": "Mostly the smallest numbers",
+    "low": "All numbers under a limit",
+    "related": "By the value in another column",
+    "sources": "Two sources, each without some columns",
+}
 
 
 class OWRemoveValues(SdcWidget):
@@ -41,6 +47,7 @@ class OWRemoveValues(SdcWidget):
     class Warning(SdcWidget.Warning):
         no_columns = Msg("Nothing is removed. Tick the columns that should lose values.")
         no_numbers = Msg("Nothing is removed. Only numeric columns have large and small values.")
+        one_column = Msg("Nothing is removed. These gaps need two ticked columns or more.")
         fewer = Msg("Only {:,} of {:,} values could go: the rest are missing, or a row's last.")
 
     def __init__(self) -> None:
@@ -61,7 +68,7 @@ class OWRemoveValues(SdcWidget):
         spin.setSuffix(" %")
         gui.radioButtons(box, self, "by_cells", UNITS, callback=self.commit.deferred)
         box = gui.vBox(self.controlArea, "Which values")
-        gui.radioButtons(box, self, "which", WHICH, callback=self._on_which_changed)
+        gui.radioButtons(box, self, "which", [*WHICH.values()], callback=self._on_which_changed)
         gui.spin(
             box, self, "seed", 0, 9999, label="Random seed:", callback=self.commit.deferred,
             alignment=Qt.AlignRight, tooltip="The same seed gives the same gaps.",
@@ -105,6 +112,10 @@ class OWRemoveValues(SdcWidget):
         self.controls.by_cells.setEnabled(not self.which)
         self.commit.deferred()
 
+    @property
+    def _kind(self) -> str:
+        return [*WHICH][self.which]
+
     def _features(self) -> tuple[Variable, ...]:
         return self.data.domain.attributes if self.data is not None else ()
 
@@ -128,15 +139,15 @@ class OWRemoveValues(SdcWidget):
     def start_work(self) -> None:
         self.run(
             Removal, self.data, self._columns(), self.by_cells, self.percent / 100, self.seed,
-            TAILS[self.which], self.thinned_combo.name, self.n_known,
+            self._kind, self.thinned_combo.name, self.n_known,
         )  # fmt: skip
 
     def show_result(self, removal: Removal) -> None:
         self.result = removal
         n_removed, has_columns = int(removal.removed.sum()), bool(self._columns())
         self.Warning.no_columns(shown=not (has_columns or self.thinned_combo.name))
-        has_numbers = any(var.is_continuous for var in self._columns())
-        self.Warning.no_numbers(shown=has_columns and bool(self.which) and not has_numbers)
+        self.Warning.no_numbers(shown=has_columns and not removal.columns.any())
+        self.Warning.one_column(shown=len(self._columns()) == 1 and self._kind in BY_PATTERN)
         self.Warning.fewer(
             n_removed, removal.n_wanted, shown=has_columns and n_removed < removal.n_wanted
         )
@@ -154,7 +165,7 @@ class OWRemoveValues(SdcWidget):
             "",
             [
                 ("Share", f"{self.percent}% {UNITS[self.by_cells]}"),
-                ("Which values", WHICH[self.which]),
+                ("Which values", WHICH[self._kind]),
                 ("Columns", listed([var.name for var in self._columns()]) or "none"),
                 ("Random seed", self.seed),
                 ("Result", self.summary.text()),

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from Orange.data import Table, Variable
 
-from ...evaluation.blanking import cells_to_blank, few_of_each, largest_to_blank, one_cell_per_row
+from ...evaluation import blanking
 from ...utils.progress import Progress, silent
 from ...utils.wording import counted
 from ..arrays import edited, matrix, unique_name
 from .agreement import Labels, whole_name
+
+_BY_SIZE = "largest", "smallest", "low"
+BY_PATTERN = {"related": blanking.related_cells, "sources": blanking.source_cells}
 
 
 class Removal:
@@ -17,18 +20,21 @@ class Removal:
 
     Parameters
     ----------
-    tail : {0, 1, -1}
-        With 1 mostly the largest numbers go, and with -1 the smallest; by cells either way.
+    kind : {"random", "largest", "smallest", "low", "related", "sources"}
+        Which values go. All but the first go by cells.
     thinned : str
         A target or meta that stays in only `n_known` rows of each class.
 
     Attributes
     ----------
     table : Table
+    columns : ndarray of shape (d,)
+        Marks the features that could lose values.
     known, removed : ndarray of shape (n, d)
         The features' cells that had a value, and those that lost it.
     n_wanted : int
-        How many cells would go if none were missing, and no row had to keep a value.
+        How many cells would go if none were missing, and no row had to keep a value; 0 if the
+        kind promises no number.
     summary : str
     """
 
@@ -39,29 +45,33 @@ class Removal:
         by_cells: bool,
         share: float,
         seed: int = 0,
-        tail: int = 0,
+        kind: str = "random",
         thinned: str = "",
         n_known: int = 0,
         progress: Progress = silent,
     ) -> None:
         features, wanted = data.domain.attributes, set(columns)
         X, chosen = matrix(data, features), np.array([var in wanted for var in features])
-        self.known = known = ~np.isnan(X)
-        self.removed = removed = np.zeros_like(known)
-        if tail:
+        if kind in _BY_SIZE:
             chosen &= [var.is_continuous for var in features]
-            removed[:] = largest_to_blank(tail * X, chosen, share, seed)
+        self.columns, self.known, self.n_wanted = chosen, (known := ~np.isnan(X)), 0
+        self.removed = removed = np.zeros_like(known)
+        if kind in BY_PATTERN:
+            removed[:] = BY_PATTERN[kind](X, chosen, share, seed)
+        elif kind in _BY_SIZE:
+            values = X if kind == "largest" else -X
+            removed[:] = blanking.largest_to_blank(values, chosen, share, seed, kind == "low")
             self.n_wanted = round(share * len(X)) * int(chosen.sum())
         elif by_cells:
             spared = ~known[:, ~chosen].any(axis=1)
-            removed[:, chosen] = cells_to_blank(known[:, chosen], share, seed, spared)
+            removed[:, chosen] = blanking.cells_to_blank(known[:, chosen], share, seed, spared)
             self.n_wanted = round(share * (len(X) * chosen.sum()))
         else:
-            removed[:, chosen] = one_cell_per_row(known[:, chosen], share, seed)
+            removed[:, chosen] = blanking.one_cell_per_row(known[:, chosen], share, seed)
             self.n_wanted = round(share * len(X))
         X[removed] = np.nan
         self.table = edited(
-            data, {var: (var, X[:, j]) for j, var in enumerate(features) if chosen[j]}
+            data, {var: (var, X[:, j]) for j, var in enumerate(features) if self.columns[j]}
         )
         self.summary = (
             f"{counted(removed.sum(), 'value')} removed. "
@@ -78,7 +88,7 @@ class Removal:
 
 def _with_few_known(data: Table, variable: Variable, size: int, seed: int) -> Table:
     """A target or meta stays in `size` rows of each class, and whole as one more meta."""
-    is_kept = few_of_each(Labels(data, variable).codes, size, seed)
+    is_kept = blanking.few_of_each(Labels(data, variable).codes, size, seed)
     whole, cells = unique_name(data.domain, whole_name(variable.name)), data.get_column(variable)
     few = np.where(is_kept, cells, variable.Unknown)
     copy = variable.copy(name=whole, compute_value=None)
