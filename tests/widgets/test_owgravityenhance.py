@@ -4,8 +4,9 @@ import numpy as np
 from AnyQt.QtCore import Qt
 from AnyQt.QtTest import QTest
 from numpy.testing import assert_allclose, assert_array_equal
+from Orange.data import Table
 
-from orangecontrib.sdc import enhance
+from orangecontrib.sdc import enhance, tutorials
 from orangecontrib.sdc.widgets.owgravityenhance import OWGravityEnhance
 from tests.samples import blobs
 from tests.tables import blob_table, table_of
@@ -52,6 +53,17 @@ class TestGravityEnhance(SdcTest):
         data = blob_table(rate=1)
         assert_array_equal(self.feed(self.widget, data).X, data.X)
         assert "complete rows, and there are none" in messages(self.widget)
+
+    def test_it_shows_the_valleys_and_the_cuts_that_are_its_own(self):
+        self.feed(self.widget, Table(f"{tutorials.__path__[0]}/overlapping.csv"))
+        _header, *rows = self.widget.depths.model().as_rows()
+        before, after = next(row[1:] for row in rows if row[0] == "width")
+        assert int(after[:-1]) > int(before[:-1])
+        assert "Cut only because of it: width at" in self.widget.summary.text()
+        self.feed(self.widget, self.data)
+        assert "No cut is due to it." in self.widget.summary.text()
+        self.feed(self.widget, None)
+        assert not self.widget.depths.model().rowCount()
 
     def test_apply_domain(self):
         output = self.feed(self.widget, self.data)

@@ -54,6 +54,10 @@ class ValleyCuts:
             self._scans[j] = scan_valleys(moved, own, self.table.scaler.log_transform(j))
         return self._scans[j]
 
+    def deepest(self, j: int) -> float:
+        """The depth of column j's deepest valley; 0 if it was not even worth a scan."""
+        return max((valley.depth for valley in self._scans.get(j, ValleyScan()).valleys), default=0)
+
     def _choose(
         self, X: np.ndarray, columns: np.ndarray, least_strength: float
     ) -> dict[int, list[float]]:

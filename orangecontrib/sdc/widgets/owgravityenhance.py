@@ -2,6 +2,8 @@
 
 from itertools import compress
 
+from AnyQt.QtCore import Qt
+from AnyQt.QtWidgets import QHeaderView, QSizePolicy
 from Orange.data import Table
 from Orange.widgets import gui
 from Orange.widgets.settings import Setting
@@ -14,8 +16,10 @@ from ..paper.gravity import EXACT_ROWS, MIN_COMPLETE_ROWS
 from ..preprocessing.findings import findings_on
 from ..utils.wording import counted
 from .parts.base import SdcWidget
-from .parts.controls import VariableCombo, add_label
+from .parts.controls import VariableCombo, add_label, grid_view
 from .parts.gravity_plot import SHOWN_ROWS, GravityPlot
+
+_REPORTED_FEATURES = 20
 
 
 class OWGravityEnhance(SdcWidget):
@@ -48,7 +52,13 @@ class OWGravityEnhance(SdcWidget):
     def __init__(self) -> None:
         super().__init__()
         self.result: Enhancement | None = None
-        self.summary = add_label(gui.vBox(self.controlArea, "What gravity did"))
+        box = gui.vBox(self.controlArea, "What gravity did")
+        self.summary = add_label(box)
+        self.depths = grid_view("Each feature’s deepest valley", whole_rows=True)
+        self.depths.setToolTip("How far the density drops between two mountains")
+        self.depths.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
+        self.depths.setMinimumHeight(5 * self.fontMetrics().height())
+        box.layout().addWidget(self.depths, 1)
         box = gui.vBox(self.controlArea, "Gravity")
         gui.checkBox(
             box, self, "scale", "Give all features equal weight", callback=self.commit.deferred,
@@ -66,7 +76,6 @@ class OWGravityEnhance(SdcWidget):
             gui.widgetLabel(row, f"Axis {axis}:")
             self.combos.append(VariableCombo(row, f"The feature on the {axis} axis"))
             self.combos[-1].chosen.connect(self._on_axis_chosen)
-        gui.rubber(self.controlArea)
         self.add_apply_buttons()
         self.plot = GravityPlot()
         self.mainArea.layout().addWidget(self.plot)
@@ -107,6 +116,14 @@ class OWGravityEnhance(SdcWidget):
 
     def _show(self) -> None:
         self.summary.setText("\n".join(self._summary()) or "No result yet.")
+        rows = self.result.effect.depths if self.result else []
+        self.depths.model().show(
+            [""] * len(rows),
+            ["Deepest valley in", "Before", "After"],
+            lambda row, column, role: rows[row][column] if role == Qt.DisplayRole else None,
+        )
+        self.depths.resizeColumnsToContents()
+        self.depths.horizontalHeader().setSectionResizeMode(0, QHeaderView.Stretch)
         names = [combo.name for combo in self.combos]
         self.plot.show_moves(self.result if all(names) else None, names)
 
@@ -121,6 +138,7 @@ class OWGravityEnhance(SdcWidget):
             f"{counted(n_moved, 'row')} moved.",
             f"{counted(n_complete - n_moved, 'complete row')} stayed.",
             f"{counted(len(done.table) - n_complete, 'row')} left alone, for a gap in a number.",
+            done.effect.sentence,
             *([f"The plot shows {SHOWN_ROWS:,} rows."] if len(done.table) > SHOWN_ROWS else []),
         ]
 
@@ -130,6 +148,7 @@ class OWGravityEnhance(SdcWidget):
         weights = "equal" if self.result.step.gravity.scale else "by their own units"
         result = " ".join(self._summary())
         self.report_facts("", [("Result", result), ("Features' weights", weights)])
+        self.report_rows("", self.depths.model().as_rows()[: _REPORTED_FEATURES + 1])
         self.report_paragraph(
             "Stray rows are moved toward their neighbours, only to find the valleys. "
             "The clusters come with your own values."
