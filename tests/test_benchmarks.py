@@ -2,10 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks import gaps
 from benchmarks.ablations import COLUMNS, SEARCH, changes
 from benchmarks.accuracy import score
-from benchmarks.datasets import Dataset, from_folder
+from benchmarks.datasets import FIVE_KINDS, Dataset, from_folder
 from benchmarks.examples import CASES, scores
+from benchmarks.methods import filled_first
 from benchmarks.weights import Pool, out_of_fold
 from orangecontrib.sdc.cluster.search.score import WEIGHTS, Measures
 from tests.samples import blobs
@@ -36,6 +38,16 @@ def test_every_part_can_be_taken_out():
     data = Dataset("cloud", np.column_stack([X, np.arange(200)]), np.zeros(200, dtype=int))
     found = changes(data, [*SEARCH, *COLUMNS])
     assert found["With all"] == 1 and found["codes"] == 0 and found["“no groups”"] == -1
+
+
+def test_five_kinds_of_gaps_against_filling_first():
+    data = Dataset("blobs", *blobs(rate=0, spread=3))
+    shares = [np.isnan(data.with_gaps(kind, 0).X).mean() for kind in FIVE_KINDS]
+    assert shares == pytest.approx([0.3, 0.5, 0.25, 0.3, 0.15], abs=0.03)
+    runs = pd.DataFrame([run for name in ("SDC", "k-means") for run in gaps.scores(data, name, 0)])
+    found = gaps.summary(runs)
+    assert found.loc["SDC", "Kept"] > 0.85 and found.loc["k-means", "Behind the first"] > 0.05
+    assert not np.isnan(filled_first(data.with_gaps("half", 0)).X).any()
 
 
 def test_known_rows_are_scored_on_the_others():

@@ -86,9 +86,10 @@ class SDC(ClusterMixin, BaseEstimator):
     reinterpreted_ : dict
         Likewise those with a code for "no answer", on a log scale, in a one-hot set, or with
         ticks and blanks.
-    structure_ : {"clear", "weak", "none"} or None
+    structure_ : {"clear", "weak", "tentative", "none"} or None
         Whether the search found groups, and whether they are separated, whatever `n_clusters` is.
-        The widget's "clear" also needs them to be stable. None with ``refine=False``.
+        "tentative" has too few values to tell. The widget's "clear" also needs them to be stable.
+        None with ``refine=False``.
     alternatives_ : list of int
         At most five counts worth a look, the chosen one first. `n_clusters` gives each.
     outliers_ : ndarray of shape (n,)

@@ -1,6 +1,5 @@
 """The answer holds still."""
 
-from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
@@ -14,7 +13,6 @@ from orangecontrib.sdc.cluster.constraints import Constraints
 from orangecontrib.sdc.cluster.search.candidates import Search
 from orangecontrib.sdc.cluster.search.consensus import Consensus
 from orangecontrib.sdc.cluster.search.embedding import Embedding
-from orangecontrib.sdc.cluster.search.sampling import Sample
 from orangecontrib.sdc.cluster.search.score import measure
 from orangecontrib.sdc.cluster.search.selection import SEARCHES
 from orangecontrib.sdc.pipeline import fit, prepare
@@ -107,12 +105,6 @@ def test_a_ballot_keeps_what_other_counts_and_stability_need():
     with patch.object(Search, "best_with", None):
         assert len(selection.best_with(2).probabilities) == 2
     assert first._replace(best={2: COARSE, 3: np.append(2, COARSE[1:])}).worth_a_look(5) == [2]
-
-
-def test_anchors_are_drawn_first():
-    table = prepare(blobs(rate=0)[0])
-    pool = Sample.of(table, np.arange(300), table.encoded, np.empty((300, 0), int))
-    assert replace(pool, anchors=np.arange(300) < 100).draw(1, 50).anchors.all()
 
 
 def test_jitter_and_the_keys_of_categories_stay_without_the_first_row():

@@ -158,10 +158,10 @@ def test_known_groups():
         assert_no_errors(workflow)
         names = workflow.output("Partition Fusion").domain["Cluster"].values
         assert sorted(names) == ["Adelie", "Chinstrap", "Gentoo"]
-        guided = workflow.output("Cluster Agreement", "Scores")[0]["ARI"]
+        assert workflow.output("Cluster Agreement", "Scores")[0]["ARI"] > 0.7
         choose(workflow.widgets["Partition Fusion"].known_combo, "")
         workflow.wait()
-        assert guided > workflow.output("Cluster Agreement", "Scores")[0]["ARI"] + 0.1
+        assert workflow.output("Partition Fusion").domain["Cluster"].values == ("C1", "C2", "C3")
 
 
 def test_hand_cuts_survive_saving_reopening_and_reloading(tmp_path):

@@ -94,7 +94,9 @@ class Assessment:
         return is_own and self.selection.agreement < _LEAST_AGREEMENT
 
     @property
-    def verdict(self) -> Literal["clear", "overlapping", "uncertain"]:
+    def verdict(self) -> Literal["clear", "overlapping", "uncertain", "tentative"]:
+        if self.result.structure == "tentative":
+            return "tentative"
         if self.is_disputed or not is_stable(np.nanmean(self.stability)):
             return "uncertain"
         return "overlapping" if self.unparted.any() else "clear"
@@ -173,7 +175,7 @@ def _scores(result: Result, labels: np.ndarray, found: np.ndarray) -> CountScore
     assert selection and selection.search
     search, k = selection.search, len(sizes)
     own = dense(labels[search.rows])
-    start = np.pad(one_hot_labels(own), ((0, 0), (0, len(search.data) - len(own))))
+    start = one_hot_labels(own)
     kinds = affordable_covariance_types(search.data, k)
     fit = max((fit_mixture(search.data, start, t, _ITERATIONS) for t in kinds), key=lambda f: f.bic)
     entropy = entr(fit.probabilities).sum(axis=0).mean(dtype=float) / (np.log(k) or np.nan)

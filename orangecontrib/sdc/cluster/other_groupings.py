@@ -10,6 +10,7 @@ from ..preprocessing.encoded import EncodedData
 from ..preprocessing.table import PreparedTable
 from ..utils.ordering import one_hot_labels
 from .mixture.em import fit_mixture
+from .mixture.model import Fit
 from .search.one_cloud import beats_one_cloud
 from .search.selection import FEW_ROWS
 
@@ -39,15 +40,16 @@ def other_groupings(table: PreparedTable) -> list[int]:
     if not is_other.any():
         return []
     main = sample.with_columns(component == 0)
-    groups, deviations = _rough_groups(main), replace(sample, scores=np.abs(sample.scores))
+    fit = _rough_groups(main)
+    groups, deviations = fit.responsibilities, replace(sample, scores=np.abs(sample.scores))
     differs = np.maximum(separation(sample, groups), separation(deviations, groups)) > 1
     is_other &= ~differs & ~np.isin(component, component[differs & (component > 0)])
-    if not (0 < is_other.sum() <= _MOST_FOUND and beats_one_cloud(main, groups)):
+    if not (0 < is_other.sum() <= _MOST_FOUND and beats_one_cloud(main, fit)):
         return []
     return table.encoder.spelled_out(table.encoder.columns[is_other]).tolist()
 
 
-def _rough_groups(data: EncodedData) -> np.ndarray:
-    """Responsibilities (k, n), from the quadrants of the two principal axes."""
+def _rough_groups(data: EncodedData) -> Fit:
+    """From the quadrants of the two principal axes."""
     sides = randomized_svd(data.coordinates()[0], 2, random_state=0)[0] > 0
-    return fit_mixture(data, one_hot_labels(sides @ [1, 2]), "diag").responsibilities
+    return fit_mixture(data, one_hot_labels(sides @ [1, 2]), "diag")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.linalg import eigh
 
-from ..cluster.search.ppca import fit_ppca, ppca_scores
+from ..cluster.search.ppca import PPCA, fit_ppca
 from ..preprocessing.encoding import Encoder
 from ..utils.ordering import one_hot_labels
 from ..utils.parallel import blocks
@@ -26,7 +26,7 @@ class Projection:
     centre : ndarray
         The frequencies of the encoded categories.
     ppca : tuple
-        As `fit_ppca` gives it, with q components.
+        The fields of a `PPCA` with q components.
     directions : ndarray of shape (q, 2)
         The plane, among those components.
     meanings : tuple
@@ -49,8 +49,10 @@ class Projection:
         directions of most variance."""
         data = encoder.encode(X)
         coordinates, observed = data.coordinates()
-        ppca = fit_ppca(coordinates, int(np.clip(len(X) // _ROWS_PER_AXIS, 2, _MOST_AXES)))
-        points = ppca_scores(coordinates, observed, *ppca)
+        ppca = fit_ppca(
+            coordinates, observed, int(np.clip(len(X) // _ROWS_PER_AXIS, 2, _MOST_AXES))
+        )
+        points = ppca.transform(coordinates, observed)
         members = one_hot_labels(labels).astype(float)
         centres = members @ points / members.sum(axis=1, keepdims=True)
         total, within = (
@@ -63,7 +65,7 @@ class Projection:
             (),
             encoder,
             data.observed_frequencies,
-            ppca,
+            tuple(ppca),
             np.pad(found, ((0, 0), (0, 2 - found.shape[1]))),
         )
 
@@ -75,6 +77,6 @@ class Projection:
         row_cost = max(self.ppca[0].shape[1], len(self.directions) ** 2)
         for rows in cancellable(blocks(len(X), _PLACED_CELLS // row_cost + 1)):
             coordinates, observed = self.encoder.encode(X[rows]).coordinates(self.centre)
-            found = ppca_scores(coordinates, observed, *self.ppca) @ self.directions
+            found = PPCA(*self.ppca).transform(coordinates, observed) @ self.directions
             points[rows] = np.where(observed.any(axis=1, keepdims=True), found, np.nan)
         return points

@@ -10,6 +10,7 @@ from ...preprocessing.table import PreparedTable
 from ...utils.ordering import distinct_rows, rows_by_label, seeded_sample
 from ..search.candidates import ranked
 from ..search.embedding import Embedding
+from ..search.ppca import nearest_rows
 from ..search.sampling import SEARCHED_ROWS, searched_rows
 from ..search.selection import Selection
 
@@ -43,18 +44,18 @@ class Pool:
     ) -> "Pool":
         """`data` and `groups` are of all the table's rows, the first maybe in more columns."""
         search = selection.search
-        anchors = search.rows if search else table.independent
+        searched = search.rows if search else table.independent
         tried = [*search.candidates, *ranked(search.initial)] if search else []
-        chosen = selection.winner.labels if selection.winner else np.zeros(len(anchors), np.intp)
+        chosen = selection.winner.labels if selection.winner else np.zeros(len(searched), np.intp)
         partitions = [chosen * (selection.structure != "none"), *(c.labels for c in tried)]
-        some = seeded_sample(len(anchors), searched_rows(data.width))
-        anchors = anchors[some]
-        is_free, known = with_known(data, anchors, groups, SEARCHED_ROWS)
-        rows = np.append(anchors[is_free], known)
-        searched = (
-            table.encoded.take(part).with_columns(selection.columns) for part in (known, anchors)
+        some = seeded_sample(len(searched), searched_rows(data.width))
+        searched = searched[some]
+        is_free, known = with_known(data, searched, groups, SEARCHED_ROWS)
+        rows = np.append(searched[is_free], known)
+        own, others = (
+            table.encoded.take(part).with_columns(selection.columns) for part in (known, searched)
         )
-        likes = some[np.append(np.flatnonzero(is_free), _nearest(*searched))]
+        likes = some[np.append(np.flatnonzero(is_free), nearest_rows(own, others, 1))]
         labels = np.append(np.full(is_free.sum(), -1), groups[known])
         is_clear = selection.structure == "clear"
         return cls(rows, data.take(rows), labels, np.array(partitions)[:, likes], is_clear, n_new)
@@ -90,11 +91,3 @@ def with_known(
 
 def _kinds(data: EncodedData, rows: np.ndarray) -> np.ndarray:
     return distinct_rows(np.hstack([data.scores[rows], data.codes[rows]])).inverse
-
-
-def _nearest(queries: EncodedData, targets: EncodedData) -> np.ndarray:
-    """A value that only one of two rows has is held against the usual one in the other."""
-    own, other = (np.hstack([part.zero_filled, part.one_hot]) for part in (queries, targets))
-    has, other_has = queries.coordinates()[1], targets.coordinates()[1]
-    squared = has @ (other**2 + 1 - other_has).T - 2 * own @ other.T
-    return squared.round(5).argmin(axis=1)

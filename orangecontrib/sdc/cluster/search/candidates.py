@@ -26,7 +26,7 @@ _MOST_COMPONENTS = 120
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """`labels` for the anchors. An initial partition has no `fit` yet."""
+    """`labels` for the search's rows. An initial partition has no `fit` yet."""
 
     labels: np.ndarray
     measures: Measures
@@ -39,15 +39,11 @@ class Candidate:
 
 
 class Search:
-    """A search in one sample of two rows or more. `run` fills `initial` and `candidates`.
-
-    Their labels are for the sample's anchors, which are the table's `rows`.
-    """
+    """A search in one sample of two rows or more. `run` fills `initial` and `candidates`."""
 
     def __init__(self, sample: Sample) -> None:
-        self.data, self.anchors, self.embedding = sample.data, sample.anchors, sample.embedding
-        self.rows = sample.rows[self.anchors]
-        self._proposals = proposals(self.embedding, sample.cells[self.anchors])
+        self.data, self.rows, self.embedding = sample.data, sample.rows, sample.embedding
+        self._proposals = proposals(self.embedding, sample.cells)
         self.initial, self.candidates = list[Candidate](), list[Candidate]()
 
     def run(self) -> "Search":
@@ -65,10 +61,10 @@ class Search:
         )
 
     def polished(self, labels: np.ndarray) -> Candidate | None:
-        """The best mixture that stays near the anchors' `labels`, with all their clusters if any
+        """The best mixture that stays near the `labels`, with all their clusters if any
         keeps them."""
         # Of two equally large clusters the lower comes first, whichever rows were drawn.
-        heights = np.bincount(labels, self.data.zero_filled[self.anchors].sum(axis=1))
+        heights = np.bincount(labels, self.data.zero_filled.sum(axis=1))
         labels = np.argsort(np.argsort(heights.round(5), kind="stable"))[labels]
         types = affordable_covariance_types(self.data, count := len(heights))
         found = ranked(self._mixtures(labels, "consensus", types, _POLISHING))
@@ -82,15 +78,15 @@ class Search:
     def _mixtures(
         self, labels: np.ndarray, proposer: str, types: list[CovarianceType], max_iter: int
     ) -> list[Candidate]:
-        start, found = self._responsibilities(labels), []
+        start, found = one_hot_labels(labels), []
         fits = [fit_mixture(self.data, start, kind, max_iter) for kind in cancellable(types)]
         if proposer in ("single linkage", "consensus") and self.data.scores.size:
-            fits.append(fit_any_shape(self.data, labels, self.embedding, self.anchors))
+            fits.append(fit_any_shape(self.data, labels, self.embedding))
         for fit in fits:
             fit = fit.only(fit.sizes >= min(least_size(fit.sizes), fit.sizes.max()), self.data)
-            labels = dense(fit.labels[self.anchors])
+            labels = dense(fit.labels)
             if labels.max() + 1 == len(fit.probabilities) > 1:
-                measures = measure_fit(self.embedding, fit, self.anchors)
+                measures = measure_fit(self.embedding, fit)
                 found.append(Candidate(labels, measures, proposer, fit))
         return found
 
@@ -105,7 +101,7 @@ class Search:
 
     def _nearest_centres(self, count: int) -> Fit:
         """EM may empty a component. Equal weights and one round variance empty none."""
-        start = self._responsibilities(ward_labels(self.embedding, count))
+        start = one_hot_labels(ward_labels(self.embedding, count))
         mixture = fit_mixture(self.data, start, "diag", max_iter=1).mixture
         (k, d), typical = mixture.means.shape, np.exp(np.log(mixture.covariances).mean(axis=0))
         variances = np.full((1, d), typical.sum() / max(d, 1))
@@ -114,30 +110,13 @@ class Search:
         fit = Fit(mixture, responsibilities, float(log_likelihoods.sum()), k * d)
         return fit.only(fit.sizes > 0, self.data)
 
-    def _responsibilities(self, labels: np.ndarray) -> np.ndarray:
-        return _from_some_rows(labels, len(self.data), self.anchors)
 
-
-def fit_any_shape(
-    data: EncodedData,
-    labels: np.ndarray,
-    embedding: Embedding,
-    rows: np.ndarray | slice = slice(None),
-) -> Fit:
-    """Each cluster as many small components, which follow any shape and yet hold no row.
-
-    The `labels` and the `embedding` are of these `rows` of the data.
-    """
+def fit_any_shape(data: EncodedData, labels: np.ndarray, embedding: Embedding) -> Fit:
+    """Each cluster as many small components, which follow any shape and yet hold no row."""
     n_pieces = min(len(labels) // _ROWS_PER_COMPONENT + 1, _MOST_COMPONENTS)
     both = labels * n_pieces + ward_labels(embedding, n_pieces)
-    start = _from_some_rows(both, len(data), rows)
-    return fit_mixture(data, start, "diag", max_iter=1, clusters=np.unique(both) // n_pieces)
-
-
-def _from_some_rows(labels: np.ndarray, n_rows: int, rows: np.ndarray | slice) -> np.ndarray:
-    for_all = np.full(n_rows, -1)
-    for_all[rows] = labels
-    return one_hot_labels(for_all)
+    clusters = np.unique(both) // n_pieces
+    return fit_mixture(data, one_hot_labels(both), "diag", max_iter=1, clusters=clusters)
 
 
 def least_size(sizes: np.ndarray) -> float:
@@ -150,12 +129,12 @@ def ranked(found: Sequence[Candidate], weights: Measures = WEIGHTS) -> list[Cand
 
 
 def finalists(partitions: Sequence[Candidate], weights: Measures = WEIGHTS) -> list[Candidate]:
-    """The best few that differ."""
+    """The best few that differ, and the paper's: the score underrates its many small cells until
+    they are fitted."""
     chosen: list[Candidate] = []
     for candidate in ranked(partitions, weights):
         rivals = (other.labels for other in chosen if other.count == candidate.count)
-        if len(chosen) < _FINALISTS and all(
-            adjusted_rand(candidate.labels, r) < ALIKE for r in rivals
-        ):
+        has_room = len(chosen) < _FINALISTS or candidate.proposer == "fusion"
+        if has_room and all(adjusted_rand(candidate.labels, r) < ALIKE for r in rivals):
             chosen.append(candidate)
     return chosen

@@ -21,7 +21,7 @@ _TEMPERATURE = 1.5  # a candidate that scores this much less than another gets 1
 _LEAST_VOTE = 0.05
 _MAJORITY = 0.45  # under a half, as searches that make one division still differ on some rows
 
-Vote = tuple[np.ndarray, float]  # labels (n,) for the first search's anchors, and their weight
+Vote = tuple[np.ndarray, float]  # labels (n,) for the first search's rows, and their weight
 
 
 class Ballot(NamedTuple):
@@ -30,7 +30,7 @@ class Ballot(NamedTuple):
     Attributes
     ----------
     rows : ndarray of shape (m,)
-        Its anchors' positions in the table.
+        Its rows' positions in the table.
     best : dict
         Its best labels (m,) for each count, from the winner down.
     votes : list
@@ -38,7 +38,7 @@ class Ballot(NamedTuple):
     n_clusters : int
         The count that has most of its vote.
     nearest : ndarray of shape (n,)
-        One of its anchors for each of the first search's.
+        One of its rows for each of the first search's.
     """
 
     rows: np.ndarray
@@ -57,7 +57,7 @@ class Ballot(NamedTuple):
             places[places < 0] = nearest(others, search.embedding.points, 1)[1][:, 0]
         shares = _shares(search.candidates)
         votes = [
-            (c.fit.mixture.predict(first.data)[first.anchors], share)
+            (c.fit.mixture.predict(first.data), share)
             for c, share in shares.items()
             if c.fit and share >= _LEAST_VOTE
         ]

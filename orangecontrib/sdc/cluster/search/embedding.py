@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ...preprocessing.encoded import EncodedData
 from ...utils.neighbours import as_queries, as_targets
 from ...utils.ordering import hashed
-from .ppca import fit_ppca, ppca_scores
+from .ppca import expected_rows, pca
 from .spanning_tree import SpanningTree
 
 _NEIGHBOURS = 10
@@ -98,7 +98,8 @@ class Embedding:
 def embed(data: EncodedData) -> tuple[np.ndarray, np.ndarray]:
     """The rows as points (n, q), and the axes (p, q) along which to jitter them: the step between
     two rounded values, or two categories, must not pass for a gap."""
-    X, observed = data.coordinates()
-    ppca = fit_ppca(X, _COMPONENTS)
+    expected = expected_rows(*data.coordinates(), _COMPONENTS)
+    expected -= expected.mean(axis=0)
+    axes = pca(expected, _COMPONENTS).components.T
     widths = np.append(np.sqrt(data.min_variance), np.full(data.n_levels.sum(), 0.5))
-    return ppca_scores(X, observed, *ppca), widths[:, None] * ppca[0].T
+    return expected @ axes, widths[:, None] * axes

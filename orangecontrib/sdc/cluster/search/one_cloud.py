@@ -3,34 +3,38 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri
-from sklearn.utils.extmath import randomized_svd
+from scipy.special import chdtri, ndtri
 
 from ...preprocessing.encoded import EncodedData
 from ...utils.numbers import mean_ranks, unit_columns
 from ..mixture.em import fit_mixture
+from ..mixture.model import CovarianceType, Fit
+from .ppca import fit_ppca
 
 _MOST_AXES = 8  # with more, or with fewer rows to each, a covariance hides any group
 _ROWS_PER_AXIS = 15
 _WIDTHS = (0.003, 0.03, 0.1, 0.3, 1.0)  # of a logarithm's linear part, against the range
 _FLAT = 0.07  # the Kolmogorov distance of a uniform column, such as a percentile
 _NO_VARIANCE = 3e-3
+_LEVEL = 0.01
 
 
-def beats_one_cloud(data: EncodedData, responsibilities: np.ndarray, cost: float = 1) -> bool:
-    """A penalised likelihood ratio, for the mixture that starts from `responsibilities` (k, n),
-    with a tied covariance. Each parameter has a `cost` in nats, by default Akaike's."""
+def beats_one_cloud(data: EncodedData, fit: Fit, boost: float = 1) -> bool:
+    """A likelihood ratio test of the `fit`'s clusters: with one covariance, and then each with its
+    own, as a core inside a shell needs. The statistic is multiplied by the `boost`."""
     scores, n_axes = _unskewed(data), _effective_rank(data)
     if n_axes < scores.shape[1] or n_axes > _MOST_AXES:
         n_axes = min(n_axes, _MOST_AXES, max(len(scores) // _ROWS_PER_AXIS, 2))
-        scores = _pca_scores(scores, n_axes)
-    data = _with_scores(data, scores)
-    one, many = (
-        fit_mixture(data, start, "tied" if scores.size else "diag", shrinkage=1e-3)
-        for start in (np.ones((1, len(data))), responsibilities)
-    )
-    gain = many.log_likelihood - one.log_likelihood
-    return gain > cost * (many.n_parameters - one.n_parameters)
+        scores = _latent_scores(scores, n_axes)
+    data, n = _with_scores(data, scores), len(data)
+    kinds: list[CovarianceType] = ["tied", "full"] if scores.size else ["diag"]
+    one = fit_mixture(data, np.ones((1, n)), kinds[0], shrinkage=1e-3)
+    for kind, start in zip(kinds, (fit.responsibilities, fit.probabilities), strict=False):
+        many = fit_mixture(data, start[:, :n], kind, shrinkage=1e-3)
+        gain = many.log_likelihood - one.log_likelihood
+        if 2 * gain * boost > chdtri(max(many.n_parameters - one.n_parameters, 1), _LEVEL):
+            return True
+    return False
 
 
 def _effective_rank(data: EncodedData) -> int:
@@ -69,9 +73,14 @@ def _unskewed(data: EncodedData) -> np.ndarray:
     return np.where(data.observed > 0, (normal if is_uniform else best) * np.sqrt(counts), np.nan)
 
 
-def _pca_scores(scores: np.ndarray, count: int) -> np.ndarray:
-    """Standardised principal components (n, count) of `scores`, by each row's known values."""
-    known, terms = ~np.isnan(scores), np.nan_to_num(scores)
-    axes = randomized_svd(terms, min(count, *terms.shape), random_state=0)[2].T
-    along = terms @ axes / np.sqrt(known @ axes**2 + 1e-9)
-    return np.where(known.any(axis=1, keepdims=True), along / (along.std(axis=0) + 1e-9), np.nan)
+def _latent_scores(scores: np.ndarray, count: int) -> np.ndarray:
+    """The rows' latent means (n, count), each over the spread that its gaps leave it: or else the
+    rows with few values would be a group in the middle."""
+    X, observed = np.nan_to_num(scores), 1.0 - np.isnan(scores)
+    model = fit_ppca(X, observed, _MOST_AXES)
+    covariances = model.covariances(observed)
+    spreads = np.maximum(model.variances - np.einsum("nqq->nq", covariances), 1e-9) ** 0.5
+    # Along a faint axis, the latent means show little but the pattern of gaps.
+    count = np.clip((model.variances > 2 * model.noise).sum(), 1, count)
+    found = (model.latent_means(X, covariances) / spreads)[:, :count]
+    return np.where(observed.any(axis=1, keepdims=True), found / (found.std(axis=0) + 1e-9), np.nan)

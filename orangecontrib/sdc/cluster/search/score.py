@@ -66,10 +66,9 @@ def measure(embedding: Embedding, labels: np.ndarray, fit: float | None = None) 
     )
 
 
-def measure_fit(embedding: Embedding, fit: Fit, rows: np.ndarray | slice = slice(None)) -> Measures:
-    """`rows` are those of the fitted ones that are embedded."""
-    entropy = entr(fit.probabilities[:, rows]).sum(axis=0).mean(dtype=float)
-    return measure(embedding, dense(fit.labels[rows]), fit.bic / len(fit.labels) - entropy)
+def measure_fit(embedding: Embedding, fit: Fit) -> Measures:
+    entropy = entr(fit.probabilities).sum(axis=0).mean(dtype=float)
+    return measure(embedding, dense(fit.labels), fit.bic / len(fit.labels) - entropy)
 
 
 def compared(rivals: Sequence[Measures]) -> np.ndarray:

@@ -9,7 +9,6 @@ from typing import Literal
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ...preprocessing.encoded import EncodedData
 from ...preprocessing.table import FITTED_ROWS, PreparedTable
 from ...utils.ordering import adjusted_rand
 from ...utils.parallel import map_parallel
@@ -23,7 +22,7 @@ from .one_cloud import beats_one_cloud
 from .sampling import SEARCHED_ROWS, Sample, searched_rows
 from .score import are_separated
 
-Structure = Literal["none", "weak", "clear"]
+Structure = Literal["none", "tentative", "weak", "clear"]
 MOST_ALTERNATIVES = 5
 FEW_ROWS = 100  # among fewer, a column that goes with the others may well not show it
 SEARCHES = 5, 12  # the least and the most
@@ -31,8 +30,8 @@ _FURTHER_SHARE = 0.6  # of the rows that the first search may have, for each fur
 _ROWS_PER_CLUSTER = 60
 _ALL_SEARCHED_ROWS = 20_000
 _PLAIN_GAP = 0.5  # silhouette times neighbour agreement; chance hardly gives that to a dozen rows
-_DOUBTING_COST = 2.0
-_TOO_FEW_TO_TEST = 30  # rows, for whether columns go together
+_DOUBT = 0.5  # the weight of evidence in columns that do not seem to go together
+_THIN_ROWS = 50  # that two columns share: fewer may well not show that they go together
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +49,8 @@ class Selection:
     ballots : list of Ballot
     winner : Candidate or None
         The consensus, as a mixture.
-    structure : {"none", "weak", "clear"}
-        Whether there are groups, and whether the winner's are separated.
+    structure : {"none", "tentative", "weak", "clear"}
+        Whether there are groups or too few values to tell, and whether the winner's are separated.
     counts : tuple of int
         Those worth a look, the winner's first. That is 1 if there are no groups.
     """
@@ -117,12 +116,7 @@ def select_model(
     polished = consensus and search.polished(consensus.labels(consensus.n_clusters))
     if not (winner := polished or next(iter(search.candidates), None)):
         return Selection(partitions, columns, search, ballots)
-    structure: Structure = "none"
-    if winner.fit and _has_groups(table, search.data, winner, winner.fit):
-        confidence = winner.fit.probabilities.max(axis=0)[search.anchors]
-        structure = (
-            "clear" if are_separated(search.embedding, winner.labels, confidence) else "weak"
-        )
+    structure = _structure(table, search, winner, winner.fit) if winner.fit else "none"
     merits: dict[int, float] = {}
     for ballot in ballots:
         for rank, count in enumerate(ballot.worth_a_look(MOST_ALTERNATIVES), 1):
@@ -168,15 +162,23 @@ def _select_columns(table: PreparedTable) -> np.ndarray:
     return columns | (not columns.any())
 
 
-def _has_groups(table: PreparedTable, data: EncodedData, winner: Candidate, fit: Fit) -> bool:
-    """A gap must show them, or else a mixture of columns that go together."""
+def _structure(table: PreparedTable, search: Search, winner: Candidate, fit: Fit) -> Structure:
+    """A gap must show the groups, or else a mixture of columns that go together."""
     measures, (component, has_valley, _) = winner.measures, table.relevance
-    if len(data) < 3 * winner.count:  # any rows fall into pairs
-        return False
+    confidence = fit.probabilities.max(axis=0)
+    found: Structure = (
+        "clear" if are_separated(search.embedding, winner.labels, confidence) else "weak"
+    )
+    if len(search.data) < 3 * winner.count:  # any rows fall into pairs
+        return "none"
     if has_valley.any() or measures.minimax_silhouette * measures.neighbour_agreement > _PLAIN_GAP:
-        return True
-    rows = slice(max(SEARCHED_ROWS, 40 * winner.count))
-    tested = data.take(rows), fit.responsibilities[:, rows]
-    if (component >= 0).any():
-        return beats_one_cloud(*tested)
-    return len(data) < _TOO_FEW_TO_TEST and beats_one_cloud(*tested, _DOUBTING_COST)
+        return found
+    data = search.data.take(slice(max(SEARCHED_ROWS, 40 * winner.count)))
+    share, are_dependent = data.coordinates()[1].mean(), (component >= 0).any()
+    if are_dependent and beats_one_cloud(data, fit):
+        return found
+    if len(data) * share**2 >= _THIN_ROWS:
+        return "none"
+    # The statistic grows with the values, so it might have sufficed without the gaps.
+    boost = (1 if are_dependent else _DOUBT) / share
+    return "tentative" if beats_one_cloud(data, fit, boost) else "none"

@@ -27,6 +27,8 @@ def headline(clustering: Clustering, assessment: Assessment | None) -> str:
         text = f"{count:,} slices of one cloud"
     elif clustering.result.refined is None:
         text += ", by the paper’s method" if clustering.method == "paper" else ", by the cuts alone"
+    elif structure == "tentative":
+        text = f"{count:,} tentative clusters: there are too few values to tell them from one cloud"
     elif assessment:
         text = f"{count:,} {assessment.verdict} clusters: {_reasons(assessment, clustering.names)}"
     top = clustering.top_features
