@@ -23,11 +23,12 @@ def beats_one_cloud(data: EncodedData, fit: Fit, boost: float = 1) -> bool:
     """A likelihood ratio test of the `fit`'s clusters: with one covariance, and then each with its
     own, as a core inside a shell needs. The statistic is multiplied by the `boost`."""
     scores, n_axes = _unskewed(data), _effective_rank(data)
+    kinds: list[CovarianceType] = ["tied", "full"] if scores.size else ["diag"]
     if n_axes < scores.shape[1] or n_axes > _MOST_AXES:
         n_axes = min(n_axes, _MOST_AXES, max(len(scores) // _ROWS_PER_AXIS, 2))
-        scores = _latent_scores(scores, n_axes)
+        # Latent means are the less spread the more gaps a row has, which "full" would pick up.
+        scores, kinds = _latent_scores(scores, n_axes), kinds[: 1 + data.observed.all()]
     data, n = _with_scores(data, scores), len(data)
-    kinds: list[CovarianceType] = ["tied", "full"] if scores.size else ["diag"]
     one = fit_mixture(data, np.ones((1, n)), kinds[0], shrinkage=1e-3)
     for kind, start in zip(kinds, (fit.responsibilities, fit.probabilities), strict=False):
         many = fit_mixture(data, start[:, :n], kind, shrinkage=1e-3)
