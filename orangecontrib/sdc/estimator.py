@@ -14,6 +14,7 @@ from sklearn.utils import validation
 from .cluster.assessment import assess, reruns_of
 from .cluster.constraints import Constraints
 from .cluster.known_groups.labels import KnownGroups
+from .cluster.least_size import too_small_sentence
 from .cluster.model import ClusterModel
 from .cluster.result import Result
 from .cluster.search.sampling import RESAMPLED_SHARE
@@ -21,13 +22,16 @@ from .cluster.search.selection import MOST_ALTERNATIVES
 from .cluster.stability import best_overlaps, cluster_stability, mean_overlaps
 from .cuts.gravity import Gravity
 from .cuts.valley_cuts import AppliedCuts
+from .explain.adjusting import adjusting_sentences, averaged_sentence
 from .explain.choice import choice_sentence
+from .explain.questions import questions_on
 from .pipeline import fit, prepare
 from .preprocessing.findings import findings_on, remark_texts, with_cures
 from .preprocessing.frames import (
     FrameReader,
     as_numbers,
     as_table,
+    by_position,
     column_position,
     in_fitted_order,
     positions,
@@ -36,7 +40,7 @@ from .preprocessing.gaps import mask_gaps
 from .preprocessing.remarks import ColumnChoices
 from .stored import FORMAT, State, built, plain, upgraded
 from .utils.ordering import sizes_of
-from .utils.wording import names_apart
+from .utils.wording import counted, names_apart
 
 _RERUNS = 8  # by the cuts alone, which have no searches of their own
 # Saved as plain dicts.
@@ -69,6 +73,18 @@ class SDC(ClusterMixin, BaseEstimator):
     valleys_only : bool, default=False
         Propose cuts only in density valleys, as the paper does, and none between the clusters.
         It matters to the labels only with ``refine=False``, or where `cuts` removes such a cut.
+    missing_values : value, list or dict, optional
+        What counts as a gap: in every column, or as ``{column: values}``.
+    blanks : {"unknown", "zero", "low", "high"} or dict, optional
+        What NaN means, in every numeric column or as ``{column: meaning}``. A low or high value is
+        censored: it lies beyond all that were measured.
+    adjust_for : list of labels, positions or bools, optional
+        Columns that are not used, and whose effect is taken out of the numeric ones. So is any real
+        difference that goes with them.
+    feature_weights : dict, optional
+        As ``{column: weight}``. 1 is usual, and 0 leaves a column out.
+    min_cluster_size : int or float, optional
+        In rows, or as a share under 1. A smaller cluster joins the nearest.
 
     Attributes
     ----------
@@ -90,6 +106,8 @@ class SDC(ClusterMixin, BaseEstimator):
         Whether the search found groups, and whether they are separated, whatever `n_clusters` is.
         "tentative" has too few values to tell. The widget's "clear" also needs them to be stable.
         None with ``refine=False``.
+    questions_ : list of str
+        What only you can know: whether 0 is a gap, say, or the clusters merely repeat a site.
     alternatives_ : list of int
         At most five counts worth a look, the chosen one first. `n_clusters` gives each.
     outliers_ : ndarray of shape (n,)
@@ -113,6 +131,8 @@ class SDC(ClusterMixin, BaseEstimator):
     _cuts: tuple  # the fields of `AppliedCuts`
     _previous: tuple[Result, ...] = ()
     _stability: np.ndarray | None = None
+    # One that was saved before these existed has none of its own.
+    missing_values = blanks = adjust_for = feature_weights = min_cluster_size = None
 
     def __init__(
         self,
@@ -124,6 +144,11 @@ class SDC(ClusterMixin, BaseEstimator):
         always_use: Sequence[Any] | None = None,
         use_gaps: bool = False,
         valleys_only: bool = False,
+        missing_values: Any = None,
+        blanks: str | Mapping[Any, str] | None = None,
+        adjust_for: Sequence[Any] | None = None,
+        feature_weights: Mapping[Any, float] | None = None,
+        min_cluster_size: float | None = None,
     ) -> None:
         self.gravity = gravity
         self.refine = refine
@@ -133,6 +158,11 @@ class SDC(ClusterMixin, BaseEstimator):
         self.always_use = always_use
         self.use_gaps = use_gaps
         self.valleys_only = valleys_only
+        self.missing_values = missing_values
+        self.blanks = blanks
+        self.adjust_for = adjust_for
+        self.feature_weights = feature_weights
+        self.min_cluster_size = min_cluster_size
 
     def fit(self, X: Any, y: Any = None, examples: Any = None) -> "SDC":
         """Cluster the rows of `X`, in which NaN is a gap. `y` is ignored.
@@ -245,12 +275,12 @@ class SDC(ClusterMixin, BaseEstimator):
 
     def _fit(self, X: np.ndarray) -> Result:
         labels, previous = self._reader.labels, self._previous
-        always_use = frozenset(positions(self.always_use, labels, "always_use"))
         constraints = Constraints(
             n_clusters=self.n_clusters if self.refine else None,
             hand_cuts=self._hand_cuts(),
             known_groups=self._known_groups,
-            columns=ColumnChoices(always_use, use_gaps=bool(self.use_gaps and self.refine)),
+            min_size=self.min_cluster_size,
+            columns=self._choices(),
             refine=self.refine,
             valleys_only=self.valleys_only,
             gravity=self.gravity,
@@ -260,6 +290,19 @@ class SDC(ClusterMixin, BaseEstimator):
             X, self._reader.is_categorical, names, constraints.columns, [r.table for r in previous]
         )
         return fit(table, constraints, previous=previous)
+
+    def _choices(self) -> ColumnChoices:
+        reader, labels = self._reader, self._reader.labels
+        numeric = np.flatnonzero(~reader.is_categorical).tolist()
+        gaps = by_position(self.missing_values, labels, "missing_values", range(len(labels)))
+        return ColumnChoices(
+            always_use=frozenset(positions(self.always_use, labels, "always_use")),
+            use_gaps=bool(self.use_gaps and self.refine),
+            adjust_for=frozenset(positions(self.adjust_for, labels, "adjust_for")),
+            missing_values={j: reader.read_values(j, values) for j, values in gaps.items()},
+            blanks=by_position(self.blanks, labels, "blanks", numeric),
+            weights=by_position(self.feature_weights, labels, "feature_weights"),
+        )
 
     def _checked(self, examples: Any, n_rows: int) -> KnownGroups | None:
         if examples is None:
@@ -288,14 +331,24 @@ class SDC(ClusterMixin, BaseEstimator):
         texts = remark_texts(result.table, aside)
         self.reinterpreted_ = {labels[j]: texts[j] for j in texts if j not in aside}
         cures = "List a column in always_use to overrule this.", "Set use_gaps=True to use it."
-        for sentence in with_cures(findings_on(result.table, aside) | {"scales": ""}, *cures):
+        notes = with_cures(findings_on(result.table, aside) | {"scales": ""}, *cures)
+        notes += too_small_sentence(result), adjusting_sentences(result)
+        if self.min_cluster_size and result.n_clusters < (self.n_clusters or 0):
+            notes.append(f"min_cluster_size allows only {counted(result.n_clusters, 'cluster')}.")
+        for sentence in filter(None, notes):
             warnings.warn(sentence, stacklevel=3)
+        table = result.table
+        categories = {table.names[j]: table.values[:, j] for j in self._reader.values}
+        self.questions_ = [question.text for question in questions_on(result, categories, {})]
 
     def _read(self, X: Any) -> np.ndarray:
         validation.check_is_fitted(self)
         table = in_fitted_order(as_table(X), self._reader.labels)
         self._check_features(table, reset=False)
-        return self._reader.read(table)
+        values = self._reader.read(table)
+        if sentence := averaged_sentence(self._model, values, self._reader.labels):
+            warnings.warn(sentence, stacklevel=3)
+        return values
 
     def _hand_cuts(self) -> dict[int, list[float]]:
         if not isinstance(self.cuts, Mapping | None):

@@ -13,8 +13,9 @@ import numpy as np
 
 from .cluster.border_cuts import border_cuts
 from .cluster.constraints import Constraints
+from .cluster.least_size import least_rows, with_least_size
 from .cluster.model import Step
-from .cluster.other_groupings import other_groupings
+from .cluster.other_groupings import bookkeeping, other_groupings
 from .cluster.refinement import refine
 from .cluster.refit import refit
 from .cluster.result import Result
@@ -23,9 +24,9 @@ from .cuts.gravity import Gravity
 from .cuts.model import CutModel
 from .cuts.valley_cuts import AppliedCuts, ValleyCuts
 from .paper.fusion import partitions_by
-from .preprocessing.gaps import with_gaps_of
+from .preprocessing.gaps import as_read
 from .preprocessing.inspection import inspect_columns
-from .preprocessing.remarks import NO_CHOICES, OTHER_GROUPING, ColumnChoices
+from .preprocessing.remarks import BOOKKEEPING, NO_CHOICES, OTHER_GROUPING, ColumnChoices
 from .preprocessing.table import PreparedTable
 from .utils.parallel import single_threaded_blas
 from .utils.progress import Progress, silent, stages
@@ -58,8 +59,10 @@ def prepare(
             return table
     with single_threaded_blas:
         table = inspect_columns(X, is_categorical, names, choices)
-        more = {j: [*table.remarks.get(j, []), OTHER_GROUPING] for j in other_groupings(table)}
-    return replace(table, remarks=table.remarks | more) if more else table
+        for find, remark in ((bookkeeping, BOOKKEEPING), (other_groupings, OTHER_GROUPING)):
+            more = {j: [*table.remarks.get(j, []), remark] for j in find(table)}
+            table = replace(table, remarks=table.remarks | more) if more else table
+    return table
 
 
 def fit(
@@ -83,12 +86,13 @@ def fit(
     """
     table = prepare(table.given, table.is_categorical, table.names, constraints.columns, [table])
     previous = [result for result in previous if result.table is table]
-    unedited = replace(constraints, edits=())
+    unedited, least = replace(constraints, edits=()), least_rows(constraints.min_size, len(table))
     if constraints.valleys_only and not constraints.refine:
         result = _fit_paper(table, unedited, moved, progress)
     else:
         result = _fit_by_search(table, unedited, moved, previous, progress)
-    # Every path ends here, so this is the place for a constraint that all clusters must meet.
+    if not result.refined:
+        result = with_least_size(result, least, constraints.hand_cuts)
     return reduce(edit, constraints.edits, result)
 
 
@@ -173,7 +177,7 @@ def _cut_in_valleys(
     gravity, (moving, scanning) = None, stages(progress, 4 if moved is None else 0, 1)
     if moved is None:
         gravity, rows = Gravity.fit_move(table, True, moving)
-        moved = with_gaps_of(table.values, rows.values)
+        moved = as_read(table.given, table.values, rows.values)
     return gravity, ValleyCuts(table, moved, scanning)
 
 

@@ -12,7 +12,7 @@ from orangecontrib.sdc.orange.source import Request, read_source
 def test_a_range_that_leaves_out_its_lower_end_says_so():
     values = np.concatenate([np.zeros(50), np.linspace(0.01, 0.4, 50), np.linspace(0.6, 1, 50)])
     data = assembled([(ContinuousVariable("x"), values)])
-    request = Request(always_use=("x",), n_clusters=3)
+    request = Request({"x": {"as_is": True}}, n_clusters=3)
     given = FusionInput.of(
         cut_table(read_source(data, request), request, {0: [0.0, 0.5]})[0], request
     )

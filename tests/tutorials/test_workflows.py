@@ -75,7 +75,7 @@ def test_reading_the_graph():
         graph = workflow.widgets["Density Decision Graph"]
         toggle_row(graph.feature_list, graph.feature_list.currentIndex().row())
         workflow.wait()
-        assert graph.switched_off == ["width"]
+        assert graph.columns == {"width": {"use": "off"}}
         assert labels_of(workflow.output("Partition Fusion")).max() == 1
 
 

@@ -15,7 +15,7 @@ from orangecontrib.sdc.widgets.parts.fusion.map_drawing import PointsItem
 from tests.samples import blobs, grid, with_blank_cells, with_gaps
 from tests.tables import labels_of, table_of
 from tests.widgets import driving
-from tests.widgets.driving import CHAIN, SdcTest, choose, messages
+from tests.widgets.driving import CHAIN, SdcTest, choose
 from tests.widgets.shaping import Shaping, names_of
 
 
@@ -182,14 +182,3 @@ class TestWords(Shaping, SdcTest):
         assert_array_equal(
             labels_of(self.output(self.widget)) == 3, (self.data.Y == 0) & (ticks == 1)
         )
-
-    def test_a_column_is_overruled_in_the_graph_if_there_is_one(self):
-        data = table_of(np.column_stack([blobs()[0], np.arange(300)]))
-        self.feed(self.widget, data)
-        assert self.widget.remark_list.count() == 1 and "More options" in messages(self.widget)
-        assert not self.widget.remark_list.isVisible()
-        self.widget.side.more.click()
-        assert self.widget.remark_list.isVisible()
-        self.through([self.make(CHAIN[1]), self.widget], data)
-        assert not self.widget.remark_list.isVisible()
-        assert "overrule this in Density Decision Graph" in messages(self.widget)

@@ -13,18 +13,19 @@ from Orange.data import Table
 
 from ..cluster.assessment import assess
 from ..cluster.model import ClusterModel
-from ..orange.arrays import all_variables, codes, edited
+from ..explain.adjusting import averaged_sentence
+from ..orange.arrays import all_variables, codes, edited, matrix
 from ..orange.fusion.clustering import Clustering
 from ..orange.fusion.inputs import FusionInput
 from ..orange.fusion.summaries import summarise
 from ..orange.gravity.output import enhance_table
-from ..orange.mending.variables import reader_of
 from ..orange.model import SDCModel
 from ..orange.profiles import ProfileOptions, Profiles
 from ..orange.source import Request
 from ..utils.limits import UnusableData
 from ..utils.progress import Progress, stage
-from ..utils.wording import counted, listed
+from ..utils.wording import counted
+from .describing import description_of
 from .headings import check_names
 from .models import TRUST, as_the_model_reads, load_model, save_model, saved_readings
 from .options import parse
@@ -106,21 +107,16 @@ def _fit(data: Table, options: Namespace, notes: list[str], progress: Progress) 
             "No column holds numbers or categories. "
             + (questions or "Check the separator and header.")
         )
-    typed = {var.name: getattr(reader_of(var), "name", var.name) for var in data.domain.attributes}
-    if unknown := set(options.use) - {*typed, *typed.values()}:
-        raise UnusableData(
-            f"--use needs a column of numbers or categories, not {listed(sorted(unknown))}. "
-            "Text, or codes such as 01, need --read COLUMN=numbers or COLUMN=categories."
-        )
     if known := (options.examples or "").strip():
         check_names([known], [var.name for var in all_variables(data.domain)])
     notes += notes_on_columns(data, [*options.ignore, options.examples])
     request = Request(
-        tuple(name for name in typed if {name, typed[name]} & {*options.use}),
+        description_of(options, data),
         use_gaps=options.use_gaps,
         refine=not options.as_published,
         valleys_only=options.valleys_only,
         n_clusters=options.clusters,
+        min_size=options.min_size,
         known=known,
     )
     if not options.no_gravity:
@@ -140,7 +136,9 @@ def _label(
         raise UnusableData(
             "A model that goes by the cuts alone takes neither --confidence nor --outliers."
         )
-    labelled = labeller(as_the_model_reads(source, labeller, how, notes.append))
+    labelled = labeller(read := as_the_model_reads(source, labeller, how, notes.append))
+    X, names = matrix(read, labeller.features), [var.name for var in labeller.features]
+    notes.append(averaged_sentence(labeller.model, X, names))
     added = labeller.columns(
         source.table.domain,
         labelled,

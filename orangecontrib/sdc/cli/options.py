@@ -1,16 +1,19 @@
 """The command's options."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 from pathlib import Path
+from typing import Any
 
 from ..parsing.choosing import AS_IS, READINGS
+from ..preprocessing.gaps import BLANKS
 from .models import TRUST
 
 _KEYS = (*READINGS, AS_IS)
 _CUTS_ALONE = "goes by the cuts alone", (
     "--method refined", "--clusters", "--confidence", "--outliers", "--use-gaps", "--examples",
+    "--adjust-for", "--weight",
 )  # fmt: skip
 # For an option: what it does, and the options that this rules out.
 _CLASHES = {
@@ -19,7 +22,8 @@ _CLASHES = {
     "--method paper": _CUTS_ALONE,
     "--model": ("keeps the saved clusters", (
         "--method", "--clusters", "--use", "--use-gaps", "--as-published", "--valleys-only",
-        "--no-gravity", "--save-model", "--examples",
+        "--no-gravity", "--save-model", "--examples", "--gap", "--blank", "--weight",
+        "--adjust-for", "--min-size",
     )),
 }  # fmt: skip
 
@@ -41,6 +45,14 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         metavar="COLUMN",
         help="use it, even if it was set aside",
     )
+    for flag, kind, metavar, text in (
+        ("--gap", _setting(str), "[COLUMN=]VALUE", "a value that counts as a gap"),
+        ("--blank", _setting(_meaning), "[COLUMN=]MEANING", f"of a blank: {', '.join(BLANKS)}"),
+        ("--weight", _setting(float, True), "COLUMN=W", "how much a column counts; 1 is usual"),
+        ("--adjust-for", str, "COLUMN", "take its effect out of the other columns"),
+    ):
+        add(flag, action="append", default=[], type=kind, metavar=metavar, help=text)
+    add("--min-size", type=float, metavar="N", help="a cluster's least rows, or a share under 1")
     add("--clusters", type=int, metavar="K", help="the number of clusters, if you know it")
     add("--examples", metavar="COLUMN", help="a column that names the group of a few rows")
     add("--use-gaps", action="store_true", help="let gaps count as evidence")
@@ -87,6 +99,22 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         if files[one].resolve() == files[other].resolve():
             parser.error(f"{one} and {other} need different files")
     return options
+
+
+def _setting(kind: Callable[[str], Any], needs_column: bool = False) -> Callable[[str], tuple]:
+    def setting(text: str) -> tuple[str, Any]:
+        name, _, value = text.rpartition("=")
+        if needs_column and not name:
+            raise argparse.ArgumentTypeError(f"give COLUMN={value}")
+        return name, kind(value)
+
+    return setting
+
+
+def _meaning(text: str) -> str:
+    if text not in BLANKS:
+        raise argparse.ArgumentTypeError(f"a blank means one of {', '.join(BLANKS)}, not {text}")
+    return text
 
 
 def _reading(text: str) -> tuple[str, str]:

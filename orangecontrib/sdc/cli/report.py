@@ -6,6 +6,8 @@ import numpy as np
 from Orange.data import Table
 
 from ..cluster.assessment import Assessment
+from ..cluster.least_size import too_small_sentence
+from ..explain.adjusting import adjusting_sentences
 from ..explain.choice import choice_sentence
 from ..orange.fusion.account import columns_sentence, headline, table_facts
 from ..orange.fusion.clustering import Clustering
@@ -23,6 +25,7 @@ from ..orange.mending.variables import typed_name
 from ..orange.text import misspelled_categories
 from ..preprocessing.findings import with_cures
 from ..utils.wording import counted, listed
+from .describing import with_options
 
 
 def account(
@@ -73,6 +76,9 @@ def notes_on_result(clustering: Clustering, n_wanted: int | None) -> list[str]:
             "If they are missing for a reason, pass --use-gaps.",
         ),
         *notes_on_rows(result.labels, result.is_outlier),
+        *map(with_options, clustering.questions),
+        adjusting_sentences(result),
+        too_small_sentence(result),
         doubt_sentence(clustering),
         spelling_sentence(result),
     ]
@@ -80,6 +86,11 @@ def notes_on_result(clustering: Clustering, n_wanted: int | None) -> list[str]:
         notes.append(f"there are no known groups, as {clustering.input.request.known} is blank.")
     if n_wanted is not None and n_wanted != result.n_clusters:
         why = "the rows allow only" if n_wanted > result.n_clusters else "the known groups need"
+        why = (
+            "--min-size allows only"
+            if result.constraints.min_size and n_wanted > result.n_clusters
+            else why
+        )
         found = counted(result.n_clusters, "cluster")
         notes.append(f"--clusters {n_wanted} cannot be met: {why} {found}.")
     if result.structure == "none":

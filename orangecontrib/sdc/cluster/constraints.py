@@ -23,6 +23,8 @@ class Constraints:
     Attributes
     ----------
     n_clusters : int, optional
+    min_size : float, optional
+        In rows, or as a share under 1.
     hand_cuts : dict
         They replace a column's proposed cuts, and no cluster crosses one.
     known_groups : KnownGroups, optional
@@ -43,6 +45,7 @@ class Constraints:
     """
 
     n_clusters: int | None = None
+    min_size: float | None = None
     hand_cuts: CutsByColumn = field(default_factory=dict)
     known_groups: KnownGroups | None = None
     columns: ColumnChoices = NO_CHOICES

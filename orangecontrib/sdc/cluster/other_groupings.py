@@ -1,11 +1,12 @@
 """The few columns that hold a grouping which the others do not share."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 from sklearn.utils.extmath import randomized_svd
 
-from ..preprocessing.dependence import separation
+from ..preprocessing.dependence import explained_shares, separation
 from ..preprocessing.encoded import EncodedData
 from ..preprocessing.table import PreparedTable
 from ..utils.ordering import one_hot_labels
@@ -15,6 +16,12 @@ from .search.one_cloud import beats_one_cloud
 from .search.selection import FEW_ROWS
 
 _TESTED_ROWS = 1_000
+_DATES = 3e8, 4e9  # seconds since 1970
+_BOOKKEEPING_NAME = re.compile(
+    r"(^|[^a-z])(date|timestamp|station|site|batch|lot|plate|code|zip|interviewer)($|[^a-z])",
+    re.IGNORECASE,
+)
+_LITTLE = 0.3  # of a column's variance
 _MOST_CODES = 10
 _OUTNUMBERED = 3
 _MOST_FOUND = 6  # more are no bookkeeping, but columns too faint for the tests
@@ -47,6 +54,24 @@ def other_groupings(table: PreparedTable) -> list[int]:
     if not (0 < is_other.sum() <= _MOST_FOUND and beats_one_cloud(main, fit)):
         return []
     return table.encoder.spelled_out(table.encoder.columns[is_other]).tolist()
+
+
+def bookkeeping(table: PreparedTable) -> list[int]:
+    """The dates, and the columns named like a station or a batch, that differ only a little between
+    the groups of the other columns. Evenly spread as they are, they would be sliced."""
+    columns, component = table.encoder.columns, table.relevance[0]
+    values = table.values[table.sample(_TESTED_ROWS)][:, columns]
+    low, high = _DATES
+    is_date = ~((values < low) | (values > high)).any(axis=0)
+    is_named = np.array([bool(_BOOKKEEPING_NAME.search(table.names[j])) for j in columns], bool)
+    is_suspect = (is_date | is_named) & ~table.marked(table.choices.insisted)[columns]
+    is_main = (component == 0) & ~is_suspect
+    if not is_suspect.any() or is_main.sum() < _OUTNUMBERED * is_suspect.sum():
+        return []
+    sample = table.encoded.take(table.sample(_TESTED_ROWS))
+    fit = _rough_groups(main := sample.with_columns(is_main))
+    is_suspect &= explained_shares(sample, fit.responsibilities) < _LITTLE
+    return columns[is_suspect].tolist() if is_suspect.any() and beats_one_cloud(main, fit) else []
 
 
 def _rough_groups(data: EncodedData) -> Fit:

@@ -7,18 +7,23 @@ from ..utils.progress import Progress, silent
 from .constraints import Constraints
 from .hand_cuts import bind, binding_cuts, occupied_boxes
 from .known_groups.fitting import fit_known_groups
+from .least_size import least_rows, with_least_size
 from .refit import refit
 from .removed_cuts import join_across_removed_cuts
 from .result import Result
 from .search.selection import MOST_ALTERNATIVES
 
+_MORE_COUNTS = 6
+
 
 def refine(winner: Result, constraints: Constraints, progress: Progress = silent) -> Result:
-    """Apply the known groups or the count, and then the hand cuts. The clusters go by size."""
+    """Apply the known groups or the count, then the hand cuts, then the least size.
+    The clusters go by size."""
     table = winner.table
     selection = winner.selection
     count = constraints.n_clusters
     cuts = constraints.hand_cuts
+    least_size = least_rows(constraints.min_size, len(table))
     assert selection
     with single_threaded_blas:
         if constraints.known_groups:
@@ -33,6 +38,15 @@ def refine(winner: Result, constraints: Constraints, progress: Progress = silent
             if count and count != counts[0]:
                 found = refit(table, selection, count, progress)
                 result = bind(found, cuts, count)
+        result = with_least_size(result, least_size, cuts)
+        # Clusters that were too small leave room for others.
+        for more in range(count + 1, count + _MORE_COUNTS) if count and least_size else ():
+            if result.n_clusters < (count or 0) and not constraints.known_groups:
+                finer = refit(table, selection, more, progress)
+                if (
+                    other := with_least_size(bind(finer, cuts, more), least_size, cuts)
+                ).n_clusters == count:
+                    found, result = finer, other
     result = result.by_size()
     return replace(
         result,

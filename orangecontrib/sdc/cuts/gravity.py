@@ -45,7 +45,7 @@ class Gravity:
         """Learn the field from the table, and move the table in it."""
         columns = table.numeric[table.order]
         scaler = table.scaler.take(columns) if scale else None
-        complete = _is_complete(table.values, columns)
+        complete = _is_complete(table.given, table.values, columns)
         if complete.sum() < MIN_COMPLETE_ROWS:
             gravity = cls(table.gap_codes, columns, scaler, 1.0, None)
             return gravity, gravity.move(table.given)
@@ -69,7 +69,7 @@ class Gravity:
     def move(self, X: np.ndarray) -> Moved:
         """Move any rows (n, d) in the learned field. They do not pull one another."""
         values = mask_gaps(X, self.gap_codes)
-        complete = _is_complete(values, self.columns)
+        complete = _is_complete(X, values, self.columns)
         if self.field is None or not complete.any():
             return Moved(X.copy(), complete, np.zeros(len(X), dtype=bool))
         values = values[complete][:, self.columns]
@@ -104,5 +104,6 @@ class Gravity:
         return Moved(moved, complete, is_low)
 
 
-def _is_complete(values: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    return ~np.isnan(values)[:, columns].any(axis=1) & (len(columns) > 0)
+def _is_complete(given: np.ndarray, values: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """A cell that stands for another value is no place to move from."""
+    return (values == given)[:, columns].all(axis=1) & (len(columns) > 0)

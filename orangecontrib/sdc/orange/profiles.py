@@ -201,10 +201,10 @@ def _cluster_labels(data: Table, column: Variable) -> np.ndarray:
 
 def _roles(
     labeller: Labeller | None, variables: list[Variable], n_features: int
-) -> tuple[list[tuple[float, ...]], np.ndarray, np.ndarray]:
+) -> tuple[list[tuple], np.ndarray, np.ndarray]:
     """What the clustering made of each variable: its gap codes, whether it was used (d,), and
     whether its presence was (d,). Another widget's clusters are taken to rest on all features."""
-    gap_codes: list[tuple[float, ...]] = [()] * len(variables)
+    gap_codes: list[tuple] = [()] * len(variables)
     is_used = np.arange(len(variables)) < n_features
     by_presence = np.zeros(len(variables), dtype=bool)
     if labeller:

@@ -8,15 +8,14 @@ from Orange.data import Table, Variable
 
 from ..cluster.result import Result
 from ..pipeline import prepare
-from ..preprocessing.gaps import with_gaps_of
-from ..preprocessing.remarks import ColumnChoices
+from ..preprocessing.gaps import as_read
 from ..preprocessing.table import PreparedTable
 from ..utils.progress import Progress, silent
 from .arrays import glance, matrix
+from .description import Description, choices_for, names_with
 from .graph.partitions import interval_of
 from .gravity.restoration import restore
 from .gravity.step import moved_by_columns_in_use
-from .lineage import ancestors
 
 _HANDOVER = "_sdc_handover"
 
@@ -29,25 +28,15 @@ class Request:
     groups. `valleys_only` applies where no graph has made the cuts; `is_papers` applies always.
     """
 
-    always_use: tuple[str, ...] = ()
-    switched_off: tuple[str, ...] = ()
+    columns: Description = field(default_factory=dict)
     use_gaps: bool = False
     refine: bool = True
     valleys_only: bool = False
     is_papers: bool = False
     n_clusters: int | None = None
+    min_size: float | None = None
     known: str = ""
     ticks: Mapping[str, bool] = field(default_factory=dict)
-
-    def choices(self, features: Sequence[Variable]) -> ColumnChoices:
-        """A choice passes to the columns that are made from the named one."""
-
-        def among(names: set[str]) -> frozenset[int]:
-            lines = enumerate(map(ancestors, features) if names else ())
-            return frozenset(j for j, line in lines if any(var.name in names for var in line))
-
-        off = among(set(self.switched_off))
-        return ColumnChoices(among(set(self.always_use)) - off, off, self.use_gaps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +71,7 @@ class Source:
     warning : str
         Of columns from which gravity could not be undone.
     features : tuple of Variable
-        Those of `own` that the prepared `table` holds.
+        Those of `own` that the prepared `table` holds, the last maybe metas to adjust for.
     moved : ndarray of shape (n, d)
         The same columns, as they are in `data`.
     previous : tuple of Result
@@ -107,13 +96,16 @@ def read_source(
     previous = (*previous, *filter(None, [handed.result]))
     places = [j for j, var in enumerate(own.domain.attributes) if not interval_of(var)]
     features = tuple(own.domain.attributes[j] for j in places)
+    adjusted = names_with(request.columns, "use", "adjust")
+    features += tuple(v for v in own.domain.metas if v.name in adjusted and v.is_primitive())
     tables = [*(result.table for result in previous), *filter(None, [handed.table])]
     table = prepare_table(own, features, request, tables)
     if own is data:
         return Source(data, own, warning, features, table, table.values, previous)
     if not warning:  # moving anew would hide the trace that it warns of
         data = moved_by_columns_in_use(data, own, table, progress)
-    moved = with_gaps_of(table.values, matrix(data, [data.domain.attributes[j] for j in places]))
+    moved = matrix(data, [*(data.domain.attributes[j] for j in places), *features[len(places) :]])
+    moved = as_read(table.given, table.values, moved)
     return Source(data, own, warning, features, table, moved, previous)
 
 
@@ -125,5 +117,9 @@ def prepare_table(
 ) -> PreparedTable:
     is_categorical, names = np.array([v.is_discrete for v in features]), [v.name for v in features]
     return prepare(
-        matrix(data, features), is_categorical, names, request.choices(features), previous
+        matrix(data, features),
+        is_categorical,
+        names,
+        choices_for(request.columns, features, request.use_gaps),
+        previous,
     )

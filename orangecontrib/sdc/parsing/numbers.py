@@ -39,11 +39,15 @@ _TIMES_OF_MONEY = {
     for word in words.split()
 }
 _POINT_CURRENCIES = ("$", "US$", "USD", "£", "GBP", "¥", "₹")
-_UNDETECTED = re.compile(r"<\s*[a-z]{2,4}|bdl|blq|not detected|below .*limit|trace", re.IGNORECASE)
+_UNDETECTED = re.compile(
+    r"<\s*[a-z]{2,4}|bdl|blq|n\.?d\.?|(not |un|non-?)detect(ed|able)?|below .*limit|trace",
+    re.IGNORECASE,
+)
+_OFF_SCALE = re.compile(r">\s*[a-z]{2,4}|undet(ermined|\.)?|no c[tq]|above .*limit", re.IGNORECASE)
 _NOTHING = re.compile(rf"none|nil|zero|free|ground|(?:{CURRENCY})\s*[-–]", re.IGNORECASE)
 _CODE = re.compile(r"\n(0\d+|\d{16,}|\+\d{7,})\n")
 _ADDRESS = re.compile(r"(?m)^(?:(?:25[0-5]|2[0-4]\d|1?\d?\d)(?:\.(?=\d)|$)){4}$")
-_MOST_LABELS = 20
+_MOST_LABELS = _MOST_LIMITS = 20
 _SAMPLED_WORDS = 200
 _DESCRIBED_WORDS = 2_000
 _LEAST_WITH_UNIT = 5  # "10 mg, 20 mg, 50 mg" and "3G, 4G, 5G" are as good as categories
@@ -96,7 +100,8 @@ def is_amount(word: str) -> bool:
 @dataclass(frozen=True)
 class Amounts(Reading):
     """In the column's `unit`. A cell beyond a limit is put half a last digit past it, so that it
-    stays beside the values that were measured, and "not detected" just below the `least` of those.
+    stays beside the values that were measured, and "not detected" just below the `least` of those,
+    or "undetermined" above the `greatest`. `limits` holds such values, each with its side.
     Among counts and money with no 0, "none" or "free" is the zero.
 
     A sum of money may be followed only by what it is `per`, such as "/hr", or with None by any
@@ -112,6 +117,8 @@ class Amounts(Reading):
     bare_scale: float = 1.0
     has_marks: bool = field(default=True, compare=False)
     has_bare: bool = field(default=True, compare=False)
+    greatest: float | None = field(default=None, compare=False)
+    limits: tuple[tuple[float, int], ...] = field(default=(), compare=False)
 
     @classmethod
     def of_shares(cls, cells: Cells) -> "Amounts":
@@ -136,17 +143,23 @@ class Amounts(Reading):
             has_marks=_has_marks(cells),
             has_bare=len(worded) < len(cells.words),
         )
-        is_undetected, is_nothing = (any(map(w.fullmatch, worded)) for w in (_UNDETECTED, _NOTHING))
-        if not (is_undetected or is_nothing):
-            return reading
-        values = reading.read(cells.words)
-        values = values[np.isfinite(values)]
-        least = float(values[values > 0].min()) if is_undetected and (values > 0).any() else None
-        could_be_zero = values.all() and (is_sign(reading.unit) or (values == values.round()).all())
+        is_low, is_high, is_nothing = (
+            any(map(words.fullmatch, worded)) for words in (_UNDETECTED, _OFF_SCALE, _NOTHING)
+        )
+        if is_low or is_high or is_nothing:
+            values = reading.read(cells.words)
+            values = values[np.isfinite(values)]
+            is_count = values.all() and (is_sign(reading.unit) or (values == values.round()).all())
+            reading = replace(
+                reading,
+                least=float(values[values > 0].min()) if is_low and (values > 0).any() else None,
+                greatest=float(values.max()) if is_high and (values > 0).any() else None,
+                has_worded_zero=bool(is_nothing and is_count and len(values) > 2),
+            )
+        marked = [*worded * (is_low or is_high), *(w for w in cells.words if w[0] in "<>")]
+        limits = {(reading.value(word), _side(word)) for word in marked if _side(word)}
         return replace(
-            reading,
-            least=least,
-            has_worded_zero=bool(is_nothing and could_be_zero and len(values) > 2),
+            reading, limits=tuple(sorted(x for x in limits if x[0] == x[0])[:_MOST_LIMITS])
         )
 
     @property
@@ -182,6 +195,8 @@ class Amounts(Reading):
             return 0.0
         if parts is None and word.lower().lstrip("+-") in ("inf", "infinity"):
             return float(word)
+        if parts is None and self.greatest and _OFF_SCALE.fullmatch(word):
+            return 1.1 * self.greatest
         if parts is None:
             return 0.9 * self.least if self.least and _UNDETECTED.fullmatch(word) else np.nan
         limit, bracket, sign, before, late_sign, digits, times, _, after, minus = parts.groups()
@@ -243,6 +258,11 @@ class Amounts(Reading):
         return (
             text.replace(",", "") if self.mark == "." else text.replace(".", "").replace(",", ".")
         )
+
+
+def _side(word: str) -> int:
+    is_low = word[0] == "<" or _UNDETECTED.fullmatch(word)
+    return -1 if is_low else int(word[0] == ">" or bool(_OFF_SCALE.fullmatch(word)))
 
 
 def _has_marks(cells: Cells) -> bool:

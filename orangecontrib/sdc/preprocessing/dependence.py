@@ -72,6 +72,14 @@ def separation(data: EncodedData, responsibilities: np.ndarray) -> np.ndarray:
     return (squares / (sizes + 1e-9)).sum(axis=0) / critical
 
 
+def explained_shares(data: EncodedData, responsibilities: np.ndarray) -> np.ndarray:
+    """For the same columns: the share of the variance that lies between the groups (k, n)."""
+    X, observed = data.coordinates()
+    between = ((responsibilities @ X) ** 2 / (responsibilities @ observed + 1e-9)).sum(axis=0)
+    columns = np.append(range(d := data.scores.shape[1]), d + data.column_of_level).astype(int)
+    return np.bincount(columns, between) / (np.bincount(columns, (X**2).sum(axis=0)) + 1e-9)
+
+
 def _trends(values: np.ndarray) -> list[np.ndarray]:
     return list(z_scores(values).T[:, :, None])
 

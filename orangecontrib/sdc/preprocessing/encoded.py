@@ -8,6 +8,8 @@ import numpy as np
 
 from ..utils.ordering import distinct_rows
 
+PAST_LIMIT = 0.5  # where a censored value stands for all but the mixture, in standard scores
+
 
 class GapGroup(NamedTuple):
     """The `rows` (n,) that lack g columns each. Row i lacks `columns[i]`, of shape (g,), which is
@@ -32,18 +34,25 @@ class EncodedData:
     n_levels : ndarray of shape (c,)
     min_variance : ndarray of shape (d,)
         The least variance that a cluster may claim.
+    sides : ndarray of shape (n, d), optional
+        -1 or 1 where a value is censored, below or above a limit.
+    weights : ndarray of shape (d + c,), optional
+        At most 1.
     """
 
     scores: np.ndarray
     codes: np.ndarray
     n_levels: np.ndarray
     min_variance: np.ndarray
+    sides: np.ndarray | None = None
+    weights: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.scores)
 
     def take(self, rows: np.ndarray | slice) -> "EncodedData":
-        return replace(self, scores=self.scores[rows], codes=self.codes[rows])
+        sides = None if self.sides is None else self.sides[rows]
+        return replace(self, scores=self.scores[rows], codes=self.codes[rows], sides=sides)
 
     @property
     def width(self) -> int:
@@ -57,7 +66,34 @@ class EncodedData:
             self.codes[:, categorical],
             self.n_levels[categorical],
             self.min_variance[numeric],
+            None if self.sides is None else self.sides[:, numeric],
+            None if self.weights is None else self.weights[kept],
         )
+
+    @cached_property
+    def is_censored(self) -> bool:
+        return self.sides is not None and bool(self.sides.any())
+
+    @cached_property
+    def _without_censored(self) -> "EncodedData":
+        return replace(self, scores=np.where(self.sides, np.nan, self.scores), sides=None)  # type: ignore[arg-type]
+
+    @property
+    def measured(self) -> "EncodedData":
+        """With gaps for the censored values."""
+        return self._without_censored if self.is_censored else self
+
+    def limits_at(self, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The limits and the sides of these cells; 0 for one that is not censored."""
+        assert self.sides is not None
+        sides = self.sides[rows, columns]
+        return (self.zero_filled[rows, columns] - PAST_LIMIT * sides) * np.abs(sides), sides
+
+    @cached_property
+    def coordinate_weights(self) -> np.ndarray:
+        """For the scores, and then the levels."""
+        weights = np.ones(self.width) if self.weights is None else self.weights
+        return weights.repeat([*[1] * self.scores.shape[1], *self.n_levels])
 
     @cached_property
     def observed(self) -> np.ndarray:
@@ -111,7 +147,8 @@ class EncodedData:
         """
         known = (self.codes >= 0)[:, self.column_of_level]
         centred = (self.one_hot - (self.observed_frequencies if centre is None else centre)) * known
-        return np.hstack([self.zero_filled, centred]), np.hstack([self.observed, known])
+        points = np.hstack([self.zero_filled, centred]) * np.sqrt(self.coordinate_weights)
+        return points, np.hstack([self.observed, known])
 
     @cached_property
     def gap_groups(self) -> list[GapGroup]:

@@ -1,14 +1,16 @@
 """From a table's columns to data that depends on neither their order nor their units."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from itertools import compress
 
 import numpy as np
 
 from ..utils.numbers import rounding_step
 from ..utils.progress import cancellable
+from .adjustment import Adjustment
 from .checks.one_hot import OneHot
-from .encoded import EncodedData
+from .encoded import PAST_LIMIT, EncodedData
 from .scaling import Scaler
 
 _MOST_LEVELS = 30
@@ -20,7 +22,8 @@ class Encoder:
 
     `min_variance` is for each `numeric` column, and `levels` holds the values that count in each
     `categorical` one. A one-hot set goes by its first column, and ~j stands for whether column j
-    has a value at all.
+    has a value at all. `limits` holds a column's censored values, each with its side. `weights`
+    are for the `columns`, and at most 1.
     """
 
     numeric: np.ndarray
@@ -29,6 +32,9 @@ class Encoder:
     categorical: np.ndarray
     levels: list[np.ndarray]
     one_hot_sets: dict[int, OneHot]
+    limits: dict[int, list[tuple[float, int]]] = field(default_factory=dict)
+    adjustment: Adjustment | None = None
+    weights: np.ndarray | None = None
 
     @property
     def columns(self) -> np.ndarray:
@@ -50,7 +56,20 @@ class Encoder:
             self.categorical[categorical],
             list(compress(self.levels, categorical)),
             self.one_hot_sets,
+            self.limits,
+            self.adjustment and self.adjustment.take(numeric),
+            None if self.weights is None else self.weights[kept],
         )
+
+    def weighted(self, weights: Mapping[int, float]) -> "Encoder":
+        """A covariance would undo a mere rescaling. So a column that weighs less than the heaviest
+        is also blurred: no cluster may be narrow in it."""
+        own = np.array([weights.get(j, 1.0) for j in self.columns.tolist()])
+        if len(set(own)) < 2:
+            return self
+        own = (own / own.max()).clip(min=1e-6)
+        blur = ((1 - own) ** 2 / own)[: len(self.numeric)]
+        return replace(self, weights=own, min_variance=self.min_variance + blur)
 
     def spelled_out(self, columns: np.ndarray) -> np.ndarray:
         """These columns, ascending, with all the flags of any one-hot set among them."""
@@ -62,9 +81,16 @@ class Encoder:
         for target, j, values in zip(codes.T, self.categorical, self.levels, strict=True):
             target[:] = _codes(categories_of(X, j, self.one_hot_sets), values)
         levels = np.array([len(values) for values in self.levels], dtype=np.intp)
-        return EncodedData(
-            self.scaler.transform(X[:, self.numeric]), codes, levels, self.min_variance
-        )
+        scores = self.scaler.transform(X[:, self.numeric])
+        if self.adjustment:
+            self.adjustment.apply(X, scores)
+        sides = np.zeros(scores.shape, dtype=np.int8) if self.limits else None
+        if sides is not None:
+            for target, j in zip(sides.T, self.numeric.tolist(), strict=True):
+                for value, side in self.limits.get(j, ()):
+                    target[X[:, j] == value] = side
+            scores += PAST_LIMIT * sides
+        return EncodedData(scores, codes, levels, self.min_variance, sides, self.weights)
 
 
 def least_width(scores: np.ndarray, n_distinct: int, pile: float) -> float:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from ..utils.wording import listed
+from .gaps import codes_among
 from .remarks import Remarks
 from .table import PreparedTable
 
@@ -27,7 +28,7 @@ def rival_spellings(categories: Mapping[str, Iterable[object]]) -> str:
     )
 
 
-OVERRULABLE = ("codes", "set_aside", "one_hot", "scales", "ticks")
+OVERRULABLE = ("codes", "limits", "set_aside", "one_hot", "scales", "ticks")
 
 
 def findings_on(table: PreparedTable, set_aside: Remarks) -> dict[str, str]:
@@ -35,7 +36,7 @@ def findings_on(table: PreparedTable, set_aside: Remarks) -> dict[str, str]:
 
     `set_aside` is what is left of the table's own once cuts and clusters have had their say.
     """
-    names, is_on = table.names, ~table.marked(table.choices.switched_off)
+    names, is_on = table.names, ~table.marked(table.choices.unused)
 
     def named(marks: np.ndarray) -> list[str]:
         return [names[j] for j in np.flatnonzero(marks & is_on)]
@@ -50,7 +51,16 @@ def findings_on(table: PreparedTable, set_aside: Remarks) -> dict[str, str]:
         ),
         "codes": _sentence(
             "Taken for “no answer”, and counted as missing: {}.",
-            [f"{code:g} in {names[j]}" for j, own in enumerate(table.gap_codes) for code in own],
+            [
+                f"{code:g} in {names[j]}"
+                for j, own in enumerate(table.gap_codes)
+                for code in codes_among(own)
+                if code not in table.choices.missing_values.get(j, ())
+            ],
+        ),
+        "limits": _sentence(
+            "A negative number is taken for “below that limit” in {}.",
+            [names[j] for j, own in table.remarks.items() if any(r.kind == "limit" for r in own)],
         ),
         "set_aside": _sentence(
             "Set aside: {}.", [f"{names[j]} ({remark.text})" for j, remark in set_aside.items()]

@@ -1,7 +1,7 @@
 """Arrays and DataFrames of mixed types as numbers, the same way at fit and at predict."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from inspect import signature
 from typing import Any
@@ -117,6 +117,15 @@ class FrameReader:
                 X[:, j] = _numbers(column, self.labels[j])
         return X
 
+    def read_values(self, j: int, given: Any) -> list[float]:
+        """One value or several, as `read` has them in column j, if it can have them at all."""
+        cells = pd.Series(
+            [*given] if np.ndim(given) or isinstance(given, set) else [given], dtype=object
+        )
+        if j in self.values:
+            return np.flatnonzero(pd.Index(self.values[j]).isin(cells)).astype(float).tolist()
+        return pd.to_numeric(cells, errors="coerce").dropna().astype(float).tolist()
+
 
 def positions(columns: Any, labels: Sequence[Any], parameter: str) -> set[int]:
     """Columns given by labels, by positions, or as a mask."""
@@ -126,6 +135,17 @@ def positions(columns: Any, labels: Sequence[Any], parameter: str) -> set[int]:
             raise ValueError(f"As a mask, {parameter} needs one entry per column.")
         return set(np.flatnonzero(asked).tolist())
     return {column_position(column, labels, parameter) for column in asked}
+
+
+def by_position(
+    given: Any, labels: Sequence[Any], parameter: str, otherwise: Iterable[int] | None = None
+) -> dict[int, Any]:
+    """A dict by labels or positions. Anything else applies to the columns named `otherwise`."""
+    if isinstance(given, Mapping):
+        return {column_position(key, labels, parameter): value for key, value in given.items()}
+    if given is not None and otherwise is None:
+        raise ValueError(f"{parameter} must be a dict of the form {{column: value}}.")
+    return {} if given is None else dict.fromkeys(otherwise or (), given)
 
 
 def _is_text(column: pd.Series, label: Any) -> bool:

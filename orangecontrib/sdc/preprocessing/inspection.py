@@ -10,10 +10,11 @@ from .checks.codes import find_codes
 from .checks.copies import find_copies
 from .checks.formulas import find_formulas
 from .checks.keys import find_keys
+from .checks.limits import find_limits
 from .checks.one_hot import OneHot, find_one_hot_sets
 from .checks.presence import find_gap_patterns, find_ticks
 from .checks.row_sample import RowSample
-from .gaps import GapCodes, mask_gaps
+from .gaps import BLANKS, GapCodes, Recoding, beyond, codes_among, mask_gaps
 from .log_transforms import choose_log_transforms, pile_shares
 from .remarks import ColumnChoices, Remark, Remarks
 from .scaling import Scaler
@@ -27,27 +28,40 @@ def inspect_columns(
     X: np.ndarray, is_categorical: np.ndarray, names: tuple[str, ...], choices: ColumnChoices
 ) -> PreparedTable:
     """Run every check on `X` (n, d), in which categories (d,) are whole numbers."""
-    columns, sample = np.arange(X.shape[1]), RowSample(X, names, is_categorical)
-    is_off, is_asked = (
-        np.isin(columns, [*js]) for js in (choices.switched_off, choices.always_use)
+    choices.check(names)
+    columns, said = np.arange(X.shape[1]), _codes_as_said(X, is_categorical, choices)
+    sample = RowSample(mask_gaps(X, said) if any(said) else X, names, is_categorical)
+    is_off, is_asked, is_covariate = (
+        np.isin(columns, [*js]) for js in (choices.unused, choices.always_use, choices.adjust_for)
     )
     is_open = ~is_off & ~is_asked
-    gap_codes = find_codes(sample, columns[is_open & ~is_categorical])
+    is_explained = np.isin(columns, [j for j, own in choices.blanks.items() if own != "unknown"])
+    limits = find_limits(sample, columns[is_open & ~is_categorical])
+    may_have_codes = (is_open | is_covariate) & ~is_categorical & ~np.isin(columns, [*limits])
+    codes = find_codes(sample, columns[may_have_codes])
+    codes = tuple(tuple(c for c in own if c or not is_explained[j]) for j, own in enumerate(codes))
+    gap_codes = tuple(
+        (*said[j], *codes[j], *(beyond(cell, -cell, -1) for cell in limits.get(j, ())))
+        for j in columns
+    )
     values = mask_gaps(X, gap_codes)
-    if any(gap_codes) or np.isinf(X).any():  # the other checks must see these as gaps
+    if gap_codes != said or np.isinf(X).any():  # the other checks must see these as gaps
         sample = RowSample(values, names, is_categorical)
     ascending, varies = sample.whole, sample.whole.varies
     aside, sets = _redundant_columns(sample, columns[varies & is_open])
-    has_usable_gaps = ~np.isin(columns, [*aside]) & ~is_off & (is_open | varies)
+    has_usable_gaps = ~np.isin(columns, [*aside]) & ~is_off & (is_open | varies) & ~is_explained
     is_tick, repeats = find_ticks(values, sample, has_usable_gaps)
     is_patterned, by_presence = find_gap_patterns(sample, has_usable_gaps, choices.use_gaps)
+    # A blank that means something is, among categories, one more answer.
+    is_answer = is_explained & is_categorical & ~is_off
+    is_tick = (is_tick & ~np.isin(columns, [*choices.blanks])) | (is_answer & ~varies)
     is_on, aside = (varies & ~is_off) | is_tick, aside | repeats
     if not np.delete(is_on, list(aside)).any():  # something must be left to cluster by
         aside = {}
     logs = choose_log_transforms(ascending, columns[varies & ~is_categorical & ~is_asked])
     scaler = Scaler.fit(ascending, columns[varies & ~is_categorical], logs)
     remarks = {j: [remark] for j, remark in aside.items()}
-    for j, remark in _reinterpretations(gap_codes, logs, sets, is_tick, names):
+    for j, remark in _reinterpretations(codes, limits, logs, sets, is_tick, names):
         if j not in aside and is_on[j]:
             remarks.setdefault(j, []).append(remark)
     return PreparedTable(
@@ -64,9 +78,28 @@ def inspect_columns(
         one_hot_sets={int(found[0][0]): found for found in sets},
         is_tick=is_tick,
         has_gap_pattern=is_patterned,
-        by_presence=by_presence | is_tick,
+        by_presence=by_presence | is_tick | is_answer,
         remarks=remarks,
     )
+
+
+def _codes_as_said(X: np.ndarray, is_categorical: np.ndarray, choices: ColumnChoices) -> GapCodes:
+    """A blank that is low or high lies beyond all the column's values."""
+    found: list[list[float | Recoding]] = [[] for _ in is_categorical]
+    for j, values in choices.missing_values.items():
+        found[j] += values
+    for j, limits in choices.limits.items():
+        found[j] += [(value, value, side) for value, side in limits]
+    for j, blank in choices.blanks.items():
+        if (side := BLANKS[blank]) is not None and not is_categorical[j]:
+            known = X[
+                np.isfinite(X[:, j]) & ~np.isin(X[:, j], choices.missing_values.get(j, ())), j
+            ]
+            if side == 0:
+                found[j].append((None, 0.0, 0))
+            elif len(known):
+                found[j].append(beyond(None, side * (side * known).max(), side))
+    return tuple(map(tuple, found))
 
 
 def _redundant_columns(sample: RowSample, columns: np.ndarray) -> tuple[Remarks, list[OneHot]]:
@@ -81,12 +114,15 @@ def _redundant_columns(sample: RowSample, columns: np.ndarray) -> tuple[Remarks,
 
 def _reinterpretations(
     gap_codes: GapCodes,
+    limits: dict[int, list[float]],
     log_transform: LogTransform,
     sets: list[OneHot],
     is_tick: np.ndarray,
     names: Sequence[str],
 ) -> Iterator[tuple[int, Remark]]:
-    for j, codes in enumerate(gap_codes):
+    for j, cells in limits.items():
+        yield j, Remark("limit", " and ".join(f"{c:g} means “below {-c:g}”" for c in cells))
+    for j, codes in enumerate(map(codes_among, gap_codes)):
         if codes:
             verb = "counts as a gap" if len(codes) == 1 else "count as gaps"
             yield j, Remark("code", f"{' and '.join(f'{code:g}' for code in codes)} {verb}")

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..paper.valleys import least_strength_among, may_have_valley, scan_valleys
+from ..utils.log_transform import LogTransform
 from ..utils.progress import cancellable
-from .scaling import Scaler
 
 
 def lone_structure(
-    X: np.ndarray, is_asked: np.ndarray, piles: np.ndarray, scaler: Scaler
+    X: np.ndarray, is_asked: np.ndarray, piles: np.ndarray, scales: list[LogTransform]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Which columns have a valley, and which are instead mostly one pile.
 
@@ -19,13 +19,12 @@ def lone_structure(
     is_asked : ndarray of shape (width,)
         Marks the columns to test. The results have the same shape.
     piles : ndarray of shape (2, d)
-    scaler : Scaler
-        For the logarithmic scales.
+    scales : list of d LogTransform
     """
     has_valley, is_piled = np.zeros((2, len(is_asked)), dtype=bool)
     least = least_strength_among(len(is_asked))
     for j in cancellable(np.flatnonzero(is_asked[: X.shape[1]] & may_have_valley(X, least))):
-        scan = scan_valleys(_without_piles(X[:, j], piles[:, j]), None, scaler.log_transform(j))
+        scan = scan_valleys(_without_piles(X[:, j], piles[:, j]), None, scales[j])
         has_valley[j] = any(valley.strength >= least for valley in scan.valleys)
         is_piled[j] = not has_valley[j] and piles[:, j].max() > 0.5
     return has_valley, is_piled

@@ -3,16 +3,19 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
-from ..utils.ordering import column_order, independent_rows
+from ..utils.log_transform import IDENTITY
+from ..utils.ordering import column_order, independent_rows, scrambled_rows
 from ..utils.progress import cancellable
+from .adjustment import Adjustment
 from .checks.one_hot import OneHot
 from .dependence import dependence_components
 from .encoded import EncodedData
 from .encoding import Encoder, categories_of, least_width, ordered_levels
-from .gaps import GapCodes, is_nonempty_row
+from .gaps import GapCodes, is_nonempty_row, recodings_among
 from .relevance import lone_structure
 from .remarks import ColumnChoices, Remark, Remarks
 from .row_keys import row_keys
@@ -76,15 +79,13 @@ class PreparedTable:
     @cached_property
     def in_use(self) -> np.ndarray:
         """Marks the columns that vary or hold ticks, and are neither off nor set aside."""
-        return (self.varies | self.is_tick) & ~self.marked(
-            [*self.set_aside, *self.choices.switched_off]
-        )
+        return (self.varies | self.is_tick) & ~self.marked([*self.set_aside, *self.choices.unused])
 
     @cached_property
     def informative(self) -> np.ndarray:
         """Marks the columns in which a value earns a row a cluster, as no ID or constant does."""
         keys = [j for j, remark in self.set_aside.items() if remark.kind == "key"]
-        is_on = ~self.marked([*keys, *self.choices.switched_off])
+        is_on = ~self.marked([*keys, *self.choices.unused])
         return is_on & (self.varies | self.is_tick) if self.in_use.any() else is_on
 
     @cached_property
@@ -110,8 +111,15 @@ class PreparedTable:
         scores = self.scores[:, ~is_binary] if is_binary.any() else self.scores
         order = column_order(scores) if is_binary.any() else self.order
         numeric, sets = self.numeric[~is_binary][order], self.one_hot_sets
+        limits = {
+            j: own
+            for j in numeric.tolist()
+            if (own := [code[1:] for code in recodings_among(self.gap_codes[j]) if code[2]])
+        }
         widths = [
-            least_width(scores[:, i], self.n_distinct[j], self.piles[:, j].max())
+            least_width(
+                scores[:, i], self.n_distinct[j], self.piles[:, j].max() * (j not in limits)
+            )
             for i, j in zip(order, cancellable(numeric), strict=True)
         ]
         spelled = [j for columns, _ in sets.values() for j in columns[1:]]
@@ -119,9 +127,22 @@ class PreparedTable:
         others += (~np.flatnonzero(self.in_use & self.by_presence)).tolist()
         levels = ordered_levels({j: categories_of(self.values, j, sets) for j in others}, scores)
         categorical, floor = np.array(list(levels), dtype=np.intp), np.square(widths) + 1e-6
-        return Encoder(
-            numeric, self.scaler.take(numeric), floor, categorical, [*levels.values()], sets
+        encoder = Encoder(
+            numeric, self.scaler.take(numeric), floor, categorical, [*levels.values()], sets, limits
         )
+        return self._adjusting(encoder).weighted(self.choices.weights)
+
+    def _adjusting(self, encoder: Encoder) -> Encoder:
+        covariates = np.flatnonzero(self.marked(self.choices.adjust_for) & self.varies)
+        if not (len(covariates) and len(encoder.numeric)):
+            return encoder
+        is_category = (self.is_categorical | (self.n_distinct == 2))[covariates]
+        X, numeric = self.values[scrambled_rows(self.values, FITTED_ROWS)], covariates[~is_category]
+        adjustment = Adjustment.fit(
+            X, encoder.encode(X).scores, numeric, self.scaler.take(numeric), covariates[is_category]
+        )
+        floor = encoder.min_variance / adjustment.spreads[0] ** 2
+        return replace(encoder, adjustment=adjustment, min_variance=floor)
 
     @cached_property
     def encoded(self) -> EncodedData:
@@ -159,11 +180,15 @@ class PreparedTable:
         -1; and for those at -1, whether it has a valley, and whether it is mostly one pile."""
         encoder = self.encoder
         component = dependence_components(self.encoded.take(self.sample(TESTED_ROWS)))
-        component[self.marked(self.choices.always_use)[encoder.columns]] = 0
+        component[self.marked(self.choices.insisted)[encoder.columns]] = 0
         # Own values, not scores: compressing a long tail piles it up into a false mountain.
         values = self.values[self.sample(FITTED_ROWS)][:, encoder.numeric]
+        scales, piles = map(self.scaler.log_transform, encoder.numeric), self.piles
+        if encoder.adjustment:
+            values = self.encoded.scores[self.sample(FITTED_ROWS)]
+            scales, piles = repeat(IDENTITY, len(encoder.numeric)), 0 * piles  # type: ignore[assignment]
         return component, *lone_structure(
-            values, component < 0, self.piles[:, encoder.numeric], encoder.scaler
+            values, component < 0, piles[:, encoder.numeric], [*scales]
         )
 
 

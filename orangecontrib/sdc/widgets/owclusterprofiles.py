@@ -14,6 +14,7 @@ from Orange.widgets.widget import Msg, Output
 from ..orange.model import cluster_ids, labeller_of, looks_like_clusters
 from ..orange.profile_text import headline, legend
 from ..orange.profiles import MOST_CLUSTERS, FeatureRanking, ProfileOptions, Profiles
+from ..preprocessing.gaps import codes_among
 from ..utils.progress import Progress
 from ..utils.wording import counted, listed
 from .parts.base import SdcWidget, say
@@ -233,7 +234,7 @@ class OWClusterProfiles(SdcWidget):
         say(self.Information.gaps_differ, listed([*compress(names, ranking.gaps_differ)]))
         if profiles.options.codes_as_gaps:
             by_name = zip(names, profiles.gap_codes, strict=True)
-            codes = [f"{code:g} in {name}" for name, own in by_name for code in own]
+            codes = [f"{code:g} in {name}" for name, own in by_name for code in codes_among(own)]
             say(self.Information.gap_codes, listed(codes))
         if profiles.infinite:
             self.Warning.infinite(

@@ -14,13 +14,16 @@ from orangewidget.utils.visual_settings_dlg import VisualSettingsDialog
 from ..cluster.result import Result
 from ..compat.format2_workflows import is_from_a_workflow
 from ..orange.arrays import all_variables
+from ..orange.description import migrate_lists
 from ..orange.graph.edits import CutEdits, Cuts
 from ..orange.graph.feature import Feature
 from ..orange.graph.partitions import interval_of
 from ..orange.text import format_value, parse_values
+from ..preprocessing.findings import remark_texts
 from ..utils.history import History
 from ..utils.wording import listed
 from .parts.base import SdcWidget, say
+from .parts.columns_dialog import COLUMNS_TIP, ColumnsDialog
 from .parts.controls import VariableCombo, add_label
 from .parts.graph.density_plot import DensityPlot
 from .parts.graph.feature_list import FeatureList, facts, remark_on
@@ -41,12 +44,11 @@ class OWDensityDecisionGraph(SdcWidget):
         data = Output("Data", Table, default=True, dynamic=False)
         selected_data = Output("Selected Data", Table, dynamic=False)
 
-    how_to_overrule = "To overrule this, select the feature and press Use As It Is."
+    how_to_overrule = "To overrule this, open Columns, and choose “Used as it is”."
 
-    settings_version = 2
+    settings_version = 3
     hand_cuts: dict[str, list[float]] = Setting({}, schema_only=True)
-    switched_off: list[str] = Setting([], schema_only=True)
-    always_use: list[str] = Setting([], schema_only=True)
+    columns: dict[str, dict] = Setting({}, schema_only=True)
     cut_spans: dict[str, list[float]] = Setting({}, schema_only=True)
     shelved_cuts: list[list] = Setting([], schema_only=True)
     feature_name: str = Setting("", schema_only=True)
@@ -84,6 +86,12 @@ class OWDensityDecisionGraph(SdcWidget):
         self.feature_list.switched.connect(self._on_switched)
         box.layout().addWidget(self.search)
         box.layout().addWidget(self.feature_list)
+        self.columns_dialog = ColumnsDialog(self)
+        self.columns_dialog.changed.connect(lambda new: self._note(self.edits.described(new)))
+        self.columns_action = self.add_action(
+            box, "Columns…", COLUMNS_TIP, "Alt+U",
+            lambda: self.columns_dialog.open_at(self.feature_name),
+        )  # fmt: skip
         gui.checkBox(
             box, self, "valleys_only", "Valleys only", callback=lambda: self._note(self.edits),
             tooltip="Cut only in density valleys, as the paper does, and not between the clusters."
@@ -101,12 +109,7 @@ class OWDensityDecisionGraph(SdcWidget):
         )  # fmt: skip
 
     def _add_graph(self) -> None:
-        self.remark_bar = gui.hBox(self.mainArea)
-        self.remark = add_label(self.remark_bar)
-        self.overrule_action = self.add_action(
-            self.remark_bar, "Use As It Is", "Overrule this, or take that back", "Alt+U",
-            lambda: self._note(self.edits.overruled(self.feature_name)),
-        )  # fmt: skip
+        self.remark = add_label(self.mainArea)
         self.plot = DensityPlot()
         # Queued, as an edit redraws the plot and so deletes the line that is being handled.
         self.plot.cuts_edited.connect(self.set_cuts, Qt.QueuedConnection)
@@ -143,6 +146,7 @@ class OWDensityDecisionGraph(SdcWidget):
     def migrate_settings(cls, settings: dict[str, Any], version: int | None) -> None:
         if (version or 0) < 2:
             settings.setdefault("valleys_only", is_from_a_workflow(settings))
+        migrate_lists(settings)
 
     @property
     def edits(self) -> CutEdits:
@@ -182,10 +186,10 @@ class OWDensityDecisionGraph(SdcWidget):
 
     def _on_switched(self, feature: Feature) -> None:
         """To tick a feature that is off only for being set aside is to overrule that."""
-        is_aside = not self._cuts_on(feature).is_on and feature.name not in self.switched_off
-        self._note(
-            self.edits.overruled(feature.name) if is_aside else self.edits.switched(feature.name)
-        )
+        change: dict[str, Any] = {"use": "off"} if self._cuts_on(feature).is_on else {"as_is": True}
+        if self.edits.is_off(feature.name):
+            change = {"use": "on", "weight": self.edits.entry(feature.name)["weight"] or 1.0}
+        self._note(self.edits.described({feature.name: change}))
 
     def _on_feature_picked(self, feature: Feature) -> None:
         if feature is not self.plot.feature:
@@ -228,7 +232,7 @@ class OWDensityDecisionGraph(SdcWidget):
         features = output.features
         if last:  # the list keeps its order under the user's hand
             places = {feature.name: place for place, feature in enumerate(last.features)}
-            features.sort(key=lambda feature: places[feature.name])
+            features.sort(key=lambda feature: places.get(feature.name, len(places)))
         self._store(self.edits.for_table(output.numeric))
         self.history.amend(self.edits)
         say(self.Information.shelved, listed(self.edits.shelved_among(output.numeric)))
@@ -298,7 +302,7 @@ class OWDensityDecisionGraph(SdcWidget):
 
         can_cut = bool(feature and feature.variable.is_continuous)
         self.cuts_edit.setText(_written(feature, cuts) if feature else "")
-        self.cuts_edit.setEnabled(can_cut and self.feature_name not in self.switched_off)
+        self.cuts_edit.setEnabled(can_cut and not self.edits.is_off(self.feature_name))
         self.cuts_label.setText("Your &cuts:" if cuts.by_hand else "Automatic &cuts:")
         self.controls.show_before.setEnabled(has_gravity)
         self.enable_undo(self.history)
@@ -307,11 +311,13 @@ class OWDensityDecisionGraph(SdcWidget):
         self.all_automatic_action.setEnabled(bool(self._edited_names()))
         self.Warning.not_a_value.clear()
         remark = remark_on(feature, cuts) if feature else ""
-        self.remark_bar.setVisible(bool(remark))
-        self.remark.setText(
-            f"{self.feature_name}: {remark}." + ("" if cuts.is_on else " It is set aside.")
-        )
-        self.overrule_action.setText("Judge It for Me" if cuts.as_it_is else "Use As It Is")
+        self.remark.setVisible(bool(remark))
+        is_aside = not cuts.is_on and not self.edits.is_off(self.feature_name)
+        self.remark.setText(f"{self.feature_name}: {remark}." + " It is set aside." * is_aside)
+        table = output and output.result.table
+        texts = remark_texts(table, table.set_aside) if table else {}
+        remarks = {table.names[j]: text for j, text in texts.items() if table}
+        self.columns_dialog.offer(self.data, self.columns, remarks)
 
     def set_visual_settings(self, key: tuple[str, ...], value: Any) -> None:
         self._plot_style.set_parameter(key, value)

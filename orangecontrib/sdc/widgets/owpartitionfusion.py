@@ -1,5 +1,6 @@
 """The Partition Fusion widget."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import compress
 from typing import Any
@@ -12,16 +13,20 @@ from Orange.widgets.widget import Output
 
 from ..cluster.result import Result
 from ..compat.format2_workflows import is_from_a_workflow, migrate
+from ..explain.questions import Question
+from ..orange.description import Description, merged, migrate_lists
 from ..orange.fusion.counts import scores_table
 from ..orange.fusion.inputs import offered_partitions
 from ..orange.fusion.revisions import Edit, objection_to
 from ..orange.fusion.summaries import summary_table
+from ..orange.graph.output import note_on
 from ..orange.graph.partitions import interval_of
 from ..orange.identity.memory import Memory
 from ..orange.known import known_columns
 from ..orange.source import Request
 from ..utils.history import History
 from .parts.base import SdcWidget
+from .parts.columns_dialog import COLUMNS_TIP, ColumnsDialog
 from .parts.controls import VariableCombo
 from .parts.fusion.messages import FusionInformation, FusionWarning, show_messages
 from .parts.fusion.report import report_fusion
@@ -47,12 +52,15 @@ class OWPartitionFusion(SdcWidget):
         model = Output("Model", Model, dynamic=False)
         scores = Output("Scores by Count", Table, dynamic=False)
 
-    settings_version = 2
+    settings_version = 3
     as_published: int = Setting(False, schema_only=True)  # REFINED, CUTS_ALONE or PAPERS
     fix_count: bool = Setting(False, schema_only=True)
     n_clusters: int = Setting(3, schema_only=True)
     partition_ticks: dict[str, bool] = Setting({}, schema_only=True)
-    always_use: list[str] = Setting([], schema_only=True)
+    columns: dict[str, dict] = Setting({}, schema_only=True)
+    dismissed: list[str] = Setting([], schema_only=True)
+    min_size: int = Setting(0, schema_only=True)
+    is_min_size_percent: int = Setting(False, schema_only=True)
     use_gaps: bool = Setting(False, schema_only=True)
     valleys_only: bool = Setting(False, schema_only=True)  # 0.2 had it, for want of a graph
     known_groups: str = Setting("", schema_only=True)
@@ -69,6 +77,7 @@ class OWPartitionFusion(SdcWidget):
     add_outliers: bool = Setting(False)
     keep_partitions: bool = Setting(False)
 
+    how_to_overrule = "To overrule this, open Columns, and choose “Used as it is”."
     Warning, Information = FusionWarning, FusionInformation
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Any:
@@ -88,7 +97,7 @@ class OWPartitionFusion(SdcWidget):
             memory = Memory.of(self.stored, count, self.unopened)
         except (ValueError, TypeError, KeyError) as error:
             memory, self._unreadable = Memory(count=count), str(error)
-        self.history = History(memory.steps())
+        self.history = History(replace(memory, columns=self.columns).steps())
         self.settingsAboutToBePacked.connect(self._store)
         self._add_controls()
         self._add_views()
@@ -101,10 +110,13 @@ class OWPartitionFusion(SdcWidget):
             self, self._on_method_changed, self._on_count_set, self._on_keep_changed
         )
         self.known_combo, self.details = side.known, side.details
-        self.partition_list, self.remark_list = side.partitions, side.remarks
+        self.partition_list, self.columns_dialog = side.partitions, ColumnsDialog(self)
         side.known.chosen.connect(self._on_known_chosen)
         side.partitions.toggled.connect(self._on_ticked)
-        side.remarks.toggled.connect(self._on_overruled)
+        self.columns_dialog.changed.connect(self._on_described)
+        self.columns_action = self.add_action(
+            side.columns, "Columns…", COLUMNS_TIP, "Alt+U", self.columns_dialog.open_at
+        )
 
     def _add_views(self) -> None:
         self.view = view = FusionView()
@@ -112,6 +124,7 @@ class OWPartitionFusion(SdcWidget):
         view.selected.connect(self._on_selected)
         view.picture_chosen.connect(lambda kind: setattr(self, "picture_kind", kind))
         view.counts.chosen.connect(self._on_count_chosen)
+        view.question.answered.connect(self._on_answered)
         view.table.renamed.connect(self._on_renamed)
         self.mainArea.layout().addWidget(view, 1)
         row = gui.hBox(self.mainArea)
@@ -142,6 +155,7 @@ class OWPartitionFusion(SdcWidget):
         if (version or 0) < 2:
             migrate(settings)
             settings.setdefault("valleys_only", is_from_a_workflow(settings))
+        migrate_lists(settings)
 
     @property
     def memory(self) -> Memory:
@@ -177,6 +191,8 @@ class OWPartitionFusion(SdcWidget):
 
     def return_to(self, memory: Memory) -> None:
         self.fix_count, self.n_clusters = memory.count is not None, memory.count or self.n_clusters
+        self.columns = memory.columns
+        self._offer_columns()
         self._on_method_changed()
 
     def _note(self, memory: Memory) -> None:
@@ -240,30 +256,32 @@ class OWPartitionFusion(SdcWidget):
         self.partition_ticks = self.partition_ticks | {name: ticked}
         self._on_method_changed()
 
-    def _on_overruled(self, name: str, ticked: bool) -> None:
-        self.always_use = sorted(set(self.always_use) - {name} | ({name} if ticked else set()))
-        self._on_method_changed()
+    def _on_described(self, changes: Description) -> None:
+        columns = merged(self.columns, changes, over=self._graphs_description())
+        self._note(replace(self.memory, columns=columns))
+
+    def _graphs_description(self) -> Description:
+        return {} if self.data is None else note_on(self.data)["columns"]
+
+    def _on_answered(self, question: Question, is_yes: bool) -> None:
+        if is_yes:
+            self._on_described(dict.fromkeys(question.columns, question.change))
+        else:
+            self.dismissed = [*self.dismissed, question.text]
+            self._offer_columns()
 
     def _offer_columns(self) -> None:
-        """Columns are overruled in the graph. Only for want of one are they overruled here."""
-        notes, variables = {}, []
-        if self.result:
-            clustering = self.result.clustering
-            notes = dict.fromkeys(self.always_use, "used as it is")
-            notes = (clustering.remarks if clustering.input.is_proposed else {}) | notes
-            variables = [var for var in clustering.features if var.name in notes]
-            aside = clustering.set_aside
-            variables.sort(key=lambda var: var.name not in {*aside, *self.always_use})
-        self.remark_list.offer(variables, self.always_use, notes)
-        self.side.remarks_box.setVisible(bool(variables))
+        clustering = self.result.clustering if self.result else None
+        questions = [
+            q for q in getattr(clustering, "questions", ()) if q.text not in self.dismissed
+        ]
+        self.view.question.ask(next(iter(questions), None))
+        asked = {name: question.text for question in questions for name in question.columns}
+        description = merged(self._graphs_description(), self.columns)
+        self.columns_dialog.offer(
+            self.data, description, asked | getattr(clustering, "remarks", {})
+        )
         self.side.partitions_box.setVisible(self.partition_list.count() > 0)
-        self.split_combo.clear()
-
-    @property
-    def how_to_overrule(self) -> str:  # type: ignore[override]
-        if self.result and not self.result.clustering.input.is_proposed:
-            return SdcWidget.how_to_overrule
-        return "To overrule this, open More options, and tick it under “Use as they are”."
 
     def _enable_controls(self) -> None:
         is_refined, n_selected = not self.as_published, len(self._selected())
@@ -299,14 +317,15 @@ class OWPartitionFusion(SdcWidget):
             self.commit.deferred()
 
     def start_work(self) -> None:
-        refine = not self.as_published
+        refine, is_share = not self.as_published, self.is_min_size_percent
         request = Request(
-            always_use=tuple(self.always_use),
+            columns=self.columns,
             use_gaps=self.use_gaps and refine,
             refine=refine,
             valleys_only=self.valleys_only,
             is_papers=self.as_published == PAPERS,
             n_clusters=self.memory.count if refine else None,
+            min_size=(min(self.min_size / 100, 1 - 1e-9) if is_share else self.min_size) or None,
             known=self.known_combo.name * refine,
             ticks=self.partition_ticks,
         )
@@ -366,6 +385,7 @@ class OWPartitionFusion(SdcWidget):
 
     def _show(self) -> None:
         self._offer_columns()
+        self.split_combo.clear()
         if self.result is None:
             self.side.show_details("")
             self.view.clear(

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...preprocessing.encoded import EncodedData
+from .censoring import Tails
 from .marginals import Marginals, cached_blocks, full_moments, marginals, tied_moments
 from .model import DEGREES_OF_FREEDOM, CovarianceType, Fit, Mixture, log_student_t, posterior
 
@@ -56,7 +57,9 @@ def fit_mixture(
         if has_converged or iteration == max_iter - 1:
             break
         if iteration % 4 == 0:
-            mixture = replace(mixture, degrees=_best_degrees(data, marginal, responsibilities))
+            mixture = replace(
+                mixture, degrees=_best_degrees(data.measured, marginal, responsibilities)
+            )
         mixture = m_step(data, mixture, marginal, responsibilities, shrinkage)
         previous = log_likelihoods.mean()
     n_covariance = {"diag": k * d, "tied": d * (d + 1) / 2, "full": k * d * (d + 1) / 2}
@@ -83,12 +86,13 @@ def m_step(
     # Student-t weights: far rows count for less, which is all that the heavy tails change.
     t_weights = marginal.squared + mixture.degrees
     np.divide(responsibilities, t_weights, out=t_weights)
-    t_weights *= (mixture.degrees + data.n_observed).astype(np.float32)
+    t_weights *= (mixture.degrees + data.measured.n_observed).astype(np.float32)
     if mixture.covariance_type == "diag":
-        gaussians = _diagonal_gaussians(data, t_weights)
+        tails = _tail_moments(data, mixture, marginal.tails[0], t_weights) if marginal.tails else 0
+        gaussians = _diagonal_gaussians(data.measured, t_weights, tails)
     else:
         gaussians = _correlated_gaussians(
-            data,
+            data.measured,
             mixture.means,
             mixture.covariances,
             marginal,
@@ -105,10 +109,11 @@ def affordable_covariance_types(data: EncodedData, k: int) -> list[CovarianceTyp
     if not 1 < d < n / 2:
         return ["diag"]
     inverses = sum(
-        2 * len(group.gaps) * (group.gaps.shape[1] + 4) ** 3 for group in data.gap_groups
+        2 * len(group.gaps) * (group.gaps.shape[1] + 4) ** 3 for group in data.measured.gap_groups
     )
     cost = inverses + 4 * n * d * (1 + d / 30)
-    if k * cost < _AFFORDABLE and k <= min(n / (4 * d), _MOST_FULL_COMPONENTS):
+    has_rows = k <= min(n / (4 * d), _MOST_FULL_COMPONENTS)
+    if k * cost < _AFFORDABLE and has_rows and not data.is_censored:
         return ["diag", "tied", "full"]
     return ["diag", "tied"] if cost < _AFFORDABLE else ["diag"]
 
@@ -120,6 +125,7 @@ def _initial(
     shrinkage: float,
 ) -> Mixture:
     """Correlations need the gaps' moments, which a diagonal mixture gives at first."""
+    data = replace(data, sides=None) if data.is_censored else data
     mixture = _mixture_of(data, responsibilities, *_diagonal_gaussians(data, responsibilities))
     if covariance_type == "diag":
         return mixture
@@ -143,14 +149,28 @@ def _mixture_of(
         counts = responsibilities.astype(np.float32) @ data.one_hot + data.level_frequencies + 1e-3
         totals = np.add.reduceat(counts, data.n_levels.cumsum() - data.n_levels, axis=1)
         frequencies = counts / totals[:, data.column_of_level]
-    return Mixture(
-        sizes / sizes.sum(), means, covariances, np.log(frequencies), np.arange(len(means))
-    )
+    tempered = np.log(frequencies) * data.coordinate_weights[means.shape[1] :]
+    return Mixture(sizes / sizes.sum(), means, covariances, tempered, np.arange(len(means)))
 
 
-def _diagonal_gaussians(data: EncodedData, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Means and variances (k, d), from `weights` (k, n). The second shrink to the pooled."""
-    totals = np.zeros((len(weights), data.moments.shape[1]))
+def _tail_moments(
+    data: EncodedData, mixture: Mixture, tails: Tails, weights: np.ndarray
+) -> np.ndarray:
+    """What the censored cells add to the weighted sums (k, 3d) of `EncodedData.moments`."""
+    rows, columns = np.nonzero(data.sides)  # type: ignore[arg-type]
+    squares = tails.means**2 + tails.variance_shares * mixture.covariances[:, columns]
+    powers = np.array([np.ones_like(squares), tails.means, squares]) * weights[:, rows]
+    totals = np.zeros((data.scores.shape[1], len(weights), 3))
+    np.add.at(totals, columns, powers.T)
+    return np.hstack(list(totals.T))
+
+
+def _diagonal_gaussians(
+    data: EncodedData, weights: np.ndarray, more: np.ndarray | int = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Means and variances (k, d), from `weights` (k, n) and `more` sums. The variances shrink to
+    the pooled ones."""
+    totals = np.zeros((len(weights), data.moments.shape[1])) + more
     for rows in cached_blocks(weights):
         totals += weights[:, rows].astype(float) @ data.moments[rows]
     counts, sums, squares = np.split(totals, 3, axis=1)

@@ -1,11 +1,13 @@
 """Mahalanobis distances over the observed columns only: the others are integrated out."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 
 import numpy as np
 
 from ...preprocessing.encoded import EncodedData
 from ...utils.parallel import blocks
+from .censoring import Tails
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,8 @@ class Marginals:
     Both are single precision, which makes the logarithms that follow several times faster.
     The rest are the conditional moments that EM needs with full covariances: for each gap
     group the gaps' covariances, and either their means or all `residuals` (k, d, n).
+    With censored values, the determinants include their probability. The `tails` are those of each
+    gap group (rows, gaps, k), or with diagonal covariances those of the m censored cells (k, m).
     """
 
     squared: np.ndarray
@@ -22,6 +26,7 @@ class Marginals:
     gap_covariances: list[np.ndarray] = field(default_factory=list)
     gap_means: list[np.ndarray] = field(default_factory=list)
     residuals: np.ndarray = field(default_factory=lambda: np.empty(0))
+    tails: list[Tails] = field(default_factory=list)
 
 
 def cached_blocks(by_row: np.ndarray) -> list[slice]:
@@ -34,9 +39,34 @@ def marginals(data: EncodedData, means: np.ndarray, covariances: np.ndarray) -> 
 
     Working from the precision matrix, a row costs an inverse only as large as its gaps.
     """
+    if data.is_censored:
+        return _censored(data, means, covariances)
     if covariances.ndim == 2:
         return _diagonal(data, means, covariances)
     return (_tied if len(covariances) == 1 else _full)(data, means, covariances)
+
+
+def _censored(data: EncodedData, means: np.ndarray, covariances: np.ndarray) -> Marginals:
+    """A censored value is a gap that is known to lie in one tail. Full covariances are not fitted
+    to such values, and take a new row's as mere gaps."""
+    found = marginals(data.measured, means, covariances)
+    log_det = np.broadcast_to(found.log_det, found.squared.shape).copy()
+    if covariances.ndim == 2:
+        rows, columns = np.nonzero(data.sides)  # type: ignore[arg-type]
+        tails = Tails.of(means[:, columns], covariances[:, columns], *data.limits_at(rows, columns))
+        np.add.at(log_det.T, rows, -2 * tails.log_probabilities.T)
+        found.tails.append(tails)
+    for group, gap_covariances, gap_means in zip(
+        data.measured.gap_groups if found.gap_means else (), found.gap_covariances, found.gap_means,
+        strict=False,
+    ):  # fmt: skip
+        limits, sides = data.limits_at(group.rows[:, None, None], group.columns[:, :, None])
+        variances = np.einsum("pgg->pg", gap_covariances)[group.pattern, :, None]
+        tails = Tails.of(gap_means, variances, limits, sides)
+        log_det[:, group.rows] -= 2 * (tails.log_probabilities * np.abs(sides)).sum(axis=1).T
+        gap_means[:] = tails.means
+        found.tails.append(tails._replace(variance_shares=tails.variance_shares ** np.abs(sides)))
+    return replace(found, log_det=log_det)
 
 
 def _diagonal(data: EncodedData, means: np.ndarray, covariances: np.ndarray) -> Marginals:
@@ -102,8 +132,8 @@ def tied_moments(
     t_weights = t_weights.astype(float)
     weights, expected = t_weights.sum(axis=0) + 1e-12, data.zero_filled.copy()
     sums, uncertainty = t_weights @ expected, np.zeros(d * d)
-    for group, gap_covariances, gap_means in zip(
-        data.gap_groups, marginal.gap_covariances, marginal.gap_means, strict=True
+    for group, gap_covariances, gap_means, tails in zip_longest(
+        data.gap_groups, marginal.gap_covariances, marginal.gap_means, marginal.tails
     ):
         rows, columns = group.rows, group.columns
         weighted = gap_means * t_weights.T[rows, None]
@@ -112,9 +142,9 @@ def tied_moments(
         middle = weighted.sum(axis=2) / weights[rows, None]
         expected[rows[:, None], columns] = middle
         within = weighted @ (gap_means - middle[:, :, None]).transpose(0, 2, 1)
-        within += (
-            gap_covariances[group.pattern] * responsibilities[:, rows].sum(axis=0)[:, None, None]
-        )
+        shares = tails.variance_shares.clip(0) if tails else np.ones((1, 1, 1))
+        scales = np.sqrt((shares * responsibilities.T[rows, None]).sum(axis=2, keepdims=True))
+        within += gap_covariances[group.pattern] * scales * scales.transpose(0, 2, 1)
         cells = columns[:, :, None] * d + columns[:, None]
         uncertainty += np.bincount(cells.ravel(), within.ravel(), d * d)
     means = sums / (t_weights.sum(axis=1, keepdims=True) + 1e-9)

@@ -69,7 +69,7 @@ class Mixture:
     def log_joint(self, data: EncodedData, marginal: Marginals | None = None) -> np.ndarray:
         """log p(component, observed values), of shape (k, n)."""
         marginal = marginal or marginals(data, self.means, self.covariances)
-        log_joint = log_student_t(marginal.squared, data.n_observed, self.degrees)
+        log_joint = log_student_t(marginal.squared, data.measured.n_observed, self.degrees)
         log_joint -= marginal.log_det / 2
         log_joint += np.log(self.weights, dtype=np.float32)[:, None]
         if self.log_frequencies.size:

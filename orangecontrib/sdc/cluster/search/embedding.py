@@ -13,6 +13,7 @@ from ...utils.ordering import hashed
 from .ppca import expected_rows, pca
 from .spanning_tree import SpanningTree
 
+_BLUR = 2.0  # of a column with no weight, lest whitening bring it back
 _NEIGHBOURS = 10
 _COMPONENTS = 20
 _SHRINKAGE = 0.1  # of a covariance toward a ball
@@ -101,5 +102,7 @@ def embed(data: EncodedData) -> tuple[np.ndarray, np.ndarray]:
     expected = expected_rows(*data.coordinates(), _COMPONENTS)
     expected -= expected.mean(axis=0)
     axes = pca(expected, _COMPONENTS).components.T
-    widths = np.append(np.sqrt(data.min_variance), np.full(data.n_levels.sum(), 0.5))
+    variances = np.append(data.min_variance, np.full(data.n_levels.sum(), 0.25))
+    weights = data.coordinate_weights
+    widths = np.sqrt(variances * weights + _BLUR * (1 - weights) ** 2)
     return expected @ axes, widths[:, None] * axes

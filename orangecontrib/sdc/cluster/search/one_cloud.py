@@ -1,7 +1,5 @@
 """Whether a mixture explains the rows better than one Gaussian, once skew is taken out."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.special import chdtri, ndtri
 
@@ -49,7 +47,7 @@ def _effective_rank(data: EncodedData) -> int:
 
 
 def _with_scores(data: EncodedData, scores: np.ndarray) -> EncodedData:
-    return replace(data, scores=scores, min_variance=np.full(scores.shape[1], 1e-4))
+    return EncodedData(scores, data.codes, data.n_levels, np.full(scores.shape[1], 1e-4))
 
 
 def _unskewed(data: EncodedData) -> np.ndarray:
@@ -81,7 +79,5 @@ def _latent_scores(scores: np.ndarray, count: int) -> np.ndarray:
     model = fit_ppca(X, observed, _MOST_AXES)
     covariances = model.covariances(observed)
     spreads = np.maximum(model.variances - np.einsum("nqq->nq", covariances), 1e-9) ** 0.5
-    # Along a faint axis, the latent means show little but the pattern of gaps.
-    count = np.clip((model.variances > 2 * model.noise).sum(), 1, count)
     found = (model.latent_means(X, covariances) / spreads)[:, :count]
     return np.where(observed.any(axis=1, keepdims=True), found / (found.std(axis=0) + 1e-9), np.nan)

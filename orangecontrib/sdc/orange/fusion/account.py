@@ -85,6 +85,9 @@ def columns_sentence(clustering: Clustering, most_names: int = 8, between: str =
         "No sign of groups in"
         if not result.pool and clustering.found
         else "Not used": np.setdiff1d(tried, model.columns),
+        "Adjusted for": np.array(
+            sorted(table.choices.adjust_for) if model.encoder.adjustment else []
+        ),
         "Set aside": np.array([*result.set_aside]),
         "No usable values in": np.setdiff1d(
             np.flatnonzero(table.in_use | ~table.varies),

@@ -1,8 +1,10 @@
 """The pipeline's result for an Orange table: named clusters, edits, and the outputs."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 from Orange.data import ContinuousVariable, Table, Variable
@@ -10,6 +12,7 @@ from Orange.data import ContinuousVariable, Table, Variable
 from ...cluster.result import Result
 from ...cluster.splits import split_by_column, split_by_search
 from ...explain.projection import Projection
+from ...explain.questions import Question, questions_on
 from ...explain.top_features import top_features
 from ...pipeline import edit
 from ...preprocessing.findings import findings_on, remark_texts
@@ -23,10 +26,12 @@ from ..derived import Derived
 from ..graph.output import NOTE
 from ..graph.partitions import as_spent, interval_of, on_own_values
 from ..known import example_column
-from ..model import Labeller, Mapper, SDCModel, as_labelled
+from ..model import Labeller, Mapper, SDCModel, as_labelled, looks_like_clusters
 from ..text import time_step
 from .inputs import FusionInput, cut_features
 from .revisions import JOINED, Cluster, Edit, Obstacle, Revision, bearers_of_name, new_id
+
+_CLASS_NAME = re.compile(r"^(class|label|target)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +131,21 @@ class Clustering:
         """What was made of each column, where that is not what it seems."""
         texts = remark_texts(self.result.table, self.result.set_aside)
         return {self.result.table.names[j]: text for j, text in texts.items()}
+
+    @cached_property
+    def questions(self) -> list[Question]:
+        """An earlier result is no column for the clusters to repeat, and nor are known classes."""
+        data = self.input.source.own
+        columns = [
+            var
+            for var in (*data.domain.attributes, *data.domain.metas)
+            if not (interval_of(var) or looks_like_clusters(var) or _CLASS_NAME.search(var.name))
+        ]
+        categories, dates = (
+            {var.name: matrix(data, [var])[:, 0] for var in columns if is_kind(var)}
+            for is_kind in (attrgetter("is_discrete"), attrgetter("is_time"))
+        )
+        return questions_on(self.result, categories, dates) if self.found else []
 
     @property
     def set_aside(self) -> set[str]:

@@ -1,13 +1,14 @@
 """Each cluster's rule in words: exactly, so that Select Rows can repeat it, and at a glance."""
 
 from collections.abc import Iterator
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 from Orange.data import DiscreteVariable, Variable
 
 from ...explain.cell_rules import cell_rules
 from ...explain.rules import Condition, Rule, RuleFinder
+from ...preprocessing.gaps import codes_among, recodings_among
 from ..graph.partitions import Interval, interval_of
 from ..gravity.restoration import without_gravity
 from ..text import format_value, presence_words, short_names
@@ -19,6 +20,11 @@ Description = tuple[tuple[tuple, ...], str, str]
 NO_DESCRIPTION: Description = ((), "", "")
 
 _FITS_WELL, _FITS_AT_ALL = 0.8, 0.6
+_BLANKS = {
+    "zero": ("some", "none"),
+    "low": ("detected", "not detected"),
+    "high": ("measured", "above the limit"),
+}
 _LISTED = 3
 _GLANCED_ROWS = 10_000
 _NO_RULE = "no simple rule fits: see the Map"
@@ -72,11 +78,13 @@ def _cell_rules(clustering: Clustering) -> Iterator[tuple[Rule, Description]]:
 def _found_rules(clustering: Clustering) -> Iterator[tuple[Rule, Description]]:
     result, table = clustering.result, clustering.result.table
     columns = clustering.columns[~table.is_tick[clustering.columns]]
-    gappy = clustering.columns[table.by_presence[clustering.columns]]
+    words = {j: presence_words(table.is_tick[j]) for j in np.flatnonzero(table.by_presence)}
+    words |= {j: _BLANKS[own] for j, own in table.choices.blanks.items() if own in _BLANKS}
+    gappy = clustering.columns[table.marked(words)[clustering.columns]]
     # Where gaps are informative, they are one more column, of two categories.
     sources = [("value", j) for j in columns.tolist()] + [("gap", j) for j in gappy.tolist()]
     variables = [clustering.features[j] for j in columns] + [
-        DiscreteVariable(table.names[j], presence_words(table.is_tick[j])) for j in gappy
+        DiscreteVariable(table.names[j], words[j]) for j in gappy
     ]
     X = table.given if len(columns) == len(clustering.features) else table.given[:, columns]
     if len(gappy):
@@ -94,7 +102,8 @@ def _found_rules(clustering: Clustering) -> Iterator[tuple[Rule, Description]]:
         text = " and ".join(_in_words(variables[c.column], c) for c in conditions)
         by_column = {c.column: [d for d in conditions if d.column == c.column] for c in conditions}
         glance = ", ".join(
-            _at_a_glance(variables[j], names[j], X[:_GLANCED_ROWS, j], own)
+            _as_undetected(names[j], X[:, [j]], own, table.gap_codes[sources[j][1]])
+            or _at_a_glance(variables[j], names[j], X[:_GLANCED_ROWS, j], own)
             for j, own in by_column.items()
         )
         yield rule, (stored, text, glance)
@@ -118,7 +127,7 @@ def _groups_in_words(variable: Variable, groups: tuple[int, ...]) -> str:
     condition, gap_codes = Condition(0, values=known), []
     if isinstance(how := variable.compute_value, Interval):
         ends, variable = (None, *how.cuts, None), how.variable
-        gap_codes = [f"{code:g}" for code in how.gap_codes]
+        gap_codes = [f"{code:g}" for code in codes_among(how.gap_codes)]
         condition = Condition(0, ends[known[0]], ends[known[-1] + 1]) if known else condition
     missing = " or ".join(["missing", *gap_codes])
     if not known:
@@ -128,6 +137,17 @@ def _groups_in_words(variable: Variable, groups: tuple[int, ...]) -> str:
     return " and ".join(
         [_in_words(variable, condition), *(f"{variable.name} ≠ {code}" for code in gap_codes)]
     )
+
+
+def _as_undetected(name: str, column: np.ndarray, conditions: list[Condition], codes: tuple) -> str:
+    """If the `conditions` pick just the censored cells of the `column` (n, 1), or the others."""
+    cells = [cell for cell, _, side in recodings_among(codes) if side and cell is not None]
+    known = column[np.isfinite(column[:, 0])][:_GLANCED_ROWS] if cells else column[:0]
+    if not (is_censored := np.isin(known[:, 0], cells)).any():
+        return ""
+    holds = np.all([replace(c, column=0).holds(known) for c in conditions], axis=0)
+    share = np.mean(holds == is_censored)
+    return f"{name} not detected" if share > 0.95 else f"{name} detected" * bool(share < 0.05)
 
 
 def _at_a_glance(

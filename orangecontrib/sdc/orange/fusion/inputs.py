@@ -1,5 +1,6 @@
 """What Partition Fusion reads from a table: the user's own values, partitions and hand cuts."""
 
+import json
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,6 +14,7 @@ from ...pipeline import fit
 from ...utils.limits import UnusableData
 from ...utils.progress import Progress, silent, stage
 from ..arrays import all_variables, codes, fingerprint, matrix
+from ..description import merged, names_with, of_lists
 from ..graph.output import cut_table, note_on
 from ..graph.partitions import graph_partitions, interval_of
 from ..gravity.restoration import without_gravity
@@ -57,26 +59,31 @@ class FusionInput:
         is_proposed = note["has_cuts"] and not graph_partitions(data)
         request = replace(
             request,
-            always_use=(*note["always_use"], *request.always_use),
-            switched_off=tuple(note["switched_off"]),
+            columns=merged(note["columns"], request.columns),
             valleys_only=request.is_papers
             or (request.valleys_only if is_proposed else note["valleys_only"]),
         )
         source = read_source(data, request, previous, stage(progress, 0, 0.3))
         if len(source.table.choices.switched_off) == len(source.features):
             raise UnusableData(
-                "There are no features to cluster by. Switch one on in Density Decision Graph, "
+                "There are no features to cluster by. Switch one on under Columns, "
                 "or move columns to Features with Select Columns."
             )
-        if is_proposed or request.valleys_only != note["valleys_only"]:
+        is_stale = (request.valleys_only, request.columns) != (
+            note["valleys_only"],
+            note["columns"],
+        )
+        if is_proposed or is_stale:
             hand_cuts = _by_column(_hand_cuts(data, note["replaced"]), source.features)
+            hand_cuts = {j: c for j, c in hand_cuts.items() if j not in source.table.choices.unused}
             data = cut_table(source, request, hand_cuts, (), stage(progress, 0.3, 1))[0]
             source, note = read_source(data, request, source.previous), note_on(data)
         offered = offered_partitions(source.own, request.known)
         ticked = tuple(
             var for var in offered if request.ticks.get(var.name, bool(interval_of(var)))
         )
-        places, n_own = cut_features(source), len(source.features)
+        places, metas = cut_features(source), set(source.own.domain.metas)
+        n_own = sum(var not in metas for var in source.features)
         # A feature whose cuts were all removed has no partition; one that is unticked has.
         unticked = frozenset(j for var, j in places.items() if var not in ticked)
         replaced = {
@@ -88,6 +95,7 @@ class FusionInput:
         groups = codes(matrix(source.own, ticked))
         constraints = Constraints(
             n_clusters=request.n_clusters,
+            min_size=request.min_size,
             hand_cuts={j: [] for j in replaced} | hand_cuts,
             known_groups=known,
             columns=source.table.choices,
@@ -121,10 +129,13 @@ class FusionInput:
                 {v.name for v in self.partitions}
                 ^ {v.name for v in graph_partitions(self.source.own)}
             ),
-            sorted(asked.always_use),
-            sorted(asked.switched_off),
+            (always_use := names_with(asked.columns, "as_is", True)),
+            (switched_off := names_with(asked.columns, "use", "off")),
             bool(asked.use_gaps),
             *((list(known.names), known.codes.astype("<i8")) if known else ()),
+            *[json.dumps(asked.columns, sort_keys=True)]
+            * (asked.columns != of_lists(always_use, switched_off)),
+            *filter(None, [asked.min_size]),
         )
         return fingerprint(names, levels, values.astype("<f8", copy=False)), settings
 
@@ -163,7 +174,7 @@ def _with_partitions_as_features(
         elif not how and var not in features:
             features.append(var)
     if more := tuple(var.name for var in features[len(source.features) :]):
-        request = replace(request, always_use=request.always_use + more)
+        request = replace(request, columns=merged(request.columns, of_lists(more)))
         table = prepare_table(source.own, features, request, [r.table for r in source.previous])
         moved = np.hstack([source.moved, table.values[:, len(source.features) :]])
         source = replace(source, features=tuple(features), table=table, moved=moved)

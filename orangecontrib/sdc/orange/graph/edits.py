@@ -7,6 +7,7 @@ import numpy as np
 from Orange.data import Variable
 
 from ...cluster.result import Result
+from ..description import Description, Entry, entry_of, in_words, merged
 from .feature import Feature
 
 _SPANNED_ROWS = 100_000
@@ -14,14 +15,14 @@ _SPANNED_ROWS = 100_000
 
 class Cuts(NamedTuple):
     """One feature's. If they `are_exact`, they read the values before gravity. Those `between` the
-    clusters are automatic, and in no valley."""
+    clusters are automatic, and in no valley. `said` is the feature's description, in words."""
 
     values: list[float]
     by_hand: bool = False
     is_on: bool = True
-    as_it_is: bool = False
     are_exact: bool = False
     between: Sequence[float] = ()
+    said: str = ""
 
 
 class CutEdits(NamedTuple):
@@ -34,8 +35,7 @@ class CutEdits(NamedTuple):
     """
 
     hand_cuts: dict[str, list[float]]
-    switched_off: list[str]
-    always_use: list[str]
+    columns: Description
     cut_spans: dict[str, list[float]]
     shelved_cuts: list[list]
 
@@ -68,33 +68,34 @@ class CutEdits(NamedTuple):
         kept = {name: cuts for name, cuts in self.hand_cuts.items() if name not in names}
         return self._replace(hand_cuts=kept)
 
-    def switched(self, name: str) -> "CutEdits":
-        """Off if it was on, and on if it was off."""
-        return self._replace(switched_off=sorted(set(self.switched_off) ^ {name}))
+    def described(self, changes: Description) -> "CutEdits":
+        return self._replace(columns=merged(self.columns, changes))
 
-    def overruled(self, name: str) -> "CutEdits":
-        """Used as it is, or no longer so."""
-        return self._replace(always_use=sorted(set(self.always_use) ^ {name}))
+    def entry(self, name: str) -> Entry:
+        return entry_of(self.columns, name)
+
+    def is_off(self, name: str) -> bool:
+        return self.entry(name)["use"] != "on" or not self.entry(name)["weight"]
 
     def differences(self, other: "CutEdits") -> list[str]:
         """The names of the features that the two treat differently."""
         cuts = self.hand_cuts | other.hand_cuts
         return [
             *(name for name in cuts if self.hand_cuts.get(name) != other.hand_cuts.get(name)),
-            *set(self.switched_off) ^ set(other.switched_off),
-            *set(self.always_use) ^ set(other.always_use),
+            *(n for n in {**self.columns, **other.columns} if self.entry(n) != other.entry(n)),
         ]
 
     def is_by_hand(self, variable: Variable) -> bool:
         """Whether hand cuts are in force on it."""
         name = variable.name
-        return name in self.hand_cuts and variable.is_continuous and name not in self.switched_off
+        return name in self.hand_cuts and variable.is_continuous and not self.is_off(name)
 
     def cuts_on(self, feature: Feature, result: Result) -> Cuts:
         """The `result` proposes the automatic cuts. It may be older than these edits."""
-        as_it_is = feature.name in self.always_use
-        if feature.name in self.switched_off:
-            return Cuts([], is_on=False, as_it_is=as_it_is)
+        as_it_is = self.entry(feature.name)["as_is"]
+        said = in_words(self.columns.get(feature.name, {}))
+        if self.is_off(feature.name):
+            return Cuts([], is_on=False, said=said)
         by_hand = self.is_by_hand(feature.variable)
         proposed = [] if by_hand else list(result.proposed_cuts.get(feature.column, []))
         values = self.hand_cuts[feature.name] if by_hand else proposed
@@ -102,7 +103,7 @@ class CutEdits(NamedTuple):
             values,
             by_hand,
             is_on=as_it_is or bool(values) or not feature.is_aside,
-            as_it_is=as_it_is,
+            said=said,
             are_exact=by_hand or not result.constraints.valleys_only,
             between=[cut for cut in proposed if cut not in feature.valley_cuts],
         )

@@ -13,6 +13,7 @@ from ...paper.fusion import CutsByColumn
 from ...pipeline import fit
 from ...utils.progress import Progress, silent
 from ..arrays import Column, all_variables, edited, values_of
+from ..description import of_lists
 from ..source import Handover, Request, Source
 from ..text import interval_names
 from .partitions import Interval, interval_of
@@ -21,9 +22,8 @@ from .partitions import Interval, interval_of
 # holds the proposed cuts of each feature that has hand cuts in their place.
 NOTE = "SDC graph"
 _NO_NOTE: dict[str, Any] = {
-    "switched_off": [],
+    "columns": {},
     "has_cuts": True,
-    "always_use": [],
     "replaced": {},
     "valleys_only": False,
 }
@@ -32,6 +32,9 @@ _NO_NOTE: dict[str, Any] = {
 def note_on(data: Table) -> dict[str, Any]:
     try:
         note = json.loads(data.attributes[NOTE])
+        note.setdefault(
+            "columns", of_lists(note.get("always_use", ()), note.get("switched_off", ()))
+        )
         return {key: type(usual)(note.get(key, usual)) for key, usual in _NO_NOTE.items()}
     except (KeyError, TypeError, ValueError, AttributeError):
         return _NO_NOTE
@@ -63,9 +66,8 @@ def cut_table(
             (DiscreteVariable(taken[-1], interval_names(features[j], cuts), how), values_of(groups))
         )
     note = {
-        "switched_off": request.switched_off,
+        "columns": request.columns,
         "has_cuts": bool(columns),
-        "always_use": request.always_use,
         "replaced": {table.names[j]: cuts for j, cuts in result.constraints.replaced_cuts.items()},
         "valleys_only": request.valleys_only,
     }

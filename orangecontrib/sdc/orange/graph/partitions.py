@@ -7,7 +7,7 @@ from Orange.data import Table, Variable
 from Orange.preprocess.transformation import Identity, Lookup, Transformation
 
 from ...paper.fusion import partition
-from ...preprocessing.gaps import mask_gaps
+from ...preprocessing.gaps import Recoding, as_read, mask_gaps
 from ...stored import State, Stored
 from ..arrays import all_variables, matrix, values_of
 from ..derived import on_one_row_too
@@ -23,7 +23,7 @@ class Interval(Stored, kind="interval"):
     variable: Variable
     cuts: tuple[float, ...]
     by_hand: bool
-    gap_codes: tuple[float, ...]
+    gap_codes: tuple[float | Recoding, ...]
     exact: bool = False
 
     @property
@@ -32,10 +32,10 @@ class Interval(Stored, kind="interval"):
 
     @on_one_row_too
     def __call__(self, data: Table) -> np.ndarray:
-        own = matrix(restore(data)[0], [without_gravity(self.variable)])
-        own = mask_gaps(own, (self.gap_codes,))[:, 0]
-        values = own if self.reads_own_values else self._moved(data)
-        return values_of(partition(np.where(np.isnan(own), np.nan, values), self.cuts))
+        given = matrix(restore(data)[0], [without_gravity(self.variable)])
+        own = mask_gaps(given, (self.gap_codes,))[:, 0]
+        values = own if self.reads_own_values else as_read(given[:, 0], own, self._moved(data))
+        return values_of(partition(values, self.cuts))
 
     def _moved(self, data: Table) -> np.ndarray:
         if (step := moved_by(self.variable)) and self.variable not in data.domain:

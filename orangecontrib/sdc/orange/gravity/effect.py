@@ -6,7 +6,7 @@ import numpy as np
 from Orange.data import Variable
 
 from ...cuts.valley_cuts import ValleyCuts
-from ...preprocessing.gaps import with_gaps_of
+from ...preprocessing.gaps import as_read
 from ...preprocessing.table import PreparedTable
 from ...utils.wording import listed
 from ..text import format_value
@@ -22,7 +22,7 @@ class Effect(NamedTuple):
 def effect_of(table: PreparedTable, moved: np.ndarray, variables: tuple[Variable, ...]) -> Effect:
     """The features with the deepest valleys come first."""
     before, after = (
-        ValleyCuts(table, with_gaps_of(table.values, X)) for X in (table.values, moved)
+        ValleyCuts(table, as_read(table.given, table.values, X)) for X in (table.values, moved)
     )
     depths = {j: (after.deepest(j), before.deepest(j)) for j in table.numeric}
     rows = [

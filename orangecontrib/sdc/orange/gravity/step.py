@@ -143,7 +143,7 @@ def moved_by_columns_in_use(
     if (
         len(steps) != 1
         or (step := steps.pop()) is None
-        or len(table.names) != len(own.domain.attributes)
+        or table.names[: len(own.domain.attributes)] != tuple(v.name for v in own.domain.attributes)
     ):
         return data
     gravity, features = step.gravity, data.domain.attributes
@@ -157,6 +157,8 @@ def moved_by_columns_in_use(
         for old, j in used.items()
     ):
         return data
+    if len(table.names) > len(features):  # metas to adjust for, which gravity leaves out
+        return own
     return moved_table(own, *fit_gravity(own, table, gravity.scale, progress))
 
 

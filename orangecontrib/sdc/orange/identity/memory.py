@@ -18,12 +18,14 @@ _MOST_RECORDS = 8
 @dataclass(frozen=True)
 class Memory:
     """The `records` of the last result, and then of earlier ones in which edits wait; the edits
-    that are still `pending`; the `count`, if it is set; and what format 2 left `unopened`."""
+    that are still `pending`; the `count`, if it is set; what format 2 left `unopened`; and what
+    is said of the `columns`, over the graph's description."""
 
     records: tuple[Record, ...] = ()
     pending: tuple[Edit, ...] = ()
     count: int | None = None
     unopened: dict[str, Any] = field(default_factory=dict)
+    columns: dict[str, dict] = field(default_factory=dict)
 
     def literal(self) -> dict[str, Any]:
         return {
@@ -108,14 +110,15 @@ class Memory:
             for r in self.afresh().records
         )
         pending = tuple(edit for edit in self.pending if edit.action == "rename")
-        return Memory(tuple(records), pending, count, self.unopened)
+        return Memory(tuple(records), pending, count, self.unopened, self.columns)
 
     def automatic(self, data: Any) -> "Memory":
         return Memory(
             tuple(
                 replace(r, revisions=r.revisions[:1], n_clusters=None) if r.is_about(data) else r
                 for r in self.records
-            )
+            ),
+            columns=self.columns,
         )
 
     def turned_to(self, data: Table) -> "Memory | None":
@@ -124,4 +127,4 @@ class Memory:
             return None
         own = [record for record in self.records if record.is_about(data)][:1]
         records = (*own, *(record for record in self.records if record not in own))
-        return Memory(records, (), own[0].n_clusters if own else None, self.unopened)
+        return Memory(records, (), own[0].n_clusters if own else None, self.unopened, self.columns)

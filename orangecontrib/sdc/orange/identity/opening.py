@@ -10,6 +10,7 @@ from ...preprocessing.gaps import mask_gaps
 from ...utils.limits import UnusableData
 from ...utils.progress import Progress, cancellable, silent
 from ..arrays import codes, edited, matrix
+from ..description import of_lists
 from ..fusion.chart import fit_projection
 from ..fusion.clustering import Clustering
 from ..fusion.inputs import FusionInput
@@ -194,7 +195,7 @@ def _in_stored_columns(source: Source, record: Record) -> Source:
     """The record's columns in a later table, with no checks of their own. A column that was mended
     is read as it was then, in the output too."""
     own, features = source.own, ColumnFinder(source.own.domain).variables(record.columns)
-    table = prepare_table(own, features, Request(tuple(var.name for var in features)))
+    table = prepare_table(own, features, Request(of_lists(var.name for var in features)))
     namesakes = {var.name: var for var in own.domain.attributes}
     mended = {
         namesakes[var.name]: (var, table.given[:, j])

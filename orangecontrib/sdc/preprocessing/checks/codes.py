@@ -19,10 +19,9 @@ _RECURRING = 3  # columns, and rows in each
 _FAR_ZERO = 3.0  # deviations from the other values' mean
 _LEAST_MEASURED = 50  # with fewer, zeros that mark a group would not show that they do
 _AMOUNT_NAME = re.compile(
-    r"salar|wage|income|spen[dt]|price|amount|balance|cost|revenue|sales|paid|pay|count|[$€£]|fees?\b",
+    r"salar|wage|income|spen[dt]|price|amount|balance|cost|revenue|sales|paid|pay|count|[$€£]|fees?\b|\brent",
     re.IGNORECASE,
 )
-_SAME_ROWS = 0.9  # Jaccard overlap
 
 
 def find_codes(sample: RowSample, columns: np.ndarray) -> GapCodes:
@@ -63,7 +62,7 @@ def find_codes(sample: RowSample, columns: np.ndarray) -> GapCodes:
 
 
 def _without_measurements(suspects: GapCodes, sample: RowSample) -> GapCodes:
-    """A 999 or a 0 could be a measurement, and is one if its rows stand apart in other columns.
+    """A 999 could be a measurement, and is one if its rows stand apart in other columns.
     A negative code stays one: it may well mark the rows to which a question did not apply."""
     values, whole = sample.values, sample.whole
     stand_apart = association_test(sample, np.isnan(mask_gaps(values, suspects)))
@@ -73,7 +72,7 @@ def _without_measurements(suspects: GapCodes, sample: RowSample) -> GapCodes:
         is_short = whole.n_distinct[j] <= _MOST_RATINGS + len(suspects[j])
         if code < 0 or (is_short and whole.least_step[j] == 1):
             return False
-        return (code == 0 and _is_true_zero(j, sample)) or stand_apart(values[:, j] == code, j)
+        return _is_true_zero(j, sample) if code == 0 else stand_apart(values[:, j] == code, j)
 
     return tuple(
         tuple(code for code in own if not is_measured(code, j))
@@ -82,14 +81,10 @@ def _without_measurements(suspects: GapCodes, sample: RowSample) -> GapCodes:
 
 
 def _is_true_zero(j: int, sample: RowSample) -> bool:
-    """Zeros mean zero in a column that is named as an amount, in rows that have nothing else, or
-    if the same rows have them in another column."""
-    is_zero, is_gap = sample.values == 0, np.isnan(sample.values)
-    if np.delete(is_gap[is_zero[:, j]], j, axis=1).all() or _AMOUNT_NAME.search(sample.names[j]):
-        return True
-    both = (is_zero & is_zero[:, [j]]).sum(axis=0)
-    either = ((is_zero | is_zero[:, [j]]) & ~is_gap & ~is_gap[:, [j]]).sum(axis=0)
-    return bool((both > _SAME_ROWS * either).sum() > 1)
+    """Zeros mean zero in a column that is named as an amount, or in rows that have little else."""
+    others = np.delete(sample.values[sample.values[:, j] == 0], j, axis=1)
+    n_zeros, n_values = np.count_nonzero(others == 0), np.count_nonzero(np.abs(others) > 0)
+    return bool(n_zeros >= n_values or _AMOUNT_NAME.search(sample.names[j]))
 
 
 def _has_far_zeros(ascending: np.ndarray, codes: set[float]) -> bool:

@@ -11,6 +11,7 @@ from ..remarks import Remark, Remarks
 from .row_sample import RowSample
 
 _MOST_LEVELS = 60
+_MOST_RECODED = 30  # of more categories, not all would count
 _SCREENED_ROWS = 300
 _LEAST_LOG_ODDS = 7.0  # against chance, besides the number of pairs
 _MOST_TYPOS = 0.01
@@ -90,10 +91,16 @@ def _as_copy(sample: RowSample, a: int, b: int, n_columns: int) -> Remarks:
         (a, b), key=lambda j: -(sample.whole.counts[j] if is_same else n_levels[j])
     )
     x, y = levels[source], levels[copy]
-    if min(n_levels.values()) < 2 or (sample.is_nominal[source] and not is_same):
+    if min(n_levels.values()) < 2:
         return {}
     sizes = np.bincount(y)
     log_odds = gammaln(len(y) + 1) - gammaln(sizes + 1).sum()
+    if sample.is_nominal[source] and not is_same:
+        # Each category lies in one coarser category.
+        is_nested = len(np.unique(x * len(sizes) + y)) == n_levels[source] <= _MOST_RECODED
+        log_odds -= n_levels[source] * np.log(len(sizes)) + 2 * np.log(n_columns)
+        is_copy = is_nested and sample.is_categorical[copy] and log_odds > _LEAST_LOG_ODDS
+        return {copy: Remark("derived", f"a coarser {sample.names[source]}")} if is_copy else {}
     if sample.is_nominal[copy]:
         log_odds -= gammaln(len(sizes) + 1)
         y = _target_encoded(y * 1.0, x * 1.0)

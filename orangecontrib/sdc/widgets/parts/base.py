@@ -79,6 +79,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
 
     class Information(OWWidget.Information):
         unusable = Msg("{}")
+        limits = Msg("{}")
         set_aside = Msg("{}")
         one_hot = Msg("{}")
         scales = Msg("{}")

@@ -7,7 +7,7 @@ from AnyQt.QtGui import QColor
 
 from ...orange.gravity.output import Enhancement
 from ...paper.valleys import scan_valleys, smooth_curve
-from ...preprocessing.gaps import with_gaps_of
+from ...preprocessing.gaps import as_read
 from ...utils.ordering import seeded_sample
 from .plotting import Frame, ThemedPlot, ValueAxis, faded, ink
 
@@ -64,7 +64,7 @@ class GravityPlot(ThemedPlot):
         for name, side, curve in zip(self._names, ("bottom", "left"), self.curves, strict=True):
             j = result.table.names.index(name)
             before = result.table.values[rows, j]
-            after = with_gaps_of(before, result.moved.values[rows, j])
+            after = as_read(result.table.given[rows, j], before, result.moved.values[rows, j])
             frame = Frame.around(before, result.table.scaler.log_transform(j))
             for axis in (self.getAxis(side), curve.getAxis("bottom")):
                 axis.show_variable(result.step.variables[j], frame)

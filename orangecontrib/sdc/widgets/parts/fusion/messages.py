@@ -3,9 +3,12 @@
 import numpy as np
 from Orange.widgets.widget import Msg
 
+from ....cluster.least_size import too_small_sentence
+from ....explain.adjusting import adjusting_sentences
 from ....orange.fusion.account import removal_sentences
 from ....orange.fusion.clustering import Clustering
 from ....orange.fusion.known_groups import doubt_sentence, spelling_sentence
+from ....orange.lineage import ancestors
 from ....utils.wording import counted, listed
 from ..base import SdcWidget, say
 
@@ -28,6 +31,8 @@ class FusionWarning(SdcWidget.Warning):
     no_known_column = Msg("There are no known groups, as this table has no column {}.")
     no_known_rows = Msg("{} names no row’s group. Fill it in for a few rows, or select some.")
     doubtful = Msg("{}\nThe Example column marks them. If one is a mistake, correct it.")
+    too_small = Msg("{}")
+    not_described = Msg("Something is said of columns that this table lacks: {}.")
     bad_name = Msg("{}")
     no_partitions = Msg(
         "With no cut to go by, there is one cluster. "
@@ -44,6 +49,7 @@ class FusionInformation(SdcWidget.Information):
     kept = Msg("The rows are labelled by the kept clusters, which were found earlier.")
     stored = Msg("These are the saved clusters. Cluster Afresh would now find others.")
     spellings = Msg("{}")
+    adjusting = Msg("{}")
     now_a_meta = Msg("{} names the groups, so it is no feature here, and is passed on as a meta.")
     removed_cuts = Msg("{}")
     gap_pattern = Msg(
@@ -80,7 +86,15 @@ def show_messages(widget: SdcWidget, clustering: Clustering) -> None:
     found = len(clustering.revisions[0].clusters)
     wanted = None if is_kept else given.request.n_clusters
     yours = "known groups and cuts" if result.pool else "cuts"
-    why = f"your {yours} need more" if found > (wanted or 0) else "the rows allow no more"
+    limit = "the least size allows" if given.request.min_size else "the rows allow"
+    why = f"your {yours} need more" if found > (wanted or 0) else f"{limit} no more"
+    say(warn.too_small, too_small_sentence(result) * (not is_kept))
+    say(inform.adjusting, adjusting_sentences(result))
+    names = {old.name for var in given.source.features for old in ancestors(var)}
+    weighty = (
+        n for n, e in given.request.columns.items() if e.get("use") == "adjust" or "weight" in e
+    )
+    say(warn.not_described, listed([name for name in weighty if name not in names]) * (not is_kept))
     warn.other_count(counted(found, "cluster"), wanted, why, shown=wanted not in (None, found))
     inform.proposed(shown=given.is_proposed and not is_kept)
     inform.no_structure(

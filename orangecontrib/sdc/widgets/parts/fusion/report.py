@@ -2,11 +2,13 @@
 
 from html import escape
 
+from ....cluster.least_size import least_rows
 from ....explain.choice import choice_sentence
+from ....orange.description import in_words
 from ....orange.fusion.account import columns_sentence, table_facts
 from ....orange.fusion.counts import SCORES, score_rows
 from ....orange.text import format_value
-from ....utils.wording import listed
+from ....utils.wording import counted, listed
 from ..base import SdcWidget
 from .cluster_table import HEADERS
 from .view import PICTURES, FusionView
@@ -24,7 +26,9 @@ _METHODS = {
 
 def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> None:
     clustering, summaries = result.clustering, result.summaries
-    for text in filter(None, [view.headline.text(), view.remark.text()]):
+    for text in filter(
+        None, [view.headline.text(), view.remark.text(), view.question.label.text()]
+    ):
         widget.report_paragraph(escape(text))
     rows = view.table.as_rows()
     widget.report_rows("Clusters", rows)
@@ -72,11 +76,14 @@ def _changes(result: FusionOutput) -> list[tuple[str, str]]:
         request.n_clusters,
         [revision.edit for revision in clustering.revisions if revision.edit],
     )
+    least = least_rows(request.min_size, len(clustering.result.table))
     changes = [
-        ("Switched off", listed(request.switched_off, _MOST_NAMES)),
-        ("Used as they are", listed(request.always_use, _MOST_NAMES)),
         ("Gaps", "count as evidence" * request.use_gaps),
+        ("Least cluster size", counted(least, "row") if least else ""),
     ]
+    for words in dict.fromkeys(said := [*map(in_words, request.columns.values())]):
+        names = [name for name, own in zip(request.columns, said, strict=True) if own == words]
+        changes.append((words[:1].upper() + words[1:], listed(names, _MOST_NAMES)))
     for j, cuts in clustering.result.constraints.hand_cuts.items():
         values = "; ".join(format_value(clustering.features[j], cut) for cut in cuts)
         changes.append((f"Cuts on {clustering.features[j].name}", values or "removed"))

@@ -68,6 +68,7 @@ class FusionSide:
         add_label(known, "Known groups:")
         self.known = VariableCombo(known, "A column that names the group of a few rows", "(None)")
         tick(box, "keep_clusters", then=on_keep)
+        self.columns = gui.hBox(box)
         tick(gui.vBox(area, "Add to the output"), "add_confidence", "add_map", "add_outliers")
         self.columns_box = gui.vBox(widget.controlArea, "Features")
         self.details = add_label(self.columns_box)
@@ -82,6 +83,12 @@ class FusionSide:
             tooltips=[*_METHODS.values()],
         )  # fmt: skip
         tick(method, "use_gaps", then=on_method)
+        least = gui.hBox(method)
+        gui.spin(
+            least, widget, "min_size", 0, 10**7, label="Least size:", callback=on_method,
+            tooltip="A smaller cluster joins the nearest.", controlWidth=70,
+        ).setSpecialValueText("any")  # fmt: skip
+        gui.comboBox(least, widget, "is_min_size_percent", items=["rows", "%"], callback=on_method)
         box = gui.vBox(self._folded, "Output")
         gui.lineEdit(
             box, widget, "column_name", "Column name:", orientation=Qt.Horizontal,
@@ -94,12 +101,10 @@ class FusionSide:
             "The graph's cuts, then other categorical columns.\nRefined, features are used "
             "whether ticked or not. The other methods use only these.",
         )
-        self.remarks_box = gui.vBox(self._folded, "Use as they are")
-        self.remarks = CheckList(self.remarks_box, "Tick a column to overrule what we made of it")
         gui.rubber(widget.controlArea)
-        self.searching = row, known, method, self.partitions_box, self.remarks_box
+        self.searching = row, known, method, self.partitions_box, self.columns
         self.more.toggled.connect(self._unfold)
-        self.more.setChecked(bool(widget.as_published or widget.always_use))
+        self.more.setChecked(bool(widget.as_published or widget.min_size))
         self._unfold()
 
     def show_details(self, text: str) -> None:

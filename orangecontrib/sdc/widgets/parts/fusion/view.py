@@ -17,6 +17,7 @@ from ....orange.fusion.counts import alternatives
 from ....orange.fusion.known_groups import guidance_sentence
 from ..controls import add_label, clicked, colours
 from ..plotting import faded
+from ..question import QuestionBar
 from .cluster_table import ClusterTable
 from .count_bar import CountBar
 from .counts_drawing import draw_counts
@@ -41,6 +42,7 @@ class FusionView(QWidget):
         super().__init__()
         QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
         self.headline, self.remark = add_label(self, bold=True), add_label(self)
+        self.question = QuestionBar(self)
         self.counts, self.picture, self.table = CountBar(), FusionPicture(), ClusterTable()
         self.layout().addWidget(self.counts)
         row = gui.hBox(self)

@@ -116,7 +116,7 @@ def _clustered(
         memory = replace(memory, unopened=unopened)
     clustering, summaries, memory = finish(clustering, memory, stage(progress, 0.6, 0.7))
     assessment = assess(clustering.result, assessment, stage(progress, 0.7, 1))
-    _ = clustering.top_features  # cached, so that showing is quick
+    _ = clustering.top_features, clustering.questions  # cached, so that showing is quick
     points = Points.of(clustering, clustering.projection) if clustering.projection else None
     return FusionOutput(
         asked,

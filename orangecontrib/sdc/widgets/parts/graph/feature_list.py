@@ -20,21 +20,18 @@ _BARRED_ROWS = 5_000
 
 
 def remark_on(feature: Feature, cuts: Cuts) -> str:
-    """What was made of the feature, unless the user has overruled that."""
-    if cuts.as_it_is:
-        return "used as it is"
-    return "; ".join(r.text for r in feature.remarks if not (r.sets_aside and cuts.is_on))
+    """What the user said of the feature, and what was made of it."""
+    made = (r.text for r in feature.remarks if not (r.sets_aside and cuts.is_on))
+    return "; ".join(filter(None, [cuts.said, *made]))
 
 
 def facts(feature: Feature, cuts: Cuts) -> str:
     remark, share = remark_on(feature, cuts), 1 - feature.n_known / len(feature.own)
-    if feature.is_aside and not cuts.is_on:
-        return remark
-    if cuts.is_on and any(found.kind == "tick" for found in feature.remarks):
-        return f"{remark} · {1 - share:.0%} ticked"
     if not cuts.is_on:
-        state = "off"
-    elif feature.variable.is_discrete:
+        return remark
+    if any(found.kind == "tick" for found in feature.remarks):
+        return f"{remark} · {1 - share:.0%} ticked"
+    if feature.variable.is_discrete:
         state = "categorical"
     else:
         kind = "hand cut" if cuts.by_hand else "cut"

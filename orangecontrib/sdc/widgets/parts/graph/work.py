@@ -52,11 +52,7 @@ def graph_output(
     """Redo only what changed since the `last` output for this data. The `selection` is a feature's
     name and some of its intervals."""
     reading, cutting, ranking = stages(progress, 2, 7, 1)
-    request = Request(
-        tuple(sorted(edits.always_use)),
-        tuple(sorted(edits.switched_off)),
-        valleys_only=valleys_only,
-    )
+    request = Request(edits.columns, valleys_only=valleys_only)
     last = last if last and last.request == request else None
     source = last.source if last else read_source(data, request, previous, reading)
     table, variables = source.table, list(enumerate(source.features))
