@@ -96,6 +96,12 @@ def photograph(example: int) -> None:
                 QTest.qWait(1000)
                 fusion.grab().save(str(IMAGES / "counts.png"))
                 fusion.hide()
+            if example == 4:
+                dialog = widgets["Partition Fusion"].columns_dialog
+                dialog.open_at("groceries")
+                QTest.qWait(1000)
+                dialog.grab().save(str(IMAGES / "columns.png"))
+                dialog.hide()
             if example == 0:
                 photograph_mending()
                 widgets["Partition Fusion"].show()

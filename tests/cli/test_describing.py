@@ -32,7 +32,7 @@ def test_the_note_names_the_cure_and_the_model_keeps_it(cluster, tmp_path):
 
 def test_words_for_a_limit_are_censored_and_written_back(cluster):
     table = (10 + groups()).round(2).astype(object).where(groups() > 0, "ND")
-    found, said = cluster(table)
+    found, _ = cluster(table)
     assert ari(found) > 0.85 and (found["v0"] == "ND").sum() == (table["v0"] == "ND").sum()
 
 

@@ -15,7 +15,7 @@ from orangecontrib.sdc.orange.gravity.output import enhance_table
 from orangecontrib.sdc.orange.source import Request, read_source
 from tests.samples import blobs
 
-NO_EDITS = CutEdits({}, [], [], {}, [])
+NO_EDITS = CutEdits({}, {}, {}, [])
 
 
 def features_of(data):
@@ -57,7 +57,7 @@ def test_cuts_wait_on_the_shelf_for_their_own_values_and_no_edit_is_in_place():
     assert shelved.hand_cuts == {} and shelved.shelved_among(["x", "y"]) == ["x"]
     assert edits == before
     assert shelved.for_table({"x": values[::2]}) == before
-    assert CutEdits({}, [], [], {}, []) == NO_EDITS
+    assert CutEdits({}, {}, {}, []) == NO_EDITS
 
 
 def test_edits_show_on_a_result_that_is_older_than_they_are():
@@ -66,5 +66,6 @@ def test_edits_show_on_a_result_that_is_older_than_they_are():
     assert NO_EDITS.cuts_on(feature, result).values == result.proposed_cuts[0]
     edits = NO_EDITS.with_cuts("x", [7], feature.own)
     assert edits.cuts_on(feature, result)[:3] == ([7], True, True)
-    assert edits.switched("x").cuts_on(feature, result)[:3] == ([], False, False)
-    assert edits.switched("x").differences(edits) == edits.differences(NO_EDITS) == ["x"]
+    off = edits.described({"x": {"use": "off"}})
+    assert off.cuts_on(feature, result)[:3] == ([], False, False)
+    assert off.differences(edits) == edits.differences(NO_EDITS) == ["x"]

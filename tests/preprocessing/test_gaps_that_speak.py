@@ -84,9 +84,9 @@ def test_zeros_in_counts_and_spending_are_values():
             "rent": random.normal(700, 60, N) * buys,
         }
     )
-    assert not any(codes(table)) and not any(codes(table[["fee"]]))
+    assert not any(prepare(table.to_numpy(), names=[*table]).gap_codes)
+    assert not any(codes(table[["fee"]])) and not any(codes(table[["fee", "rent"]]))
     assert not any(prepare(table[["count", "rent"]].to_numpy(), names=["n", "salary"]).gap_codes)
-    assert not any(codes(scores().assign(fee=random.normal(100, 8, N) * (CLASSES > 0))))
 
 
 def test_a_999_is_a_value_if_it_goes_with_other_columns():

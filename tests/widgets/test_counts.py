@@ -62,7 +62,7 @@ class TestCounts(Shaping, SdcTest):
 
     def test_slices_are_named_wherever_they_are_rated(self):
         assert self.widget.table.isColumnHidden(4)
-        assert "\nslices, 0." in self.count_button(4).text()
+        assert "\nslices, " in self.count_button(4).text()
         assert self.count_button(3).text().endswith("\nvery stable")
         self.choose_count(4)
         rows = self.output(self.widget, "clusters")

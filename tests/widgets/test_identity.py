@@ -135,7 +135,7 @@ class TestIdentity(Shaping, SdcTest):
 
     def test_a_selected_half_does_not_become_the_whole(self):
         self.press("split", 0)
-        self.select(0)
+        self.select(3)
         self.choose_count(2)
         assert self.output(self.widget, "selected_data") is None
         assert "selection is dropped" in messages(self.widget)

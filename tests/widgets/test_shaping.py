@@ -131,6 +131,6 @@ class TestShaping(Shaping, SdcTest):
         self.widget.create_report_html()
         for words in (
             "300 rows and 5 features, with 90 gaps", "looks like an ID", "very stable",
-            "Cuts on x0", "Switched off", "rename C1 to “First”", "Worth a look", "<img",
+            "Cuts on x0", "Not used", "rename C1 to “First”", "Worth a look", "<img",
         ):  # fmt: skip
             assert words in self.widget.report_html

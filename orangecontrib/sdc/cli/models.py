@@ -61,7 +61,7 @@ def as_the_model_reads(
     """The file's body in the model's own columns, read as on the canvas. A column that would stop
     the model there counts as gaps."""
     given = {c.variable.name: c for c in source.columns() if c.variable.name not in how.ignore}
-    needed = _sources(compress(labeller.features, labeller.model.informative))
+    needed = _sources(compress(labeller.features, labeller.model.needed))
     columns = {variable: given[name] for variable, name in needed.items() if name in given}
     absent = listed([name for name in dict.fromkeys(needed.values()) if name not in given])
     if not columns:

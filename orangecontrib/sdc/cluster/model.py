@@ -126,6 +126,12 @@ class ClusterModel(Stored, kind="model"):
         return self.encoder.spelled_out(used.astype(int))
 
     @property
+    def needed(self) -> np.ndarray:
+        """Marks the columns that new rows should have: the informative, and those to adjust for."""
+        covariates = self.encoder.adjustment.columns if self.encoder.adjustment else []
+        return self.informative | np.isin(range(len(self.informative)), covariates)
+
+    @property
     def presence_columns(self) -> np.ndarray:
         """Those in which having a value or not counts."""
         return self.encoder.columns[self.encoder.is_presence]

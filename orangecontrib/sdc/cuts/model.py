@@ -31,6 +31,10 @@ class CutModel(Stored, kind="cut model"):
     def n_clusters(self) -> int:
         return int(self.rank.max(initial=-1)) + 1
 
+    @property
+    def needed(self) -> np.ndarray:
+        return self.informative
+
     def predict(self, X: np.ndarray, partitions: np.ndarray) -> np.ndarray:
         """Labels (n,) for rows (n, d) with these `partitions` (n, m)."""
         partitions = _with_uncut(mask_gaps(X, self.gap_codes), self.informative, partitions)

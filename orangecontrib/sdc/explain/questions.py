@@ -17,7 +17,7 @@ _SAMPLED_ROWS = 3_000
 _LEAST_COLUMNS, _LEAST_ROWS = 3, 30
 _REPEATS, _TOLD = 0.5, 0.75
 _FOLLOWS = 0.6  # the share of a number's variance that lies between clusters that repeat it
-_ALONG_SIZE = 0.9  # and of the variance between them that lies along that number
+_ALONG_SIZE = 0.7  # and of the variance between them that lies along that number
 
 
 class Question(NamedTuple):

@@ -58,7 +58,7 @@ class Labeller(Stored, kind="labeller"):
         data = restore(data)[0]
         domain, stand_ins, changed = data.domain, {}, []
         namesakes = {var.name: var for var in all_variables(domain) if var.compute_value}
-        for variable in compress(self.features, self.model.informative):
+        for variable in compress(self.features, self.model.needed):
             source = [*ancestors(variable)][-1]
             if (
                 source not in domain

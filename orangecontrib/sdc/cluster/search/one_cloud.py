@@ -30,8 +30,10 @@ def beats_one_cloud(data: EncodedData, fit: Fit, boost: float = 1) -> bool:
     one = fit_mixture(data, np.ones((1, n)), kinds[0], shrinkage=1e-3)
     for kind, start in zip(kinds, (fit.responsibilities, fit.probabilities), strict=False):
         many = fit_mixture(data, start[:, :n], kind, shrinkage=1e-3)
-        gain = many.log_likelihood - one.log_likelihood
-        if 2 * gain * boost > chdtri(max(many.n_parameters - one.n_parameters, 1), _LEVEL):
+        degrees = max(many.n_parameters - one.n_parameters, 1)
+        # The AIC is the more lenient with few parameters, and the chi-square with many.
+        needed = min(chdtri(degrees, _LEVEL), 2 * degrees if kind != "full" else np.inf)
+        if 2 * (many.log_likelihood - one.log_likelihood) * boost > needed:
             return True
     return False
 
@@ -79,5 +81,7 @@ def _latent_scores(scores: np.ndarray, count: int) -> np.ndarray:
     model = fit_ppca(X, observed, _MOST_AXES)
     covariances = model.covariances(observed)
     spreads = np.maximum(model.variances - np.einsum("nqq->nq", covariances), 1e-9) ** 0.5
+    if not observed.all():  # along a faint axis, the means show little but the pattern of gaps
+        count = np.clip((model.variances > 2 * model.noise).sum(), 1, count)
     found = (model.latent_means(X, covariances) / spreads)[:, :count]
     return np.where(observed.any(axis=1, keepdims=True), found / (found.std(axis=0) + 1e-9), np.nan)

@@ -73,7 +73,7 @@ class Record(Stored, kind="record"):
         given = clustering.input
         result = clustering.result
         columns = [*map(ColumnSpec.of, clustering.features)]
-        for j in np.setdiff1d(np.flatnonzero(~result.model.informative), result.columns):
+        for j in np.setdiff1d(np.flatnonzero(~result.model.needed), result.columns):
             columns[j] = columns[j]._replace(values=columns[j].values and ())
         partitions = () if result.refined else tuple(map(ColumnSpec.of, given.partitions))
         fitted = (
