@@ -5,7 +5,7 @@ from argparse import Namespace
 from Orange.data import Table
 
 from ..explain.questions import Question
-from ..orange.description import Description, entry_of, merged, values_in
+from ..orange.description import Description, merged, values_in
 from ..orange.mending.variables import reader_of
 from ..utils.limits import UnusableData
 from .terminal import as_argument
@@ -37,12 +37,11 @@ def description_of(options: Namespace, data: Table) -> Description:
                     f"{flag} needs a column of numbers or categories, not {name}. "
                     "Text, or codes such as 01, need --read COLUMN=numbers or COLUMN=categories."
                 )
-            if field == "gaps" and not (found := [v for v in found if values_in(v, [value])]):
+            if field == "gaps" and not (found := [v for v in found if values_in(v, [str(value)])]):
                 raise UnusableData(f"--gap: {value} is no value of {name or 'any column'}.")
             for var in found:
-                earlier = entry_of(description, var.name)["gaps"]
-                own = [*earlier, value] if field == "gaps" else value
-                description.setdefault(var.name, {})[field] = own
+                entry = description.setdefault(var.name, {})
+                entry[field] = [*entry.get(field, ()), value] if field == "gaps" else value
     return merged(description)
 
 

@@ -4,7 +4,7 @@ from numbers import Real
 
 import numpy as np
 
-from ..paper.fusion import partitions_by
+from ..paper.fusion import CutsByColumn, partitions_by
 from ..utils.limits import UnusableData
 from ..utils.ordering import dense, rows_by_label
 from ..utils.wording import counted
@@ -25,7 +25,7 @@ def least_rows(size: float | None, n_rows: int) -> int:
     return int(np.ceil(round(size * n_rows if size < 1 else size, 6)))
 
 
-def with_least_size(result: Result, least: int, hand_cuts: dict) -> Result:
+def with_least_size(result: Result, least: int, hand_cuts: CutsByColumn) -> Result:
     """The smallest cluster joins the nearest, until all have `least` rows. None joins across a hand
     cut, and no two known groups join."""
     table, sizes = result.table, result.sizes.copy()

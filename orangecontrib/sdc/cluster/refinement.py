@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ..paper.fusion import CutsByColumn
 from ..utils.parallel import single_threaded_blas
 from ..utils.progress import Progress, silent
 from .constraints import Constraints
@@ -39,14 +40,8 @@ def refine(winner: Result, constraints: Constraints, progress: Progress = silent
                 found = refit(table, selection, count, progress)
                 result = bind(found, cuts, count)
         result = with_least_size(result, least_size, cuts)
-        # Clusters that were too small leave room for others.
-        for more in range(count + 1, count + _MORE_COUNTS) if count and least_size else ():
-            if result.n_clusters < (count or 0) and not constraints.known_groups:
-                finer = refit(table, selection, more, progress)
-                if (
-                    other := with_least_size(bind(finer, cuts, more), least_size, cuts)
-                ).n_clusters == count:
-                    found, result = finer, other
+        if count and least_size and result.n_clusters < count and not constraints.known_groups:
+            found, result = _from_finer(winner, count, least_size, cuts) or (found, result)
     result = result.by_size()
     return replace(
         result,
@@ -57,3 +52,17 @@ def refine(winner: Result, constraints: Constraints, progress: Progress = silent
         refined_labels=result.labels,
         alternatives=tuple(dict.fromkeys(counts))[:MOST_ALTERNATIVES],
     )
+
+
+def _from_finer(
+    winner: Result, count: int, least_size: int, cuts: CutsByColumn
+) -> tuple[Result, Result] | None:
+    """More clusters, and the `count` that are left of them once the small ones have joined."""
+    assert winner.selection
+    for more in range(count + 1, count + _MORE_COUNTS):
+        found = refit(winner.table, winner.selection, more)
+        if (
+            result := with_least_size(bind(found, cuts, more), least_size, cuts)
+        ).n_clusters == count:
+            return found, result
+    return None

@@ -3,6 +3,7 @@
 Rows come as `X` (n, d), centred and with 0 for a gap, and the cells that are `observed` (n, d).
 """
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -85,7 +86,8 @@ def expected_rows(X: np.ndarray, observed: np.ndarray, n_components: int) -> np.
             if step:
                 squared = has @ (expected[:n] ** 2).T - 2 * own @ expected[:n].T
                 squared[rows[:, None] == np.arange(n)] = np.inf
-                prior = sum(expected[near] for near in np.argpartition(squared, k - 1).T[:k]) / k
+                nearest = np.argpartition(squared, k - 1).T[:k]
+                prior = reduce(np.add, (expected[near] for near in nearest)) / k
             offsets = model.latent_means((own - prior) * has, covariances) @ model.components
             expected[rows] = np.where(has, own, prior + offsets)
     return expected

@@ -121,6 +121,11 @@ class FusionInput:
         levels = [list(getattr(v, "values", ())) for v in features]
         values = self.source.table.given + 0.0
         values[np.isnan(values)] = np.pi
+        as_is, off = (
+            names_with(asked.columns, "as_is", True),
+            names_with(asked.columns, "use", "off"),
+        )
+        says_more = asked.columns != of_lists(as_is, off)
         settings = fingerprint(
             bool(asked.refine),
             asked.n_clusters,
@@ -129,13 +134,13 @@ class FusionInput:
                 {v.name for v in self.partitions}
                 ^ {v.name for v in graph_partitions(self.source.own)}
             ),
-            (always_use := names_with(asked.columns, "as_is", True)),
-            (switched_off := names_with(asked.columns, "use", "off")),
+            as_is,
+            off,
             bool(asked.use_gaps),
             *((list(known.names), known.codes.astype("<i8")) if known else ()),
-            *[json.dumps(asked.columns, sort_keys=True)]
-            * (asked.columns != of_lists(always_use, switched_off)),
-            *filter(None, [asked.min_size]),
+            *filter(
+                None, [says_more and json.dumps(asked.columns, sort_keys=True), asked.min_size]
+            ),
         )
         return fingerprint(names, levels, values.astype("<f8", copy=False)), settings
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...utils.numbers import shrink, varies
 from ...utils.progress import cancellable
-from ..gaps import GapCodes, mask_gaps
+from ..gaps import GapCodes, codes_among, mask_gaps
 from .association import association_test
 from .row_sample import RowSample
 
@@ -75,7 +75,7 @@ def _without_measurements(suspects: GapCodes, sample: RowSample) -> GapCodes:
         return _is_true_zero(j, sample) if code == 0 else stand_apart(values[:, j] == code, j)
 
     return tuple(
-        tuple(code for code in own if not is_measured(code, j))
+        tuple(code for code in codes_among(own) if not is_measured(code, j))
         for j, own in enumerate(cancellable(suspects))
     )
 

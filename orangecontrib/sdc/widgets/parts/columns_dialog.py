@@ -112,7 +112,7 @@ class ColumnsDialog(QDialog):
 
     def _texts(self, name: str) -> list[str]:
         entry = entry_of(self._description, name)
-        use = {"off": 2, "adjust": 3}.get(entry["use"], entry["as_is"])
+        use = {"on": int(entry["as_is"]), "off": 2, "adjust": 3}[entry["use"]]
         gaps, blank = "; ".join(entry["gaps"]), BLANK_WORDS[entry["blank"]]
         return [
             name,
