@@ -36,7 +36,7 @@ from .preprocessing.frames import (
     in_fitted_order,
     positions,
 )
-from .preprocessing.gaps import mask_gaps
+from .preprocessing.gaps import as_read, mask_gaps
 from .preprocessing.remarks import ColumnChoices
 from .stored import FORMAT, State, built, plain, upgraded
 from .utils.ordering import sizes_of
@@ -209,7 +209,7 @@ class SDC(ClusterMixin, BaseEstimator):
         if isinstance(self._model, ClusterModel):
             return self._model.predict(X).labels
         own = mask_gaps(X, self._model.gap_codes)
-        moved = self._gravity.move(own).values if self._gravity else own
+        moved = as_read(X, own, self._gravity.move(X).values) if self._gravity else own
         return self._model.predict(X, AppliedCuts(*self._cuts).partitions(own, moved))
 
     def predict_proba(self, X: Any) -> np.ndarray:
@@ -245,7 +245,10 @@ class SDC(ClusterMixin, BaseEstimator):
             random, size = np.random.RandomState(2024), int(np.ceil(RESAMPLED_SHARE * len(values)))
             parts = (np.sort(random.permutation(len(values))[:size]) for _ in range(_RERUNS))
             found[:k] = mean_overlaps(
-                [best_overlaps(labels[rows], self._fit(values[rows]).labels, k) for rows in parts]
+                [
+                    best_overlaps(labels[r], self._fit(values[r], RESAMPLED_SHARE).labels, k)
+                    for r in parts
+                ]
             )
         return np.nan_to_num(found)
 
@@ -273,13 +276,14 @@ class SDC(ClusterMixin, BaseEstimator):
         frame.attrs["choice"] = choice_sentence(assessment)
         return frame
 
-    def _fit(self, X: np.ndarray) -> Result:
-        labels, previous = self._reader.labels, self._previous
+    def _fit(self, X: np.ndarray, share: float = 1) -> Result:
+        """`X` may be a `share` of the fitted rows."""
+        labels, previous, least = self._reader.labels, self._previous, self.min_cluster_size
         constraints = Constraints(
             n_clusters=self.n_clusters if self.refine else None,
             hand_cuts=self._hand_cuts(),
             known_groups=self._known_groups,
-            min_size=self.min_cluster_size,
+            min_size=max(least * share, 1) if least and share < 1 <= least else least,
             columns=self._choices(),
             refine=self.refine,
             valleys_only=self.valleys_only,

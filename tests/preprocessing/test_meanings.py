@@ -10,12 +10,13 @@ from scipy.stats import truncnorm
 from sklearn.metrics import adjusted_rand_score
 
 from orangecontrib.sdc import SDC
-from orangecontrib.sdc.cluster.mixture.censoring import Tails
 from orangecontrib.sdc.cluster.mixture.em import fit_mixture
+from orangecontrib.sdc.cuts.gravity import Gravity
 from orangecontrib.sdc.parsing.cells import Cells
 from orangecontrib.sdc.parsing.numbers import Amounts
 from orangecontrib.sdc.pipeline import prepare
 from orangecontrib.sdc.preprocessing.remarks import ColumnChoices
+from orangecontrib.sdc.utils.censoring import Tails
 from tests.samples import blobs, same_partition
 
 N = 400
@@ -70,6 +71,37 @@ def test_a_gap_value_is_not_then_taken_for_a_blank():
     assert_array_equal(table.values[:, 0], [0, 0, np.nan, 4, 5])
     high = prepare(X, choices=ColumnChoices(missing_values={0: [9]}, blanks={0: "high"}))
     assert 5 < high.values[0, 0] < 5.001
+
+
+def test_a_low_blank_lies_below_the_measured_values_and_not_below_a_code():
+    X = np.append(np.linspace(10, 20, 60), [-999] * 5 + [np.nan] * 5)[:, None]
+    values = prepare(X, choices=ColumnChoices(blanks={0: "low"})).values[:, 0]
+    assert_allclose(values[60:], [np.nan] * 5 + [10] * 5)
+
+
+def test_gravity_leaves_a_cell_that_stands_for_another_value():
+    X = np.random.RandomState(0).normal(size=(300, 2)) + 4 * (np.arange(300) % 2)[:, None]
+    X[::5, 0] = np.nan
+    table = prepare(X, choices=ColumnChoices(blanks={0: "zero"}))
+    assert_array_equal(Gravity.fit_move(table)[1].values[::5], X[::5])
+    model = SDC(refine=False, valleys_only=True, blanks="zero", min_cluster_size=250).fit(X)
+    assert len(model.stability(X)) == 1
+
+
+def test_residuals_are_standard_along_a_curve_and_beside_censored_values():
+    random = np.random.RandomState(0)
+    age, site, noise = random.uniform(-2, 2, 3000), np.arange(3000) % 3, random.normal(size=3000)
+    X = np.column_stack([3 * age**2 + noise, noise + 2.0 * site, age, site])
+    X[X[:, 1] < 0.5, 1] = np.nan
+    said = ColumnChoices(frozenset({0, 1}), adjust_for=frozenset({2, 3}), blanks={1: "low"})
+    table = prepare(X, np.arange(4) == 3, choices=said)
+    errors = table.encoded.measured.scores - noise[:, None]
+    assert np.nanmean(np.abs(errors), axis=0).max() < 0.2
+
+
+def test_a_light_column_holds_no_narrow_cluster():
+    table = prepare(groups(2).to_numpy(), choices=ColumnChoices(weights={0: 4}))
+    assert_allclose(np.sort(table.encoded.min_variance), [0, 2.25], atol=0.01)
 
 
 def test_tails_are_scipys():

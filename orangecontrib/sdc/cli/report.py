@@ -85,12 +85,8 @@ def notes_on_result(clustering: Clustering, n_wanted: int | None) -> list[str]:
     if clustering.input.request.known and not result.pool:
         notes.append(f"there are no known groups, as {clustering.input.request.known} is blank.")
     if n_wanted is not None and n_wanted != result.n_clusters:
-        why = "the rows allow only" if n_wanted > result.n_clusters else "the known groups need"
-        why = (
-            "--min-size allows only"
-            if result.constraints.min_size and n_wanted > result.n_clusters
-            else why
-        )
+        limit = "--min-size allows" if result.constraints.min_size else "the rows allow"
+        why = f"{limit} only" if n_wanted > result.n_clusters else "the known groups need"
         found = counted(result.n_clusters, "cluster")
         notes.append(f"--clusters {n_wanted} cannot be met: {why} {found}.")
     if result.structure == "none":

@@ -4,13 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..utils.censoring import Tails
 from ..utils.parallel import blocks
 from ..utils.progress import cancellable
+from .encoded import EncodedData
 from .scaling import Scaler
 
 _MOST_LEVELS = 200
 _PRIOR_ROWS = 0.1, 10.0  # that show no effect on the mean, and on the spread
 _LEAST_SPREAD = 0.2  # of the usual one
+_TOBIT_STEPS = 15
 _BLOCK_ROWS = 10_000
 
 
@@ -40,10 +43,10 @@ class Adjustment:
 
     @classmethod
     def fit(
-        cls, X: np.ndarray, scores: np.ndarray, numeric: np.ndarray, scaler: Scaler,
+        cls, X: np.ndarray, data: EncodedData, numeric: np.ndarray, scaler: Scaler,
         categorical: np.ndarray,
     ) -> "Adjustment":  # fmt: skip
-        """From a table's rows (n, m), and the observed `scores` (n, d) of the columns to adjust."""
+        """From a table's rows (n, m), and the same as `data`, whose scores are to be adjusted."""
         levels = {}
         for j in categorical.tolist():
             values, counts = np.unique(X[~np.isnan(X[:, j]), j], return_counts=True)
@@ -51,10 +54,20 @@ class Adjustment:
         unfitted = cls(numeric, scaler, levels, *np.zeros((3, 1)))
         unfitted = replace(unfitted, centre=np.nan_to_num(np.nanmean(unfitted._terms(X), axis=0)))
         design = unfitted._design(X)
-        means = _ridge(design, scores, _PRIOR_ROWS[0])
-        spreads = _ridge(design, np.abs(scores - design @ means), _PRIOR_ROWS[1])
-        spreads[0] = np.maximum(spreads[0], 1e-3)  # a column may follow from the covariates
-        return replace(unfitted, means=means, spreads=spreads * np.sqrt(np.pi / 2))
+        scores, hidden = data.scores.copy(), np.zeros(data.scores.shape)
+        for _ in range(_TOBIT_STEPS if data.is_censored else 1):
+            means = _ridge(design, scores, _PRIOR_ROWS[0])
+            misses = np.sqrt((scores - design @ means) ** 2 + hidden * 2 / np.pi)
+            spreads = _ridge(design, misses, _PRIOR_ROWS[1]) * np.sqrt(np.pi / 2)
+            spreads[0] = np.maximum(spreads[0], 1e-3)  # a column may follow from the covariates
+            if data.sides is not None:  # EM, for the censored values
+                cells, variances = np.nonzero(data.sides), _spreads_of(design, spreads) ** 2
+                tails = Tails.of((design @ means)[cells], variances[cells], *data.limits_at(*cells))
+                scores[cells], hidden[cells] = (
+                    tails.means,
+                    tails.variance_shares.clip(0) * variances[cells],
+                )
+        return replace(unfitted, means=means, spreads=spreads)
 
     @property
     def columns(self) -> list[int]:
@@ -67,8 +80,7 @@ class Adjustment:
         """Turn the `scores` (n, d) of a table's rows (n, m) into standardised residuals."""
         for rows in cancellable(blocks(len(X), _BLOCK_ROWS)):
             design = self._design(X[rows])
-            spreads = np.maximum(design @ self.spreads, _LEAST_SPREAD * self.spreads[0])
-            scores[rows] = (scores[rows] - design @ self.means) / spreads
+            scores[rows] = (scores[rows] - design @ self.means) / _spreads_of(design, self.spreads)
 
     def is_averaged(self, X: np.ndarray) -> np.ndarray:
         """Marks the rows (n, m) that have a gap or an unseen level in a covariate."""
@@ -84,6 +96,10 @@ class Adjustment:
 
     def _design(self, X: np.ndarray) -> np.ndarray:
         return np.column_stack([np.ones(len(X)), np.nan_to_num(self._terms(X) - self.centre)])
+
+
+def _spreads_of(design: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+    return np.maximum(design @ coefficients, _LEAST_SPREAD * coefficients[0])
 
 
 def _ridge(design: np.ndarray, targets: np.ndarray, prior_rows: float) -> np.ndarray:

@@ -14,7 +14,7 @@ from .checks.limits import find_limits
 from .checks.one_hot import OneHot, find_one_hot_sets
 from .checks.presence import find_gap_patterns, find_ticks
 from .checks.row_sample import RowSample
-from .gaps import BLANKS, GapCodes, Recoding, beyond, codes_among, mask_gaps
+from .gaps import BLANKS, GapCodes, beyond, codes_among, mask_gaps
 from .log_transforms import choose_log_transforms, pile_shares
 from .remarks import ColumnChoices, Remark, Remarks
 from .scaling import Scaler
@@ -29,7 +29,7 @@ def inspect_columns(
 ) -> PreparedTable:
     """Run every check on `X` (n, d), in which categories (d,) are whole numbers."""
     choices.check(names)
-    columns, said = np.arange(X.shape[1]), _codes_as_said(X, is_categorical, choices)
+    columns, said = np.arange(X.shape[1]), _codes_as_said(X.shape[1], choices)
     sample = RowSample(mask_gaps(X, said) if any(said) else X, names, is_categorical)
     is_off, is_asked, is_covariate = (
         np.isin(columns, [*js]) for js in (choices.unused, choices.always_use, choices.adjust_for)
@@ -43,6 +43,10 @@ def inspect_columns(
     gap_codes = tuple(
         (*said[j], *codes[j], *(beyond(cell, -cell, -1) for cell in limits.get(j, ())))
         for j in columns
+    )
+    blanks = {j: meaning for j, meaning in choices.blanks.items() if not is_categorical[j]}
+    gap_codes = tuple(
+        _with_blank(own, X[:, j], blanks.get(j, "unknown")) for j, own in enumerate(gap_codes)
     )
     values = mask_gaps(X, gap_codes)
     if gap_codes != said or np.isinf(X).any():  # the other checks must see these as gaps
@@ -83,23 +87,24 @@ def inspect_columns(
     )
 
 
-def _codes_as_said(X: np.ndarray, is_categorical: np.ndarray, choices: ColumnChoices) -> GapCodes:
-    """A blank that is low or high lies beyond all the column's values."""
-    found: list[list[float | Recoding]] = [[] for _ in is_categorical]
-    for j, values in choices.missing_values.items():
-        found[j] += values
-    for j, limits in choices.limits.items():
-        found[j] += [(value, value, side) for value, side in limits]
-    for j, blank in choices.blanks.items():
-        if (side := BLANKS[blank]) is not None and not is_categorical[j]:
-            known = X[
-                np.isfinite(X[:, j]) & ~np.isin(X[:, j], choices.missing_values.get(j, ())), j
-            ]
-            if side == 0:
-                found[j].append((None, 0.0, 0))
-            elif len(known):
-                found[j].append(beyond(None, side * (side * known).max(), side))
-    return tuple(map(tuple, found))
+def _codes_as_said(d: int, choices: ColumnChoices) -> GapCodes:
+    return tuple(
+        (
+            *choices.missing_values.get(j, ()),
+            *((v, v, side) for v, side in choices.limits.get(j, ())),
+        )
+        for j in range(d)
+    )
+
+
+def _with_blank(own: tuple, column: np.ndarray, meaning: str) -> tuple:
+    """A column's codes, and its blank. If that is low or high, it lies beyond all other values."""
+    if (side := BLANKS[meaning]) is None:
+        return own
+    if side == 0:
+        return *own, (None, 0.0, 0)
+    limit = side * np.fmax.reduce(side * mask_gaps(column[:, None], (own,))[:, 0])
+    return own if np.isnan(limit) else (*own, beyond(None, limit, side))
 
 
 def _redundant_columns(sample: RowSample, columns: np.ndarray) -> tuple[Remarks, list[OneHot]]:

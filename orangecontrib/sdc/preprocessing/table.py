@@ -139,7 +139,7 @@ class PreparedTable:
         is_category = (self.is_categorical | (self.n_distinct == 2))[covariates]
         X, numeric = self.values[scrambled_rows(self.values, FITTED_ROWS)], covariates[~is_category]
         adjustment = Adjustment.fit(
-            X, encoder.encode(X).scores, numeric, self.scaler.take(numeric), covariates[is_category]
+            X, encoder.encode(X), numeric, self.scaler.take(numeric), covariates[is_category]
         )
         floor = encoder.min_variance / adjustment.spreads[0] ** 2
         return replace(encoder, adjustment=adjustment, min_variance=floor)

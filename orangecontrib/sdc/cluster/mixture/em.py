@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...preprocessing.encoded import EncodedData
-from .censoring import Tails
+from ...utils.censoring import Tails
 from .marginals import Marginals, cached_blocks, full_moments, marginals, tied_moments
 from .model import DEGREES_OF_FREEDOM, CovarianceType, Fit, Mixture, log_student_t, posterior
 

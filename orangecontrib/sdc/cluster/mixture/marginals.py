@@ -6,8 +6,8 @@ from itertools import zip_longest
 import numpy as np
 
 from ...preprocessing.encoded import EncodedData
+from ...utils.censoring import Tails
 from ...utils.parallel import blocks
-from .censoring import Tails
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Values that are only known to lie beyond a limit, as in the Tobit model.
 
-Given a component and the row's observed values, each is taken to be Gaussian and independent.
+Given all else that is known of its row, each is taken to be Gaussian and independent.
 """
 
 from typing import NamedTuple
