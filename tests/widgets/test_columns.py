@@ -74,6 +74,25 @@ class TestColumns(SdcTest):
         self.graph.undo_action.trigger()
         assert self.graph.columns == {}
 
+    def test_kept_clusters_know_a_site_by_its_name(self):
+        data = with_hospital(to_metas=False)
+        self.feed(self.fusion, data)
+        self.fusion.view.question.yes.click()
+        labels = labels_of(self.output(self.fusion))
+        self.fusion.controls.keep_clusters.click()
+        later = table_of(data.X[SITES > 0, :8]).add_column(
+            DiscreteVariable("hospital", tuple("bcd")), SITES[SITES > 0] - 1.0
+        )
+        assert_array_equal(labels_of(self.feed(self.fusion, later)), labels[SITES > 0])
+        assert "Adjusted for: hospital" in self.fusion.details.text()
+
+    def test_zeros_are_described_as_none(self):
+        X = np.where(np.arange(6) % 2 == CLASSES[:, None], 3 + groups(6).abs(), np.nan)
+        self.feed(self.fusion, table_of(X))
+        pick(select(self.fusion, *range(6)).blank, "zero, or none")
+        self.output(self.fusion)
+        assert ": none" in str(self.fusion.table.as_rows())
+
     def test_many_columns_at_once_and_the_cells_stay_the_users(self):
         data = table_of(groups().where(groups() > 0).to_numpy())
         self.through(self.chain, data)

@@ -58,7 +58,7 @@ class TestGravityEnhance(SdcTest):
         self.feed(self.widget, Table(f"{tutorials.__path__[0]}/overlapping.csv"))
         _header, *rows = self.widget.depths.model().as_rows()
         before, after = next(row[1:] for row in rows if row[0] == "width")
-        assert int(after[:-1]) > int(before[:-1])
+        assert before == "faint" and int(after[:-1]) > 25
         assert "Cut only because of it: width at" in self.widget.summary.text()
         self.feed(self.widget, self.data)
         assert "No cut is due to it." in self.widget.summary.text()

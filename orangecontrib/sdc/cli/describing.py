@@ -35,7 +35,8 @@ def description_of(options: Namespace, data: Table) -> Description:
             elif not found:
                 raise UnusableData(
                     f"{flag} needs a column of numbers or categories, not {name}. "
-                    "Text, or codes such as 01, need --read COLUMN=numbers or COLUMN=categories."
+                    "Check its spelling. Text, or codes such as 01, need --read COLUMN=numbers or "
+                    "COLUMN=categories."
                 )
             if field == "gaps" and not (found := [v for v in found if values_in(v, [str(value)])]):
                 raise UnusableData(f"--gap: {value} is no value of {name or 'any column'}.")

@@ -54,9 +54,14 @@ class ValleyCuts:
             self._scans[j] = scan_valleys(moved, own, self.table.scaler.log_transform(j))
         return self._scans[j]
 
-    def deepest(self, j: int) -> float:
-        """The depth of column j's deepest valley; 0 if it was not even worth a scan."""
-        return max((valley.depth for valley in self._scans.get(j, ValleyScan()).valleys), default=0)
+    def deepest(self, j: int) -> tuple[bool, float]:
+        """Whether column j has a valley that is more than a hint, and the depth of the deepest. It
+        has none if it was not even worth a scan."""
+        valleys = self._scans.get(j, ValleyScan()).valleys
+        least = least_strength_among(len(self.table.numeric))
+        return max(
+            ((valley.strength >= least, valley.depth) for valley in valleys), default=(False, 0)
+        )
 
     def _choose(
         self, X: np.ndarray, columns: np.ndarray, least_strength: float

@@ -22,7 +22,10 @@ def matrix(data: Table, variables: Sequence[Variable]) -> np.ndarray:
     check_size(len(data), len(variables))
     if not variables:
         return np.empty((len(data), 0))
-    if tuple(variables) == data.domain.attributes:
+    # Equal variables may list their categories differently.
+    if tuple(variables) == data.domain.attributes and all(
+        var.values == data.domain[var].values for var in variables if var.is_discrete
+    ):
         return np.array(_dense(data.X), dtype=float, order="F")
     if data.is_sparse() or not all(var in data.domain for var in variables):
         return np.array(_dense(data.transform(Domain(variables)).X), dtype=float, order="F")

@@ -68,6 +68,11 @@ def inspect_columns(
     for j, remark in _reinterpretations(codes, limits, logs, sets, is_tick, names):
         if j not in aside and is_on[j]:
             remarks.setdefault(j, []).append(remark)
+    for j, own in choices.limits.items():
+        sides = " or ".join(sorted({"above" if side > 0 else "below" for _, side in own}))
+        remarks.setdefault(j, []).append(
+            Remark("censored", f"some cells only say “{sides} a limit”")
+        )
     return PreparedTable(
         names=names,
         is_categorical=is_categorical,

@@ -11,7 +11,9 @@ from .gaps import BLANKS
 
 
 class Remark(NamedTuple):
-    kind: Literal["key", "derived", "other grouping", "code", "limit", "one-hot", "scale", "tick"]
+    kind: Literal[
+        "key", "derived", "other grouping", "code", "limit", "censored", "one-hot", "scale", "tick"
+    ]
     text: str
 
     @property

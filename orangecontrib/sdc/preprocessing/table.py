@@ -72,6 +72,15 @@ class PreparedTable:
         return np.isin(range(len(self.names)), list(columns))
 
     @cached_property
+    def described(self) -> np.ndarray:
+        """What rules speak of: the cells as `given`, but with a blank as what it means."""
+        return (
+            np.where(np.isnan(self.given), self.values, self.given)
+            if self.choices.blanks
+            else self.given
+        )
+
+    @cached_property
     def set_aside(self) -> Remarks:
         remarks = sorted(self.remarks.items())
         return {j: remark for j, found in remarks for remark in found if remark.sets_aside}

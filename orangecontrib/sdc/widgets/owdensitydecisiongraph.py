@@ -89,7 +89,7 @@ class OWDensityDecisionGraph(SdcWidget):
         self.columns_dialog = ColumnsDialog(self)
         self.columns_dialog.changed.connect(lambda new: self._note(self.edits.described(new)))
         self.columns_action = self.add_action(
-            box, "Columns…", COLUMNS_TIP, "Alt+U",
+            box, "Columns", COLUMNS_TIP, "Alt+U",
             lambda: self.columns_dialog.open_at(self.feature_name),
         )  # fmt: skip
         gui.checkBox(

@@ -115,7 +115,7 @@ class OWPartitionFusion(SdcWidget):
         side.partitions.toggled.connect(self._on_ticked)
         self.columns_dialog.changed.connect(self._on_described)
         self.columns_action = self.add_action(
-            side.columns, "Columns…", COLUMNS_TIP, "Alt+U", self.columns_dialog.open_at
+            side.columns, "Columns", COLUMNS_TIP, "Alt+U", self.columns_dialog.open_at
         )
 
     def _add_views(self) -> None:

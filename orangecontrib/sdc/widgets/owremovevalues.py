@@ -48,6 +48,7 @@ class OWRemoveValues(SdcWidget):
         no_columns = Msg("Nothing is removed. Tick the columns that should lose values.")
         no_numbers = Msg("Nothing is removed. Only numeric columns have large and small values.")
         one_column = Msg("Nothing is removed. These gaps need two ticked columns or more.")
+        half = Msg("Each source loses at most 50% of the columns, so that every column is in one.")
         fewer = Msg("Only {:,} of {:,} values could go: the rest are missing, or a row's last.")
 
     def __init__(self) -> None:
@@ -148,6 +149,7 @@ class OWRemoveValues(SdcWidget):
         self.Warning.no_columns(shown=not (has_columns or self.thinned_combo.name))
         self.Warning.no_numbers(shown=has_columns and not removal.columns.any())
         self.Warning.one_column(shown=len(self._columns()) == 1 and self._kind in BY_PATTERN)
+        self.Warning.half(shown=self._kind == "sources" and self.percent > 50)
         self.Warning.fewer(
             n_removed, removal.n_wanted, shown=has_columns and n_removed < removal.n_wanted
         )

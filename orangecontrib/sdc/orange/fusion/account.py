@@ -76,7 +76,8 @@ def columns_sentence(clustering: Clustering, most_names: int = 8, between: str =
         gaps = "A row with a gap joins the largest cluster that it could belong to."
         return f"{_agreement_sentence(result)} {gaps * bool(np.isnan(table.values).any())}".strip()
     model, encoder = result.refined, table.encoder
-    tried = encoder.spelled_out(encoder.columns)
+    covariates = model.encoder.adjustment.columns if model.encoder.adjustment else []
+    tried = np.setdiff1d(encoder.spelled_out(encoder.columns), covariates)
     parts = {
         "Used": model.columns,
         "Gaps count as evidence in": np.setdiff1d(
@@ -85,13 +86,11 @@ def columns_sentence(clustering: Clustering, most_names: int = 8, between: str =
         "No sign of groups in"
         if not result.pool and clustering.found
         else "Not used": np.setdiff1d(tried, model.columns),
-        "Adjusted for": np.array(
-            sorted(table.choices.adjust_for) if model.encoder.adjustment else []
-        ),
+        "Adjusted for": np.array(covariates),
         "Set aside": np.array([*result.set_aside]),
         "No usable values in": np.setdiff1d(
             np.flatnonzero(table.in_use | ~table.varies),
-            [*model.columns, *tried, *result.set_aside],
+            [*model.columns, *tried, *covariates, *result.set_aside],
         ),
     }
     sentences = [

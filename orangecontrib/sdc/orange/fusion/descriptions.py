@@ -20,10 +20,10 @@ Description = tuple[tuple[tuple, ...], str, str]
 NO_DESCRIPTION: Description = ((), "", "")
 
 _FITS_WELL, _FITS_AT_ALL = 0.8, 0.6
-_BLANKS = {
-    "zero": ("some", "none"),
-    "low": ("detected", "not detected"),
-    "high": ("measured", "above the limit"),
+_MEANINGS = {
+    -1: ("not detected", "detected"),
+    0: ("none", "some"),
+    1: ("above the limit", "measured"),
 }
 _LISTED = 3
 _GLANCED_ROWS = 10_000
@@ -49,7 +49,7 @@ def recount(clustering: Clustering, description: Description, label: int) -> Rul
     conditions, text, _ = description
     matched = np.ones(len(result.table), dtype=bool)
     for source, j, *bounds in conditions:
-        column = (result.partitions if source == "partition" else result.table.given)[:, [j]]
+        column = (result.partitions if source == "partition" else result.table.described)[:, [j]]
         matched &= Condition(0, *bounds).holds(np.isnan(column) if source == "gap" else column)
     hits = result.labels[matched] == label
     return Rule((), len(hits), int(hits.sum())) if text else None
@@ -78,15 +78,13 @@ def _cell_rules(clustering: Clustering) -> Iterator[tuple[Rule, Description]]:
 def _found_rules(clustering: Clustering) -> Iterator[tuple[Rule, Description]]:
     result, table = clustering.result, clustering.result.table
     columns = clustering.columns[~table.is_tick[clustering.columns]]
-    words = {j: presence_words(table.is_tick[j]) for j in np.flatnonzero(table.by_presence)}
-    words |= {j: _BLANKS[own] for j, own in table.choices.blanks.items() if own in _BLANKS}
-    gappy = clustering.columns[table.marked(words)[clustering.columns]]
+    gappy = clustering.columns[table.by_presence[clustering.columns]]
     # Where gaps are informative, they are one more column, of two categories.
     sources = [("value", j) for j in columns.tolist()] + [("gap", j) for j in gappy.tolist()]
     variables = [clustering.features[j] for j in columns] + [
-        DiscreteVariable(table.names[j], words[j]) for j in gappy
+        DiscreteVariable(table.names[j], presence_words(table.is_tick[j])) for j in gappy
     ]
-    X = table.given if len(columns) == len(clustering.features) else table.given[:, columns]
+    X = table.described if len(columns) == len(clustering.features) else table.described[:, columns]
     if len(gappy):
         X = np.hstack([X, np.isnan(table.given[:, gappy])])
     is_sure = result.labels >= 0
@@ -102,8 +100,9 @@ def _found_rules(clustering: Clustering) -> Iterator[tuple[Rule, Description]]:
         text = " and ".join(_in_words(variables[c.column], c) for c in conditions)
         by_column = {c.column: [d for d in conditions if d.column == c.column] for c in conditions}
         glance = ", ".join(
-            _as_undetected(names[j], X[:, [j]], own, table.gap_codes[sources[j][1]])
-            or _at_a_glance(variables[j], names[j], X[:_GLANCED_ROWS, j], own)
+            _by_meaning(
+                variables[j], names[j], X[:_GLANCED_ROWS, j], own, table.gap_codes[sources[j][1]]
+            )
             for j, own in by_column.items()
         )
         yield rule, (stored, text, glance)
@@ -139,15 +138,22 @@ def _groups_in_words(variable: Variable, groups: tuple[int, ...]) -> str:
     )
 
 
-def _as_undetected(name: str, column: np.ndarray, conditions: list[Condition], codes: tuple) -> str:
-    """If the `conditions` pick just the censored cells of the `column` (n, 1), or the others."""
-    cells = [cell for cell, _, side in recodings_among(codes) if side and cell is not None]
-    known = column[np.isfinite(column[:, 0])][:_GLANCED_ROWS] if cells else column[:0]
-    if not (is_censored := np.isin(known[:, 0], cells)).any():
-        return ""
+def _by_meaning(
+    variable: Variable, name: str, column: np.ndarray, conditions: list[Condition], codes: tuple
+) -> str:
+    """As `_at_a_glance`, with words for the cells that stand for "none" or a limit."""
+    glance, recodings = _at_a_glance(variable, name, column, conditions), recodings_among(codes)
+    known = column[np.isfinite(column), None]
+    is_recoded = np.isin(
+        known[:, 0], [value if cell is None else cell for cell, value, _ in recodings]
+    )
+    if variable.is_discrete or not is_recoded.any():
+        return glance
     holds = np.all([replace(c, column=0).holds(known) for c in conditions], axis=0)
-    share = np.mean(holds == is_censored)
-    return f"{name} not detected" if share > 0.95 else f"{name} detected" * bool(share < 0.05)
+    agrees, side = np.mean(holds == is_recoded), recodings[0][2]
+    if abs(agrees - 0.5) > 0.45:
+        return f"{name}: {_MEANINGS[side][int(agrees < 0.5)]}"
+    return glance + f" or {_MEANINGS[side][0]}" * bool(side and holds[is_recoded].all())
 
 
 def _at_a_glance(

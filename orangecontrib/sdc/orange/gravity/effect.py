@@ -26,7 +26,7 @@ def effect_of(table: PreparedTable, moved: np.ndarray, variables: tuple[Variable
     )
     depths = {j: (after.deepest(j), before.deepest(j)) for j in table.numeric}
     rows = [
-        [table.names[j], *(f"{depth:.0%}" if depth else "none" for depth in depths[j][::-1])]
+        [table.names[j], *(_in_words(*valley) for valley in depths[j][::-1])]
         for j in sorted(depths, key=depths.__getitem__, reverse=True)
     ]
     gained, lost = (
@@ -35,6 +35,10 @@ def effect_of(table: PreparedTable, moved: np.ndarray, variables: tuple[Variable
     )
     sentence = f"Cut only because of it: {gained}." if gained else "No cut is due to it."
     return Effect(rows, sentence + f" Cut only without it: {lost}." * bool(lost))
+
+
+def _in_words(is_clear: bool, depth: float) -> str:
+    return f"{depth:.0%}" if is_clear else "faint" if depth else "none"
 
 
 def _cuts_beyond(own: ValleyCuts, other: ValleyCuts) -> list[tuple[int, float]]:

@@ -82,7 +82,7 @@ class ColumnsDialog(QDialog):
     ) -> None:
         """The features, and then the metas, which can only be adjusted for."""
         selected, domain = {var.name for var in self._selected()}, getattr(data, "domain", None)
-        variables = [*domain.attributes, *domain.metas] if domain else []
+        variables = [*domain.attributes, *domain.metas] if domain is not None else []
         variables = [var for var in variables if var.is_primitive() and not interval_of(var)]
         metas = dict.fromkeys((var.name for var in getattr(domain, "metas", ())), _META)
         remarks = {**remarks, **metas}

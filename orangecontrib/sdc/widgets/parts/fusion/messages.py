@@ -32,7 +32,6 @@ class FusionWarning(SdcWidget.Warning):
     no_known_rows = Msg("{} names no row’s group. Fill it in for a few rows, or select some.")
     doubtful = Msg("{}\nThe Example column marks them. If one is a mistake, correct it.")
     too_small = Msg("{}")
-    not_described = Msg("Something is said of columns that this table lacks: {}.")
     bad_name = Msg("{}")
     no_partitions = Msg(
         "With no cut to go by, there is one cluster. "
@@ -50,6 +49,7 @@ class FusionInformation(SdcWidget.Information):
     stored = Msg("These are the saved clusters. Cluster Afresh would now find others.")
     spellings = Msg("{}")
     adjusting = Msg("{}")
+    not_described = Msg("Not adjusted for or weighted, as this table lacks them: {}.")
     now_a_meta = Msg("{} names the groups, so it is no feature here, and is passed on as a meta.")
     removed_cuts = Msg("{}")
     gap_pattern = Msg(
@@ -94,7 +94,10 @@ def show_messages(widget: SdcWidget, clustering: Clustering) -> None:
     weighty = (
         n for n, e in given.request.columns.items() if e.get("use") == "adjust" or "weight" in e
     )
-    say(warn.not_described, listed([name for name in weighty if name not in names]) * (not is_kept))
+    say(
+        inform.not_described,
+        listed([name for name in weighty if name not in names]) * (not is_kept),
+    )
     warn.other_count(counted(found, "cluster"), wanted, why, shown=wanted not in (None, found))
     inform.proposed(shown=given.is_proposed and not is_kept)
     inform.no_structure(
