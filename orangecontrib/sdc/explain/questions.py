@@ -55,8 +55,9 @@ def _on_cells(table: PreparedTable, rows: np.ndarray) -> Iterator[Question]:
             n for n, own in known.items() if len(own) < len(rows) and _stops_above_zero(own)
         ]
         yield Question(text, "Count Blanks as Zero", positive, {"blank": "zero"})
-    for name, values in known.items():
-        if factor := _factor_between_units(values):
+    factors = {name: factor for name in known if (factor := _factor_between_units(known[name]))}
+    if len(factors) < _LEAST_COLUMNS:  # more are no accident
+        for name, factor in factors.items():
             text = f"Is {name} in two units? Its two mountains are {factor:,} times apart."
             yield Question(text, "Do Not Use It", [name], {"use": "off"})
 
@@ -83,6 +84,7 @@ def _factor_between_units(values: np.ndarray) -> int:
     low, high = np.split(logs, [margin + 1 + np.diff(logs[margin:-margin]).argmax()])
     apart = np.median(high) - np.median(low)
     is_plain = high[0] - low[-1] > max(low.std(), high.std(), 0.2)
+    is_plain &= min(len(np.unique(low)), len(np.unique(high))) > _LEAST_ROWS / 3  # no pile
     return (
         10 ** round(apart) if is_plain and apart > 0.5 and abs(apart - round(apart)) < 0.12 else 0
     )

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..utils.ordering import distinct_rows
 
@@ -88,6 +89,15 @@ class EncodedData:
         assert self.sides is not None
         sides = self.sides[rows, columns]
         return (self.zero_filled[rows, columns] - PAST_LIMIT * sides) * np.abs(sides), sides
+
+    @cached_property
+    def distinct_limits(self) -> tuple[csr_array, np.ndarray, np.ndarray, np.ndarray]:
+        """Which rows lie beyond which of u limits (n, u); and their columns, values and sides."""
+        rows, columns = np.nonzero(self.sides)  # type: ignore[arg-type]
+        limits, sides = self.limits_at(rows, columns)
+        first, inverse, _ = distinct_rows(np.column_stack([columns, limits, sides]))
+        is_beyond = csr_array((np.ones(len(rows)), (rows, inverse)), (len(self), len(first)))
+        return is_beyond, columns[first], limits[first], sides[first]
 
     @cached_property
     def coordinate_weights(self) -> np.ndarray:

@@ -157,9 +157,9 @@ def _tail_moments(
     data: EncodedData, mixture: Mixture, tails: Tails, weights: np.ndarray
 ) -> np.ndarray:
     """What the censored cells add to the weighted sums (k, 3d) of `EncodedData.moments`."""
-    rows, columns = np.nonzero(data.sides)  # type: ignore[arg-type]
+    is_beyond, columns, *_ = data.distinct_limits
     squares = tails.means**2 + tails.variance_shares * mixture.covariances[:, columns]
-    powers = np.array([np.ones_like(squares), tails.means, squares]) * weights[:, rows]
+    powers = np.array([np.ones_like(squares), tails.means, squares]) * (weights @ is_beyond)
     totals = np.zeros((data.scores.shape[1], len(weights), 3))
     np.add.at(totals, columns, powers.T)
     return np.hstack(list(totals.T))

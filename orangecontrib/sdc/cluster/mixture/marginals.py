@@ -18,7 +18,7 @@ class Marginals:
     The rest are the conditional moments that EM needs with full covariances: for each gap
     group the gaps' covariances, and either their means or all `residuals` (k, d, n).
     With censored values, the determinants include their probability. The `tails` are those of each
-    gap group (rows, gaps, k), or with diagonal covariances those of the m censored cells (k, m).
+    gap group (rows, gaps, k), or with diagonal covariances those of the u distinct limits (k, u).
     """
 
     squared: np.ndarray
@@ -52,9 +52,9 @@ def _censored(data: EncodedData, means: np.ndarray, covariances: np.ndarray) -> 
     found = marginals(data.measured, means, covariances)
     log_det = np.broadcast_to(found.log_det, found.squared.shape).copy()
     if covariances.ndim == 2:
-        rows, columns = np.nonzero(data.sides)  # type: ignore[arg-type]
-        tails = Tails.of(means[:, columns], covariances[:, columns], *data.limits_at(rows, columns))
-        np.add.at(log_det.T, rows, -2 * tails.log_probabilities.T)
+        is_beyond, columns, *limits = data.distinct_limits
+        tails = Tails.of(means[:, columns], covariances[:, columns], *limits)
+        log_det -= 2 * (is_beyond @ tails.log_probabilities.T).T
         found.tails.append(tails)
     for group, gap_covariances, gap_means in zip(
         data.measured.gap_groups if found.gap_means else (), found.gap_covariances, found.gap_means,
