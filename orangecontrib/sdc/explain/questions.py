@@ -15,7 +15,7 @@ from .adjusting import CAVEAT
 
 _SAMPLED_ROWS = 3_000
 _LEAST_COLUMNS, _LEAST_ROWS = 3, 30
-_REPEATS, _TOLD = 0.5, 0.75
+_REPEATS, _TOLD = 0.5, 0.6
 _FOLLOWS = 0.6  # the share of a number's variance that lies between clusters that repeat it
 _ALONG_SIZE = 0.7  # and of the variance between them that lies along that number
 
