@@ -52,8 +52,8 @@ def _censored(data: EncodedData, means: np.ndarray, covariances: np.ndarray) -> 
     found = marginals(data.measured, means, covariances)
     log_det = np.broadcast_to(found.log_det, found.squared.shape).copy()
     if covariances.ndim == 2:
-        is_beyond, columns, *limits = data.distinct_limits
-        tails = Tails.of(means[:, columns], covariances[:, columns], *limits)
+        is_beyond, columns, limits, sides = data.distinct_limits
+        tails = Tails.of(means[:, columns], covariances[:, columns], limits, sides)
         log_det -= 2 * (is_beyond @ tails.log_probabilities.T).T
         found.tails.append(tails)
     for group, gap_covariances, gap_means in zip(
