@@ -15,6 +15,7 @@ from .cluster.assessment import assess, reruns_of
 from .cluster.constraints import Constraints
 from .cluster.known_groups.labels import KnownGroups
 from .cluster.least_size import too_small_sentence
+from .cluster.measuring import best_to_measure
 from .cluster.model import ClusterModel
 from .cluster.result import Result
 from .cluster.search.sampling import RESAMPLED_SHARE
@@ -91,7 +92,7 @@ class SDC(ClusterMixin, BaseEstimator):
     labels_ : ndarray of shape (n,)
         From 0, by falling cluster size; -1 for a row with no value.
     confidence_ : ndarray of shape (n,) or None
-        The probability of each row's label. None with ``refine=False``.
+        The calibrated probability of each row's label. None with ``refine=False``.
     n_clusters_ : int
     names_ : ndarray of shape (n_clusters_,)
         Each cluster's name: that of its group among the `examples`, or else C1, C2 and so on.
@@ -225,6 +226,22 @@ class SDC(ClusterMixin, BaseEstimator):
         labels, sizes = self.predict(X)[:, None], sizes_of(self.labels_)
         return np.where(labels < 0, sizes / sizes.sum(), labels == np.arange(len(sizes)))
 
+    def next_to_measure(self, X: Any) -> np.ndarray:
+        """For each row, the missing column that is likeliest to put its cluster right: its label
+        in a DataFrame, or else its position. None for a row with no gap.
+
+        A row that lacks only columns that the clusters do not rest on gets the first of those.
+        """
+        values = self._read(X)
+        is_gap = np.isnan(mask_gaps(values, self._model.gap_codes))
+        if isinstance(self._model, ClusterModel):
+            best = best_to_measure(self._model, values).columns
+        else:
+            is_cut = is_gap & np.isin(range(values.shape[1]), [*AppliedCuts(*self._cuts).cuts])
+            best = np.where(is_cut.any(axis=1), is_cut.argmax(axis=1), -1)
+        best = np.where((best < 0) & is_gap.any(axis=1), is_gap.argmax(axis=1), best)
+        return np.fromiter([*self._reader.labels, None], dtype=object)[best]
+
     def stability(self, X: Any) -> np.ndarray:
         """For each cluster, from 0 to 1, how much of it is found again in other samples of the rows
         of `X`, which are those that were fitted. From 0.75 a cluster is stable.
@@ -334,7 +351,10 @@ class SDC(ClusterMixin, BaseEstimator):
         self.set_aside_ = {labels[j]: remark.text for j, remark in aside.items()}
         texts = remark_texts(result.table, aside)
         self.reinterpreted_ = {labels[j]: texts[j] for j in texts if j not in aside}
-        cures = "List a column in always_use to overrule this.", "Set use_gaps=True to use it."
+        cures = (
+            "List a column in always_use to overrule this.",
+            "use_gaps=True would; compare the two.",
+        )
         notes = with_cures(findings_on(result.table, aside) | {"scales": ""}, *cures)
         notes += too_small_sentence(result), adjusting_sentences(result)
         if self.min_cluster_size and result.n_clusters < (self.n_clusters or 0):

@@ -1,5 +1,6 @@
 """The fitted model, which labels any rows and holds none of the fitted ones."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -16,6 +17,9 @@ from ..utils.progress import Progress, silent
 from .mixture.model import Mixture, posterior, sum_by_cluster
 from .outliers import OutlierThreshold, outlier_scores
 
+SURE = 0.9  # the least confidence of a row that is not in doubt
+
+_GAP_TEMPERATURE = 5.0
 _OUTLIER_WEIGHT = 0.1  # of an outlier's own probabilities, beside equal ones
 
 
@@ -62,16 +66,27 @@ class Split:
             is_first = ((low <= X[:, j]) & (X[:, j] <= high)) == is_inside_first
             first = np.where(np.isnan(X[:, j]), share, is_first)
             return np.array([first, 1 - first])
+        return self.posterior(self.log_joint(data, X, hand_cuts))
+
+    def posterior(self, log_joint: np.ndarray) -> np.ndarray:
+        """From components by rows to pieces by rows. What is ruled out gets exactly 0."""
         assert self.mixture
-        log_joint, clusters = self.mixture.log_joint(data), self.mixture.clusters
+        return sum_by_cluster(
+            posterior(log_joint)[0] * (log_joint > -np.inf), self.mixture.clusters
+        )
+
+    def log_joint(self, data: EncodedData, X: np.ndarray, hand_cuts: CutsByColumn) -> np.ndarray:
+        """The mixture's, with -inf where a hand cut keeps a row from a component."""
+        assert self.mixture
+        log_joint = self.mixture.log_joint(data)
         if self.boxes is not None and self.owners is not None and hand_cuts:
             outside = np.full((self.n_pieces, len(X)), len(hand_cuts) + 1, dtype=np.int16)
             for owner, crossed in zip(
                 self.owners, crossings(self.boxes, partitions_by(X, hand_cuts)), strict=True
             ):
                 np.minimum(outside[owner], crossed, out=outside[owner])
-            log_joint[(outside > outside.min(axis=0))[clusters]] = -np.inf
-        return sum_by_cluster(posterior(log_joint)[0], clusters)
+            log_joint[(outside > outside.min(axis=0))[self.mixture.clusters]] = -np.inf
+        return log_joint
 
     def labels_of(self, pieces: np.ndarray, n_clusters: int) -> np.ndarray:
         return np.where(pieces == 0, self.cluster, n_clusters + pieces - 1)
@@ -101,6 +116,9 @@ class ClusterModel(Stored, kind="model"):
         Shares all rows out among the mixture's clusters. None stands for one cluster.
     steps : tuple
         They follow the root one after another, so none moves a row that it is not about.
+    rival_odds : ndarray of shape (k, k), optional
+        For each of the root's clusters, how often the searches put its rows in each other one,
+        against leaving them. A model without these is not calibrated.
     """
 
     gap_codes: GapCodes
@@ -110,6 +128,7 @@ class ClusterModel(Stored, kind="model"):
     outliers: OutlierThreshold | None = None
     hand_cuts: dict[int, list[float]] = field(default_factory=dict)
     steps: tuple[Step, ...] = ()
+    rival_odds: np.ndarray | None = None
 
     @cached_property
     def n_clusters(self) -> int:
@@ -185,32 +204,61 @@ class ClusterModel(Stored, kind="model"):
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The labels (n,), the probabilities (k, n) and the outliers (n,)."""
         root, is_outlier = self.root, np.zeros(len(X), dtype=bool)
-        probabilities = (
-            root.probabilities(data, X, self.hand_cuts) if root else np.ones((1, len(X)))
-        )
-        labels = probabilities.argmax(axis=0)
+        first = root.probabilities(data, X, self.hand_cuts) if root else np.ones((1, len(X)))
         if root and self.outliers:
             # A row that a hand cut keeps from its nearest cluster is no outlier for that.
-            nearest = (
-                labels if root.boxes is None else root.probabilities(data, X, {}).argmax(axis=0)
-            )
+            nearest = (first if root.boxes is None else root.probabilities(data, X, {})).argmax(0)
             centres, deviations, threshold = self.outliers
             scores = self.encoder.scaler.uncompressed(data.scores)
             is_outlier = outlier_scores(scores, centres[nearest], deviations[nearest]) > threshold
-        labels = np.where(known < 0, labels, known)
-        for step in self.steps:
-            if isinstance(step, Split):
-                pieces = step.probabilities(data, X, self.hand_cuts)
-                labels = np.where(
-                    labels == step.cluster,
-                    step.labels_of(pieces.argmax(axis=0), len(probabilities)),
-                    labels,
-                )
-                pieces *= probabilities[step.cluster]
-                probabilities[step.cluster] = pieces[0]
-                probabilities = np.vstack([probabilities, pieces[1:]])
-            else:
-                labels, probabilities = step[labels], sum_by_cluster(probabilities, step)
+        labels, probabilities = self.through_steps(
+            np.where(known < 0, first.argmax(axis=0), known),
+            self.calibrated(first, gap_shares(data)),
+            lambda split: split.probabilities(data, X, self.hand_cuts),
+        )
         equal = (1 - _OUTLIER_WEIGHT) / len(probabilities)
         probabilities[:, is_outlier] = _OUTLIER_WEIGHT * probabilities[:, is_outlier] + equal
         return labels, probabilities, is_outlier
+
+    def calibrated(self, probabilities: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+        """The root's probabilities (k, n), for rows with these shares of `gaps` (n,). The likeliest
+        cluster stays so.
+
+        A mixture overrates what a row's few values tell of the rest, so they are tempered. And no
+        row is surer of its cluster than the searches were.
+        """
+        if self.rival_odds is None:
+            return probabilities
+        odds = (probabilities / probabilities.max(axis=0)) ** (1 / temperature(gaps))
+        odds = np.maximum(odds, self.rival_odds[probabilities.argmax(axis=0)].T * (odds > 0))
+        return odds / odds.sum(axis=0)
+
+    def through_steps(
+        self,
+        labels: np.ndarray,
+        probabilities: np.ndarray,
+        pieces_of: Callable[[Split], np.ndarray],
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """From the root's labels (n,) and probabilities (k, n) to the final ones."""
+        for step in self.steps:
+            if isinstance(step, Split):
+                pieces = pieces_of(step)
+                own = step.labels_of(pieces.argmax(axis=0), len(probabilities))
+                labels = np.where(labels == step.cluster, own, labels)
+                pieces = pieces * probabilities[step.cluster]
+                probabilities = np.vstack([probabilities, pieces[1:]])
+                probabilities[step.cluster] = pieces[0]
+            else:
+                labels, probabilities = step[labels], sum_by_cluster(probabilities, step)
+        return labels, probabilities
+
+
+def gap_shares(data: EncodedData) -> np.ndarray:
+    """The share (n,) of its columns that each row lacks."""
+    n_gaps = data.scores.shape[1] - data.n_observed + (data.codes < 0).sum(axis=1)
+    return (n_gaps / max(data.width, 1)).astype(np.float32)
+
+
+def temperature(gaps: np.ndarray) -> np.ndarray:
+    """What the log-odds of rows with these shares of gaps are divided by."""
+    return 1 + _GAP_TEMPERATURE * gaps

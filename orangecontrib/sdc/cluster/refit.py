@@ -8,7 +8,7 @@ from ..preprocessing.dependence import separation
 from ..preprocessing.encoded import EncodedData
 from ..preprocessing.encoding import Encoder
 from ..preprocessing.table import FITTED_ROWS, PreparedTable
-from ..utils.ordering import rank_by_size, relabel
+from ..utils.ordering import crossed, rank_by_size, relabel, sizes_of
 from ..utils.progress import Progress, silent
 from .mixture.em import affordable_covariance_types, fit_mixture
 from .mixture.model import Fit, Mixture
@@ -18,6 +18,8 @@ from .result import Result
 from .search.candidates import Search
 from .search.sampling import Sample
 from .search.selection import Selection
+
+_MOST_ODDS = 0.95  # under 1, so that a row's own cluster stays the likeliest
 
 
 def refit(
@@ -33,26 +35,47 @@ def refit(
     )
     encoded, k = table.encoded.with_columns(columns), len(fit.probabilities)
     model = model_of(table, table.encoder.with_columns(columns), fit.mixture, data, fit.labels)
-    found = Result.by(model, table, None, encoded, progress)
     # Equal sizes keep the components' order, which owes nothing to the rows' order.
-    numbers, n_used = rank_by_size(found.labels, k), np.count_nonzero(found.sizes)
+    labels = model.assign(encoded, table.values, progress=progress).labels
+    numbers, n_used = rank_by_size(labels, k), np.count_nonzero(sizes_of(labels))
     order, outliers = np.argsort(numbers)[:n_used], model.outliers
+    labels = relabel(labels, numbers)
     model = replace(
         model,
         root=Split(0, fit.mixture.renumbered(np.where(numbers < max(n_used, 1), numbers, -1))),
         outliers=outliers and (outliers[0][order], outliers[1][order], outliers[2]),
+        rival_odds=_rival_odds(selection, labels, max(n_used, 1)),
     )
-    if n_used < k:
-        return Result.by(model, table, None, encoded)
-    return replace(found, model=model, labels=relabel(found.labels, numbers))
+    return Result(table, model, labels, encoded)
+
+
+def _rival_odds(selection: Selection, labels: np.ndarray, k: int) -> np.ndarray:
+    """See `ClusterModel`. A search's cluster stands for the one that has most of its rows. At a
+    count that was not their choice, the searches vote with their best of that count."""
+    votes = [(b.best[k][b.nearest], 1.0) for b in selection.ballots if k in b.best]
+    if k == selection.counts[0]:
+        votes = [vote for ballot in selection.ballots for vote in ballot.votes]
+    moves = 1e-9 * np.eye(k)
+    for theirs, weight in votes:
+        both = crossed(labels[selection.search.rows], theirs, (k, theirs.max() + 1))  # type: ignore[union-attr]
+        moves += weight * both @ np.eye(k)[both.argmax(axis=0)]
+    return (moves / moves.diagonal()[:, None]).clip(max=_MOST_ODDS).astype(np.float32)
 
 
 def model_of(
     table: PreparedTable, encoder: Encoder, mixture: Mixture, data: EncodedData, labels: np.ndarray
 ) -> ClusterModel:
     """For a mixture that gave these `labels` (n,) to the `data`."""
-    outliers = fit_outlier_threshold(data, encoder.scaler, labels, mixture.clusters.max() + 1)
-    return ClusterModel(table.gap_codes, table.informative, encoder, Split(0, mixture), outliers)
+    k = mixture.clusters.max() + 1
+    outliers = fit_outlier_threshold(data, encoder.scaler, labels, k)
+    return ClusterModel(
+        table.gap_codes,
+        table.informative,
+        encoder,
+        Split(0, mixture),
+        outliers,
+        rival_odds=np.zeros((k, k), dtype=np.float32),
+    )
 
 
 def _refitted(
