@@ -5,7 +5,6 @@ from scipy.special import gammaln
 
 from ...paper.valleys import scan_valleys
 from ...utils.numbers import mean_ranks, unit_columns
-from ...utils.parallel import BLOCK_CELLS, blocks
 from ...utils.progress import cancellable
 from ..remarks import Remark, Remarks
 from .row_sample import RowSample
@@ -33,14 +32,10 @@ def _likely_pairs(sample: RowSample, columns: np.ndarray) -> list[tuple[int, int
     values = sample.values[:_SCREENED_ROWS, columns]
     ranks = mean_ranks(values)
     centred = unit_columns(ranks).astype(np.float32)
-    partners = np.empty(len(columns), dtype=np.intp)
-    in_bloc = sample.whole.n_distinct[columns] <= 3
-    for part in cancellable(blocks(len(columns), BLOCK_CELLS // len(columns))):
-        rho = np.abs(centred[:, part].T @ centred)
-        rho[range(len(rho)), range(part.start, part.stop)] = -1
-        partners[part] = rho.argmax(axis=1)
-        if in_bloc[part].any():
-            in_bloc[part] &= (rho > 0.9).sum(axis=1) >= _LEAST_BLOC
+    rho = np.abs(centred.T @ centred)
+    np.fill_diagonal(rho, -1)
+    partners = rho.argmax(axis=1)
+    in_bloc = (sample.whole.n_distinct[columns] <= 3) & ((rho > 0.9).sum(axis=1) >= _LEAST_BLOC)
     partner_ranks = ranks[:, partners] * np.sign((centred * centred[:, partners]).sum(axis=0))
     # Categories have no order: they take that of the column which they explain best.
     for i in cancellable(np.flatnonzero(sample.is_nominal[columns])):
@@ -70,11 +65,10 @@ def _inversion_rate(xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
     finer one."""
     is_gap = np.isnan(xs) | np.isnan(ys)
     xs, ys = (np.where(is_gap, np.nan, part).T for part in (xs, ys))
-    falls = []
-    for first, second in ((xs, ys), (ys, xs)):
-        along = np.take_along_axis(second, np.lexsort((second, first)), axis=1)
-        falls.append((along[:, 1:] < along[:, :-1]).sum(axis=1))
-    return np.maximum(*falls) / np.maximum((~is_gap).sum(axis=0), 1)
+    xs_along_ys = np.take_along_axis(xs, np.lexsort((xs, ys)), axis=1)
+    ys_along_xs = np.take_along_axis(ys, np.lexsort((ys, xs)), axis=1)
+    falls = (np.diff([xs_along_ys, ys_along_xs]) < 0).sum(axis=2)
+    return falls.max(axis=0) / np.maximum((~is_gap).sum(axis=0), 1)
 
 
 def _as_copy(sample: RowSample, a: int, b: int, n_columns: int) -> Remarks:

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...utils.numbers import unit_columns, z_scores
-from ...utils.parallel import BLOCK_CELLS, blocks
 from ...utils.progress import cancellable
 from ...utils.wording import listed
 from ..remarks import Remark, Remarks
@@ -97,13 +96,10 @@ def _by_matching_pursuit(scores: np.ndarray, known: np.ndarray) -> Iterator[np.n
     d = len(by_column)
     terms, residuals = np.arange(d)[:, None], by_column
     least, best = np.full(d, _WORTH_TRYING), [terms[0]] * d
-    for _ in range(min(_PURSUED_TERMS, d - 1)):
-        chosen = np.empty(d, dtype=np.intp)
-        for part in cancellable(blocks(d, BLOCK_CELLS // d)):
-            gains = np.abs(residuals[part] @ by_column.T)
-            np.put_along_axis(gains, terms[part], -1, axis=1)
-            chosen[part] = gains.argmax(axis=1)
-        terms = np.column_stack([terms, chosen])
+    for _ in cancellable(range(min(_PURSUED_TERMS, d - 1))):
+        gains = np.abs(residuals @ by_column.T)
+        np.put_along_axis(gains, terms, -1, axis=1)
+        terms = np.column_stack([terms, gains.argmax(axis=1)])
         rows = is_known[terms].all(axis=1)[:, None]
         n_rows = rows.sum(axis=2, keepdims=True, dtype=np.float32)
         parts = by_column[terms] * rows

@@ -22,8 +22,6 @@ def find_one_hot_sets(sample: RowSample, columns: np.ndarray) -> list[OneHot]:
     must have all the flags whose names begin as its own do.
     """
     columns = columns[sample.whole.n_distinct[columns] == 2]
-    if len(columns) < 2:
-        return []
     values = sample.values[:, columns]
     known = ~np.isnan(values)
     high, low = (end.reduce(values, axis=0) for end in (np.fmax, np.fmin))
