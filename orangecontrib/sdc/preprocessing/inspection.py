@@ -1,6 +1,6 @@
 """Understanding a table's columns, one check after another."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,9 +14,9 @@ from .checks.limits import find_limits
 from .checks.one_hot import OneHot, find_one_hot_sets
 from .checks.presence import find_gap_patterns, find_ticks
 from .checks.row_sample import RowSample
-from .gaps import BLANKS, GapCodes, beyond, codes_among, mask_gaps
+from .gaps import BLANKS, GapCodes, beyond, mask_gaps
 from .log_transforms import choose_log_transforms, pile_shares
-from .remarks import ColumnChoices, Remark, Remarks
+from .remarks import ColumnChoices, Remark, RemarkKind, Remarks
 from .scaling import Scaler
 from .table import PreparedTable
 
@@ -40,13 +40,11 @@ def inspect_columns(
     may_have_codes = (is_open | is_covariate) & ~is_categorical & ~np.isin(columns, [*limits])
     codes = find_codes(sample, columns[may_have_codes])
     codes = tuple(tuple(c for c in own if c or not is_explained[j]) for j, own in enumerate(codes))
+    below = {j: [beyond(cell, -cell, -1) for cell in cells] for j, cells in limits.items()}
+    blanks = {j: BLANKS[meaning] for j, meaning in choices.blanks.items() if not is_categorical[j]}
     gap_codes = tuple(
-        (*said[j], *codes[j], *(beyond(cell, -cell, -1) for cell in limits.get(j, ())))
+        _with_blank((*said[j], *codes[j], *below.get(j, ())), X[:, j], blanks.get(j))
         for j in columns
-    )
-    blanks = {j: meaning for j, meaning in choices.blanks.items() if not is_categorical[j]}
-    gap_codes = tuple(
-        _with_blank(own, X[:, j], blanks.get(j, "unknown")) for j, own in enumerate(gap_codes)
     )
     values = mask_gaps(X, gap_codes)
     if gap_codes != said or np.isinf(X).any():  # the other checks must see these as gaps
@@ -65,9 +63,10 @@ def inspect_columns(
     logs = choose_log_transforms(ascending, columns[varies & ~is_categorical & ~is_asked])
     scaler = Scaler.fit(ascending, columns[varies & ~is_categorical], logs)
     remarks = {j: [remark] for j, remark in aside.items()}
-    for j, remark in _reinterpretations(codes, limits, logs, sets, is_tick, names):
-        if j not in aside and is_on[j]:
-            remarks.setdefault(j, []).append(remark)
+    for kind, texts in _reinterpretations(codes, limits, logs, sets, is_tick, names).items():
+        for j, text in texts.items():
+            if j not in aside and is_on[j]:
+                remarks.setdefault(j, []).append(Remark(kind, text))
     for j, own in choices.limits.items():
         sides = " or ".join(sorted({"above" if side > 0 else "below" for _, side in own}))
         remarks.setdefault(j, []).append(
@@ -102,9 +101,9 @@ def _codes_as_said(d: int, choices: ColumnChoices) -> GapCodes:
     )
 
 
-def _with_blank(own: tuple, column: np.ndarray, meaning: str) -> tuple:
+def _with_blank(own: tuple, column: np.ndarray, side: int | None) -> tuple:
     """A column's codes, and its blank. If that is low or high, it lies beyond all other values."""
-    if (side := BLANKS[meaning]) is None:
+    if side is None:
         return own
     if side == 0:
         return *own, (None, 0.0, 0)
@@ -123,25 +122,34 @@ def _redundant_columns(sample: RowSample, columns: np.ndarray) -> tuple[Remarks,
 
 
 def _reinterpretations(
-    gap_codes: GapCodes,
+    codes: GapCodes,
     limits: dict[int, list[float]],
     log_transform: LogTransform,
     sets: list[OneHot],
     is_tick: np.ndarray,
     names: Sequence[str],
-) -> Iterator[tuple[int, Remark]]:
-    for j, cells in limits.items():
-        yield j, Remark("limit", " and ".join(f"{c:g} means “below {-c:g}”" for c in cells))
-    for j, codes in enumerate(map(codes_among, gap_codes)):
-        if codes:
-            verb = "counts as a gap" if len(codes) == 1 else "count as gaps"
-            yield j, Remark("code", f"{' and '.join(f'{code:g}' for code in codes)} {verb}")
-    for j in np.flatnonzero(log_transform.width).tolist():
-        shape = "long tail" if log_transform.width[j] > 0 else "crowded near its top"
-        yield j, Remark("scale", f"{shape}: on a log scale")
-    for j in np.flatnonzero(is_tick).tolist():
-        yield j, Remark("tick", "a blank means “not ticked”")
-    for flags, _ in sets:
-        for j in flags.tolist():
-            others = listed([names[other] for other in flags if other != j], 4)
-            yield j, Remark("one-hot", f"one category with {others}")
+) -> dict[RemarkKind, dict[int, str]]:
+    """For each kind of remark, its words by column."""
+    widths = log_transform.width
+    return {
+        "limit": {
+            j: " and ".join(f"{cell:g} means “below {-cell:g}”" for cell in own)
+            for j, own in limits.items()
+        },
+        "code": {
+            j: " and ".join(f"{code:g}" for code in own)
+            + (" counts as a gap" if len(own) == 1 else " count as gaps")
+            for j, own in enumerate(codes)
+            if own
+        },
+        "scale": {
+            j: f"{'long tail' if widths[j] > 0 else 'crowded near its top'}: on a log scale"
+            for j in np.flatnonzero(widths).tolist()
+        },
+        "tick": dict.fromkeys(np.flatnonzero(is_tick).tolist(), "a blank means “not ticked”"),
+        "one-hot": {
+            j: f"one category with {listed([names[other] for other in flags if other != j], 4)}"
+            for flags, _ in sets
+            for j in flags.tolist()
+        },
+    }

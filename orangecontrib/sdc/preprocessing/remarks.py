@@ -9,11 +9,13 @@ from ..utils.limits import UnusableData
 from ..utils.wording import listed
 from .gaps import BLANKS
 
+RemarkKind = Literal[
+    "key", "derived", "other grouping", "code", "limit", "censored", "one-hot", "scale", "tick"
+]
+
 
 class Remark(NamedTuple):
-    kind: Literal[
-        "key", "derived", "other grouping", "code", "limit", "censored", "one-hot", "scale", "tick"
-    ]
+    kind: RemarkKind
     text: str
 
     @property
