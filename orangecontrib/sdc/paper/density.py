@@ -132,8 +132,7 @@ def count_in_rings(
         for ring in query_rings[rows.start] + np.array([-1, 0, 1]):
             first, last = np.searchsorted(rings, [ring - 0.5, ring + 0.5])
             first, last = first + np.searchsorted(sums[first:last], window)
-            for part in blocks(last - first, BLOCK_CELLS // 4 // _QUERY_BLOCK):
-                near = slice(first + part.start, first + part.stop)
+            for near in blocks(last - first, BLOCK_CELLS // 4 // _QUERY_BLOCK, first):
                 squared = left @ targets[:, near]
                 inside = squared <= radius**2 + error
                 if np.count_nonzero(inside) != np.count_nonzero(squared < radius**2 - error):
@@ -144,9 +143,9 @@ def count_in_rings(
 
     _, starts, sizes = np.unique(query_rings, return_index=True, return_counts=True)
     parts = [
-        slice(start + part.start, start + part.stop)
+        part
         for start, size in zip(starts, sizes, strict=True)
-        for part in blocks(size, _QUERY_BLOCK)
+        for part in blocks(size, _QUERY_BLOCK, start)
     ]
     counts = np.empty(len(queries), dtype=np.intp)
     counts[query_order] = np.concatenate(map_parallel(count, parts, progress))

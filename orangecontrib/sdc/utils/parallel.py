@@ -86,10 +86,10 @@ def _limit_this_worker() -> None:
             library.set_num_threads(1)
 
 
-def blocks(count: int, size: int) -> list[slice]:
-    """Consecutive slices of at most `size` that cover `count` items."""
-    size = max(size, 1)
-    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+def blocks(count: int, size: int, start: int = 0) -> list[slice]:
+    """Consecutive slices of at most `size` that cover `count` items from `start` on."""
+    size, end = max(size, 1), start + count
+    return [slice(first, min(first + size, end)) for first in range(start, end, size)]
 
 
 def column_blocks(X: np.ndarray) -> list[slice]:
