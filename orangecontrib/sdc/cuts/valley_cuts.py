@@ -39,13 +39,13 @@ class ValleyCuts:
         rows = independent_rows(own[:, used])
         rows = rows[is_nonempty_row(own, used)[rows] | (len(used) == 0)]
         self._rows = rows = rows[seeded_sample(len(rows), _SCANNED_ROWS)]
-        least_strength = least_strength_among(len(used))
-        columns = used[may_have_valley(moved[np.ix_(rows, used)], least_strength)]
+        self._least_strength = least_strength_among(len(used))
+        columns = used[may_have_valley(moved[np.ix_(rows, used)], self._least_strength)]
         for done, j in enumerate(columns):
             progress(done / len(columns))
             self.scan(j)
         judged = np.asfortranarray(moved[rows[seeded_sample(len(rows), _JUDGED_ROWS)]])
-        self.cuts = self._choose(judged, columns, least_strength)
+        self.cuts = self._choose(judged, columns)
 
     def scan(self, j: int) -> ValleyScan:
         """Any numeric column's. One that can have no cut is scanned when first asked for."""
@@ -58,21 +58,19 @@ class ValleyCuts:
         """Whether column j has a valley that is more than a hint, and the depth of the deepest. It
         has none if it was not even worth a scan."""
         valleys = self._scans.get(j, ValleyScan()).valleys
-        least = least_strength_among(len(self.table.numeric))
         return max(
-            ((valley.strength >= least, valley.depth) for valley in valleys), default=(False, 0)
+            ((valley.strength >= self._least_strength, valley.depth) for valley in valleys),
+            default=(False, 0),
         )
 
-    def _choose(
-        self, X: np.ndarray, columns: np.ndarray, least_strength: float
-    ) -> dict[int, list[float]]:
+    def _choose(self, X: np.ndarray, columns: np.ndarray) -> dict[int, list[float]]:
         """Strongest first, a valley is cut if it is deep, if the cuts so far do not already
         separate its two mountains, and if the cells stay few against the rows."""
         candidates = sorted(
             (-round(valley.strength, 3), place, rank, int(j))
             for place, j in enumerate(columns)
             for rank, valley in enumerate(self.scan(j).valleys)
-            if valley.strength >= least_strength and valley.depth >= _LEAST_DEPTH
+            if valley.strength >= self._least_strength and valley.depth >= _LEAST_DEPTH
         )
         chosen: dict[int, list[float]] = {}
         cells = np.zeros(len(X), dtype=np.intp)
@@ -105,13 +103,10 @@ class AppliedCuts(NamedTuple):
         cuts = {j: list(both[j]) for j in sorted(both) if len(both[j])}
         return cls(cuts, tuple(sorted(hand_cuts)), exact)
 
-    def is_exact(self, j: int) -> bool:
-        """Whether gravity carries no row over the column's cuts."""
-        return self.exact or j in self.by_hand
-
     def intervals(self, j: int, own: np.ndarray, moved: np.ndarray) -> np.ndarray:
         """(n,) in column j, from the values (n, d) before and after gravity."""
-        return partition((own if self.is_exact(j) else moved)[:, j], self.cuts.get(j, []))
+        values = own if self.exact or j in self.by_hand else moved
+        return partition(values[:, j], self.cuts.get(j, []))
 
     def partitions(self, own: np.ndarray, moved: np.ndarray) -> np.ndarray:
         """The `intervals` (n, m) in the m features that have cuts."""

@@ -113,7 +113,7 @@ def scan_valleys(
     step = log_transform.step(rounding_step(own / 2) * 2) if log_transform.width else None
     values, own = log_transform.transform(values[known]), log_transform.transform(own)
     grid = _Grid(values, own, step)
-    bandwidths = grid.bandwidths()
+    bandwidths = grid.bandwidths
     curves = grid.counts(values, bandwidths)
     own_curves = (
         [None] * len(curves) if np.array_equal(own, values) else grid.counts(own, bandwidths)
@@ -159,8 +159,10 @@ class _Grid:
         The distinct values, divided by `magnitude`, and where they lie in bins.
     size, span : int
         The number of bins, and of those in the middle that the values cover.
-    finest, rule_of_thumb : float
-        Bandwidths in bins: the least that the rounding allows, and one after Silverman.
+    bandwidths : ndarray
+        In bins, rising from the least that the rounding allows.
+    rule_of_thumb : float
+        A bandwidth in bins, after Silverman.
     """
 
     def __init__(self, values: np.ndarray, own: np.ndarray, step: float | None = None) -> None:
@@ -178,14 +180,11 @@ class _Grid:
         self.span = self.size // 2
         self.bin_width = places[-1] / self.span
         self.places = places / self.bin_width + self.size // 4
-        self.finest = max(step / self.bin_width * 0.7, self.span / len(values), 1.5)
+        finest = max(step / self.bin_width * 0.7, self.span / len(values), 1.5)
+        count = np.log(max(self.span / 8 / finest, 1)) / np.log(_BANDWIDTH_RATIO)
+        self.bandwidths = finest * _BANDWIDTH_RATIO ** np.arange(int(count) + 1)
         spread = np.interp(values, self.knots, self.places).std()
-        self.rule_of_thumb = max(0.7 * spread * len(values) ** -0.2, self.finest)
-
-    def bandwidths(self) -> np.ndarray:
-        """Bandwidths in bins, finest first."""
-        count = np.log(max(self.span / 8 / self.finest, 1)) / np.log(_BANDWIDTH_RATIO)
-        return self.finest * _BANDWIDTH_RATIO ** np.arange(int(count) + 1)
+        self.rule_of_thumb = max(0.7 * spread * len(values) ** -0.2, finest)
 
     def counts(self, values: np.ndarray, bandwidths: np.ndarray) -> np.ndarray:
         """Gaussian kernel estimates (len(bandwidths), size), by linear binning and the FFT.

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..utils.parallel import column_blocks
 from ..utils.progress import cancellable
 
 # A cell, or None for a blank; the value that it is read as; and -1 or 1 if the true value lies
@@ -16,15 +15,14 @@ BLANKS = {"unknown": None, "zero": 0, "low": -1, "high": 1}
 def mask_gaps(X: np.ndarray, gap_codes: GapCodes) -> np.ndarray:
     """A copy of `X` (n, d) with NaN for infinities and for each column's codes, and recoded."""
     X = np.array(X, dtype=float, order="F")
-    for column, own in zip(X.T, gap_codes, strict=True):
+    for column, own in zip(cancellable(X.T), gap_codes, strict=True):
         changes = [(column == code, np.nan) for code in codes_among(own)] + [
             (np.isnan(column) if cell is None else column == cell, value)
             for cell, value, _ in recodings_among(own)
         ]
         for rows, value in changes[::-1]:
             column[rows] = value
-    for part in cancellable(column_blocks(X)):
-        X[:, part][np.isinf(X[:, part])] = np.nan
+    X[np.isinf(X)] = np.nan
     return X
 
 

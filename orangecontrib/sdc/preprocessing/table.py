@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import repeat
 
 import numpy as np
 
@@ -192,13 +191,12 @@ class PreparedTable:
         component[self.marked(self.choices.insisted)[encoder.columns]] = 0
         # Own values, not scores: compressing a long tail piles it up into a false mountain.
         values = self.values[self.sample(FITTED_ROWS)][:, encoder.numeric]
-        scales, piles = map(self.scaler.log_transform, encoder.numeric), self.piles
+        scales = [self.scaler.log_transform(j) for j in encoder.numeric]
+        piles = self.piles[:, encoder.numeric]
         if encoder.adjustment:
             values = self.encoded.scores[self.sample(FITTED_ROWS)]
-            scales, piles = repeat(IDENTITY, len(encoder.numeric)), 0 * piles  # type: ignore[assignment]
-        return component, *lone_structure(
-            values, component < 0, piles[:, encoder.numeric], [*scales]
-        )
+            scales, piles = [IDENTITY] * len(scales), np.zeros_like(piles)
+        return component, *lone_structure(values, component < 0, piles, scales)
 
 
 def affordable_rows(size: int, width: int) -> int:

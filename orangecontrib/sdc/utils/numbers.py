@@ -9,9 +9,7 @@ from numpy.typing import ArrayLike
 
 def as_floats(values: ArrayLike) -> np.ndarray:
     """A masked cell is a gap, whatever lies under the mask."""
-    if isinstance(values, np.ma.MaskedArray):
-        return np.ma.filled(values.astype(float), np.nan)
-    return np.asarray(values, dtype=float)
+    return np.asarray(np.ma.filled(np.asanyarray(values, dtype=float), np.nan))
 
 
 def differ(low: Any, high: Any) -> Any:
