@@ -45,7 +45,7 @@ def scale_of(variable: Variable) -> tuple[float, float]:
 
 
 def lineage_finder(
-    wanted: Callable[[Variable], bool], dead_end: Callable[[Variable], bool]
+    wanted: Callable[[Variable], object], dead_end: Callable[[Variable], bool]
 ) -> Callable[[Variable], list[Variable]]:
     """A function that finds the `wanted` variables behind another, no further than a `dead_end`.
 

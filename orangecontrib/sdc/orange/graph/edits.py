@@ -92,7 +92,6 @@ class CutEdits(NamedTuple):
 
     def cuts_on(self, feature: Feature, result: Result) -> Cuts:
         """The `result` proposes the automatic cuts. It may be older than these edits."""
-        as_it_is = self.entry(feature.name)["as_is"]
         said = in_words(self.columns.get(feature.name, {}))
         if self.is_off(feature.name):
             return Cuts([], is_on=False, said=said)
@@ -102,7 +101,7 @@ class CutEdits(NamedTuple):
         return Cuts(
             values,
             by_hand,
-            is_on=as_it_is or bool(values) or not feature.is_aside,
+            is_on=self.entry(feature.name)["as_is"] or bool(values) or not feature.is_aside,
             said=said,
             are_exact=by_hand or not result.constraints.valleys_only,
             between=[cut for cut in proposed if cut not in feature.valley_cuts],

@@ -13,7 +13,7 @@ from ...cuts.valley_cuts import ValleyCuts
 from ...paper.density import density_on_line, safe_magnitude
 from ...paper.fusion import partition
 from ...paper.valleys import ValleyScan, smooth_curve
-from ...utils.ordering import crossed, relabel, seeded_sample
+from ...utils.ordering import crossed, places_among, seeded_sample, sizes_of
 from ...utils.progress import Progress, silent
 from ..arrays import codes
 
@@ -88,8 +88,11 @@ class Feature:
         if not 1 < len(np.unique(self.own[self.drawn_rows])) <= _MOST_RATINGS:
             return None
         values = np.unique(self._sorted_own)
-        is_scale = (values == values.round()).all() and np.abs(values).max() < 1e9
-        is_scale = is_scale and np.ptp(values) <= 2 * _MOST_RATINGS
+        is_scale = (
+            (values == values.round()).all()
+            and np.abs(values).max() < 1e9
+            and np.ptp(values) <= 2 * _MOST_RATINGS
+        )
         return values if is_scale and self.n_known >= 2 * len(values) else None
 
     @property
@@ -102,11 +105,8 @@ class Feature:
         if self.variable.is_continuous and (ratings := self._ratings) is not None:
             return {value: f"{value:.0f}" for value in ratings}, partition(self.own, ratings)
         names, values = self.variable.values, codes(self.own)
-        sizes = np.bincount(values + 1, minlength=len(names) + 1)[1:]
-        kept = np.sort(np.argsort(-sizes, kind="stable")[:MOST_BARS])
-        bars = np.full(len(names), -1)
-        bars[kept] = np.arange(len(kept))
-        return dict(enumerate(names[i] for i in kept)), relabel(values, bars)
+        kept = np.sort(np.argsort(-sizes_of(values, len(names)), kind="stable")[:MOST_BARS])
+        return dict(enumerate(names[i] for i in kept)), places_among(kept, values)
 
     def mountains(self, groups: np.ndarray, count: int) -> Curve:
         """Places (m,) along the curve, and each group's part (count, m) of its height there.
@@ -131,11 +131,10 @@ class Feature:
 
     def suggestions(self, cuts: list[float]) -> list[float]:
         """The valleys that have no cut."""
-        valleys = self._drawn_valleys
-        places = self.log_transform.transform(valleys) / 2
+        places = self.log_transform.transform(self._drawn_valleys) / 2
         taken = self.log_transform.transform(cuts) / 2
         apart = np.abs(places[:, None] - taken).min(axis=1, initial=np.inf)
-        return valleys[apart > self._scan.bandwidth / 2].tolist()
+        return self._drawn_valleys[apart > self._scan.bandwidth / 2].tolist()
 
     @cached_property
     def _drawn_valleys(self) -> np.ndarray:

@@ -26,13 +26,9 @@ def restore(data: Table) -> tuple[Table, str]:
 
 def without_gravity(variable: Variable) -> Variable:
     """The same column as it would be computed from the user's own values."""
-    if _is_moved(before_renaming(variable)):
+    if moved_by(before_renaming(variable)):
         return own_variable(variable)
-    return _rebased({variable: lineage_finder(_is_moved, _is_ours)(variable)})[0]
-
-
-def _is_moved(variable: Variable) -> bool:
-    return bool(moved_by(variable))
+    return _rebased({variable: lineage_finder(moved_by, _is_ours)(variable)})[0]
 
 
 def _is_ours(variable: Variable) -> bool:
@@ -43,12 +39,12 @@ def _is_ours(variable: Variable) -> bool:
 def _derived(data: Table) -> dict[Variable, list[Variable]]:
     """The columns computed from moved ones, and those. A categorical meta, such as k-Means'
     Cluster, is a result that was asked for."""
-    behind, domain = lineage_finder(_is_moved, _is_ours), data.domain
+    behind, domain = lineage_finder(moved_by, _is_ours), data.domain
     candidates = [*domain.variables, *(var for var in domain.metas if not var.is_discrete)]
     return {
         var: sources
         for var in candidates
-        if var.compute_value and not _is_moved(before_renaming(var))
+        if var.compute_value and not moved_by(before_renaming(var))
         if (sources := behind(var))
     }
 

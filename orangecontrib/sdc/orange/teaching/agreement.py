@@ -19,6 +19,7 @@ from scipy.optimize import linear_sum_assignment
 
 from ...evaluation.agreement import Agreement
 from ...utils.limits import UnusableData
+from ...utils.ordering import crossed
 from ...utils.progress import Progress, silent
 from ..arrays import codes, edited, matrix, unique_name
 from ..derived import Derived
@@ -33,7 +34,8 @@ _GLANCED_ROWS = 1_000
 
 
 class Labels:
-    """A categorical or text column. `codes` (n,) index `names`, whose last, -1, is for unknown."""
+    """A categorical or text column. `codes` (n,) index `names`, whose last, -1, is for unknown.
+    `places` are the same indices, with none negative."""
 
     def __init__(self, data: Table, variable: Variable) -> None:
         self.variable = variable
@@ -47,6 +49,7 @@ class Labels:
         while unknown in names:
             unknown = f"({unknown})"
         self.names = (*names, unknown)
+        self.places = np.where(self.codes < 0, len(names), self.codes)
 
 
 class Comparison:
@@ -140,16 +143,15 @@ class Evaluation:
         names = groups.names if has_unknown else groups.names[:-1]
         if len(self.comparisons) * len(data) * len(names) > 20 * MOST_CELLS:
             return None
-        actual = np.where(groups.codes < 0, len(names) - 1, groups.codes).astype(float)
         predicted = np.array([c.predicted() for c in self.comparisons], dtype=float)
         if has_unknown or data.domain.class_vars != (groups.variable,):
             name = unique_name(data.domain, f"{groups.variable.name} (reference)")
-            data = edited(data, target=(DiscreteVariable(name, names), actual.copy()))
+            data = edited(data, target=(DiscreteVariable(name, names), groups.places.astype(float)))
         results = Results(
             data=data,
             domain=data.domain,
             row_indices=np.arange(len(data)),
-            actual=actual,
+            actual=groups.places.astype(float),
             predicted=predicted,
             probabilities=(predicted[:, :, None] == np.arange(len(names))).astype(float),
         )
@@ -185,9 +187,7 @@ def _contingency(rows: Labels, columns: Labels) -> np.ndarray:
             f"{rows.variable.name} and {columns.variable.name} have too many values to compare "
             f"({n_rows:,} and {n_columns:,}). Choose columns that name groups, not single rows."
         )
-    counts = np.zeros((n_rows + 1, n_columns + 1), dtype=int)
-    np.add.at(counts, (rows.codes, columns.codes), 1)
-    return counts
+    return crossed(rows.places, columns.places, (n_rows + 1, n_columns + 1))
 
 
 def _matched_first(matched: np.ndarray, labels: Labels) -> list[int]:
