@@ -79,15 +79,17 @@ class OWDensityDecisionGraph(SdcWidget):
 
     def _add_controls(self) -> None:
         box = gui.vBox(self.controlArea, "Features, the most telling first")
-        self.search = QLineEdit(placeholderText="Search…", clearButtonEnabled=True)
-        self.search.textChanged.connect(self._list_features)
-        self.feature_list = FeatureList(self._cuts_on)
-        self.feature_list.picked.connect(self._on_feature_picked)
-        self.feature_list.switched.connect(self._on_switched)
+        self.search = QLineEdit(
+            placeholderText="Search…", clearButtonEnabled=True, textChanged=self._list_features
+        )
+        self.feature_list = FeatureList(
+            self._cuts_on, picked=self._on_feature_picked, switched=self._on_switched
+        )
         box.layout().addWidget(self.search)
         box.layout().addWidget(self.feature_list)
-        self.columns_dialog = ColumnsDialog(self)
-        self.columns_dialog.changed.connect(lambda new: self._note(self.edits.described(new)))
+        self.columns_dialog = ColumnsDialog(
+            self, changed=lambda new: self._note(self.edits.described(new))
+        )
         self.columns_action = self.add_action(
             box, "Columns", COLUMNS_TIP, "Alt+U",
             lambda: self.columns_dialog.open_at(self.feature_name),
@@ -118,25 +120,24 @@ class OWDensityDecisionGraph(SdcWidget):
         self.hint = add_label(self.mainArea)
 
         row = gui.hBox(self.mainArea)
-        self.cuts_edit = QLineEdit(placeholderText="Type exact values, with ; between them")
-        self.cuts_edit.editingFinished.connect(self._on_typed)
-        self.cuts_label = gui.widgetLabel(row, "Cuts:")
-        self.cuts_label.setBuddy(self.cuts_edit)
+        self.cuts_edit = QLineEdit(
+            placeholderText="Type exact values, with ; between them", editingFinished=self._on_typed
+        )
+        self.cuts_label = gui.widgetLabel(row, "Cuts:", buddy=self.cuts_edit)
         row.layout().addWidget(self.cuts_edit)
-        add = self.add_action
-        add(row, "Reset Zoom", "Show the whole feature", "Ctrl+0", self.plot.reset_zoom)
+        self.add_action(row, "Reset Zoom", "Show the whole feature", "Ctrl+0", self.plot.reset_zoom)
 
         row = gui.hBox(self.mainArea)
         self.add_undo_actions(row)
-        self.accept_action = add(
+        self.accept_action = self.add_action(
             row, "Use Suggested", "Turn the dotted lines into cuts", "Alt+G",
             lambda: self.set_cuts([line.cut for line in self.plot.lines + self.plot.suggested]),
         )  # fmt: skip
-        self.automatic_action = add(
+        self.automatic_action = self.add_action(
             row, "Automatic", "Drop your cuts on this feature", "Alt+A",
             lambda: self._note(self.edits.without_cuts([self.feature_name])),
         )  # fmt: skip
-        self.all_automatic_action = add(
+        self.all_automatic_action = self.add_action(
             row, "All Automatic", "Drop your cuts on every feature", "Alt+Shift+A",
             lambda: self._note(self.edits.without_cuts(self._edited_names())),
         )  # fmt: skip
@@ -211,8 +212,10 @@ class OWDensityDecisionGraph(SdcWidget):
         self._show()
 
     def start_work(self) -> None:
-        asked = self.edits, self.valleys_only, (self.feature_name, self.selection)
-        self.run(graph_output, self.data, self.result, self._previous, *asked)
+        self.run(
+            graph_output, self.data, self.result, self._previous, self.edits, self.valleys_only,
+            self.feature_name, self.selection,
+        )  # fmt: skip
 
     def show_result(self, output: GraphOutput) -> None:
         last, self.result = self.result, output
@@ -242,7 +245,7 @@ class OWDensityDecisionGraph(SdcWidget):
         )
         saved = [feature for feature in features if feature.name == self.feature_name]
         self.selection = self.selection if saved else []
-        self.plot.colouring = self._colouring(output)
+        self.plot.colouring = Colouring.of(output, self.colour_combo.name)
         self._show_feature((saved or features)[0])
         self._list_features()
 
@@ -264,15 +267,10 @@ class OWDensityDecisionGraph(SdcWidget):
         self.feature_list.offer([f for f in features if wanted.casefold() in f.name.casefold()])
         self.feature_list.go_to(self.feature_name)
 
-    def _colouring(self, output: GraphOutput) -> Colouring:
-        if self.colour_combo.name:
-            return Colouring.by_column(output.source.data, self.colour_combo.name)
-        return Colouring.of_preview(output.result.labels)
-
     def _recolour(self) -> None:
         if self.result:
-            self.plot.colouring = self._colouring(self.result)
-        if not self.plot.is_dragging:  # the release redraws
+            self.plot.colouring = Colouring.of(self.result, self.colour_combo.name)
+        if not any(line.moving for line in self.plot.lines):  # the end of a drag redraws
             self.plot.redraw()
 
     def _edited_names(self) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from AnyQt.QtCore import QItemSelectionModel, QSignalBlocker, Qt, Signal
+from AnyQt.QtCore import QItemSelectionModel, QSignalBlocker, QSize, Qt, Signal
 from AnyQt.QtWidgets import (
     QComboBox,
     QDialog,
@@ -14,7 +14,7 @@ from AnyQt.QtWidgets import (
     QVBoxLayout,
     QWidget,
 )
-from Orange.data import Table, Variable
+from Orange.data import Domain, Table, Variable
 
 from ...orange.description import BLANK_WORDS, USUAL, Description, entry_of, values_in
 from ...orange.graph.partitions import interval_of
@@ -41,21 +41,23 @@ class ColumnsDialog(QDialog):
 
     changed = Signal(dict)
 
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle="Columns")
+    def __init__(self, parent: QWidget, **slots: Any) -> None:
+        super().__init__(parent, windowTitle="Columns", size=QSize(820, 520), **slots)
         QVBoxLayout(self)
         self.table = grid_view("Columns", whole_rows=True)
         self.table.horizontalHeader().setStretchLastSection(True)
         self.table.selectionModel().selectionChanged.connect(self._show_selected)
-        self.use, self.blank = QComboBox(), QComboBox()
+        self.use = QComboBox(activated=lambda i: self._change([*_USES.values()][i]))
         self.use.addItems([*_USES])
+        self.weight = QDoubleSpinBox(
+            maximum=1000, singleStep=0.5, keyboardTracking=False,
+            valueChanged=lambda weight: self._change({"weight": weight}),
+        )  # fmt: skip
+        self.gaps = QLineEdit(
+            placeholderText="Values such as 0; 9; -1", editingFinished=self._on_gaps_typed
+        )
+        self.blank = QComboBox(activated=lambda i: self._change({"blank": [*BLANK_WORDS][i]}))
         self.blank.addItems([*BLANK_WORDS.values()])
-        self.weight = QDoubleSpinBox(maximum=1000, singleStep=0.5, keyboardTracking=False)
-        self.gaps = QLineEdit(placeholderText="Values such as 0; 9; -1")
-        self.use.activated.connect(lambda: self._change(_USES[self.use.currentText()]))
-        self.blank.activated.connect(lambda i: self._change({"blank": [*BLANK_WORDS][i]}))
-        self.weight.valueChanged.connect(lambda weight: self._change({"weight": weight}))
-        self.gaps.editingFinished.connect(self._on_gaps_typed)
         self.editors = QWidget()
         form = QFormLayout(self.editors)
         for text, editor in zip(
@@ -66,9 +68,7 @@ class ColumnsDialog(QDialog):
         self.layout().addWidget(self.table, 1)
         self.layout().addWidget(self.editors)
         self.problem = add_label(self, bold=True)
-        buttons = QDialogButtonBox(QDialogButtonBox.Close, rejected=self.close)
-        self.layout().addWidget(buttons)
-        self.resize(820, 520)
+        self.layout().addWidget(QDialogButtonBox(QDialogButtonBox.Close, rejected=self.close))
         self._variables: Sequence[Variable] = ()
         self.offer(None, {}, {})
 
@@ -81,13 +81,16 @@ class ColumnsDialog(QDialog):
         self, data: Table | None, description: Description, remarks: Mapping[str, str]
     ) -> None:
         """The features, and then the metas, which can only be adjusted for."""
-        selected, domain = {var.name for var in self._selected()}, getattr(data, "domain", None)
-        variables = [*domain.attributes, *domain.metas] if domain is not None else []
-        variables = [var for var in variables if var.is_primitive() and not interval_of(var)]
-        metas = dict.fromkeys((var.name for var in getattr(domain, "metas", ())), _META)
-        remarks = {**remarks, **metas}
-        self._variables, self._description, self._remarks = variables, description, remarks
-        self.table.model().show([var.name for var in variables], _HEADERS, self._cell)
+        selected = {var.name for var in self._selected()}
+        domain = Domain([]) if data is None else data.domain
+        self._variables = [
+            var
+            for var in domain.attributes + domain.metas
+            if var.is_primitive() and not interval_of(var)
+        ]
+        self._description = description
+        self._remarks = {**remarks, **{var.name: _META for var in domain.metas}}
+        self.table.model().show([var.name for var in self._variables], _HEADERS, self._cell)
         self.table.resizeColumnsToContents()
         self._select(selected)
 
@@ -113,13 +116,12 @@ class ColumnsDialog(QDialog):
     def _texts(self, name: str) -> list[str]:
         entry = entry_of(self._description, name)
         use = {"on": int(entry["as_is"]), "off": 2, "adjust": 3}[entry["use"]]
-        gaps, blank = "; ".join(entry["gaps"]), BLANK_WORDS[entry["blank"]]
         return [
             name,
             [*_USES][use],
             f"{entry['weight']:g}",
-            gaps,
-            blank,
+            "; ".join(entry["gaps"]),
+            BLANK_WORDS[entry["blank"]],
             self._remarks.get(name, ""),
         ]
 

@@ -18,8 +18,7 @@ _MOST_NAMES = 30
 
 class GapPattern(ThemedPlot):
     def __init__(self) -> None:
-        super().__init__()
-        self.setAccessibleName("Pattern of gaps")
+        super().__init__("Pattern of gaps")
         self.setMouseEnabled(False, False)
         self.invertY(True)
         self.show_removal(None)
@@ -39,9 +38,9 @@ class GapPattern(ThemedPlot):
         colours = np.array([c.getRgb() for c in (ink(self, 30), ink(self, 200), REMOVED_COLOUR)])
         states = np.where(removed[::step], 2, ~known[::step])
         image = pg.ImageItem(
-            colours.astype(np.uint8)[states], levels=(0, 255), axisOrder="col-major"
-        )
-        image.setRect(QRectF(0, 0, n_rows, n_features))
+            colours.astype(np.uint8)[states], levels=(0, 255), axisOrder="col-major",
+            rect=QRectF(0, 0, n_rows, n_features),
+        )  # fmt: skip
         self.addItem(image)
 
         ticks, metrics = [], self.fontMetrics()
@@ -53,9 +52,8 @@ class GapPattern(ThemedPlot):
         self.getAxis("left").setWidth(
             max(metrics.horizontalAdvance(text) for _, text in ticks) + 12
         )
-        sampled = f" (1 in {step:,} shown)" if step > 1 else ""
         self.getAxis("bottom").enableAutoSIPrefix(False)
-        self.getAxis("bottom").setLabel(f"Row{sampled}")
+        self.getAxis("bottom").setLabel(f"Row (1 in {step:,} shown)" if step > 1 else "Row")
         self.getPlotItem().setTitle(
             f"<span style='color:{REMOVED_COLOUR.name()}'>■</span> removed here &nbsp; "
             "■ missing already",

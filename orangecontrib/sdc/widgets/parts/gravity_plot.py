@@ -27,24 +27,22 @@ class GravityPlot(ThemedPlot):
     """The curves are plots of their own under the main one, in the same scene."""
 
     def __init__(self) -> None:
-        super().__init__()
-        self.setAccessibleName("Moves made by gravity")
+        super().__init__("Moves made by gravity")
         self.scatter = self.getPlotItem()
         self.figure = pg.GraphicsLayout()
         self.setCentralItem(self.figure)
         self.scene().addItem(self.scatter)
-        self._key = pg.LabelItem(justify="left")
-        self.figure.addItem(self._key, 0, 0, colspan=2)
+        self._key = self.figure.addLabel(row=0, col=0, colspan=2, justify="left")
         self.figure.addItem(self.scatter, 1, 0, colspan=2)
-        self.curves = []
-        for column in range(2):
-            plot = pg.PlotItem(axisItems={"bottom": ValueAxis("bottom")}, enableMenu=False)
+        self.curves = [
+            self.figure.addPlot(2, j, axisItems={"bottom": ValueAxis("bottom")}, enableMenu=False)
+            for j in range(2)
+        ]
+        for plot in self.curves:
             plot.hideAxis("left")
             plot.hideButtons()
             plot.setMouseEnabled(False, False)
             plot.setMaximumHeight(150)
-            self.figure.addItem(plot, 2, column)
-            self.curves.append(plot)
         self.show_moves(None, [])
 
     def show_moves(self, result: Enhancement | None, names: list[str]) -> None:

@@ -27,9 +27,7 @@ def ink(widget: QWidget, alpha: int = 255) -> QColor:
 
 
 def faded(colour: QColor, alpha: int) -> QColor:
-    colour = QColor(colour)
-    colour.setAlpha(alpha)
-    return colour
+    return QColor(colour.red(), colour.green(), colour.blue(), alpha)
 
 
 @dataclass(frozen=True)
@@ -118,12 +116,11 @@ class ValueAxis(AxisItem):
         if name:
             self.labelText = escape(metrics.elidedText(name, Qt.ElideMiddle, room)) + scale
             self.label.setHtml(self.labelString())
-        room = int(0.85 * length / max(len(self._named or ()), 1))
-        ticks = [
-            (x, metrics.elidedText(text, Qt.ElideRight, room)) for x, text in self._named or ()
-        ]
-        if ticks:
-            self.setTicks([ticks])
+        if self._named:
+            room = int(0.85 * length / len(self._named))
+            self.setTicks(
+                [[(x, metrics.elidedText(text, Qt.ElideRight, room)) for x, text in self._named]]
+            )
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         if not self._frame.log_transform.width:
@@ -149,9 +146,10 @@ class ValueAxis(AxisItem):
 class ThemedPlot(PlotWidget):
     """Subclasses draw everything in a `redraw` method, which is repeated when the theme changes."""
 
-    def __init__(self, **kwargs: Any) -> None:
+    def __init__(self, name: str) -> None:
         axes = {side: ValueAxis(side) for side in ("left", "bottom")}
-        super().__init__(axisItems=axes, enableMenu=False, **kwargs)
+        super().__init__(axisItems=axes, enableMenu=False)
+        self.setAccessibleName(name)
         self.setAntialiasing(True)
         self.hideButtons()
         self.getPlotItem().setContentsMargins(6, 6, 10, 4)
@@ -168,8 +166,9 @@ class FontsAndTitle(CommonParameterSetter):
     """The entries of a plot's visual settings dialog."""
 
     def __init__(self, plot: pg.PlotWidget) -> None:
-        self._plot = plot
         super().__init__()
+        self.title_item = plot.getPlotItem().titleLabel
+        self.axis_items = [plot.getAxis(side) for side in ("left", "bottom")]
 
     def update_setters(self) -> None:
         fonts = (self.TITLE_LABEL, self.AXIS_TITLE_LABEL, self.AXIS_TICKS_LABEL)
@@ -180,11 +179,3 @@ class FontsAndTitle(CommonParameterSetter):
             },
             self.ANNOT_BOX: {self.TITLE_LABEL: {self.TITLE_LABEL: ("", "")}},
         }
-
-    @property
-    def title_item(self) -> pg.LabelItem:
-        return self._plot.getPlotItem().titleLabel
-
-    @property
-    def axis_items(self) -> list[pg.AxisItem]:
-        return [self._plot.getAxis(side) for side in ("left", "bottom")]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from AnyQt.QtCore import QRectF, Qt
+from AnyQt.QtCore import QPointF, QRectF, Qt
 from AnyQt.QtGui import QBrush, QPainterPath, QPalette, QPen
 
 from ....orange.fusion.clustering import Clustering
@@ -108,8 +108,7 @@ def _add_ribbons(picture: FusionPicture, flow: Flow, box: QRectF) -> None:
     middle = box.center().x()
     for cluster, *shares in flow.ribbons:
         start, end, thick = (share * box.height() for share in shares)
-        path = QPainterPath()
-        path.moveTo(box.left(), start)
+        path = QPainterPath(QPointF(box.left(), start))
         path.cubicTo(middle, start, middle, end, box.right(), end)
         path.lineTo(box.right(), end + thick)
         path.cubicTo(middle, end + thick, middle, start + thick, box.left(), start + thick)

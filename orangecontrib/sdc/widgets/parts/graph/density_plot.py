@@ -38,14 +38,13 @@ class DensityPlot(ThemedPlot):
     selection_changed = Signal(list)
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__("Decision graph")
         self.feature: Feature | None = None
         self.cuts = Cuts([])
         self.selection: list[int] = []
         self.colouring: Colouring
         self.shows_before = False
 
-        self.setAccessibleName("Decision graph")
         self.scene().sigMouseClicked.connect(self._on_click)
         view = self.getViewBox()
         view.setMouseEnabled(x=True, y=False)
@@ -56,9 +55,11 @@ class DensityPlot(ThemedPlot):
         self.legend.setPos(6, 0)
         # A click waits, in case it is the first of a double-click.
         self._clicked: tuple[int, Any]
-        self._click = QTimer(self, singleShot=True, timeout=lambda: self._select(*self._clicked))
-        self._click.setInterval(min(QApplication.doubleClickInterval(), 300))
-        self._clear()
+        self._click = QTimer(
+            self, singleShot=True, interval=min(QApplication.doubleClickInterval(), 300),
+            timeout=lambda: self._select(*self._clicked),
+        )  # fmt: skip
+        self.redraw()
         view.sigXRangeChanged.connect(self._place_labels)
         view.sigResized.connect(self._place_labels)
 
@@ -90,7 +91,7 @@ class DensityPlot(ThemedPlot):
         self.setXRange(self.frame.low, self.frame.high, padding=0.06)
         self.setLimits(xMin=low, xMax=high, minXRange=max(span * 1e-6, abs(low) * 1e-14))
 
-    def _clear(self) -> None:
+    def redraw(self) -> None:
         self.getPlotItem().clear()
         self.legend.setText("")
         self.lines: list[pg.InfiniteLine] = []
@@ -100,35 +101,27 @@ class DensityPlot(ThemedPlot):
         self._shades: list[QGraphicsPathItem] = []
         self._edges: list[float] = []
         self._picked: pg.InfiniteLine | None = None
-
-    def redraw(self) -> None:
-        self._clear()
         self.notice.setText(self._notice(), ink(self, 170))
         if self.feature and (self._bars or self.feature.n_known):
             self._draw(self.feature)
         self._place_labels()
 
     def _draw(self, feature: Feature) -> None:
-        legend = [self.colouring.legend()]
         if self._bars:
             self.shapes, self._top = bar_items(*self._bars, self.colouring, ink(self, 90))
         else:
             self._add_curves(feature)
-            legend.append("- - before gravity" if self.shows_before else "")
         for shape in self.shapes:
             self.addItem(shape, ignoreBounds=True)
         self.setYRange(0, _HEADROOM * self._top, padding=0)
-        text = " &nbsp; ".join(filter(None, legend))
+        dashed = "- - before gravity" if self.shows_before and not self._bars else ""
+        text = " &nbsp; ".join(filter(None, [self.colouring.legend(), dashed]))
         self.legend.setHtml(f"<span style='color:{ink(self).name()}'>{text}</span>")
         if feature.variable.is_continuous:
             self._add_intervals()
             self._shape_intervals(feature, self.cuts.values, self.cuts.are_exact)
             if self.cuts.is_on:
                 self._add_lines(feature)
-
-    @property
-    def is_dragging(self) -> bool:
-        return any(line.moving for line in self.lines)
 
     @property
     def hint(self) -> str:
@@ -203,13 +196,12 @@ class DensityPlot(ThemedPlot):
                 self._shades[i].setPath(area_under(inside, np.interp(inside, x, height)))
 
     def _place_labels(self) -> None:
-        view = self.getViewBox()
-        (left, right), pixel = view.viewRange()[0], self._pixel()
+        (left, right), pixel = self.viewRange()[0], self._pixel()
         for label, (low, high) in zip(self.labels, pairwise(self._edges), strict=False):
             low, high = max(low, left), min(high, right)
             label.setVisible(bool(high - low > 0.8 * label.textItem.boundingRect().width() * pixel))
             label.setPos((low + high) / 2, 1.02 * self._top)
-        self.legend.setTextWidth(view.width() - 12)
+        self.legend.setTextWidth(self.getViewBox().width() - 12)
         self.notice.setPos(6, self.legend.textItem.boundingRect().height() - 6)
 
     def _add_lines(self, feature: Feature) -> None:
@@ -242,10 +234,9 @@ class DensityPlot(ThemedPlot):
     def _add_line(self, cut: float, pen: QPen, tip: str, movable: bool) -> pg.InfiniteLine:
         line = pg.InfiniteLine(
             float(self.frame.place(cut)), pen=pen, hoverPen=pg.mkPen(pen.color(), width=4),
-            movable=movable, span=(0, 0.86),
+            movable=movable, span=(0, 0.86), markers=[("v", 1, 12) if movable else ("o", 1, 9)],
         )  # fmt: skip
         line.cut = cut
-        line.addMarker("v" if movable else "o", 1, 12 if movable else 9)
         line.setCursor(Qt.SizeHorCursor if movable else Qt.PointingHandCursor)
         line.setZValue(20 if movable else 10)
         line.setToolTip(tooltip(tip))
@@ -254,8 +245,7 @@ class DensityPlot(ThemedPlot):
         return line
 
     def _pixel(self) -> float:
-        view = self.getViewBox()
-        return float(np.ptp(view.viewRange()[0])) / max(view.width(), 1)
+        return float(np.ptp(self.viewRange()[0])) / max(self.getViewBox().width(), 1)
 
     def _value_at(self, place: float) -> float:
         """The roundest value that the pointer could mean."""

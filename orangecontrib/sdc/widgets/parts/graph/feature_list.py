@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from AnyQt.QtCore import QModelIndex, QPointF, QRect, QRectF, QSize, Qt, Signal
-from AnyQt.QtGui import QPainter, QPalette, QPen
+from AnyQt.QtGui import QColor, QPainter, QPalette, QPen
 from AnyQt.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 from pyqtgraph import arrayToQPath
 
@@ -67,25 +67,26 @@ class FeatureDelegate(QStyledItemDelegate):
             painter.setPen(faded(colour, colour.alpha() * 2 // 3) if line else colour)
             text = option.fontMetrics.elidedText(text, Qt.ElideRight, width)
             painter.drawText(QRect(left, top + line * height, width, height), Qt.AlignLeft, text)
-        painter.setPen(colour)
         box = QRect(left + width + 4, top, _CURVE_WIDTH, 2 * height - 2)
         if has_curve and feature.has_bars:
-            _paint_bars(painter, box, feature.own)
+            _paint_bars(painter, box, colour, feature.own)
         elif has_curve:
-            _paint_curve(painter, box, feature, cuts)
+            _paint_curve(painter, box, colour, feature, cuts)
         painter.restore()
 
 
-def _paint_bars(painter: QPainter, box: QRect, values: np.ndarray) -> None:
+def _paint_bars(painter: QPainter, box: QRect, colour: QColor, values: np.ndarray) -> None:
     values = values[:: len(values) // _BARRED_ROWS + 1]
     counts = np.unique(values[~np.isnan(values)], return_counts=True)[1][: box.width() // 3]
-    colour, width = painter.pen().color(), box.width() / max(len(counts), 1)
+    width = box.width() / max(len(counts), 1)
     for place, height in enumerate(counts / counts.max(initial=1) * box.height()):
         bar = QRectF(box.left() + place * width, box.bottom() - height, 0.8 * width, height)
         painter.fillRect(bar, faded(colour, colour.alpha() // 3))
 
 
-def _paint_curve(painter: QPainter, box: QRect, feature: Feature, cuts: Cuts) -> None:
+def _paint_curve(
+    painter: QPainter, box: QRect, colour: QColor, feature: Feature, cuts: Cuts
+) -> None:
     frame = Frame.around(feature.moved[feature.drawn_rows], feature.log_transform)
     steps = np.linspace(0, 1, 2 * box.width())
     height = np.interp(steps, frame.shares(feature.curve[0]), feature.curve[1])
@@ -93,7 +94,6 @@ def _paint_curve(painter: QPainter, box: QRect, feature: Feature, cuts: Cuts) ->
         np.r_[box.left(), box.left() + steps * box.width(), box.right()],
         box.bottom() - np.r_[0, height, 0] / max(height.max(), 1e-9) * box.height(),
     )
-    colour = painter.pen().color()
     painter.setRenderHint(QPainter.Antialiasing)
     painter.fillPath(outline, faded(colour, colour.alpha() // 3))
     painter.setPen(QPen(colour, 1 if len(cuts.values) < 12 else 0.2))
@@ -107,9 +107,11 @@ class FeatureList(QListView):
     picked = Signal(object)
     switched = Signal(object)
 
-    def __init__(self, cuts_on: Callable[[Feature], Cuts]) -> None:
-        super().__init__(uniformItemSizes=True, accessibleName="Features", minimumWidth=270)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
+    def __init__(self, cuts_on: Callable[[Feature], Cuts], **slots: Any) -> None:
+        super().__init__(
+            uniformItemSizes=True, accessibleName="Features", minimumWidth=270,
+            horizontalScrollBarPolicy=Qt.ScrollBarAlwaysOff, **slots,
+        )  # fmt: skip
         self.setModel(GridModel(self, Qt.ItemIsUserCheckable))
         self.model().edited.connect(lambda row, _: self.switched.emit(self.features[row]))
         self.setItemDelegate(FeatureDelegate(self))

@@ -9,12 +9,12 @@ import numpy as np
 import pyqtgraph as pg
 from AnyQt.QtGui import QColor, QPainterPath
 from AnyQt.QtWidgets import QGraphicsPathItem
-from Orange.data import Table
 
 from ....orange.arrays import codes
 from ....utils.ordering import crossed
 from ..controls import colours_of
 from ..plotting import faded
+from .work import GraphOutput
 
 _MOST_GROUPS = 200
 _IN_LEGEND = 10
@@ -32,14 +32,13 @@ class Colouring:
     codes: np.ndarray
 
     @classmethod
-    def by_column(cls, data: Table, name: str) -> "Colouring":
-        variable = data.domain[name]
-        groups = codes(data.get_column(variable).astype(float))
-        return cls(name, list(variable.values), colours_of(variable), groups)
-
-    @classmethod
-    def of_preview(cls, labels: np.ndarray) -> "Colouring":
-        """Letters and colours of its own: only Partition Fusion knows which cluster is which."""
+    def of(cls, output: GraphOutput, name: str) -> "Colouring":
+        """By the column of this name, or else by the preview. That has letters and colours of its
+        own: only Partition Fusion knows which cluster is which."""
+        data, labels = output.source.data, output.result.labels
+        if name:
+            variable, values = data.domain[name], data.get_column(name).astype(float)
+            return cls(name, list(variable.values), colours_of(variable), codes(values))
         if labels.max() < 1:
             return cls("", [], [], np.full(len(labels), -1))
         groups = range(labels.max() + 1)
@@ -64,8 +63,7 @@ class Colouring:
         ]
         if (n_more := len(self.names) - _IN_LEGEND) > 0:
             entries.append(f"and {n_more:,} more")
-        text = f"{escape(self.title)}: {' &nbsp;'.join(entries)}"
-        return text if self.title else ""
+        return f"{escape(self.title)}: {' &nbsp;'.join(entries)}" if self.title else ""
 
 
 def area_under(x: np.ndarray, height: np.ndarray) -> QPainterPath:

@@ -46,11 +46,12 @@ def graph_output(
     previous: Sequence[Result],
     edits: CutEdits,
     valleys_only: bool,
-    selection: tuple[str, list[int]],
+    name: str,
+    intervals: list[int],
     progress: Progress,
 ) -> GraphOutput:
-    """Redo only what changed since the `last` output for this data. The `selection` is a feature's
-    name and some of its intervals."""
+    """Redo only what changed since the `last` output for this data. The `intervals` are those
+    selected in the feature of this `name`."""
     reading, cutting, ranking = stages(progress, 2, 7, 1)
     request = Request(edits.columns, valleys_only=valleys_only)
     last = last if last and last.request == request else None
@@ -65,7 +66,6 @@ def graph_output(
         aside = {j: remark for j, remark in table.set_aside.items() if not hand_cuts.get(j)}
         findings = findings_on(table, aside)
         last = GraphOutput(request, source, numeric, features, result, findings, sent)
-    name, intervals = selection
     rows = np.arange(0)
     if intervals and name in numeric and last.result.cuts:
         groups = last.result.cuts.intervals(table.names.index(name), table.values, source.moved)
