@@ -55,9 +55,11 @@ class OWGravityEnhance(SdcWidget):
         box = gui.vBox(self.controlArea, "What gravity did")
         self.summary = add_label(box)
         self.depths = grid_view("Each feature’s deepest valley", whole_rows=True)
-        self.depths.setToolTip("How far the density drops between two mountains")
-        self.depths.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
-        self.depths.setMinimumHeight(5 * self.fontMetrics().height())
+        self.depths.pyqtConfigure(
+            toolTip="How far the density drops between two mountains",
+            sizePolicy=QSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored),
+            minimumHeight=5 * self.fontMetrics().height(),
+        )
         box.layout().addWidget(self.depths, 1)
         box = gui.vBox(self.controlArea, "Gravity")
         gui.checkBox(
@@ -146,8 +148,9 @@ class OWGravityEnhance(SdcWidget):
         if self.result is None:
             return
         weights = "equal" if self.result.step.gravity.scale else "by their own units"
-        result = " ".join(self._summary())
-        self.report_facts("", [("Result", result), ("Features' weights", weights)])
+        self.report_facts(
+            "", [("Result", " ".join(self._summary())), ("Features' weights", weights)]
+        )
         self.report_rows("", self.depths.model().as_rows()[: _REPORTED_FEATURES + 1])
         self.report_paragraph(
             "Stray rows are moved toward their neighbours, only to find the valleys. "

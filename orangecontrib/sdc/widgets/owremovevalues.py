@@ -55,18 +55,10 @@ class OWRemoveValues(SdcWidget):
         super().__init__()
         self.result: Removal | None = None
         box = gui.vBox(self.controlArea, "How many")
-        spin = gui.spin(
-            box,
-            self,
-            "percent",
-            0,
-            100,
-            5,
-            label="Share:",
-            callback=self.commit.deferred,
-            alignment=Qt.AlignRight,
-        )
-        spin.setSuffix(" %")
+        gui.spin(
+            box, self, "percent", 0, 100, 5, label="Share:", suffix=" %",
+            callback=self.commit.deferred, alignment=Qt.AlignRight,
+        )  # fmt: skip
         gui.radioButtons(box, self, "by_cells", UNITS, callback=self.commit.deferred)
         box = gui.vBox(self.controlArea, "Which values")
         gui.radioButtons(box, self, "which", [*WHICH.values()], callback=self._on_which_changed)

@@ -3,7 +3,7 @@
 from html import escape
 from pathlib import Path
 
-from AnyQt.QtCore import Qt
+from AnyQt.QtCore import QSize, Qt
 from AnyQt.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -28,17 +28,17 @@ img {{ max-width: 100%; }}
 def show_plain_report(parent: QWidget, title: str, body: str) -> None:
     # Orange ends its lines with a tag that only a web engine takes.
     page = _PAGE.format(title=escape(title), body=body.replace("</br>", "<br>"))
-    window = QDialog(parent, windowTitle=f"Report: {title}")
+    window = QDialog(parent, windowTitle=f"Report: {title}", size=QSize(900, 660))
     window.setAttribute(Qt.WA_DeleteOnClose)
-    browser = QTextBrowser(openLinks=False, styleSheet="background: white; color: black")
-    browser.setHtml(page)
+    browser = QTextBrowser(openLinks=False, styleSheet="background: white; color: black", html=page)
     QVBoxLayout(window).addWidget(browser)
     add_label(window, "To gather several widgets’ reports in one, install PyQt’s WebEngine.")
-    buttons = QDialogButtonBox(QDialogButtonBox.Save | QDialogButtonBox.Close)
-    buttons.accepted.connect(lambda: _save(window, page))
-    buttons.rejected.connect(window.close)
+    buttons = QDialogButtonBox(
+        QDialogButtonBox.Save | QDialogButtonBox.Close,
+        accepted=lambda: _save(window, page),
+        rejected=window.close,
+    )
     window.layout().addWidget(buttons)
-    window.resize(900, 660)
     window.show()
 
 
