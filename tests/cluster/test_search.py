@@ -10,15 +10,16 @@ from sklearn.metrics import adjusted_rand_score, silhouette_score
 from benchmarks.families import painted
 from orangecontrib.sdc import SDC
 from orangecontrib.sdc.cluster.constraints import Constraints
+from orangecontrib.sdc.cluster.search.candidates import Candidate, ranked
 from orangecontrib.sdc.cluster.search.embedding import Embedding
 from orangecontrib.sdc.cluster.search.score import (
     Measures,
     are_separated,
-    best_first,
     measure,
     shortfall,
     silhouette,
 )
+from orangecontrib.sdc.cluster.search.spanning_tree import SpanningTree
 from orangecontrib.sdc.pipeline import fit, prepare
 from orangecontrib.sdc.utils.ordering import adjusted_rand
 from tests.samples import blobs, grid, same_partition, seeds, with_gaps
@@ -39,7 +40,7 @@ def test_our_quick_measures_equal_scikit_learns(seed):
 @given(seeds)
 def test_the_tree_knows_the_longest_link_between_any_two_rows(seed):
     X = np.random.RandomState(seed).rand(14, 2)
-    tree = Embedding(X).spanning_tree(2)
+    tree = SpanningTree.of(X, Embedding(X).near, 2)
     apart = np.linalg.norm(np.subtract(*X[tree.links]), axis=1)
     lengths = np.maximum(apart, tree.core_distances[tree.links].max(axis=0))
     longest = np.full((14, 14), np.inf)
@@ -83,6 +84,11 @@ def test_fifteen_rows_in_plain_groups():
         X = 3.5 * random.normal(size=(3, 5))[classes] + random.normal(size=(15, 5))
         found.append(adjusted_rand_score(classes, SDC().fit_predict(X)))
     assert np.mean(np.array(found) > 0.9) >= 0.8
+
+
+def best_first(rivals):
+    candidates = [Candidate(np.arange(2), measures, "ward") for measures in rivals]
+    return [candidates.index(candidate) for candidate in ranked(candidates)]
 
 
 def test_a_fit_counts_only_against_its_rivals():

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ...preprocessing.encoded import EncodedData
 from ...preprocessing.table import PreparedTable
-from ...utils.ordering import distinct_rows, rows_by_label, seeded_sample
+from ...utils.ordering import distinct_rows, hashed, rows_by_label, seeded_sample
 from ..search.candidates import ranked
-from ..search.embedding import Embedding
+from ..search.embedding import Embedding, embed
 from ..search.ppca import nearest_rows
 from ..search.sampling import SEARCHED_ROWS, searched_rows
 from ..search.selection import Selection
@@ -69,7 +70,7 @@ class Pool:
 
     @cached_property
     def embedding(self) -> Embedding:
-        return Embedding.of(self.data)
+        return Embedding.jittered(*embed(self.data), hashed(np.arange(len(self))))
 
 
 def with_known(
@@ -84,8 +85,7 @@ def with_known(
         known.append(rows[seeded_sample(len(rows), max(int(share * len(rows)), _LEAST_OF_A_GROUP))])
     taken = np.concatenate(known)
     kinds, known_kinds = np.split(_kinds(data, np.append(others, taken)), [len(others)])
-    order = np.argsort(kinds, kind="stable")
-    n_before = np.argsort(order) - np.searchsorted(kinds[order], kinds)
+    n_before = pd.Series(kinds).groupby(kinds).cumcount().to_numpy()
     return n_before >= np.bincount(known_kinds, minlength=kinds.max(initial=0) + 1)[kinds], taken
 
 

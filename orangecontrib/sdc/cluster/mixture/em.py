@@ -48,7 +48,8 @@ def fit_mixture(
     mixture, previous = _initial(data, responsibilities, covariance_type, shrinkage), -np.inf
     for iteration in range(max_iter):
         before = responsibilities
-        marginal, responsibilities, log_likelihoods = e_step(data, mixture)
+        marginal = marginals(data, mixture.means, mixture.covariances)
+        responsibilities, log_likelihoods = posterior(mixture.log_joint(data, marginal))
         has_converged = abs(log_likelihoods.mean() - previous) < _TOLERANCE or (
             iteration >= 3
             and k > 1
@@ -66,13 +67,6 @@ def fit_mixture(
     n_parameters = k * (1 + d + (data.n_levels - 1).sum()) + n_covariance[covariance_type]
     mixture = mixture if clusters is None else replace(mixture, clusters=clusters)
     return Fit(mixture, responsibilities, float(log_likelihoods.sum()), float(n_parameters))
-
-
-def e_step(data: EncodedData, mixture: Mixture) -> tuple[Marginals, np.ndarray, np.ndarray]:
-    """The distances and the gaps' conditional moments, the responsibilities (k, n), and each
-    row's log-likelihood (n,)."""
-    marginal = marginals(data, mixture.means, mixture.covariances)
-    return marginal, *posterior(mixture.log_joint(data, marginal))
 
 
 def m_step(

@@ -10,12 +10,12 @@ import numpy as np
 from ...preprocessing.encoded import EncodedData
 from ...utils.ordering import adjusted_rand, dense, one_hot_labels
 from ...utils.progress import cancellable
-from ..mixture.em import affordable_covariance_types, e_step, fit_mixture
+from ..mixture.em import affordable_covariance_types, fit_mixture
 from ..mixture.model import CovarianceType, Fit
 from .embedding import Embedding
 from .proposers import proposals, ward_labels
 from .sampling import Sample
-from .score import WEIGHTS, Measures, best_first, measure, measure_fit
+from .score import WEIGHTS, Measures, compared, measure, measure_fit
 
 ALIKE = 0.9  # the adjusted Rand index of two clusterings that say the same
 _FINALISTS = 4
@@ -42,7 +42,8 @@ class Search:
     """A search in one sample of two rows or more. `run` fills `initial` and `candidates`."""
 
     def __init__(self, sample: Sample) -> None:
-        self.data, self.rows, self.embedding = sample.data, sample.rows, sample.embedding
+        self.data, self.rows = sample.data, sample.rows
+        self.embedding = Embedding.jittered(sample.points, sample.jitter_axes, sample.keys)
         self._proposals = proposals(self.embedding, sample.cells)
         self.initial, self.candidates = list[Candidate](), list[Candidate]()
 
@@ -86,8 +87,7 @@ class Search:
             fit = fit.only(fit.sizes >= min(least_size(fit.sizes), fit.sizes.max()), self.data)
             labels = dense(fit.labels)
             if labels.max() + 1 == len(fit.probabilities) > 1:
-                measures = measure_fit(self.embedding, fit)
-                found.append(Candidate(labels, measures, proposer, fit))
+                found.append(Candidate(labels, measure_fit(self.embedding, fit), proposer, fit))
         return found
 
     def _propose(self, count: int = 0) -> list[Candidate]:
@@ -106,8 +106,7 @@ class Search:
         (k, d), typical = mixture.means.shape, np.exp(np.log(mixture.covariances).mean(axis=0))
         variances = np.full((1, d), typical.sum() / max(d, 1))
         mixture = replace(mixture, weights=np.full(k, 1 / k), covariances=variances)
-        _, responsibilities, log_likelihoods = e_step(self.data, mixture)
-        fit = Fit(mixture, responsibilities, float(log_likelihoods.sum()), k * d)
+        fit = Fit(mixture, mixture.responsibilities(self.data))
         return fit.only(fit.sizes > 0, self.data)
 
 
@@ -125,7 +124,9 @@ def least_size(sizes: np.ndarray) -> float:
 
 
 def ranked(found: Sequence[Candidate], weights: Measures = WEIGHTS) -> list[Candidate]:
-    return [found[i] for i in best_first([c.measures for c in found], weights)] if found else []
+    # Rounded, so that rounding error does not decide between equals.
+    scores = (compared([c.measures for c in found]) @ weights).round(3)
+    return [found[i] for i in np.argsort(-scores, kind="stable")]
 
 
 def finalists(partitions: Sequence[Candidate], weights: Measures = WEIGHTS) -> list[Candidate]:

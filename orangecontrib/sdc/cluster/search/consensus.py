@@ -13,7 +13,7 @@ from scipy.special import softmax
 
 from ...utils.neighbours import nearest
 from ...utils.ordering import adjusted_rand, one_hot_labels, places_among
-from .candidates import ALIKE, Candidate, Search, ranked
+from .candidates import ALIKE, Search, ranked
 from .proposers import round_spectrally
 from .score import WEIGHTS, compared
 
@@ -55,13 +55,14 @@ class Ballot(NamedTuple):
         places = places_among(search.rows, first.rows)
         if len(others := first.embedding.points[places < 0]):
             places[places < 0] = nearest(others, search.embedding.points, 1)[1][:, 0]
-        shares = _shares(search.candidates)
+        scores = compared([c.measures for c in search.candidates]) @ WEIGHTS
+        shares = softmax(scores / _TEMPERATURE) if search.candidates else []
         votes = [
             (c.fit.mixture.predict(first.data), share)
-            for c, share in shares.items()
+            for c, share in zip(search.candidates, shares, strict=True)
             if c.fit and share >= _LEAST_VOTE
         ]
-        by_count = np.bincount([1, *(c.count for c in shares)], [1e-9, *shares.values()])
+        by_count = np.bincount([1, *(c.count for c in search.candidates)], [1e-9, *shares])
         return cls(search.rows, best, votes, int(by_count.argmax()), places)
 
     def worth_a_look(self, most: int) -> list[int]:
@@ -73,13 +74,6 @@ class Ballot(NamedTuple):
             ):
                 counts.append(count)
         return counts
-
-
-def _shares(candidates: list[Candidate]) -> dict[Candidate, float]:
-    if not candidates:
-        return {}
-    scores = compared([c.measures for c in candidates]) @ WEIGHTS
-    return dict(zip(candidates, softmax(scores / _TEMPERATURE), strict=True))
 
 
 class Consensus(NamedTuple):

@@ -32,10 +32,6 @@ class Embedding:
     points: np.ndarray
 
     @classmethod
-    def of(cls, data: EncodedData) -> "Embedding":
-        return cls.jittered(*embed(data), hashed(np.arange(len(data))))
-
-    @classmethod
     def jittered(cls, points: np.ndarray, axes: np.ndarray, keys: np.ndarray) -> "Embedding":
         """The `points` (n, q), each moved along the `axes` (p, q) by chance, as its key has it."""
         noise = hashed(keys[:, None] + np.arange(len(axes), dtype=np.uint64)).view(np.int64)
@@ -79,13 +75,10 @@ class Embedding:
             self.points @ axes / np.sqrt(variances + _SHRINKAGE * variances.mean() + 1e-12)
         )
 
-    def spanning_tree(self, min_samples: int) -> SpanningTree:
-        return SpanningTree.of(self.points, self.near, min(min_samples, self.n_near))
-
     @cached_property
     def minimax_distances(self) -> tuple[np.ndarray, np.ndarray]:
         """Some m of the points, and the longest link (m, m) on the way to each, by columns."""
-        tree = self.spanning_tree(5)
+        tree = SpanningTree.of(self.points, self.near, min_samples=5)
         places = np.flatnonzero(tree.order < _PAIRED_ROWS)
         widest = _PLAIN_GAP * tree.core_distances[tree.order[places]].astype(np.float32)
         return tree.order[places], np.minimum(tree.minimax_distances(places), widest)

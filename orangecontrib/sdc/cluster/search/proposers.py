@@ -14,6 +14,7 @@ from scipy.linalg import eigh, qr
 from ...utils.neighbours import as_queries, as_targets
 from ...utils.ordering import dense, one_hot_labels
 from .embedding import Embedding
+from .spanning_tree import SpanningTree
 
 Proposal = tuple[list[int], Callable[[int], np.ndarray]]
 
@@ -38,7 +39,7 @@ def proposals(embedding: Embedding, cells: np.ndarray) -> dict[str, Proposal]:
 def propose_single_linkage(embedding: Embedding) -> Proposal:
     """Groups of any shape with a gap between them. Without one, it would only chip rows off, and
     so it tries few counts."""
-    tree = embedding.whitened.spanning_tree(3)
+    tree = SpanningTree.of(embedding.whitened.points, embedding.whitened.near, min_samples=3)
     elbows = _elbows(np.sort(tree.weights)[::-1] + 1, len(embedding), 2 * _ELBOWS)
     return sorted({2, 3, *elbows}), tree.parts
 

@@ -1,15 +1,15 @@
 """The rows on which the clusters are searched for."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ...paper.fusion import fit_fusion
 from ...preprocessing.encoded import EncodedData
 from ...preprocessing.table import PreparedTable, affordable_rows
 from ...utils.ordering import hashed
-from .embedding import Embedding, embed
+from .embedding import embed
 from .ppca import nearest_rows
 
 SEARCHED_ROWS = 1_000
@@ -60,10 +60,6 @@ class Sample:
         size = min(size, int(np.ceil(len(keys) * (RESAMPLED_SHARE if seed else 1))))
         return replace(self, keys=keys).take(np.argsort(keys)[:size])
 
-    @cached_property
-    def embedding(self) -> Embedding:
-        return Embedding.jittered(self.points, self.jitter_axes, self.keys)
-
 
 def searched_rows(width: int) -> int:
     return affordable_rows(SEARCHED_ROWS if width > _FEW_COLUMNS else _ROWS_IN_FEW_COLUMNS, width)
@@ -71,10 +67,7 @@ def searched_rows(width: int) -> int:
 
 def _cells(partitions: np.ndarray) -> np.ndarray:
     """The fused cells, in a way that the order of the partitions and their groups cannot affect."""
-    columns = []
-    for groups in partitions.T:
-        _, first, inverse = np.unique(groups, return_index=True, return_inverse=True)
-        columns.append(np.where(groups < 0, -1, np.argsort(np.argsort(first))[inverse]).tolist())
+    columns = [np.where(own < 0, -1, pd.factorize(own)[0]).tolist() for own in partitions.T]
     everyone = [0] * len(partitions)
     return fit_fusion(np.transpose([*sorted(columns), everyone]))[0]
 

@@ -73,14 +73,9 @@ def measure_fit(embedding: Embedding, fit: Fit) -> Measures:
 
 def compared(rivals: Sequence[Measures]) -> np.ndarray:
     """Rivals by measures. A fit means something only against the best one."""
-    measures = np.array(rivals, dtype=float)
-    measures[:, -1] = np.exp((measures[:, -1] - measures[:, -1].max()) / _NEAR_FIT)
+    measures = np.array(rivals, dtype=float).reshape(-1, len(Measures._fields))
+    measures[:, -1] = np.exp((measures[:, -1] - measures[:, -1].max(initial=-np.inf)) / _NEAR_FIT)
     return measures
-
-
-def best_first(rivals: Sequence[Measures], weights: Measures = WEIGHTS) -> list[int]:
-    # Rounded, so that rounding error does not decide between equals.
-    return np.argsort(-(compared(rivals) @ weights).round(3), kind="stable").tolist()
 
 
 def shortfall(loser: Measures, winner: Measures) -> str:

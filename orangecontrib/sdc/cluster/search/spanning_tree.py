@@ -31,10 +31,9 @@ class SpanningTree:
 
     @classmethod
     def of(cls, points: np.ndarray, neighbours: np.ndarray, min_samples: int) -> "SpanningTree":
-        """For `points` (n, q) and their nearest `neighbours` (n, m)."""
-        core_distances = (
-            np.linalg.norm(points - points[neighbours[:, min_samples - 1]], axis=1) + 1e-9
-        )
+        """For `points` (n, q) and their nearest `neighbours` (n, m). At most m of those count."""
+        last = neighbours[:, :min_samples][:, -1]
+        core_distances = np.linalg.norm(points - points[last], axis=1) + 1e-9
         links, lengths = _spanning(points, neighbours, core_distances)
         components = [[row] for row in range(len(core_distances))]
         component_of = list(range(len(core_distances)))
