@@ -52,11 +52,9 @@ def join_across_removed_cuts(
         for a, b in product(np.flatnonzero(home == side), np.flatnonzero(home == side + 1)):
             cut_between = [i for i, own in by_hand.items() if own[a] != own[b]]
             pairs[a, b] = [*dict.fromkeys(cut_between + [i for i in differing(a, b) if i != j])]
-        alike = [pair for pair, columns in pairs.items() if not columns]
-        for pair in alike:
-            joins[pair] = True
-        if alike or not pairs:
-            removals.append(RemovedCut(j, cut, len(alike)))
+            joins[a, b] |= not pairs[a, b]
+        if (n_alike := sum(not columns for columns in pairs.values())) or not pairs:
+            removals.append(RemovedCut(j, cut, n_alike))
         else:
             pair = min(pairs, key=lambda pair: len(pairs[pair]))
             apart = tuple(np.flatnonzero(result.labels == cluster) for cluster in pair)

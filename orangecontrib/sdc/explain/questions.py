@@ -43,8 +43,7 @@ def questions_on(
 def _on_cells(table: PreparedTable, rows: np.ndarray) -> Iterator[Question]:
     said = {*table.choices.always_use, *table.choices.missing_values, *table.choices.blanks}
     columns = {table.names[j]: table.values[rows, j] for j in table.numeric if j not in said}
-    known = {name: values[~np.isnan(values)] for name, values in columns.items()}
-    known = {name: values for name, values in known.items() if len(values)}
+    known = {name: own[~np.isnan(own)] for name, own in columns.items() if not np.isnan(own).all()}
     if len(names := [n for n in known if _has_zero_under_scale(known[n])]) >= _LEAST_COLUMNS:
         text = f"Does 0 stand for “no answer” in {listed(names, 3)}? It is commoner than 1."
         yield Question(text, "Count 0 as a Gap", names, {"gaps": ["0"]})

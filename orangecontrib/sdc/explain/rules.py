@@ -1,6 +1,7 @@
 """A short conjunction of conditions that picks out a cluster's rows."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -176,7 +177,4 @@ class RuleFinder:
 
 
 def _all_hold(conditions: list[Condition], X: np.ndarray) -> np.ndarray:
-    matched = np.ones(len(X), dtype=bool)
-    for condition in conditions:
-        matched &= condition.holds(X)
-    return matched
+    return reduce(np.logical_and, (c.holds(X) for c in conditions), np.ones(len(X), dtype=bool))
