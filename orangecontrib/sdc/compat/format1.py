@@ -46,30 +46,29 @@ def old_class(name: str) -> Any:
 
 
 def convert(kind: str, state: State) -> tuple[str, State]:
-    if kind == "estimator":
-        state = _estimator(state)
-    elif kind == "labeller":
-        model = _model(state["_fusion"], state["_refinement"])
-        state = {
-            "features": state["_features"],
-            "partitions": state["_partitions"],
-            "model": model,
-            "identity": state["identity"],
-        }
-    elif kind == "gravity step":
-        from ..orange.gravity.moves import Moves  # Orange is there, or this would not be loading
+    match kind:
+        case "estimator":
+            return kind, _estimator(state)
+        case "labeller":
+            return kind, {
+                "features": state["_features"],
+                "partitions": state["_partitions"],
+                "model": _model(state["_fusion"], state["_refinement"]),
+                "identity": state["identity"],
+            }
+        case "gravity step":
+            # Orange is there, or this would not be loading.
+            from ..orange.gravity.moves import Moves
 
-        moves = Moves.of(
-            state["_ids"], state["_before"], state["_after"], np.arange(len(state["_ids"]))
-        )
-        state = {
-            "variables": state["variables"],
-            "gravity": _gravity(state["gravity"]),
-            "identity": state["identity"],
-            "moves": vars(moves),
-        }
-    elif kind == "moved value":
-        state = {"step": state["compute_shared"], "column": state["column"]}
+            rows = np.arange(len(state["_ids"]))
+            return kind, {
+                "variables": state["variables"],
+                "gravity": _gravity(state["gravity"]),
+                "identity": state["identity"],
+                "moves": vars(Moves.of(state["_ids"], state["_before"], state["_after"], rows)),
+            }
+        case "moved value":
+            return kind, {"step": state["compute_shared"], "column": state["column"]}
     return kind, state
 
 
@@ -126,21 +125,19 @@ def _scaler(old: Any, columns: Any) -> State:
 def _model(fusion: Any, refinement: Any) -> Any:
     if refinement is None:
         steps = [_part("intersection", **vars(step)) for step in fusion._fusion._steps]
-        cells = {"steps": steps, "rank": fusion._fusion._rank}
         return _part(
             "published model",
             gaps=fusion._gaps.codes,
             telling=fusion._presence.columns,
-            fusion=cells,
+            fusion={"steps": steps, "rank": fusion._fusion._rank},
         )
     old, assigner = refinement._encoder, refinement._assigner
     scaler = Scaler(**_scaler(old._scaler, slice(None)))
     encoder = Encoder(old.numeric, scaler, old._floor, old.categorical, [*old._values.values()], {})
     if assigner:
-        mixture = _part("mixture", **vars(assigner.mixture))
         assigner = _part(
             "assigner",
-            mixture=mixture,
+            mixture=_part("mixture", **vars(assigner.mixture)),
             clusters=assigner.clusters,
             boxes=assigner.boxes,
             owners=assigner.clusters,

@@ -83,11 +83,10 @@ def _numbered(clustering: Clustering, roster: list[dict]) -> tuple[Clustering, b
         by_size = np.outer(result.sizes / len(result.labels), np.linspace(1, 0, count))
         numbers = linear_sum_assignment(both[:, :count] + by_size, maximize=True)[1]
     kept = {
-        _find(old, clustering): old["number"]
+        place: old["number"]
         for old in roster
-        if old["number"] < count or not is_set
+        if (old["number"] < count or not is_set) and (place := _find(old, clustering)) is not None
     }
-    kept.pop(None, None)
     free = iter(
         np.setdiff1d(range(count + len(kept)), [*kept.values(), *np.delete(numbers, [*kept])])
     )
