@@ -1,10 +1,10 @@
 """A file's cells as they were typed. Whatever the command writes comes from these."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice, pairwise
+from statistics import mode
 from typing import Any
 
 import numpy as np
@@ -96,7 +96,7 @@ def find_table(
     top = top[start:]
     if has_blocks:
         has_header, top[0] = True, top[0] + [""] * (len(top[1]) - len(top[0]))
-    elif top and len(top[0]) == _usual_width(top) - 1 and all(row[-1] for row in top[1:4]):
+    elif top and len(top[0]) == mode(map(len, top)) - 1 and all(row[-1] for row in top[1:4]):
         top[0].insert(0, "")  # R writes no name for its row names
     # A workbook's rows end at their last cell.
     width = max(map(len, top if as_text else top[:1]), default=0)
@@ -112,15 +112,11 @@ def find_table(
     return Sheet(header, cells[body], natives[area][body] if as_text else None, None, has_blocks)
 
 
-def _usual_width(rows: Sequence[list]) -> int:
-    return Counter(map(len, rows)).most_common(1)[0][0]
-
-
 def _header_position(rows: list[list[str]]) -> int:
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     if not any(filled):
         return 0
-    usual, most = _usual_width(rows), max(filled)
+    usual, most = mode(map(len, rows)), max(filled)
     start = next(
         (
             i

@@ -3,11 +3,11 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from statistics import mode
 from typing import TextIO
 
 from Orange.data.io import CSVReader
@@ -119,13 +119,12 @@ def _rows(
 def _usual_width(text: str, delimiter: str) -> tuple[int, float]:
     """The commonest number of cells in the first rows, and the share of them that have it."""
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    widths: Counter[int] = Counter()
     try:
-        widths.update(len(row) for row in islice(reader, SNIFFED_ROWS) if row)
+        widths = [len(row) for row in islice(reader, SNIFFED_ROWS) if row]
     except csv.Error:  # one endless cell: not this delimiter
         return 0, 0.0
-    width, count = widths.most_common(1)[0] if widths else (0, 0)
-    return width, count / max(widths.total(), 1)
+    width = mode(widths or [0])
+    return width, widths.count(width) / max(len(widths), 1)
 
 
 def _tidiness(text: str, delimiter: str) -> float:

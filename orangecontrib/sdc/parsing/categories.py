@@ -47,6 +47,8 @@ def in_natural_order(words: set[str]) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Categories(Reading):
+    """It never `suits`, as it is what is left where no other reading does."""
+
     values: tuple[str, ...] = field(default=(), compare=False)
 
     @classmethod
@@ -59,10 +61,6 @@ class Categories(Reading):
         codes = {value: code for code, value in enumerate(self.values)}
         found = (codes.get(word, codes.get(word.removesuffix(".0"), np.nan)) for word in words)
         return np.fromiter(found, float).reshape(-1, 1)
-
-    def suits(self, cells: Cells, n_read: int) -> bool:
-        """It is what is left where no other reading suits."""
-        return False
 
     def describe(self, cells: Cells) -> str:
         return "categories"
@@ -88,8 +86,7 @@ class Choices(Reading):
         values = np.zeros((len(words), max(len(places), 1)))
         for row, word in zip(values, cancellable(words), strict=True):
             row[[places[choice] for choice in self._choices(word) if choice in places]] = 1
-            if not row.any():
-                row[:] = np.nan
+        values[~values.any(axis=1)] = np.nan
         return values
 
     def suits(self, cells: Cells, n_read: int) -> bool:

@@ -53,10 +53,8 @@ class Cells:
         places = self.places[rows]
         if len(places) == len(self.places):
             return self
-        kept = pd.unique(places[places >= 0])
-        new_places = np.full(len(self.words) + 1, -1)
-        new_places[kept] = range(len(kept))
-        return Cells([self.words[i] for i in kept], new_places[places])
+        places, kept = pd.factorize(np.where(places < 0, np.nan, places))
+        return Cells([self.words[i] for i in kept.astype(int)], places)
 
     def without(self, words: Collection[str]) -> "Cells":
         """With the rows of these words empty."""

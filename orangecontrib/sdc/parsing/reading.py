@@ -5,11 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..utils.parallel import blocks
 from ..utils.progress import cancellable
 from .cells import Cells
-
-_BLOCK_WORDS = 20_000
 
 
 @dataclass(frozen=True)
@@ -38,14 +35,11 @@ class Reading:
 
     def read(self, words: Sequence[str]) -> np.ndarray:
         """Words by the columns that they become, which is most often one."""
-        values = np.empty((len(words), 1))
-        for part in cancellable(blocks(len(words), _BLOCK_WORDS)):
-            values[part, 0] = list(map(self.value, words[part]))
-        return values
+        return np.fromiter(map(self.value, cancellable(words)), float).reshape(-1, 1)
 
     def suits(self, cells: Cells, n_read: int) -> bool:
         """Whether to read the column so unasked, given how many of its words can be."""
-        return n_read > 0
+        return False
 
     def doubt(self, cells: Cells) -> str:
         """Why the cells may not be values at all, even if no other reading fits them."""
