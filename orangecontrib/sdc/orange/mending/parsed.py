@@ -48,20 +48,19 @@ def reparsed(
     """The `values (n,)` as the reading would have had their cells. With no `span`, the user has
     chosen it for these very cells."""
     known = values[np.isfinite(values)]
-    if isinstance(reading, Durations) and _is_clock(variable, known):
-        return values % DAY if reading.is_hours_first else _as_minutes_first(values % DAY, span)
-    if isinstance(reading, Dates) and variable.is_time and variable.have_date:
-        return _as_dates(reading, variable, values, span)
-    if time_step(variable) or isinstance(reading, Dates):
-        return np.full(len(values), np.nan)
-    if isinstance(reading, Durations):  # plain numbers may be minutes
-        return by_column(values, 60 * values, span, is_presumed=True)
-    if not isinstance(reading, Amounts):
-        return values
-    if reading.unit == "%":
-        return in_per_cent(reading, values, True, span)
-    if reading.mark == "," and _can_be_thousands(variable, known):
-        return _as_thousands(values, span, may_be_thousands(variable, known))
+    match reading:
+        case Durations() if _is_clock(variable, known):
+            return values % DAY if reading.is_hours_first else _as_minutes_first(values % DAY, span)
+        case Dates() if variable.is_time and variable.have_date:
+            return _as_dates(reading, variable, values, span)
+        case _ if time_step(variable) or isinstance(reading, Dates):
+            return np.full(len(values), np.nan)
+        case Durations():  # plain numbers may be minutes
+            return by_column(values, 60 * values, span, is_presumed=True)
+        case Amounts(unit="%"):
+            return in_per_cent(reading, values, True, span)
+        case Amounts(mark=",") if _can_be_thousands(variable, known):
+            return _as_thousands(values, span, may_be_thousands(variable, known))
     return values
 
 

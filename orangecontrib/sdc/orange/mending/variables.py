@@ -191,19 +191,20 @@ def mended_variables(reader: ColumnReader, values: np.ndarray) -> list[Variable]
     tables can be concatenated. Orange can show a duration of a day or more only as seconds."""
     name, reading, known = reader.name, reader.reading, values[np.isfinite(values)]
     how = MendedValue(reader, 0)
-    if isinstance(reading, Choices):
-        return [
-            DiscreteVariable(f"{name}: {option}", ("no", "yes"), MendedValue(reader, part))
-            for part, option in enumerate(reading.options)
-        ]
-    if isinstance(reading, Categories):
-        return [DiscreteVariable(name, reading.values, how)]
-    if isinstance(reading, Dates):
-        has_time = int((known % DAY).any())
-        return [TimeVariable(name, have_date=1, have_time=has_time, compute_value=how)]
-    if isinstance(reading, Durations):
-        is_clock = int(((known >= 0) & (known < DAY)).all())
-        return [TimeVariable(name, have_time=is_clock, compute_value=how)]
+    match reading:
+        case Choices():
+            return [
+                DiscreteVariable(f"{name}: {option}", ("no", "yes"), MendedValue(reader, part))
+                for part, option in enumerate(reading.options)
+            ]
+        case Categories():
+            return [DiscreteVariable(name, reading.values, how)]
+        case Dates():
+            has_time = int((known % DAY).any())
+            return [TimeVariable(name, have_date=1, have_time=has_time, compute_value=how)]
+        case Durations():
+            is_clock = int(((known >= 0) & (known < DAY)).all())
+            return [TimeVariable(name, have_time=is_clock, compute_value=how)]
     return [ContinuousVariable(name, compute_value=how)]
 
 
