@@ -83,12 +83,6 @@ def typed_column(
     return column, gaps
 
 
-def in_all_rows(values: np.ndarray, cells: Cells, body: slice, n_rows: int) -> np.ndarray:
-    """From `values` (words, k) to (n_rows, k), with NaN outside the `body`."""
-    margins = (body.start, n_rows - body.stop), (0, 0)
-    return np.pad(cells.spread(values), margins, constant_values=np.nan)
-
-
 def _emptied(column: Column, body: slice, cells: Cells, gaps: set[str]) -> Column:
     texts = column.cells.copy()
     texts[body][np.array([*(word in gaps for word in cells.words), True])[cells.places]] = ""
@@ -98,7 +92,7 @@ def _emptied(column: Column, body: slice, cells: Cells, gaps: set[str]) -> Colum
 def _number_column(column: Column, body: slice, trial: Trial) -> Column:
     name, plain = column.variable.name, column.cells.copy()
     plain[body] = np.array([*(trial.plain or ()), ""], dtype=object)[trial.cells.places]
-    values = in_all_rows(trial.values, trial.cells, body, len(plain))[:, 0]
+    values = trial.cells.in_all_rows(trial.values, body, len(plain))[:, 0]
     known = trial.values[~np.isnan(trial.values)]
     # As Orange's File widget does, so that the command and the canvas agree.
     is_flag = len(known) and any(np.isin(known, pair).all() for pair in ((0, 1), (1, 2)))
@@ -130,7 +124,7 @@ def _text_column(column: Column, body: slice, cells: Cells, gaps: set[str]) -> C
         values = Categories(variable.values).read(cells.words)
     else:
         return replace(column, variable=StringVariable(name), role="meta")
-    values = in_all_rows(values, cells, body, len(column.cells))[:, 0]
+    values = cells.in_all_rows(values, body, len(column.cells))[:, 0]
     role = "meta" if column.role == "weight" else column.role
     return replace(column, variable=variable, values=values, role=role)
 

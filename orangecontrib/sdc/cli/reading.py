@@ -19,7 +19,7 @@ from ..parsing.numbers import COMMA, POINT
 from ..utils.limits import UnusableData, check_size
 from ..utils.progress import Progress, silent, stage
 from ..utils.wording import listed
-from .columns import Column, columns_of, in_all_rows, typed_column
+from .columns import Column, columns_of, typed_column
 from .headings import check_names, declared_columns
 from .judging import judged, say_readings
 from .sheet import Dialect, FileOptions, Notify, Sheet
@@ -87,8 +87,7 @@ def _from_table(table: Table, how: FileOptions, notify: Notify) -> Source:
     names, trials = [column.variable.name for column in survey.columns], survey.trials(chosen)
     asked = [Verdict() if c.variable.name in chosen else c.verdict for c in survey.columns]
     say_readings(names, [replace(v, doubt=v.question) for v in asked], trials, notify)
-    body = slice(survey.n_labels, len(table))
-    return Source(survey.table(trials), body, lambda: columns_of(table))
+    return Source(survey.table(trials), survey.body, lambda: columns_of(table))
 
 
 def _from_sheet(sheet: Sheet, how: FileOptions, notify: Notify, progress: Progress) -> Source:
@@ -146,8 +145,7 @@ def _view(columns: list[Column], body: slice) -> Table:
     for column in columns:
         original, trial = (column.variable, column.values), column.mended
         if trial:
-            values = in_all_rows(trial.values, trial.cells, body, len(column.cells))
-            features, original = mended(original, trial.reading, values, taken)
+            features, original = mended(original, trial, body, taken)
             parts[""] += features
         parts["meta" if trial else column.role].append(original)
     weights = np.transpose([values for _, values in parts["weight"]])

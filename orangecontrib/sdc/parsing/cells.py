@@ -75,6 +75,11 @@ class Cells:
         """From a row of values for each word to one for each row, with NaN for the empty ones."""
         return np.vstack([values, np.full((1, values.shape[1]), np.nan)])[self.places]
 
+    def in_all_rows(self, values: np.ndarray, body: slice, n_rows: int) -> np.ndarray:
+        """As `spread`, where these cells are the `body` of a longer column that is else NaN."""
+        margins = (body.start, n_rows - body.stop), (0, 0)
+        return np.pad(self.spread(values), margins, constant_values=np.nan)
+
 
 def quoted(word: str) -> str:
     word = " ".join(word.split())

@@ -143,7 +143,7 @@ class OWMendColumns(SdcWidget):
     def _show_messages(self, entries: list[Entry]) -> None:
         survey = self.result.survey if self.result else None
         self.controls.finds_labels.setVisible(bool(survey and survey.n_labels_found))
-        n_labels = survey.n_labels if survey else 0
+        n_labels = survey.body.start if survey else 0
         say(self.Information.labels, counted(n_labels, "row") if n_labels else "")
         say(self.Warning.questions, listed([e.name for e in entries if e.is_open]))
         say(self.Warning.unread, listed([e.name for e in entries if e.is_unreadable]))

@@ -60,12 +60,12 @@ class TextColumn:
 
 @dataclass(frozen=True)
 class TextSurvey:
-    """What a table's text and categories could be read as: the slow part. Its first `n_labels`
-    rows label the columns."""
+    """What a table's text and categories could be read as: the slow part. The rows above its
+    `body` label the columns."""
 
     data: Table
     columns: list[TextColumn]
-    n_labels: int
+    body: slice
     n_labels_found: int
 
     @classmethod
@@ -77,7 +77,7 @@ class TextSurvey:
         variables = textual(data)
         cells = [Cells.of(texts_of(data, var)) for var in cancellable(variables)]
         n_found = count_label_rows(data, cells)
-        body, columns = slice(n_found * finds_labels, None), []
+        body, columns = slice(n_found * finds_labels, len(data)), []
         for done, (variable, whole) in enumerate(zip(variables, cells, strict=True)):
             progress(done / len(cells))
             own = whole.rows(body)
@@ -93,7 +93,7 @@ class TextSurvey:
                 column = TextColumn(variable, own, Verdict(), values)
                 answers = (column.trial(key),) if key else ()
                 columns.append(replace(column, verdict=Verdict(answers, doubt)))
-        return cls(data, columns, body.start, n_found)
+        return cls(data, columns, body, n_found)
 
     def trials(self, chosen: Mapping[str, str]) -> list[Trial | None]:
         """For each column, the reading that is `chosen` under its name, or else its own."""
@@ -116,11 +116,9 @@ class TextSurvey:
         taken, made, kept = {var.name for var in all_variables(domain)}, {}, []
         for column, trial in zip(cancellable(self.columns), trials, strict=True):
             if trial:
-                values = trial.cells.spread(trial.values)
-                values = np.vstack([np.full((self.n_labels, values.shape[1]), np.nan), values])
                 source = column.variable
                 old = data.get_column(source) if source.is_continuous else texts_of(data, source)
-                made[source], typed = mended((source, old), trial.reading, values, taken)
+                made[source], typed = mended((source, old), trial, self.body, taken)
                 kept.append(typed)
 
         def columns(variables: Sequence[Variable]) -> Iterator[Column]:

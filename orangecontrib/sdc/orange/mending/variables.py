@@ -18,6 +18,7 @@ from Orange.data.util import get_unique_names
 
 from ...parsing.categories import Categories, Choices
 from ...parsing.cells import Cells, quoted
+from ...parsing.choosing import Trial
 from ...parsing.later import Span, read_later
 from ...parsing.numbers import Amounts, Scale
 from ...parsing.reading import Reading
@@ -209,10 +210,10 @@ def mended_variables(reader: ColumnReader, values: np.ndarray) -> list[Variable]
 
 
 def mended(
-    original: Column, reading: Reading, values: np.ndarray, taken: set[str]
+    original: Column, trial: Trial, body: slice, taken: set[str]
 ) -> tuple[list[Column], Column]:
-    """The columns of these `values`, and the original under a new name: as text, unless Orange had
-    parsed it. New names join `taken`."""
+    """The columns that the trial makes of the `body`'s rows, and the original under a new name: as
+    text, unless Orange had parsed it. New names join `taken`."""
 
     def unique(name: str) -> str:
         name = get_unique_names(list(taken), name) if name in taken else name
@@ -220,13 +221,14 @@ def mended(
         return name
 
     source, cells = original
+    values = trial.cells.in_all_rows(trial.values, body, len(cells))
     if source.is_continuous:
         gap_words = []
         kept = source.renamed(unique(source.name + _AS_READ))
     else:
         gap_words = Cells.of(cells[np.isnan(values[:, 0])]).words[:_MOST_GAP_WORDS]
         kept = StringVariable(unique(f"{source.name} (as typed)"), TypedCells(source.name))
-    reader = reader_for(source.name, reading, values, tuple(gap_words))
+    reader = reader_for(source.name, trial.reading, values, tuple(gap_words))
     columns = []
     for var, column in zip(mended_variables(reader, values), values.T, strict=False):
         var = var if var.name == source.name else var.copy(name=unique(var.name))

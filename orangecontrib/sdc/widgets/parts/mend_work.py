@@ -139,7 +139,7 @@ def mend(
     progress: Progress,
 ) -> Mended:  # fmt: skip
     """Redo only what changed."""
-    if last and last.survey.n_labels == last.survey.n_labels_found * finds_labels:
+    if last and last.survey.body.start == last.survey.n_labels_found * finds_labels:
         survey = last.survey
     else:
         survey = TextSurvey.of(data, finds_labels, stage(progress, 0, 0.8), chosen)
