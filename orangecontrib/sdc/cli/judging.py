@@ -9,7 +9,7 @@ from ..orange.mending.variables import ColumnReader
 from ..parsing.categories import gaps_among
 from ..parsing.cells import Cells, quoted
 from ..parsing.choosing import AS_IS, Trial, Verdict, as_settled, shared_conventions
-from ..parsing.later import read_later
+from ..parsing.later import decided
 from ..parsing.numbers import COMMA, POINT, Amounts, has_bare_hundreds
 from ..parsing.times import Dates
 from ..utils.limits import UnusableData
@@ -59,8 +59,8 @@ def judged(
 def _as_saved(reader: ColumnReader, cells: Cells) -> Verdict:
     """Cells that the model takes for other values than they spell stay text, as they were typed."""
     trial = as_settled(reader.reading, cells)
-    decided = read_later(reader.reading, cells, reader.span)[0]
-    return Verdict((trial,) if np.array_equal(trial.values, decided.values, equal_nan=True) else ())
+    is_same = np.array_equal(trial.values, decided(trial, reader.span).values, equal_nan=True)
+    return Verdict((trial,) if is_same else ())
 
 
 def _is_bare(trial: Trial | None) -> bool:

@@ -8,10 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .cells import Cells, in_plain_signs
-from .choosing import Trial, as_settled
+from .cells import in_plain_signs
+from .choosing import Trial
 from .numbers import Amounts
-from .reading import Reading
 
 Span = tuple[float, float]  # the least and greatest size of the first file's values, but for 0
 
@@ -76,17 +75,15 @@ def with_shares(trial: Trial, span: Span | None) -> Trial:
     return replace(trial, given=in_per_cent(reading, typed, is_bare, span)[:, None])
 
 
-def read_later(reading: Reading, cells: Cells, span: Span | None) -> tuple[Trial, np.ndarray]:
-    """The trial, and a mask of the words that it leaves unread because they have two values."""
-    trial = as_settled(reading, cells)
+def decided(trial: Trial, span: Span | None) -> Trial:
+    """A trial that `as_settled` gave, with the words that have two values decided, or else NaN."""
     reading, values = trial.reading, trial.values[:, 0]
     # 1.251 is also how any program writes a decimal, whatever mark the first file had.
     is_open = isinstance(reading, Amounts) and (reading.mark == "," or not reading.is_shown)
     for rival in reading.rivals() if trial.strays or is_open else ():
-        other = Trial("rival", rival, cells)
+        other = Trial("rival", rival, trial.cells)
         if other.n_lost < trial.n_lost:
             values = by_column(values, other.values[:, 0], None, is_presumed=False)
         elif other.n_lost == trial.n_lost and is_open:
             values = by_column(values, other.values[:, 0], span, reading.is_shown)
-    decided = with_shares(replace(trial, given=values[:, None]), span)
-    return decided, np.isnan(decided.values[:, 0]) & ~np.isnan(trial.values[:, 0])
+    return with_shares(replace(trial, given=values[:, None]), span)

@@ -18,8 +18,8 @@ from Orange.data.util import get_unique_names
 
 from ...parsing.categories import Categories, Choices
 from ...parsing.cells import Cells, quoted
-from ...parsing.choosing import Trial
-from ...parsing.later import Span, read_later
+from ...parsing.choosing import Trial, as_settled
+from ...parsing.later import Span, decided
 from ...parsing.numbers import Amounts, Scale
 from ...parsing.reading import Reading
 from ...parsing.times import Dates, Durations
@@ -119,7 +119,9 @@ class ColumnReader(Stored, kind="column reader"):
         return self._from_text(Cells.of(texts).without(self.gap_words))
 
     def _from_text(self, cells: Cells) -> np.ndarray:
-        trial, is_undecided = read_later(self.reading, cells, self.span)
+        settled = as_settled(self.reading, cells)
+        trial = decided(settled, self.span)
+        is_undecided = np.isnan(trial.values[:, 0]) & ~np.isnan(settled.values[:, 0])
         strays = [cells.words[i] for i in trial.strays]
         has_only_figures = trial.n_lost == trial.n_answers and re.search(r"\d", "".join(strays))
         if is_undecided.any():
