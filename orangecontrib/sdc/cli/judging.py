@@ -117,7 +117,8 @@ def say_readings(
     readings: dict[str, list[str]] = {}
     for name, verdict, trial in zip(names, verdicts, mended, strict=True):
         if trial:
-            readings.setdefault(trial.description, []).append(trial.named(name))
+            named = f"{name} ({trial.gaps_in_words})" if trial.n_unread else name
+            readings.setdefault(trial.description, []).append(named)
         elif _is_about_mark(verdict) and not verdict.doubt:
             raise UnusableData(
                 f"In column {name}, {verdict.question}. "

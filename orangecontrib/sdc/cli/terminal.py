@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from ..utils.progress import Progress, silent
+from ..utils.progress import Progress
 
 QUIET_SECONDS = 0.3
 
@@ -25,14 +25,11 @@ def as_argument(text: str) -> str:
 @contextmanager
 def progress_line(doing: str) -> Iterator[Progress]:
     """One line that counts up and is then erased; nothing in a log, or for a quick step."""
-    if not sys.stderr.isatty():
-        yield silent
-        return
     shown_at, width = monotonic(), 0
 
     def progress(done: float) -> None:
         nonlocal shown_at, width
-        if monotonic() - shown_at >= QUIET_SECONDS:
+        if monotonic() - shown_at >= QUIET_SECONDS and sys.stderr.isatty():
             text = f"{doing}: {min(done, 1):4.0%}"
             shown_at, width = monotonic(), len(text)
             print(f"\r{text}", end="", file=sys.stderr, flush=True)

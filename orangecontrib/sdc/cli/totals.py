@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from enum import IntEnum
+from itertools import takewhile
 
 import numpy as np
 
@@ -29,10 +30,8 @@ class Match(IntEnum):
 def labelled_totals(cells: np.ndarray) -> int:
     """How many of the last rows call themselves totals."""
     most = max(0, min(len(cells) - _LEAST_ROWS, len(_SUMMARIES)))
-    for count in range(most):
-        if not any(_LABEL.fullmatch(cell.strip()) for cell in cells[-1 - count]):
-            return count
-    return most
+    are_labelled = [any(_LABEL.fullmatch(c.strip()) for c in row) for row in cells[::-1][:most]]
+    return sum(takewhile(bool, are_labelled))
 
 
 def match_totals(rows: np.ndarray, verdicts: Sequence[Verdict], is_labelled: bool) -> Match:

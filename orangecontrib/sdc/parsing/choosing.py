@@ -139,9 +139,6 @@ class Trial:
         values = self.values[self.cells.words.index(word)]
         return "a gap" if np.isnan(values[0]) else self.reading.spell(values)
 
-    def named(self, name: str) -> str:
-        return f"{name} ({self.gaps_in_words})" if len(self.unread) else name
-
 
 @dataclass(frozen=True)
 class Verdict:
@@ -230,8 +227,7 @@ def as_settled(reading: Reading, cells: Cells) -> Trial:
 def misread_cell(cells: Cells) -> str | None:
     """If a column of text or categories is better read otherwise, a cell that shows it."""
     culprit = first_worded(cells)
-    verdict = Verdict.on(cells.sample(_SCREENED_WORDS)) if culprit else Verdict()
-    return culprit if verdict.answers else None
+    return culprit if culprit and Verdict.on(cells.sample(_SCREENED_WORDS)).answers else None
 
 
 def first_worded(cells: Cells) -> str | None:

@@ -81,8 +81,6 @@ def _idle_numbers(rows: Table) -> str:
 
     metas = [var for var in rows.domain.metas if not var.compute_value]
     n_features = len(rows.domain.attributes)
-    if len(metas) < _OUTNUMBERED:
-        return ""
     if not rows.is_sparse():
         n_features = int((np.fmin.reduce(rows.X) < np.fmax.reduce(rows.X)).sum())
     least = _OUTNUMBERED * max(n_features, 1)

@@ -48,6 +48,11 @@ class TextColumn:
         values[self.cells.places, 0] = reparsed(reading, self.variable, self.parsed, None)
         return Trial(key, reading, self.cells, values[:-1])
 
+    def as_chosen(self, key: str) -> Trial | None:
+        if key in READINGS:
+            return self.trial(key)
+        return None if key == AS_IS else self.verdict.trial
+
     @property
     def doubted_word(self) -> str:
         """The cell that the question is about, if it is which value that has."""
@@ -97,12 +102,7 @@ class TextSurvey:
 
     def trials(self, chosen: Mapping[str, str]) -> list[Trial | None]:
         """For each column, the reading that is `chosen` under its name, or else its own."""
-        found = []
-        for column in cancellable(self.columns):
-            key = chosen.get(column.variable.name, "")
-            trial = column.trial(key) if key in READINGS else column.verdict.trial
-            found.append(None if key == AS_IS else trial)
-        return found
+        return [c.as_chosen(chosen.get(c.variable.name, "")) for c in cancellable(self.columns)]
 
     def table(self, trials: Sequence[Trial | None], left: Sequence[str] = ()) -> Table:
         """Mended columns are features, in the place of their originals or after the others. The
