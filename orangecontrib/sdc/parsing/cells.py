@@ -53,10 +53,8 @@ class Cells:
         places = self.places[rows]
         if len(places) == len(self.places):
             return self
-        kept = pd.unique(places[places >= 0])
-        new_places = np.full(len(self.words) + 1, -1)
-        new_places[kept] = range(len(kept))
-        return Cells([self.words[i] for i in kept], new_places[places])
+        places, kept = pd.factorize(np.where(places < 0, np.nan, places))
+        return Cells([self.words[i] for i in kept.astype(int)], places)
 
     def without(self, words: Collection[str]) -> "Cells":
         """With the rows of these words empty."""
@@ -76,6 +74,11 @@ class Cells:
     def spread(self, values: np.ndarray) -> np.ndarray:
         """From a row of values for each word to one for each row, with NaN for the empty ones."""
         return np.vstack([values, np.full((1, values.shape[1]), np.nan)])[self.places]
+
+    def in_all_rows(self, values: np.ndarray, body: slice, n_rows: int) -> np.ndarray:
+        """As `spread`, where these cells are the `body` of a longer column that is else NaN."""
+        margins = (body.start, n_rows - body.stop), (0, 0)
+        return np.pad(self.spread(values), margins, constant_values=np.nan)
 
 
 def quoted(word: str) -> str:

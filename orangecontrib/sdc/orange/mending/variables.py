@@ -18,7 +18,8 @@ from Orange.data.util import get_unique_names
 
 from ...parsing.categories import Categories, Choices
 from ...parsing.cells import Cells, quoted
-from ...parsing.later import Span, read_later
+from ...parsing.choosing import Trial, as_settled
+from ...parsing.later import Span, decided
 from ...parsing.numbers import Amounts, Scale
 from ...parsing.reading import Reading
 from ...parsing.times import Dates, Durations
@@ -118,7 +119,9 @@ class ColumnReader(Stored, kind="column reader"):
         return self._from_text(Cells.of(texts).without(self.gap_words))
 
     def _from_text(self, cells: Cells) -> np.ndarray:
-        trial, is_undecided = read_later(self.reading, cells, self.span)
+        settled = as_settled(self.reading, cells)
+        trial = decided(settled, self.span)
+        is_undecided = np.isnan(trial.values[:, 0]) & ~np.isnan(settled.values[:, 0])
         strays = [cells.words[i] for i in trial.strays]
         has_only_figures = trial.n_lost == trial.n_answers and re.search(r"\d", "".join(strays))
         if is_undecided.any():
@@ -191,27 +194,28 @@ def mended_variables(reader: ColumnReader, values: np.ndarray) -> list[Variable]
     tables can be concatenated. Orange can show a duration of a day or more only as seconds."""
     name, reading, known = reader.name, reader.reading, values[np.isfinite(values)]
     how = MendedValue(reader, 0)
-    if isinstance(reading, Choices):
-        return [
-            DiscreteVariable(f"{name}: {option}", ("no", "yes"), MendedValue(reader, part))
-            for part, option in enumerate(reading.options)
-        ]
-    if isinstance(reading, Categories):
-        return [DiscreteVariable(name, reading.values, how)]
-    if isinstance(reading, Dates):
-        has_time = int((known % DAY).any())
-        return [TimeVariable(name, have_date=1, have_time=has_time, compute_value=how)]
-    if isinstance(reading, Durations):
-        is_clock = int(((known >= 0) & (known < DAY)).all())
-        return [TimeVariable(name, have_time=is_clock, compute_value=how)]
+    match reading:
+        case Choices():
+            return [
+                DiscreteVariable(f"{name}: {option}", ("no", "yes"), MendedValue(reader, part))
+                for part, option in enumerate(reading.options)
+            ]
+        case Categories():
+            return [DiscreteVariable(name, reading.values, how)]
+        case Dates():
+            has_time = int((known % DAY).any())
+            return [TimeVariable(name, have_date=1, have_time=has_time, compute_value=how)]
+        case Durations():
+            is_clock = int(((known >= 0) & (known < DAY)).all())
+            return [TimeVariable(name, have_time=is_clock, compute_value=how)]
     return [ContinuousVariable(name, compute_value=how)]
 
 
 def mended(
-    original: Column, reading: Reading, values: np.ndarray, taken: set[str]
+    original: Column, trial: Trial, body: slice, taken: set[str]
 ) -> tuple[list[Column], Column]:
-    """The columns of these `values`, and the original under a new name: as text, unless Orange had
-    parsed it. New names join `taken`."""
+    """The columns that the trial makes of the `body`'s rows, and the original under a new name: as
+    text, unless Orange had parsed it. New names join `taken`."""
 
     def unique(name: str) -> str:
         name = get_unique_names(list(taken), name) if name in taken else name
@@ -219,13 +223,14 @@ def mended(
         return name
 
     source, cells = original
+    values = trial.cells.in_all_rows(trial.values, body, len(cells))
     if source.is_continuous:
         gap_words = []
         kept = source.renamed(unique(source.name + _AS_READ))
     else:
         gap_words = Cells.of(cells[np.isnan(values[:, 0])]).words[:_MOST_GAP_WORDS]
         kept = StringVariable(unique(f"{source.name} (as typed)"), TypedCells(source.name))
-    reader = reader_for(source.name, reading, values, tuple(gap_words))
+    reader = reader_for(source.name, trial.reading, values, tuple(gap_words))
     columns = []
     for var, column in zip(mended_variables(reader, values), values.T, strict=False):
         var = var if var.name == source.name else var.copy(name=unique(var.name))
