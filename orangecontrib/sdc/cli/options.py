@@ -13,7 +13,7 @@ from .models import TRUST
 _KEYS = (*READINGS, AS_IS)
 _CUTS_ALONE = "goes by the cuts alone", (
     "--method refined", "--clusters", "--confidence", "--outliers", "--use-gaps", "--examples",
-    "--adjust-for", "--weight",
+    "--adjust-for", "--weight", "--probabilities", "--next-to-measure",
 )  # fmt: skip
 # For an option: what it does, and the options that this rules out.
 _CLASHES = {
@@ -37,6 +37,12 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("input", type=Path, help="a CSV, Excel or other file that Orange reads")
     add("-o", "--output", type=Path, help="where to write the table with its Cluster column")
     add("--profiles", type=Path, metavar="FILE", help="where to write a row for each cluster")
+    add("--workbook", type=Path, metavar="FILE", help="where to write all of the result, as .xlsx")
+    add(
+        "--indexed",
+        action="store_true",
+        help="add shares, indices and the whole table to --profiles",
+    )
     add("--ignore", action="append", default=[], metavar="COLUMN", help="keep, but do not use")
     add(
         "--use",
@@ -57,8 +63,14 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--examples", metavar="COLUMN", help="a column that names the group of a few rows")
     add("--use-gaps", action="store_true", help="let gaps count as evidence")
     add("--confidence", action="store_true", help="add a Confidence column")
+    add("--probabilities", action="store_true", help="add one for each cluster, and the runner-up")
+    add("--next-to-measure", action="store_true", help="add the value that would settle a row")
     add("--outliers", action="store_true", help="add a column that marks rows far from any cluster")
-    add("--no-stability", action="store_true", help="leave out stability and the scores by count")
+    add(
+        "--no-stability",
+        action="store_true",
+        help="leave out stability, scores by count and doubts",
+    )
     add(
         "--method", choices=["refined", "cuts", "paper"],
         help="refined (the default); by the cuts alone; or the paper's, with valleys only",
@@ -84,6 +96,8 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     options = parser.parse_args(arguments)
     if options.clusters is not None and options.clusters < 1:
         parser.error("--clusters must be at least 1")
+    if options.workbook and options.workbook.suffix.lower() != ".xlsx":
+        parser.error("--workbook needs a name that ends with .xlsx")
     given = {f"--{name.replace('_', '-')}" for name, value in vars(options).items() if value}
     given.add(f"--method {options.method}")
     for option, (meaning, others) in _CLASHES.items():
@@ -93,7 +107,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     options.valleys_only |= options.method == "paper"
     files = {
         "--profiles": options.profiles, "-o": options.output, "--save-model": options.save_model,
-        "--model": options.model,
+        "--model": options.model, "--workbook": options.workbook,
     }  # fmt: skip
     for one, other in combinations([name for name in files if files[name]], 2):
         if files[one].resolve() == files[other].resolve():

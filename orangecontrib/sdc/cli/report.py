@@ -1,42 +1,38 @@
 """What the command says of a table and its clusters. An empty note is not printed."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
-from Orange.data import Table
+from Orange.data import ContinuousVariable, StringVariable, Table
 
-from ..cluster.assessment import Assessment
 from ..cluster.least_size import too_small_sentence
 from ..explain.adjusting import adjusting_sentences
 from ..explain.choice import choice_sentence
+from ..orange.arrays import assembled, shares_of
 from ..orange.fusion.account import columns_sentence, headline, table_facts
-from ..orange.fusion.clustering import Clustering
+from ..orange.fusion.analysis import Analysis
 from ..orange.fusion.counts import alternatives, score_rows
 from ..orange.fusion.known_groups import doubt_sentence, guidance_sentence, spelling_sentence
-from ..orange.fusion.summaries import (
-    ClusterSummary,
-    assessed,
-    stability_text,
-    summary_lines,
-    summary_table,
-)
+from ..orange.fusion.summaries import stability_text, summary_lines, summary_table
 from ..orange.known import marks_examples
 from ..orange.mending.variables import typed_name
+from ..orange.model import Labeller
 from ..orange.text import misspelled_categories
 from ..preprocessing.findings import with_cures
-from ..utils.wording import counted, listed
+from ..utils.ordering import sizes_of
+from ..utils.wording import counted, listed, percent
 from .describing import with_options
 
 
-def account(
-    clustering: Clustering, summaries: list[ClusterSummary], assessment: Assessment | None
-) -> list[str]:
+def account(analysis: Analysis) -> list[str]:
+    clustering, assessment = analysis.clustering, analysis.assessment
     lines = [
         headline(clustering, assessment),
         *filter(None, [guidance_sentence(clustering, assessment)]),
         table_facts(clustering),
         columns_sentence(clustering),
-        *summary_lines(summary_table(assessed(summaries, assessment))),
+        *summary_lines(summary_table(analysis.summaries)),
+        *filter(None, [analysis.doubts and analysis.doubts.summary, analysis.gaps]),
     ]
     if not assessment and clustering.result.structure == "weak":
         lines.append("The clusters overlap: rows near a border could go either way.")
@@ -49,6 +45,28 @@ def account(
             facts = "; ".join(filter(None, [other.remark, stable and f"stability {stable}"]))
             lines.append(f"With --clusters {other.n_clusters}: {facts or 'also worth a look'}")
     return lines
+
+
+def shares_table(
+    labeller: Labeller, names: Sequence[str], labels: np.ndarray, data: Table
+) -> Table:
+    """A row for each cluster of a stored model. An early one does not know its shares."""
+    figures = {
+        "Rows": sizes_of(labels, len(names)),
+        "Share": shares_of(labels, len(names), data),
+        "Share then": np.array(labeller.shares or [np.nan] * len(names)),
+    }
+    columns = [(ContinuousVariable(name), values) for name, values in figures.items()]
+    return assembled(columns, (), [(StringVariable("Cluster"), np.array(names, dtype=object))])
+
+
+def share_lines(clusters: Table) -> Iterator[str]:
+    """A `shares_table` as text."""
+    for (size, share, then), (name,) in zip(clusters.X, clusters.metas, strict=True):
+        shares = f"; share {percent(share)}" * bool(
+            percent(share)
+        ) + f", then {percent(then)}" * bool(percent(then))
+        yield f"{name}: {counted(int(size), 'row')}{shares}"
 
 
 def notes_on_columns(data: Table, ignored: Collection[str]) -> Iterator[str]:
@@ -67,13 +85,16 @@ def notes_on_rows(labels: np.ndarray, is_outlier: np.ndarray) -> Iterator[str]:
         yield f"far from every cluster: {counted(n_outliers, 'row')}. --outliers marks them."
 
 
-def notes_on_result(clustering: Clustering, n_wanted: int | None) -> list[str]:
-    result = clustering.result
+def notes_on_result(analysis: Analysis, n_wanted: int | None) -> list[str]:
+    clustering, result = analysis.clustering, analysis.clustering.result
+    using_gaps = (
+        f"{analysis.trial_outcome} Pass --use-gaps only to group the rows by what they lack."
+    )
     notes = [
         *with_cures(
             clustering.findings,
             "Overrule this with --use COLUMN.",
-            "If they are missing for a reason, pass --use-gaps.",
+            using_gaps * bool(analysis.trial),
         ),
         *notes_on_rows(result.labels, result.is_outlier),
         *map(with_options, clustering.questions),

@@ -17,6 +17,7 @@ from ..preprocessing.table import FITTED_ROWS, PreparedTable
 from ..utils.ordering import crossed, rank_by_size, relabel, sizes_of
 from ..utils.progress import Progress, cancellable, silent
 from .constraints import Constraints
+from .doubts import probabilities_of
 from .importance import StratifiedSample
 from .known_groups.pool import Pool
 from .model import ClusterModel, Prediction, Split, Step
@@ -205,6 +206,20 @@ class Result:
             )
             labels[rows] = step.labels_of(pieces.argmax(axis=0), count)
         return replace(changed, labels=labels)
+
+    def overruled(self, given: np.ndarray) -> "Result":
+        """With the labels that are `given` (n,), where those are not -1. The model stays."""
+        if not (len(rows := np.flatnonzero(given >= 0)) and self.refined and self._prediction):
+            return self
+        labels, confidence = (
+            np.where(given < 0, self.labels, given),
+            self._prediction.confidence.copy(),
+        )
+        probabilities = probabilities_of(self.refined, self.table.given[rows])
+        confidence[rows] = probabilities[range(len(rows)), given[rows]]
+        return replace(
+            self, labels=labels, prediction=Prediction(labels, confidence, self.is_outlier)
+        )
 
     def without_empty(self) -> "Result":
         is_used = sizes_of(self.labels, self.model.n_clusters) > 0

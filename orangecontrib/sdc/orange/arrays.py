@@ -44,6 +44,18 @@ def values_of(labels: np.ndarray) -> np.ndarray:
     return np.where(labels < 0, np.nan, labels)
 
 
+def shares_of(labels: np.ndarray, k: int, data: Table) -> np.ndarray:
+    """Each of k clusters' share of the rows that have one, by the table's weights if it has any."""
+    totals = np.bincount(labels + 1, row_weights(data), k + 1)[1:]
+    return totals / (totals.sum() or np.nan)
+
+
+def row_weights(data: Table) -> np.ndarray | None:
+    """One that is negative or no number counts as 0."""
+    weights = np.ravel(data.W).astype(float)
+    return np.where(np.isfinite(weights), weights, 0).clip(0) if data.has_weights() else None
+
+
 def numeric_features(domain: Domain) -> list[Variable]:
     return [var for var in domain.attributes if var.is_continuous]
 
@@ -54,6 +66,15 @@ def all_variables(domain: Domain) -> tuple[Variable, ...]:
 
 def unique_name(domain: Domain, name: str, taken: Sequence[Variable] = ()) -> str:
     return get_unique_names([var.name for var in (*all_variables(domain), *taken)], name)
+
+
+def named_apart(domain: Domain, columns: Sequence[Column]) -> list[Column]:
+    """With names that are neither in the domain nor repeated."""
+    found: list[Column] = []
+    for variable, values in columns:
+        name = unique_name(domain, variable.name, [var for var, _ in found])
+        found.append((variable.copy(variable.compute_value, name=name), values))
+    return found
 
 
 def fingerprint(*parts: object) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 from Orange.data import DiscreteVariable, Domain, Table, Variable
 
 from ..cluster.known_groups.labels import KnownGroups
-from .arrays import Column, all_variables, codes, matrix, unique_name
+from .arrays import Column, all_variables, codes, matrix
 from .graph.partitions import interval_of
 
 _MARKS = ("no", "given", "doubtful")
@@ -51,10 +51,10 @@ def with_meta(data: Table, variable: Variable) -> Table:
     return data.transform(Domain(features, domain.class_vars, (*domain.metas, variable)))
 
 
-def example_column(domain: Domain, examples: KnownGroups, doubtful: np.ndarray) -> Column:
-    marks = (examples.codes >= 0).astype(float)
+def example_column(is_known: np.ndarray, doubtful: np.ndarray) -> Column:
+    marks = is_known.astype(float)
     marks[doubtful] = _MARKS.index("doubtful")
-    return DiscreteVariable(unique_name(domain, "Example"), _MARKS), marks
+    return DiscreteVariable("Example", _MARKS), marks
 
 
 def marks_examples(variable: Variable) -> bool:

@@ -17,7 +17,7 @@ from ..explain.projection import Projection
 from ..preprocessing.gaps import mask_gaps
 from ..stored import Stored
 from ..utils.wording import listed
-from .arrays import Column, all_variables, codes, edited, matrix, unique_name, values_of
+from .arrays import Column, all_variables, codes, edited, matrix, values_of
 from .derived import Derived, derived_by
 from .graph.partitions import interval_of, on_own_values
 from .gravity.restoration import restore
@@ -36,7 +36,8 @@ def as_labelled(labels: np.ndarray, confidence: Any = None, is_outlier: Any = np
 class Labeller(Stored, kind="labeller"):
     """Labels any table's rows as the fitted ones were labelled.
 
-    It reads `features`, and by the cuts alone also `partitions`. `ids` are the clusters'.
+    It reads `features`, and by the cuts alone also `partitions`. `ids` are the clusters',
+    and `shares` theirs of the fitted rows.
     """
 
     identity: str
@@ -45,6 +46,7 @@ class Labeller(Stored, kind="labeller"):
     model: ClusterModel | CutModel = field(compare=False)
     ids: tuple[str, ...] = field(default=(), compare=False)
     are_slices: bool = field(default=False, compare=False)
+    shares: tuple[float, ...] = field(default=(), compare=False)
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -94,26 +96,19 @@ class Labeller(Stored, kind="labeller"):
 
     def columns(
         self,
-        domain: Domain,
         labelled: Labelled,
         name: str,
         names: Sequence[str],
         with_confidence: bool,
         with_outliers: bool,
     ) -> list[Column]:
-        """The columns to add to a table with this `domain`, the clusters last."""
+        """The columns to add to a table, the clusters last."""
         variables, is_refined = [], isinstance(self.model, ClusterModel)
         if with_confidence and is_refined:
-            variables.append(
-                ContinuousVariable(unique_name(domain, "Confidence"), 3, Derived(self, 1))
-            )
+            variables.append(ContinuousVariable("Confidence", 3, Derived(self, 1)))
         if with_outliers and is_refined:
-            variables.append(
-                DiscreteVariable(unique_name(domain, "Outlier"), ("no", "yes"), Derived(self, 2))
-            )
-        variables.append(
-            DiscreteVariable(unique_name(domain, name, variables), names, Derived(self, 0))
-        )
+            variables.append(DiscreteVariable("Outlier", ("no", "yes"), Derived(self, 2)))
+        variables.append(DiscreteVariable(name, names, Derived(self, 0)))
         return [(var, labelled[var.compute_value.part]) for var in variables]
 
 

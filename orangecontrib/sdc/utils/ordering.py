@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import linear_sum_assignment
 
 from .parallel import column_blocks
 from .progress import cancellable
@@ -117,6 +118,12 @@ def crossed(one: np.ndarray, other: np.ndarray, shape: tuple[int, int]) -> np.nd
     """The contingency table of two labellings (n,). A row with -1 for either is left out."""
     cells = (one.astype(np.int64) * shape[1] + other)[(one >= 0) & (other >= 0)]
     return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+
+
+def matched_share(one: np.ndarray, other: np.ndarray) -> float:
+    """The share of the rows on which two labellings (n,) agree, matched one to one."""
+    both = crossed(one, other, (one.max() + 1, other.max() + 1))
+    return both[linear_sum_assignment(both, maximize=True)].sum() / max(both.sum(), 1)
 
 
 def same_partition(one: np.ndarray, other: np.ndarray) -> bool:

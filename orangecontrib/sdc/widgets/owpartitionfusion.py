@@ -5,6 +5,9 @@ from functools import partial
 from itertools import compress
 from typing import Any
 
+import numpy as np
+from AnyQt.QtCore import Qt
+from AnyQt.QtWidgets import QComboBox
 from Orange.base import Model
 from Orange.data import Table
 from Orange.widgets import gui
@@ -15,6 +18,7 @@ from ..cluster.result import Result
 from ..compat.format2_workflows import is_from_a_workflow, migrate
 from ..explain.questions import Question
 from ..orange.description import Description, merged, migrate_lists
+from ..orange.fusion.assignments import Assignment, RowKeys
 from ..orange.fusion.counts import scores_table
 from ..orange.fusion.inputs import offered_partitions
 from ..orange.fusion.revisions import Edit, objection_to
@@ -25,11 +29,15 @@ from ..orange.identity.memory import Memory
 from ..orange.known import known_columns
 from ..orange.source import Request
 from ..utils.history import History
+from ..utils.wording import counted
 from .parts.base import SdcWidget
 from .parts.columns_dialog import COLUMNS_TIP, ColumnsDialog
 from .parts.controls import VariableCombo
 from .parts.fusion.messages import FusionInformation, FusionWarning, show_messages
+from .parts.fusion.points import Box
 from .parts.fusion.report import report_fusion
+from .parts.fusion.saving import WorkbookSaver
+from .parts.fusion.selection import RowSelection
 from .parts.fusion.side import MOST_CLUSTERS, PAPERS, FusionSide
 from .parts.fusion.view import FusionView
 from .parts.fusion.work import FusionOutput, fusion_output
@@ -50,6 +58,7 @@ class OWPartitionFusion(SdcWidget):
         selected_data = Output("Selected Data", Table, dynamic=False)
         clusters = Output("Clusters", Table, dynamic=False)
         model = Output("Model", Model, dynamic=False)
+        coordinates = Output("Coordinates", Table, dynamic=False)
         scores = Output("Scores by Count", Table, dynamic=False)
 
     settings_version = 3
@@ -66,6 +75,7 @@ class OWPartitionFusion(SdcWidget):
     known_groups: str = Setting("", schema_only=True)
     keep_clusters: bool = Setting(False, schema_only=True)
     selection: list[str] = Setting([], schema_only=True)
+    selected_rows: list[str] = Setting([], schema_only=True)
     stored: dict[str, Any] = Setting({}, schema_only=True)
     unopened: dict[str, Any] = Setting({}, schema_only=True)
     picture_kind: str = Setting("", schema_only=True)
@@ -73,6 +83,8 @@ class OWPartitionFusion(SdcWidget):
     as_target: bool = Setting(False, schema_only=True)
     telling_first: bool = Setting(False, schema_only=True)
     add_map: bool = Setting(False, schema_only=True)
+    add_probabilities: bool = Setting(False, schema_only=True)
+    add_next: bool = Setting(False, schema_only=True)
     add_confidence: bool = Setting(False)
     add_outliers: bool = Setting(False)
     keep_partitions: bool = Setting(False)
@@ -98,6 +110,7 @@ class OWPartitionFusion(SdcWidget):
         except (ValueError, TypeError, KeyError) as error:
             memory, self._unreadable = Memory(count=count), str(error)
         self.history = History(replace(memory, columns=self.columns).steps())
+        self.rows, self.saver = RowSelection.of(*self.selected_rows), WorkbookSaver(self)
         self.settingsAboutToBePacked.connect(self._store)
         self._add_controls()
         self._add_views()
@@ -122,6 +135,8 @@ class OWPartitionFusion(SdcWidget):
         self.view = view = FusionView()
         self.headline, self.picture, self.table = view.headline, view.picture, view.table
         view.selected.connect(self._on_selected)
+        view.doubts.selected.connect(self._on_rows_listed)
+        view.picture.box_dragged.connect(self._on_box_dragged)
         view.picture_chosen.connect(lambda kind: setattr(self, "picture_kind", kind))
         view.counts.chosen.connect(self._on_count_chosen)
         view.question.answered.connect(self._on_answered)
@@ -138,6 +153,11 @@ class OWPartitionFusion(SdcWidget):
         )
         self.split_combo = VariableCombo(row, "The feature to split by", "by all features")
         self.split_combo.setMaximumWidth(190)
+        self.give_combo = QComboBox(
+            accessibleName="Give to", activated=self._on_given, maximumWidth=190
+        )
+        self.give_combo.setToolTip("Hold the selected rows in a cluster, as rows that you know.")
+        row.layout().addWidget(self.give_combo)
         gui.rubber(row)
         self.afresh_action = add(
             "Cluster Afresh", "Search again, and carry your edits over", "Alt+L",
@@ -148,6 +168,10 @@ class OWPartitionFusion(SdcWidget):
         self.automatic_action = add(
             "Automatic", "Drop your edits and your count", "Alt+A",
             lambda: self._note(self.memory.automatic(self.data)),
+        )  # fmt: skip
+        self.save_action = add(
+            "Save Workbook…", "The rows, clusters, profiles and method, for Excel", "Alt+W",
+            lambda: self.result and self.saver.save(self.result),
         )  # fmt: skip
 
     @classmethod
@@ -163,12 +187,13 @@ class OWPartitionFusion(SdcWidget):
 
     def _store(self) -> None:
         self.stored, self.unopened = self.memory.literal(), self.memory.unopened
+        self.selected_rows = self.rows.literal()
 
     def _turn_to_table(self) -> None:
         """Another table has a count and edits of its own."""
         other = self.data is not None and self.memory.turned_to(self.data)
         if other and not self.keep_clusters:
-            self.history, self.selection = History([other]), []
+            self.history, self.selection, self.rows = History([other]), [], RowSelection()
             self.fix_count = other.count is not None
             self.n_clusters = other.count or self.n_clusters
 
@@ -223,11 +248,11 @@ class OWPartitionFusion(SdcWidget):
             edit = Edit.of(action, [clusters[place] for place in by_size], name, by)
             gone = edit.ids if action == "split" else edit.ids[1:]
             self.selection = [one for one in self.selection if one not in gone]
-            self.view.select(self._selected())
+            self.view.select(self._selected(), self.rows.rows)
             self._note(self.memory.with_edit(edit))
 
     def _start_renaming(self) -> None:
-        self.table.start_renaming(self._selected()[0])
+        self.table.edit(self.table.index_of(self._selected()[0]))
 
     def _on_renamed(self, place: int, name: str) -> None:
         names, name = self.result.clustering.names if self.result else [], name.strip()
@@ -286,7 +311,14 @@ class OWPartitionFusion(SdcWidget):
     def _enable_controls(self) -> None:
         is_refined, n_selected = not self.as_published, len(self._selected())
         can_edit = bool(self.result and self.result.clustering.result.refined)
-        for name in ("fix_count", "use_gaps", "add_confidence", "add_outliers"):
+        for name in (
+            "fix_count",
+            "use_gaps",
+            "add_confidence",
+            "add_outliers",
+            "add_probabilities",
+            "add_next",
+        ):
             getattr(self.controls, name).setEnabled(is_refined)
         for part in (*self.side.searching, self.view.counts):
             part.setEnabled(not self.keep_clusters)
@@ -301,6 +333,13 @@ class OWPartitionFusion(SdcWidget):
             )
         self.split_combo.setVisible(self.split_action.isEnabled())
         self.rename_action.setEnabled(n_selected == 1)
+        self.save_action.setEnabled(self.result is not None)
+        self.give_combo.setVisible(can_edit and bool(self.rows))
+        self.give_combo.setEnabled(not self.rows.boxes)
+        if self.result and self.rows:
+            self.give_combo.clear()
+            what = "rows" if self.rows.boxes else counted(len(self.rows.rows), "row")
+            self.give_combo.addItems([f"Give {what} to…", *self.result.clustering.names])
         is_stored = bool(self.result and self.result.clustering.is_stored)
         self.afresh_action.setEnabled(is_stored and not self.keep_clusters)
         self._afresh_button.setVisible(self.afresh_action.isEnabled())
@@ -310,11 +349,36 @@ class OWPartitionFusion(SdcWidget):
         )
 
     def _on_selected(self, places: list[int]) -> None:
-        if self.result and places != self._selected():
-            self.selection = [self.result.clustering.clusters[place].id for place in places]
-            self.Warning.lost_selection.clear()
-            self._enable_controls()
-            self.commit.deferred()
+        if self.result and (places != self._selected() or self.rows):
+            self._select(
+                [self.result.clustering.clusters[place].id for place in places], RowSelection()
+            )
+
+    def _on_rows_listed(self, rows: np.ndarray) -> None:
+        if self.result:
+            self._select([], RowSelection(self.result.given.stamp[0], rows))
+
+    def _on_box_dragged(self, box: Box, modifiers: Any) -> None:
+        if self.result and self.result.points:
+            adds = modifiers & (Qt.ControlModifier | Qt.ShiftModifier)
+            self._select(
+                [], (self.rows if adds else RowSelection()).with_box(self.result.points, box)
+            )
+
+    def _select(self, clusters: list[str], rows: RowSelection) -> None:
+        """Either whole clusters or single rows."""
+        self.selection, self.rows = clusters, rows
+        self.view.select(self._selected(), rows.rows)
+        self.Warning.lost_selection.clear()
+        self._enable_controls()
+        self.commit.deferred()
+
+    def _on_given(self, index: int) -> None:
+        if self.result and index:
+            keys = self.result.row_keys or RowKeys.of(self.result.given.source.own)
+            given = Assignment.of(self.result.clustering, keys, self.rows.rows, index - 1)
+            self.history.note(replace(self.memory, assignments=(*self.memory.assignments, given)))
+            self._select([], RowSelection())
 
     def start_work(self) -> None:
         refine, is_share = not self.as_published, self.is_min_size_percent
@@ -337,28 +401,34 @@ class OWPartitionFusion(SdcWidget):
             "keep_partitions": self.keep_partitions,
             "as_target": self.as_target,
             "best_pair_first": self.telling_first,
+            "with_probabilities": self.add_probabilities,
+            "with_next": self.add_next,
         }
         asked = request, self.keep_clusters, self.memory
-        self.run(
-            fusion_output, self.data, self.result, self._previous, asked, options, self.selection
-        )
+        self._asked_rows, work = self.rows, (self.data, self.result, self._previous, asked, options)
+        self.run(fusion_output, *work, self.selection, self.rows)
 
     def show_result(self, result: FusionOutput) -> None:
         last, self.result, clustering = self.result, result, result.clustering
-        self._previous = (clustering.found,) if clustering.found else ()
+        self._previous = (*filter(None, [clustering.found, result.trial]),)
         if self.valleys_only and self.as_published and clustering.method == "paper":
             self.as_published = PAPERS  # two ticks stood for it
         if self.memory is result.asked[2]:  # with auto-apply off, the user may have gone on
             self.history.amend(result.memory)
+        has_lost_rows = self.rows.stamp != result.given.stamp[0] and bool(self.rows)
+        if self.rows is self._asked_rows or has_lost_rows:
+            self.rows = result.rows
         if last is None or last.clustering is not clustering:
-            self._open(result)
+            self._open(result, has_lost_rows)
+        self._enable_controls()
         if last is None or last.table is not result.table:
             self.side.show_details(result.details)
             self.Outputs.data.send(result.table)
             self.Outputs.model.send(result.model)
+            self.Outputs.coordinates.send(result.coordinates)
         self.Outputs.selected_data.send(result.selected)
 
-    def _open(self, result: FusionOutput) -> None:
+    def _open(self, result: FusionOutput, has_lost_rows: bool) -> None:
         clustering, given = result.clustering, result.clustering.input
         offered = offered_partitions(given.source.own, given.request.known)
         if [var.name for var in offered] != self.partition_list.names:
@@ -370,12 +440,12 @@ class OWPartitionFusion(SdcWidget):
             self.selection or result.old_selection or result.asked[2].unopened.get("selection", [])
         )
         self.selection = [one for one in wanted if one in {c.id for c in clustering.clusters}]
-        self.Warning.lost_selection(shown=self.selection != wanted)
+        self.Warning.lost_selection(shown=self.selection != wanted or has_lost_rows)
         self.Warning.unreadable(self._unreadable, shown=bool(self._unreadable))
         self._unreadable = ""
         if not self.fix_count and (count := self._automatic_count()):
             self.n_clusters = min(count, MOST_CLUSTERS)
-        show_messages(self, clustering)
+        show_messages(self, result)
         self._show()
         self.Outputs.clusters.send(summary_table(result.summaries))
         assessment = result.assessment
@@ -392,8 +462,13 @@ class OWPartitionFusion(SdcWidget):
                 "Connect a table to cluster." if self.data is None else "No result yet."
             )
         else:
-            self.view.show_result(self.result, self.picture_kind, self._selected())
+            self.view.show_result(self.result, self.picture_kind)
+            self.view.select(self._selected(), self.rows.rows)
         self._enable_controls()
+
+    def onDeleteWidget(self) -> None:
+        self.saver.shutdown()
+        super().onDeleteWidget()
 
     def send_report(self) -> None:
         if self.result:

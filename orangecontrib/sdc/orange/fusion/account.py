@@ -3,14 +3,13 @@
 from itertools import compress
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import connected_components
 
 from ...cluster.assessment import Assessment
 from ...cluster.result import RemovedCut, Result
 from ...cluster.stability import STABLE, is_stable, stability_word
 from ...paper.fusion import partition
-from ...utils.ordering import crossed
+from ...utils.ordering import crossed, matched_share
 from ...utils.wording import counted, in_a_row, listed
 from ..text import format_value
 from .clustering import Clustering
@@ -116,9 +115,7 @@ def _agreement_sentence(result: Result) -> str:
     if result.refined_labels is None:
         return ""
     count = int(result.refined_labels.max()) + 1
-    both = crossed(result.labels, result.refined_labels, (result.n_clusters, count))
-    share = both[linear_sum_assignment(both, maximize=True)].sum() / max(both.sum(), 1)
-    if share == 1:
+    if (share := matched_share(result.labels, result.refined_labels)) == 1:
         return "Left to itself, Refined finds the same clusters."
     found = f"Left to itself, Refined finds {counted(count, 'cluster')}"
     return f"{found}, and agrees on {int(100 * share)}% of the rows."

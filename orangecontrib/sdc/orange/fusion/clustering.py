@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import attrgetter
 
 import numpy as np
 from Orange.data import ContinuousVariable, Table, Variable
 
+from ...cluster.model import Prediction
 from ...cluster.result import Result
 from ...cluster.splits import split_by_column, split_by_search
 from ...explain.projection import Projection
@@ -21,8 +22,9 @@ from ...utils.ordering import same_partition
 from ...utils.progress import cancellable
 from ...utils.thresholds import Thresholds
 from ...utils.wording import names_apart
-from ..arrays import Column, edited, fingerprint, matrix, unique_name, with_first
+from ..arrays import Column, edited, fingerprint, matrix, named_apart, shares_of, with_first
 from ..derived import Derived
+from ..doubt_columns import doubt_columns
 from ..graph.output import NOTE
 from ..graph.partitions import as_spent, interval_of, on_own_values
 from ..known import example_column
@@ -48,6 +50,8 @@ class Clustering:
         The edits that could not be made, each with the reason.
     news : str
         How the clusters relate to the last ones.
+    assigned : ndarray
+        The rows that the user gave to a cluster. The revisions' labels are from before that.
     """
 
     input: FusionInput
@@ -57,6 +61,7 @@ class Clustering:
     projection: Projection | None = None
     not_applied: tuple[str, ...] = ()
     news: str = ""
+    assigned: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.intp))
 
     @classmethod
     def of(cls, given: FusionInput, found: Result) -> "Clustering":
@@ -86,6 +91,22 @@ class Clustering:
     @property
     def features(self) -> tuple[Variable, ...]:
         return self.input.source.features
+
+    @cached_property
+    def shares(self) -> list[float]:
+        return shares_of(self.result.labels, len(self.clusters), self.input.source.own).tolist()
+
+    @property
+    def fitted_shares(self) -> list[float]:
+        """In the table on which the clusters were found; NaN where that is not known."""
+        return self.shares if self.found else [cluster.share for cluster in self.clusters]
+
+    @cached_property
+    def is_known(self) -> np.ndarray:
+        """Marks the rows whose cluster the user gave, by known groups or an assignment."""
+        known, marks = self.input.constraints.known_groups, np.zeros(len(self.result.labels), bool)
+        marks[self.assigned] = True
+        return marks | (known.codes >= 0) if known and self.result.refined else marks
 
     @property
     def is_stored(self) -> bool:
@@ -248,6 +269,8 @@ class Clustering:
         keep_partitions: bool = False,
         as_target: bool = False,
         best_pair_first: bool = False,
+        with_probabilities: bool = False,
+        with_next: bool = False,
     ) -> tuple[Table, SDCModel]:
         """The user's own table with the new columns, and the model."""
         table, result, ids = self.input.source.own, self.result, tuple(c.id for c in self.clusters)
@@ -261,25 +284,30 @@ class Clustering:
             result.model,
             ids,
             result.structure == "none",
+            tuple(self.fitted_shares),
         )
         working, added = [var for var in table.domain.metas if interval_of(var)], list[Column]()
-        if keep_partitions:
-            added += zip(map(as_spent, working), matrix(table, working).T, strict=True)
-        if (known := self.input.constraints.known_groups) and result.refined:
-            added.append(example_column(table.domain, known, result.doubtful))
+        if self.is_known.any():
+            added.append(example_column(self.is_known, result.doubtful))
         if with_map and self.projection:
             mapper = Mapper(labeller, self.projection)
             points = self.projection.transform(result.table.values)
             for part, axis in enumerate(("Map x", "Map y")):
-                variable = ContinuousVariable(
-                    unique_name(table.domain, axis), compute_value=Derived(mapper, part)
-                )
+                variable = ContinuousVariable(axis, compute_value=Derived(mapper, part))
                 added.append((variable, points[:, part]))
+        if result.confidence is not None:
+            # A known row needs no more values.
+            sure = np.where(self.is_known, 1, result.confidence)
+            found = Prediction(result.labels, sure, result.is_outlier)
+            added += doubt_columns(
+                labeller, self.names, result.table.given, found, with_probabilities, with_next
+            )
         labelled = as_labelled(result.labels, result.confidence, result.is_outlier)
-        added += labeller.columns(
-            table.domain, labelled, name, self.names, with_confidence, with_outliers
-        )
+        added += labeller.columns(labelled, name, self.names, with_confidence, with_outliers)
+        added = named_apart(table.domain, added)
         model, target = SDCModel(labeller, added[-1][0]), added.pop() if as_target else None
+        if keep_partitions:
+            added[:0] = zip(map(as_spent, working), matrix(table, working).T, strict=True)
         table = edited(table, drop_metas=working, add_metas=added, target=target)
         table.attributes.pop(NOTE, None)
         return with_first(

@@ -46,8 +46,8 @@ class Alternative(NamedTuple):
 
 def current_count(clustering: Clustering) -> int | None:
     """None after a merge or a split."""
-    result, found = clustering.result, clustering.result.refined_labels
-    return result.n_clusters if found is not None and same_partition(result.labels, found) else None
+    labels, found = clustering.revisions[-1].labels, clustering.result.refined_labels
+    return len(clustering.clusters) if found is not None and same_partition(labels, found) else None
 
 
 def alternatives(clustering: Clustering, assessment: Assessment | None) -> list[Alternative]:

@@ -14,29 +14,36 @@ _TYPICAL = 3
 _MOST = 0.8  # of the rows
 
 
-def shown_rows(clustering: Clustering) -> tuple[np.ndarray, list[str], bool]:
-    """A sample of the rows that have a cluster, with some of each; their names; and whether those
-    are words. The names are from a meta that differs from row to row, such as an ID."""
+def shown_rows(clustering: Clustering) -> np.ndarray:
+    """A sample of the rows that have a cluster, with some of each."""
     labels, size = clustering.result.labels, affordable_rows(_SHOWN_ROWS, len(clustering.features))
-    rows, table = np.flatnonzero(labels >= 0), clustering.input.source.own
+    rows = np.flatnonzero(labels >= 0)
     each = sample_of_each(labels, min(_LEAST_OF_EACH, size // clustering.result.n_clusters))
-    rows, found = np.union1d(rows[seeded_sample(len(rows), size)], each), []
+    return np.union1d(rows[seeded_sample(len(rows), size)], each)
+
+
+def row_names(clustering: Clustering, rows: np.ndarray) -> list[str]:
+    """From a meta that differs from row to row, such as an ID, but one of words if there is any."""
+    table, shown, found = clustering.input.source.own, shown_rows(clustering), []
     for variable in table.domain.metas:
-        if not (variable.is_string or len(getattr(variable, "values", ())) > _MOST * len(rows)):
-            continue
-        texts = map(variable.str_val, table.get_column(variable)[rows])
-        names = ["" if text == "?" else " ".join(text.split()) for text in texts]
-        if len(set(names)) > _MOST * len(names):
-            is_word = [0 < len(name) <= 40 and not re.search(r"\d\d|\d$", name) for name in names]
-            found.append((rows, names, bool(np.mean(is_word) > 0.5)))
-    return max(found, key=lambda entry: entry[2], default=(rows, [""] * len(rows), False))
+        if variable.is_string or len(getattr(variable, "values", ())) > _MOST * len(shown):
+            texts = map(variable.str_val, table.get_column(variable)[np.append(shown, rows)])
+            names = ["" if text == "?" else " ".join(text.split()) for text in texts]
+            if len({*names[: len(shown)]}) > _MOST * len(shown):
+                found.append((_are_words(names[: len(shown)]), names[len(shown) :]))
+    return max(found, key=lambda entry: entry[0], default=(False, [""] * len(rows)))[1]
+
+
+def _are_words(names: list[str]) -> bool:
+    is_word = [0 < len(name) <= 40 and not re.search(r"\d\d|\d$", name) for name in names]
+    return bool(np.mean(is_word) > 0.5)
 
 
 def typical_members(clustering: Clustering) -> list[list[str]]:
     """For each cluster, the names of the rows nearest its centre; none for mere IDs."""
-    result, (rows, names, are_words) = clustering.result, shown_rows(clustering)
+    result, rows = clustering.result, shown_rows(clustering)
     found: list[list[str]] = [[] for _ in range(result.n_clusters)]
-    if not are_words:
+    if not _are_words(names := row_names(clustering, rows)):
         return found
     X, observed = result.encoder.encode(result.table.values[rows]).coordinates()
     members = one_hot_labels(result.labels[rows])

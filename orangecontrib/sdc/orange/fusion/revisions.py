@@ -24,13 +24,14 @@ class Obstacle(Exception):
 class Cluster(NamedTuple):
     """The `id` is never shown, and stays with its rows until they are split. The `number` gives the
     cluster its place in the Cluster column, its colour, and a name until the user does, or a known
-    `group`. Kept clusters keep their `description`."""
+    `group`. Kept clusters keep their `description`, and their `share` of the rows."""
 
     id: str
     number: int
     given_name: str = ""
     group: str = ""
     description: tuple | None = None
+    share: float = np.nan
 
     @property
     def name(self) -> str:
@@ -95,7 +96,8 @@ class Revision:
             return Revision(tuple(clusters), self.labels, edit, (places[0],))
         name = JOINED.join(filter(None, (part.given_name for part in parts)))
         group = JOINED.join(sorted({part.group for part in parts} - {""}))
-        clusters[places[0]] = Cluster(parts[0].id, parts[0].number, name, group)
+        share = sum(part.share for part in parts)
+        clusters[places[0]] = Cluster(parts[0].id, parts[0].number, name, group, None, share)
         targets = np.where(np.isin(range(len(clusters)), places), places[0], range(len(clusters)))
         kept, step = np.unique(targets, return_inverse=True)
         return Revision(

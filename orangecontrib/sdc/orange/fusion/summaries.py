@@ -17,7 +17,7 @@ from ...explain.rules import Rule
 from ...explain.tree import Branch, fit_tree
 from ...utils.ordering import sizes_of
 from ...utils.progress import Progress, silent
-from ...utils.wording import counted, listed
+from ...utils.wording import counted, listed, percent
 from ..text import format_value, presence_words
 from .clustering import Clustering
 from .descriptions import NO_DESCRIPTION, describe, recount
@@ -30,7 +30,8 @@ _COUNTS = ("Rows", "Incomplete rows", "Rows matching description", "Of them in c
 
 @dataclass(frozen=True)
 class ClusterSummary:
-    """The `description` is exact, and `at_a_glance` shorter, with a word on how well it fits."""
+    """The `description` is exact, and `at_a_glance` shorter, with a word on how well it fits.
+    A kept cluster's `share_then` is of the table on which it was found."""
 
     name: str
     size: int
@@ -40,6 +41,8 @@ class ClusterSummary:
     description: str
     at_a_glance: str
     typical: tuple[str, ...]
+    share: float
+    share_then: float
     stability: float = np.nan
     runs_into: str = ""
 
@@ -74,7 +77,11 @@ def summarise(clustering: Clustering, progress: Progress = silent) -> list[Clust
         if old := kept[label]:
             rule, description = recount(clustering, old, label), old
         facts = name, int(result.sizes[label]), int(incomplete[label]), rule
-        summaries.append(ClusterSummary(*facts, *description, tuple(typical[label])))
+        shares = (
+            clustering.shares[label],
+            np.nan if clustering.found else clustering.fitted_shares[label],
+        )
+        summaries.append(ClusterSummary(*facts, *description, tuple(typical[label]), *shares))
     return summaries
 
 
@@ -107,6 +114,7 @@ def summary_lines(table: Table) -> list[str]:
             row["Description"].value,
             stable and f"stability {stable}",
             neighbours and f"runs into {neighbours}",
+            f"share {percent(float(row['Share']))}",
         )
         lines.append(f"{row['Cluster']}: {'; '.join(filter(None, facts))}")
     return lines
@@ -114,18 +122,26 @@ def summary_lines(table: Table) -> list[str]:
 
 def summary_table(summaries: list[ClusterSummary]) -> Table:
     counts = [ContinuousVariable(name, number_of_decimals=0) for name in _COUNTS]
+    is_kept = not np.isnan([summary.share_then for summary in summaries]).all()
     domain = Domain(
         [
             *counts,
             *(ContinuousVariable(name, number_of_decimals=3) for name in ("Fit", "Stability")),
         ],
-        metas=[*map(StringVariable, ("Cluster", "Description", "Runs into"))],
+        metas=[
+            *map(StringVariable, ("Cluster", "Description", "Runs into", "In short")),
+            *(ContinuousVariable(name, 3) for name in ("Share", "Share then")[: 1 + is_kept]),
+        ],
     )
     numbers = [
         [s.size, s.incomplete, *((s.rule.matched, s.rule.hits) if s.rule else [np.nan] * 2), s.fit]
         for s in summaries
     ]
-    texts = np.array([[s.name, s.description, s.runs_into] for s in summaries], dtype=object)
+    metas = [
+        [s.name, s.description, s.runs_into, s.at_a_glance, s.share, s.share_then]
+        for s in summaries
+    ]
+    texts = np.array(metas, dtype=object)[:, : len(domain.metas)]
     table = Table.from_numpy(
         domain, np.column_stack([numbers, [s.stability for s in summaries]]), metas=texts
     )

@@ -9,6 +9,7 @@ from typing import Any
 from Orange.data import Table
 
 from ...stored.literals import as_literal, from_literal
+from ..fusion.assignments import Assignment
 from ..fusion.revisions import Edit, Obstacle, Revision
 from .record import Record
 
@@ -18,31 +19,35 @@ _MOST_RECORDS = 8
 @dataclass(frozen=True)
 class Memory:
     """The `records` of the last result, and then of earlier ones in which edits wait; the edits
-    that are still `pending`; the `count`, if it is set; what format 2 left `unopened`; and what
-    is said of the `columns`, over the graph's description."""
+    that are still `pending`; the `count`, if it is set; what format 2 left `unopened`; what is
+    said of the `columns`, over the graph's description; and the `assignments` of single rows."""
 
     records: tuple[Record, ...] = ()
     pending: tuple[Edit, ...] = ()
     count: int | None = None
     unopened: dict[str, Any] = field(default_factory=dict)
     columns: dict[str, dict] = field(default_factory=dict)
+    assignments: tuple[Assignment, ...] = ()
 
     def literal(self) -> dict[str, Any]:
         return {
             "records": [r.literal for r in self.records],
             "pending": as_literal(list(self.pending)),
+            "assignments": as_literal(list(self.assignments)),
         }
 
     @classmethod
     def of(cls, literal: dict[str, Any], count: int | None, unopened: dict[str, Any]) -> "Memory":
-        records, pending = (from_literal(literal.get(key, [])) for key in ("records", "pending"))
-        return cls(tuple(records), tuple(starmap(Edit, pending)), count, unopened)
+        records, pending, assignments = (
+            from_literal(literal.get(key, [])) for key in ("records", "pending", "assignments")
+        )
+        edits, given = tuple(starmap(Edit, pending)), tuple(starmap(Assignment, assignments))
+        return cls(tuple(records), edits, count, unopened, assignments=given)
 
     @property
     def has_edits(self) -> bool:
-        return bool(
-            self.pending or self.unopened or any(record.to_carry for record in self.records)
-        )
+        carried = (record.to_carry for record in self.records)
+        return any([self.pending, self.unopened, self.assignments, *carried])
 
     def with_edit(self, edit: Edit) -> "Memory":
         """It joins the last record if it can, to be carried over whatever comes before the
@@ -60,6 +65,8 @@ class Memory:
 
     def steps(self) -> list["Memory"]:
         """The memories that led to this one, an edit at a time."""
+        if self.assignments:
+            return [*replace(self, assignments=self.assignments[:-1]).steps(), self]
         revisions = (
             self.records[0].revisions if self.records and self.records[0].waiting is None else ()
         )
@@ -85,11 +92,9 @@ class Memory:
         )
         return replace(self, records=(record, *kept)[:_MOST_RECORDS])
 
-    def showing(
-        self, revisions: tuple[Revision, ...], descriptions: Mapping[str, tuple]
-    ) -> "Memory":
-        """With the first record's revisions as they now are, and the descriptions, by id."""
-        clusters = tuple(c._replace(description=descriptions[c.id]) for c in revisions[-1].clusters)
+    def showing(self, revisions: tuple[Revision, ...], facts: Mapping[str, dict]) -> "Memory":
+        """With the first record's revisions as they now are, and the clusters' fields, by id."""
+        clusters = tuple(c._replace(**facts[c.id]) for c in revisions[-1].clusters)
         return replace(
             self._with_revisions((*revisions[:-1], replace(revisions[-1], clusters=clusters))),
             pending=(),
@@ -110,7 +115,7 @@ class Memory:
             for r in self.afresh().records
         )
         pending = tuple(edit for edit in self.pending if edit.action == "rename")
-        return Memory(tuple(records), pending, count, self.unopened, self.columns)
+        return replace(self, records=tuple(records), pending=pending, count=count)
 
     def automatic(self, data: Any) -> "Memory":
         return Memory(
@@ -127,4 +132,4 @@ class Memory:
             return None
         own = [record for record in self.records if record.is_about(data)][:1]
         records = (*own, *(record for record in self.records if record not in own))
-        return Memory(records, (), own[0].n_clusters if own else None, self.unopened, self.columns)
+        return replace(self, records=records, pending=(), count=own[0].n_clusters if own else None)

@@ -11,6 +11,7 @@ from ...utils.limits import UnusableData
 from ...utils.progress import Progress, cancellable, silent
 from ..arrays import codes, edited, matrix
 from ..description import of_lists
+from ..fusion.assignments import with_assignments
 from ..fusion.chart import fit_projection
 from ..fusion.clustering import Clustering
 from ..fusion.inputs import FusionInput
@@ -73,15 +74,17 @@ def open_clusters(
 def finish(
     clustering: Clustering, memory: Memory, progress: Progress = silent
 ) -> tuple[Clustering, list[ClusterSummary], Memory]:
-    """After `open_clusters`: make the pending edits, order the clusters, and describe them."""
+    """After `open_clusters`: make the pending edits and assignments, and describe the clusters."""
     edited = clustering.with_edits(memory.pending)
-    clustering = edited.by_number()
+    clustering = with_assignments(edited.by_number(), memory.assignments)
     summaries = summarise(clustering, progress)
-    descriptions = {
-        cluster.id: (summary.conditions, summary.description, summary.at_a_glance)
-        for cluster, summary in zip(clustering.clusters, summaries, strict=True)
+    facts = {
+        cluster.id: {"description": (s.conditions, s.description, s.at_a_glance), "share": share}
+        for cluster, s, share in zip(
+            clustering.clusters, summaries, clustering.fitted_shares, strict=True
+        )
     }
-    return clustering, summaries, memory.showing(edited.revisions, descriptions)
+    return clustering, summaries, memory.showing(edited.revisions, facts)
 
 
 def _still_stands(record: Record, given: FusionInput, outcome: str, keeps: bool) -> bool:

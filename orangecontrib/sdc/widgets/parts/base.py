@@ -29,6 +29,8 @@ from ...utils.limits import UnusableData, check_size
 from .plain_report import show_plain_report
 from .tasks import as_task
 
+_OF_LAST_CLICK = ("lost_selection", "bad_name", "saved", "not_saved")  # messages that no report has
+
 
 class LiteralMessage(_BoundMsg):
     """The canvas shows `formatted` as HTML, and the widget shows `str()` as plain text."""
@@ -261,7 +263,9 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
 
     def report_messages(self) -> None:
         """Without their cures, which are for someone who has the widget open."""
-        notes = [str(message) for group in self.message_groups for message in group.active]
+        passing = [getattr(g, name, None) for g in self.message_groups for name in _OF_LAST_CLICK]
+        active = (message for group in self.message_groups for message in group.active)
+        notes = [str(message) for message in active if not any(message is m for m in passing)]
         if notes:
             self.report_name("Notes")
         for note in notes:

@@ -10,9 +10,10 @@ from AnyQt.QtWidgets import QGraphicsRectItem
 from ..controls import tooltip
 from ..plotting import faded, ink
 from .picture import MARGIN, FusionPicture
-from .points import Axis, Points
+from .points import Axis, Box, Points
 
 _MOST_NAMED = 120
+_DIMMED = 45  # the alpha of the rows that are not selected
 _REACH = 9  # pixels from a point within which the mouse is on it
 _RUG = 12  # pixels outside the frame, for the rows that lack an axis
 
@@ -28,6 +29,13 @@ def draw_map(points: Points, picture: FusionPicture) -> float:
     outside = [frame.left() - _RUG / 2, frame.bottom() + _RUG / 2]
     spots = np.where(np.isnan(points.places), outside, corner + points.places * size)
     picture.canvas.addItem(PointsItem(points, spots, picture, whole))
+
+    def box_of(area: QRectF) -> Box:
+        ends = np.array([[area.left(), area.bottom()], [area.right(), area.top()]])
+        low, high = (ends - corner) / size
+        return low, high, (ends.min(axis=0) <= outside) & (outside <= ends.max(axis=0))
+
+    picture.box_of = box_of
     _add_axis(picture, points.axes[0], inner, whole.bottom() - 3 - line, is_upright=False)
     _add_axis(picture, points.axes[1], inner, 2, is_upright=True)
     taken: list[QRectF] = []
@@ -92,6 +100,9 @@ class PointsItem(QGraphicsRectItem):
             cluster: picture.colour(cluster) for cluster in set(points.labels.tolist())
         }
         self._rim = ink(picture, 70)
+        self._is_dim = ~np.isin(points.rows, picture.selected_rows) & bool(
+            len(picture.selected_rows)
+        )
 
     def hoverMoveEvent(self, event: Any) -> None:
         point = self._point_at(event.pos())
@@ -109,9 +120,13 @@ class PointsItem(QGraphicsRectItem):
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         points, radius = self._points, float(np.clip(70 / np.sqrt(len(self.spots)), 2.2, 4.5))
-        styles = zip(points.labels.tolist(), points.is_gappy, points.is_unsure, strict=True)
-        for (x, y), (cluster, is_gappy, is_unsure) in zip(self.spots.tolist(), styles, strict=True):
-            colour = self._colours[cluster]
+        styles = zip(
+            points.labels.tolist(), points.is_gappy, points.is_unsure, self._is_dim, strict=True
+        )
+        for (x, y), (cluster, is_gappy, is_unsure, is_dim) in zip(
+            self.spots.tolist(), styles, strict=True
+        ):
+            colour = faded(self._colours[cluster], _DIMMED) if is_dim else self._colours[cluster]
             # A rim keeps yellow from vanishing on white, and navy on black.
             rim = faded(self._rim, colour.alpha() * (110 if radius > 3 else 55) // 255)
             painter.setPen(QPen(colour, 1.3) if is_gappy else QPen(rim, 0))

@@ -6,7 +6,7 @@ from Orange.widgets.widget import Msg
 from ....cluster.least_size import too_small_sentence
 from ....explain.adjusting import adjusting_sentences
 from ....orange.fusion.account import removal_sentences
-from ....orange.fusion.clustering import Clustering
+from ....orange.fusion.analysis import Analysis
 from ....orange.fusion.known_groups import doubt_sentence, spelling_sentence
 from ....orange.lineage import ancestors
 from ....utils.wording import counted, listed
@@ -33,6 +33,7 @@ class FusionWarning(SdcWidget.Warning):
     doubtful = Msg("{}\nThe Example column marks them. If one is a mistake, correct it.")
     too_small = Msg("{}")
     bad_name = Msg("{}")
+    not_saved = Msg("The workbook is not saved. {}")
     no_partitions = Msg(
         "With no cut to go by, there is one cluster. "
         "Choose Refined, tick a categorical column, or cut a number in Density Decision Graph."
@@ -53,11 +54,15 @@ class FusionInformation(SdcWidget.Information):
     now_a_meta = Msg("{} names the groups, so it is no feature here, and is passed on as a meta.")
     removed_cuts = Msg("{}")
     gap_pattern = Msg(
-        "{}\nIf they are missing for a reason, tick “Gaps count as evidence” in More options."
+        "{} {}\nTick “Gaps count as evidence” in More options only if you want to group the rows "
+        "by what they lack."
     )
+    assigned = Msg("You gave {} to a cluster, which the Example column marks. No other row moved.")
+    saved = Msg("The workbook is saved as {}.")
 
 
-def show_messages(widget: SdcWidget, clustering: Clustering) -> None:
+def show_messages(widget: SdcWidget, analysis: Analysis) -> None:
+    clustering = analysis.clustering
     result = clustering.result
     given = clustering.input
     warn = widget.Warning
@@ -68,7 +73,9 @@ def show_messages(widget: SdcWidget, clustering: Clustering) -> None:
         for kind, text in clustering.findings.items()
     }
     widget.show_findings(findings)
-    say(inform.gap_pattern, findings["gap_pattern"])
+    inform.gap_pattern(findings["gap_pattern"], analysis.trial_outcome, shown=bool(analysis.trial))
+    inform.assigned(counted(n_given := len(clustering.assigned), "row"), shown=n_given > 0)
+    inform.saved.clear()
     say(warn.not_own, given.source.warning)
     n_empty, n_outliers = int((result.labels < 0).sum()), int(result.is_outlier.sum())
     warn.empty_rows(counted(n_empty, "row"), shown=n_empty > 0)

@@ -1,9 +1,10 @@
-"""The view of why the clusters are there, in which the user can click one."""
+"""The view of why the clusters are there, in which to click one, or drag a box around rows."""
 
 from collections.abc import Callable
 from typing import Any
 
-from AnyQt.QtCore import QEvent, QRectF, Qt, Signal
+import numpy as np
+from AnyQt.QtCore import QEvent, QPoint, QRectF, Qt, Signal
 from AnyQt.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen, qGray
 from AnyQt.QtWidgets import QGraphicsRectItem, QGraphicsScene, QGraphicsView
 
@@ -13,13 +14,16 @@ from ..plotting import faded, ink
 MARGIN = 8
 
 _CLUSTER_KEY, _COUNT_KEY = 0, 1
+_LEAST_DRAG = 6  # pixels
 
 
 class FusionPicture(QGraphicsView):
-    """A drawing fills the `canvas`, as wide as the view, and returns the height that it took."""
+    """A drawing fills the `canvas`, as wide as the view, and returns the height that it took.
+    One that shows single rows sets `box_of`, which takes an area that the user has dragged."""
 
     cluster_clicked = Signal(int, object)
     count_clicked = Signal(int)
+    box_dragged = Signal(object, object)
 
     def __init__(self) -> None:
         super().__init__(accessibleName="Picture of the clusters", minimumHeight=120)
@@ -28,6 +32,7 @@ class FusionPicture(QGraphicsView):
         self.setRenderHint(QPainter.Antialiasing)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
         self.setAlignment(Qt.AlignLeft | Qt.AlignTop)
+        self.selected_rows, self._pressed_at = np.empty(0, dtype=np.intp), QPoint()
         self.show_drawing(None, [])
 
     def show_drawing(
@@ -95,7 +100,20 @@ class FusionPicture(QGraphicsView):
             self._redraw()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed_at = event.pos()
+        super().mousePressEvent(event)
+
+    mouseDoubleClickEvent = mousePressEvent
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        if event.button() != Qt.LeftButton:
+            return
         spot, items = self.mapToScene(event.pos()), self.items(event.pos())
+        if self.box_of and (event.pos() - self._pressed_at).manhattanLength() > _LEAST_DRAG:
+            area = QRectF(self.mapToScene(self._pressed_at), spot).normalized()
+            self.box_dragged.emit(self.box_of(area), event.modifiers())
+            return
         clusters = (
             item.cluster_at(spot) if hasattr(item, "cluster_at") else item.data(_CLUSTER_KEY)
             for item in items
@@ -109,5 +127,7 @@ class FusionPicture(QGraphicsView):
     def _redraw(self) -> None:
         self.canvas.clear()
         self.cluster_items: dict[int, Any] = {}
+        self.box_of: Callable[[QRectF], Any] | None = None
         height = self._draw(self) if self._draw else 1
+        self.setDragMode(QGraphicsView.RubberBandDrag if self.box_of else QGraphicsView.NoDrag)
         self.canvas.setSceneRect(0, 0, self.viewport().width(), height)

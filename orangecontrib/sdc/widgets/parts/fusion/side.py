@@ -31,6 +31,8 @@ _TICKS = {
         "Leave it off if the gaps only tell which source a row came from.",
     ),
     "add_confidence": ("Confidence", "The probability of each row's cluster."),
+    "add_probabilities": ("All probabilities", "A column for each cluster, and the runner-up."),
+    "add_next": ("Measure next", "For a row that its gaps leave in doubt, the value to measure."),
     "add_map": ("Map x and Map y", "Where each row stands on the map."),
     "add_outliers": ("Outlier", "Marks the rows that fit no cluster."),
     "keep_partitions": ("Keep the cuts' columns", "The intervals from the graph."),
@@ -69,7 +71,10 @@ class FusionSide:
         self.known = VariableCombo(known, "A column that names the group of a few rows", "(None)")
         tick(box, "keep_clusters", then=on_keep)
         self.columns = gui.hBox(box)
-        tick(gui.vBox(area, "Add to the output"), "add_confidence", "add_map", "add_outliers")
+        box = gui.hBox(area, "Add to the output")
+        tick(gui.vBox(box), "add_confidence", "add_probabilities", "add_next")
+        tick(right := gui.vBox(box), "add_map", "add_outliers")
+        gui.rubber(right)
         self.columns_box = gui.vBox(widget.controlArea, "Features")
         self.details = add_label(self.columns_box)
 

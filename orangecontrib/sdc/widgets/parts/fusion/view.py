@@ -1,39 +1,49 @@
 """What Partition Fusion shows of its result: the verdict, a picture, and the clusters."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+import numpy as np
 from AnyQt.QtCore import QSignalBlocker, Qt, Signal
 from AnyQt.QtGui import QColor
-from AnyQt.QtWidgets import QSplitter, QTabBar, QVBoxLayout, QWidget
+from AnyQt.QtWidgets import QSplitter, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 from Orange.widgets import gui
 
-from ....cluster.assessment import Assessment
 from ....explain.choice import choice_sentence, is_in_doubt
 from ....explain.tree import tree_accuracy
 from ....orange.fusion.account import headline
-from ....orange.fusion.clustering import Clustering
 from ....orange.fusion.counts import alternatives
 from ....orange.fusion.known_groups import guidance_sentence
+from ....utils.wording import listed
 from ..controls import add_label, clicked, colours
 from ..plotting import faded
 from ..question import QuestionBar
 from .cluster_table import ClusterTable
 from .count_bar import CountBar
 from .counts_drawing import draw_counts
+from .doubts_pane import DoubtsPane
 from .flow import draw_flow
 from .map_drawing import draw_map
 from .picture import FusionPicture
+from .selection import RowSelection
 from .tree_drawing import draw_tree
 from .work import FusionOutput
 
-PICTURES = {"map": "Map", "tree": "Questions", "flow": "Cuts", "counts": "Counts"}
+PICTURES = {
+    "map": "Map",
+    "tree": "Questions",
+    "flow": "Cuts",
+    "counts": "Counts",
+    "doubts": "Doubts",
+}
 
 _DIMMED = 85  # the alpha of the clusters that are not selected
 
 
 class FusionView(QWidget):
-    """The table holds the selection."""
+    """It emits what the user selects, and shows what `select` is given."""
 
     selected = Signal(list)
     picture_chosen = Signal(str)
@@ -51,7 +61,10 @@ class FusionView(QWidget):
         self.caption = add_label(row)
         row.layout().setStretch(1, 1)
         self._splitter = QSplitter(Qt.Vertical, childrenCollapsible=False)
-        self._splitter.addWidget(self.picture)
+        self._panes, self.doubts = QStackedWidget(), DoubtsPane()
+        self._panes.addWidget(self.picture)
+        self._panes.addWidget(self.doubts)
+        self._splitter.addWidget(self._panes)
         self._splitter.addWidget(self.table)
         self._splitter.setStretchFactor(0, 1)
         self.layout().addWidget(self._splitter, 1)
@@ -60,7 +73,7 @@ class FusionView(QWidget):
         self.picture.count_clicked.connect(
             lambda count: self.counts.isEnabled() and self.counts.chosen.emit(count)
         )
-        self.table.selected.connect(self._on_rows_selected)
+        self.table.selected.connect(self._on_clusters_selected)
         self.table.needs_height.connect(self._share_height)
         self._shown: FusionOutput | None = None
 
@@ -71,14 +84,16 @@ class FusionView(QWidget):
         self.counts.offer([])
         self.remark.hide()
         self.tabs.hide()
+        self._panes.setCurrentWidget(self.picture)
         self.picture.show_drawing(None, [])
         self.table.show_clusters([], [])
 
-    def show_result(self, shown: FusionOutput, picture: str, selection: list[int]) -> None:
+    def show_result(self, shown: FusionOutput, picture: str) -> None:
         """With no `picture` named, it is the map, or as published the cuts."""
         self._shown, clustering = shown, shown.clustering
         self.table.show_clusters(shown.summaries, colours(clustering.clusters))
-        self.table.select(selection)
+        if shown.doubts:
+            self.doubts.show_doubts(shown.doubts, shown.gaps)
         self.headline.setText(headline(clustering, shown.assessment))
         self.counts.offer(alternatives(clustering, shown.assessment))
         has = {
@@ -86,6 +101,7 @@ class FusionView(QWidget):
             "tree": shown.tree,
             "flow": clustering.input.partitions,
             "counts": shown.assessment and shown.assessment.scores,
+            "doubts": shown.doubts,
         }
         wanted = picture, "map" if clustering.result.refined else "flow", *PICTURES
         self._kinds = [*filter(has.get, PICTURES)] or ["flow"]
@@ -100,10 +116,12 @@ class FusionView(QWidget):
         self.tabs.setVisible(len(self._kinds) > 1)
         self._draw()
 
-    def _show_remark(self, clustering: Clustering, assessment: Assessment | None) -> None:
+    def _show_remark(self, shown: FusionOutput) -> None:
+        clustering, assessment = shown.clustering, shown.assessment
         is_asked = assessment and (self.kind == "counts" or is_in_doubt(assessment))
         why = choice_sentence(assessment) if assessment and is_asked else ""
-        remarks = guidance_sentence(clustering, assessment), why, clustering.news
+        shifts = f"Shifted since they were found: {listed(shown.shifts, 5)}." * bool(shown.shifts)
+        remarks = guidance_sentence(clustering, assessment), why, clustering.news, shifts
         self.remark.setText(" ".join(filter(None, remarks)))
         self.remark.setVisible(bool(self.remark.text()))
 
@@ -119,21 +137,42 @@ class FusionView(QWidget):
     def _draw(self) -> None:
         if (shown := self._shown) is None:
             return
-        if self.kind == "map" and shown.points:
-            draw, caption = partial(draw_map, shown.points), shown.points.key
-        elif self.kind == "tree":
-            draw = partial(draw_tree, shown.tree, shown.clustering)
+        self._panes.setCurrentWidget(self.doubts if self.kind == "doubts" else self.picture)
+        draw, caption = self._drawing(shown, self._pictured)
+        self.caption.setText(
+            shown.doubts.summary if shown.doubts and self.kind == "doubts" else caption
+        )
+        self._show_remark(shown)
+        self.picture.show_drawing(draw, self._colours())
+
+    @property
+    def _pictured(self) -> str:
+        """Behind the list of doubts is the first picture, for Save Image and the report."""
+        return self._kinds[0] if self.kind == "doubts" else self.kind
+
+    @staticmethod
+    def _drawing(shown: FusionOutput, kind: str) -> tuple[Callable[..., float], str]:
+        """And its caption."""
+        if kind == "map" and shown.points:
+            return partial(draw_map, shown.points), shown.points.key
+        if kind == "tree":
             share = int(100 * tree_accuracy(shown.tree)) / 100  # 100% must mean every row
             caption = f"These questions lead {share:.0%} of the rows to their cluster."
-        elif self.kind == "counts" and shown.assessment:
-            draw = partial(draw_counts, shown.assessment, shown.clustering)
+            return partial(draw_tree, shown.tree, shown.clustering), caption
+        if kind == "counts" and shown.assessment:
             caption = "Each count’s scores, and how its clusters split."
-        else:
-            draw = partial(draw_flow, shown.flow)
-            caption = "The cuts part the rows, and the bands lead to their clusters."
-        self.caption.setText(caption)
-        self._show_remark(shown.clustering, shown.assessment)
-        self.picture.show_drawing(draw, self._colours())
+            return partial(draw_counts, shown.assessment, shown.clustering), caption
+        caption = "The cuts part the rows, and the bands lead to their clusters."
+        return partial(draw_flow, shown.flow), caption
+
+    @contextmanager
+    def plain_picture(self) -> Iterator[tuple[str, str]]:
+        """Its name and its caption, while it shows no selection."""
+        assert self._shown
+        rows, self.picture.selected_rows = self.picture.selected_rows, RowSelection().rows
+        self.picture.recolour(colours(self._shown.clustering.clusters))
+        yield PICTURES[self._pictured], self._drawing(self._shown, self._pictured)[1]
+        self.select(self.table.selection, rows)
 
     def _colours(self) -> list[QColor]:
         own = colours(self._shown.clustering.clusters if self._shown else ())
@@ -145,15 +184,20 @@ class FusionView(QWidget):
         self.picture_chosen.emit(self.kind)
 
     def _on_picture_clicked(self, cluster: int, modifiers: Any) -> None:
-        self.select(clicked(self.table.selection, cluster, modifiers))
-        self.selected.emit(self.table.selection)
-
-    def _on_rows_selected(self) -> None:
-        self.picture.recolour(self._colours())
-        if len(selection := self.table.selection) == 1:
-            self.picture.scroll_to(selection[0])
+        self.table.select(selection := clicked(self.table.selection, cluster, modifiers))
+        if selection:
+            self.table.scrollTo(self.table.index_of(selection[-1]))
         self.selected.emit(selection)
 
-    def select(self, selection: list[int]) -> None:
-        self.table.select(selection)
+    def _on_clusters_selected(self) -> None:
+        self.selected.emit(selection := self.table.selection)
+        if len(selection) == 1:
+            self.picture.scroll_to(selection[0])
+
+    def select(self, clusters: list[int], rows: np.ndarray) -> None:
+        if clusters != self.table.selection:
+            self.table.select(clusters)
+        if self._shown and self._shown.doubts:
+            self.doubts.select(rows)
+        self.picture.selected_rows = rows
         self.picture.recolour(self._colours())

@@ -1,0 +1,97 @@
+"""Rows that the user gave to a cluster. A workflow stores hashes of them, and no values."""
+
+from base64 import b64decode, b64encode
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from Orange.data import Table
+
+from ...utils.ordering import hashed, places_among, seeded_sample, sizes_of
+from ...utils.progress import cancellable
+from ...utils.wording import counted
+from ..arrays import all_variables
+from .clustering import Clustering
+
+_ANCHORS = 50
+
+
+class RowKeys(NamedTuple):
+    """What tells a table's rows apart in any order: a hash (n,) of their cells in some `columns`,
+    and among equal rows, of their place."""
+
+    columns: tuple[str, ...]
+    keys: np.ndarray
+
+    @classmethod
+    def of(cls, data: Table, columns: Sequence[str] = ()) -> "RowKeys":
+        """By default a text meta that names every row, so that a row may gain a value."""
+        names = (v for v in data.domain.metas if v.is_string)
+        unique = (v.name for v in names if pd.Index(data.get_column(v)).is_unique)
+        columns = columns or [*unique][:1] or [v.name for v in data.domain.attributes]
+        keys = np.zeros(len(data), dtype=np.uint64)
+        for variable in cancellable(data.domain[name] for name in columns):
+            cells = data.get_column(variable)
+            if variable.is_discrete:  # another file may list the categories in another order
+                own = pd.util.hash_array(np.array([*variable.values, ""], dtype=object))
+                cells = own[np.nan_to_num(cells, nan=-1).astype(int)]
+            elif variable.is_continuous:
+                cells = np.nan_to_num(cells.astype(float), nan=np.pi) + 0.0
+            keys = hashed(keys + pd.util.hash_array(cells))
+        repeats = pd.Series(keys).groupby(keys).cumcount().to_numpy(np.uint64)
+        return cls(tuple(columns), hashed(keys + repeats))
+
+    def packed(self, rows: np.ndarray) -> str:
+        return b64encode(self.keys[rows].astype("<u8").tobytes()).decode()
+
+    def places(self, packed: str) -> np.ndarray:
+        """Those of the `packed` rows; -1 for one that is not here."""
+        return places_among(self.keys, np.frombuffer(b64decode(packed), "<u8"))
+
+
+class Assignment(NamedTuple):
+    """The `rows` go to the cluster that has most of the `anchors`, which are some of its rows.
+    So they stay with it, whatever its number or name. Both are packed `RowKeys` by `columns`."""
+
+    columns: tuple[str, ...]
+    rows: str
+    anchors: str
+    words: str
+
+    @classmethod
+    def of(cls, clustering: Clustering, keys: RowKeys, rows: np.ndarray, to: int) -> "Assignment":
+        members = np.flatnonzero(clustering.revisions[-1].labels == to)
+        anchors = members[seeded_sample(len(members), _ANCHORS)]
+        words = f"give {counted(len(rows), 'row')} to {clustering.names[to]}"
+        return cls(keys.columns, keys.packed(rows), keys.packed(anchors), words)
+
+
+def with_assignments(clustering: Clustering, assignments: Iterable[Assignment]) -> Clustering:
+    """No other row moves, and the model stays. Kept clusters are expected to lack the rows, and so
+    is a table without their columns."""
+    data, own, k = clustering.input.source.own, clustering.result.labels, len(clustering.clusters)
+    names, keys = {var.name for var in all_variables(data.domain)}, {}
+    given, not_applied = np.full(len(own), -1), list[str]()
+    for one in (one for one in assignments if {*one.columns} <= names):
+        keys[one.columns] = keys.get(one.columns) or RowKeys.of(data, one.columns)
+        rows, anchors = map(keys[one.columns].places, (one.rows, one.anchors))
+        votes, tried = sizes_of(own[anchors[anchors >= 0]], k), given.copy()
+        tried[rows[rows >= 0]] = votes.argmax()
+        if not clustering.result.refined:
+            why = "only refined clusters take rows"
+        elif not votes.any():
+            why = "no cluster now has its rows"
+        elif (sizes_of(np.where(tried < 0, own, tried), k) < (clustering.result.sizes > 0)).any():
+            why = "a cluster would have no row left: merge it instead"
+        else:
+            given, n_lost = tried, int((rows < 0).sum())
+            why = f"the table no longer has {n_lost:,} of them" * bool(n_lost)
+        not_applied += [f"{one.words} ({why})"] * bool(why and clustering.found)
+    return replace(
+        clustering,
+        result=clustering.result.overruled(given),
+        assigned=np.flatnonzero(given >= 0),
+        not_applied=(*clustering.not_applied, *not_applied),
+    )

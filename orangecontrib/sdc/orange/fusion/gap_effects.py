@@ -1,0 +1,98 @@
+"""Whether the gaps distort the clusters, and what would change if they counted as evidence."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...cluster.result import Result
+from ...cluster.search.candidates import Search
+from ...cluster.search.sampling import Sample, searched_rows
+from ...explain.distributions import gaps_differ
+from ...preprocessing.table import FITTED_ROWS, affordable_rows
+from ...utils.ordering import matched_share, rows_by_label, seeded_sample, sizes_of
+from ...utils.parallel import single_threaded_blas
+from ...utils.progress import Progress, silent
+from ...utils.wording import counted, listed, percent
+from .clustering import Clustering
+from .inputs import FusionInput
+
+_MOST_COMPLETE = 1 / 3  # of the rows, at least
+_LEAST_EACH = 5  # rows to a cluster, for a search to mean anything
+_NAMED_COLUMNS = 4
+
+
+def gaps_sentences(clustering: Clustering) -> str:
+    """Nothing if the refined clusters rest on no column with a gap."""
+    result, table, k = clustering.result, clustering.result.table, clustering.result.n_clusters
+    columns = clustering.columns[~table.is_tick[clustering.columns]]
+    is_gap = np.isnan(table.values)[:, columns] & (result.labels >= 0)[:, None]
+    if not (result.refined and k > 1 and is_gap.any()):
+        return ""
+    gaps = np.array([is_gap[rows].sum(axis=0) for rows in rows_by_label(result.labels, k)])
+    shares = gaps.mean(axis=1) / np.where(result.sizes > 0, result.sizes, np.nan)
+    most, least = (
+        f"{percent(shares[i])} in {clustering.names[i]}"
+        for i in (np.nanargmax(shares), np.nanargmin(shares))
+    )
+    uneven = [table.names[j] for j in columns[gaps_differ(gaps, result.sizes)]]
+    verdict = (
+        f"go with the clusters in {listed(uneven, _NAMED_COLUMNS)}"
+        if uneven
+        else "do not notably go with the clusters"
+    )
+    n_gaps = is_gap.sum(axis=1)
+    n_thin = int((2 * n_gaps > len(columns)).sum())
+    thin = f"{counted(n_thin, 'row') if n_thin else 'No row'} {'are' if n_thin > 1 else 'is'}"
+    sentences = (
+        f"The gaps {verdict}: the missing values range from {least} to {most}.",
+        _complete_rows_sentence(result, n_gaps),
+        f"{thin} placed on under half of the features.",
+    )
+    return " ".join(filter(None, sentences))
+
+
+def _complete_rows_sentence(result: Result, n_gaps: np.ndarray) -> str:
+    """Of one more search, for as many clusters as were found before any cut or edit."""
+    table, selection, found = result.table, result.selection, result.search_labels
+    if result.pool or selection is None or found is None:
+        return ""
+    most = np.quantile(n_gaps[table.independent], _MOST_COMPLETE, method="lower")
+    rows, k = table.independent[n_gaps[table.independent] <= most], int(found.max()) + 1
+    who = "complete rows" if not most else f"rows with at most {counted(int(most), 'gap')}"
+    if k < 2 or len(rows) < _LEAST_EACH * k:
+        return ""
+    searched = rows[: searched_rows(int(selection.columns.sum()))]
+    data = table.encoded.take(searched).with_columns(selection.columns)
+    with single_threaded_blas:
+        search = Search(Sample.of(table, searched, data, selection.partitions[searched]))
+        share = matched_share(found[search.rows], search.best_with(k).labels)
+    # A cluster that only rows with gaps make cannot come back.
+    n_absent = int((sizes_of(found[rows], k) == 0).sum())
+    absent = f"; {counted(n_absent, 'cluster')} would have no row" * bool(n_absent)
+    return f"Clustered alone, {int(100 * share)}% of the {len(rows):,} {who} group as here{absent}."
+
+
+def gaps_as_evidence(
+    clustering: Clustering, previous: list[Result], progress: Progress = silent
+) -> tuple[Result | None, str]:
+    """Where the gaps fall into groups: the result with “Gaps count as evidence”, on a sample of
+    a long table, and what that would change."""
+    given, found = clustering.input, clustering.found
+    if not (found and clustering.findings["gap_pattern"]) or given.request.use_gaps:
+        return None, ""
+    data = given.source.data
+    rows = seeded_sample(len(data), affordable_rows(FITTED_ROWS, given.n_own))
+    request = replace(given.request, use_gaps=True)
+    if len(rows) < len(data):
+        least = request.min_size or 0
+        data, request = (
+            data[rows],
+            replace(request, min_size=least / max(len(data) * (least >= 1), 1)),
+        )
+    trial = FusionInput.of(data, request, previous).fit(previous, progress)
+    moved = 1 - matched_share(found.labels[rows], trial.labels)
+    if not moved:
+        return trial, "As evidence, they would change nothing."
+    count = counted(trial.n_clusters, "cluster")
+    count += f" in place of {found.n_clusters:,}" * (trial.n_clusters != found.n_clusters)
+    return trial, f"As evidence, they would give {count}, and regroup {percent(moved)} of the rows."
