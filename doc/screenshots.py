@@ -32,7 +32,14 @@ $840,8%,0.31,4,9:05,Train,11/03/2024
 SHOTS = [
     ("canvas", {"Partition Fusion": "partition-fusion", "Gravity Enhance": "gravity-enhance"}),
     ("example-2", {"Density Decision Graph": "density-decision-graph"}),
-    ("example-3", {"Cluster Agreement": "cluster-agreement", "Remove Values": "remove-values"}),
+    (
+        "example-3",
+        {
+            "Cluster Agreement": "cluster-agreement",
+            "Remove Values": "remove-values",
+            "Partition Fusion": "doubts",
+        },
+    ),
     ("example-4", {}),
     ("example-5", {"Cluster Profiles": "cluster-profiles"}),
     ("example-6", {}),
@@ -63,6 +70,7 @@ def photograph(example: int) -> None:
     from orangecanvas.main import Main
 
     from orangecontrib.sdc.tutorials import WORKFLOWS
+    from orangecontrib.sdc.widgets.parts.fusion.view import PICTURES
 
     class Photographer(OMain):
         # Orange's own versions attach the crash reporter, which goes online.
@@ -91,7 +99,7 @@ def photograph(example: int) -> None:
                 widgets[title].hide()
             if example == 1:
                 fusion = widgets["Partition Fusion"]
-                fusion.view.tabs.setCurrentIndex(fusion.view.tabs.count() - 1)
+                fusion.view.tabs.setCurrentIndex([*PICTURES].index("counts"))
                 fusion.show()
                 QTest.qWait(1000)
                 fusion.grab().save(str(IMAGES / "counts.png"))

@@ -71,3 +71,11 @@ def few_values(seed):
     for j in random.randint(d, size=random.randint(3)):
         X[:, j] = X[:, random.randint(d)] * random.choice([1, -1, 0]) + random.choice([0, 1])
     return X
+
+
+def one_telling_column(n=300, seed=0):
+    """Two groups that column 0 parts and the others hardly do. The first 40 rows lack it."""
+    classes = np.arange(n) % 2
+    X = np.random.RandomState(seed).normal(size=(n, 4)) + classes[:, None] * [12, 1, 1, 1]
+    X[:40, 0] = np.nan
+    return X, classes

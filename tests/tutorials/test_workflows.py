@@ -81,8 +81,9 @@ def test_reading_the_graph():
 
 def test_against_imputation():
     with running(WORKFLOWS[2]) as workflow:
-        assert workflow.widgets["Remove Values"].percent == 10
-        for percent in (10, 40):
+        assert workflow.widgets["Remove Values"].percent == 30
+        assert "Measuring " in workflow.widgets["Partition Fusion"].view.caption.text()
+        for percent in (30, 40):
             workflow.widgets["Remove Values"].controls.percent.setValue(percent)
             workflow.wait()
             assert_no_errors(workflow)
@@ -92,6 +93,7 @@ def test_against_imputation():
             assert ours["Rows (incomplete)"] > 150
         assert len(workflow.widgets["Confusion Matrix"].data) == 344
         assert workflow.widgets["Silhouette Plot"].cluster_var.name == "SDC"
+        assert not np.isnan(workflow.widgets["Silhouette Plot"].data.X).any()
 
 
 def test_new_rows():

@@ -1,0 +1,60 @@
+"""The command's doubts, workbook, and comparison with a saved model's table."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.samples import one_telling_column
+
+DOUBTS = "--probabilities", "--next-to-measure"
+
+
+def as_file(X):
+    return pd.DataFrame(X, columns=["=hemo", "b", "c", "d"]).round(3).to_csv(index=False).encode()
+
+
+def test_then_and_now(run, tmp_path, capsys):
+    X, classes = one_telling_column()
+    model, book = str(tmp_path / "model.pkcls"), str(tmp_path / "all.xlsx")
+    assert run("in.csv", as_file(X), *DOUBTS, "--save-model", model, "--workbook", book) == 0
+    said, first = capsys.readouterr().out, pd.read_csv(tmp_path / "out.csv")
+    assert "Measuring =hemo for" in said and "complete rows group as here" in said
+    assert [*first][4:] == [
+        "Probability of C1",
+        "Probability of C2",
+        "Runner-up",
+        "Measure next",
+        "Cluster",
+    ]
+    sheets = pd.read_excel(book, sheet_name=None)
+    assert sheets["Rows"]["Cluster"].tolist() == first["Cluster"].tolist()
+    assert {*sheets["Doubts"]["Measure next"]} == {"=hemo"}
+    assert sheets["Clusters"]["Share"].sum() == pytest.approx(1)
+
+    assert run("in.csv", None, *DOUBTS, "--model", model) == 0
+    assert "Shifted since they were found: no column." in capsys.readouterr().out
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "out.csv"), first)
+
+    later = (X + [0, 0, 2, 0])[40:][(classes[40:] == 0) | (np.arange(260) < 40)]
+    assert run("later.csv", as_file(later), "--model", model, "--workbook", book) == 0
+    said, name = capsys.readouterr().out, first["Cluster"][40]
+    assert f"{name}: 130 rows; share 87%, then {(first['Cluster'] == name).mean():.0%}" in said
+    assert "Shifted since they were found: c (" in said
+    assert [*pd.read_excel(book, sheet_name=None)] == [
+        "Rows",
+        "Clusters",
+        "Profiles",
+        "How it was made",
+    ]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [("--workbook", "all.csv"), ("--method", "cuts", DOUBTS[0]), ("--as-published", DOUBTS[1])],
+)
+def test_options_that_cannot_be_met(run, options, capsys):
+    with pytest.raises(SystemExit):
+        run("in.csv", b"", *options)
+    assert (
+        options[0] if options[1] == "all.csv" else options[-1]
+    ) in capsys.readouterr().err.split("error:")[1]

@@ -1,0 +1,45 @@
+"""Rows that were given to a cluster are found again."""
+
+from dataclasses import replace
+
+import numpy as np
+from Orange.data import DiscreteVariable, Domain, Table
+
+from orangecontrib.sdc.orange.fusion.assignments import Assignment, RowKeys
+from orangecontrib.sdc.orange.fusion.counts import current_count
+from tests.orange.chain import Fusion
+from tests.samples import blobs
+from tests.tables import table_of
+
+
+def give(fusion, rows, to):
+    given = Assignment.of(fusion.clustering, RowKeys.of(fusion.data), np.array(rows), to)
+    fusion.memory = replace(fusion.memory, assignments=(*fusion.memory.assignments, given))
+    return fusion.feed(fusion.data)
+
+
+def test_a_row_follows_its_cluster_through_edits_and_keeps_it_when_it_gains_a_value():
+    X, classes = blobs()
+    fusion, row = Fusion(table_of(X)), np.flatnonzero((classes == 0) & np.isnan(X[:, 0]))[0]
+    assert give(fusion, [row], 1)[row] == "C2"
+    assert give(fusion, [row], 2)[row] == "C3" and current_count(fusion.clustering) == 3
+    assert fusion.clustering.result.confidence[row] < 0.01
+    assert [len(memory.assignments) for memory in fusion.memory.steps()] == [0, 1, 2]
+    assert fusion.edit("merge", 1, 2)[row] == "C2"
+    assert fusion.edit("rename", 1, name="Ill")[row] == "Ill"
+    fusion.reopen()
+    X[row, 0] = 0
+    assert fusion.feed(table_of(X))[row] == "Ill" and not fusion.said
+    fusion.request["refine"] = False
+    fusion.feed(table_of(X))
+    assert "give 1 row to C3 (only refined clusters take rows)" in fusion.said
+    assert not len(fusion.clustering.assigned)
+
+
+def test_without_names_rows_go_by_their_values_and_equal_ones_stay_apart():
+    def table(values, rows):
+        return Table.from_list(Domain([DiscreteVariable("c", values)]), [[cell] for cell in rows])
+
+    keys = RowKeys.of(table(("a", "b"), ["a", "b", "a", "?"]))
+    later = RowKeys.of(table(("b", "a"), ["?", "a", "b"]), keys.columns)
+    assert later.places(keys.packed(np.arange(4))).tolist() == [1, 2, -1, 0]

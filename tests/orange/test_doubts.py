@@ -1,0 +1,143 @@
+"""The doubtful rows, and what the gaps do to the clusters."""
+
+import pickle
+import re
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from orangecontrib.sdc.cluster.doubts import CAUSES, doubts_of, runners_up
+from orangecontrib.sdc.orange.fusion.analysis import analyse
+from orangecontrib.sdc.orange.fusion.doubtful_rows import doubtful_rows
+from orangecontrib.sdc.orange.fusion.gap_effects import gaps_as_evidence, gaps_sentences
+from tests.orange.chain import Fusion
+from tests.samples import blobs, one_telling_column
+from tests.tables import labels_of, table_of
+
+
+@pytest.fixture(scope="module")
+def clustering():
+    return Fusion(table_of(*one_telling_column())).clustering
+
+
+def test_the_list_names_the_value_that_would_settle_a_row_and_keeps_its_promise(clustering):
+    doubts, result = doubtful_rows(clustering), clustering.result
+    assert sorted(doubts.rows) == np.flatnonzero(result.confidence < 0.9).tolist()
+    assert len(doubts.rows) > 30
+    for row, (title, own, sure, rival, chance, cause, value, _) in zip(
+        doubts.rows, doubts.cells, strict=True
+    ):
+        assert (title, cause, value) == (f"{row + 1} (row {row})", "gaps", "x0")
+        assert (own, rival) == (("C1", "C2"), ("C2", "C1"))[result.labels[row]]
+        assert sure + chance == pytest.approx(1) and sure >= chance
+    assert np.all(np.diff(result.confidence[doubts.rows]) >= 0)
+    rows, promised = re.search(
+        r"x0 for (\d+) rows would settle about (\d+)\.$", doubts.summary
+    ).groups()
+    revealed = result.table.given[doubts.rows]
+    revealed[:, 0] = 12 * (doubts.rows % 2) + np.random.RandomState(1).normal(size=len(revealed))
+    assert int(rows) == len(doubts.rows)
+    assert abs(int(promised) - (result.model.predict(revealed).confidence >= 0.9).sum()) <= 3
+
+
+def test_a_sample_stands_for_a_long_list(clustering, monkeypatch):
+    count = len(doubtful_rows(clustering).rows)
+    monkeypatch.setattr(
+        "orangecontrib.sdc.orange.fusion.doubtful_rows.affordable_rows", lambda *_: 10
+    )
+    doubts = doubtful_rows(clustering)
+    assert len(doubts.cells) == 10
+    assert (
+        f"{count} of 300 rows. A sample of 10 is listed. Measuring x0 for about {count} rows"
+        in doubts.summary
+    )
+
+
+def test_each_cause_of_doubt(clustering):
+    X = np.array([[np.nan, 0.5, 0.5, 0.5], [6, 0.5, 0.5, 0.5], [0, 900, -900, np.nan]])
+    model = clustering.result.model
+    found = doubts_of(model, X)
+    assert [CAUSES[cause] for cause in found.causes] == ["gaps", "between clusters", "far from all"]
+    assert found.columns.tolist() == [0, -1, -1]
+    disputed = type(model)(
+        **{**vars(model.from_state(model.state())), "rival_odds": np.full((2, 2), 0.5)}
+    )
+    assert CAUSES[doubts_of(disputed, np.zeros((1, 4))).causes[0]] == "uncertain clusters"
+
+
+def test_a_runner_up_is_another_cluster_that_is_possible():
+    probabilities = np.array([[0.5, 0.2, 0.3], [0.5, 0.2, 0.3], [1, 0, 0], [0.5, 0.2, 0.3]])
+    assert runners_up(probabilities, np.array([0, 2, 0, -1])).tolist() == [2, 0, -1, -1]
+
+
+def test_the_columns_agree_with_the_list_and_are_computed_alike_for_new_rows(clustering):
+    table = clustering.outputs(with_confidence=True, with_probabilities=True, with_next=True)[0]
+    names = [
+        "Probability of C1",
+        "Probability of C2",
+        "Runner-up",
+        "Measure next",
+        "Confidence",
+        "Cluster",
+    ]
+    assert [var.name for var in table.domain.metas[1:]] == names
+    values = table.metas[:, 1:].astype(float)
+    assert_allclose(values[:, :2].max(axis=1), values[:, 4], 1e-5)
+    assert_array_equal(values[:40, 2], 1 - labels_of(table)[:40])
+    named = np.flatnonzero(~np.isnan(values[:, 3]))
+    assert named.tolist() == sorted(doubtful_rows(clustering).rows)
+    assert {str(table[row]["Measure next"]) for row in named} == {"x0"}
+    later = table_of(*one_telling_column()).transform(pickle.loads(pickle.dumps(table.domain)))
+    assert_allclose(later.metas[:, 1:].astype(float), values, 1e-5)
+
+
+def test_new_columns_take_no_name_of_the_tables_and_an_empty_row_gets_no_probability():
+    X = np.vstack([blobs()[0], np.full(4, np.nan)])
+    data = table_of(X, names=["Runner-up", "b", "c", "d"])
+    table = Fusion(data).clustering.outputs(
+        name="Measure next", with_probabilities=True, with_next=True
+    )[0]
+    assert [v.name for v in table.domain.metas[-3:]] == [
+        "Runner-up (1)",
+        "Measure next",
+        "Measure next (1)",
+    ]
+    assert np.isnan(table.metas[-1, 1:].astype(float)).all()
+
+
+def test_gaps_that_fall_by_chance(clustering):
+    assert gaps_sentences(clustering).startswith("The gaps do not notably go with the clusters")
+    assert (
+        "Clustered alone, 100% of the 260 complete rows group as here. No row is placed"
+        in gaps_sentences(clustering)
+    )
+    assert gaps_as_evidence(clustering, []) == (None, "")
+    assert gaps_sentences(Fusion(table_of(*blobs(rate=0))).clustering) == ""
+
+
+def test_gaps_that_go_with_a_cluster():
+    X, classes = blobs(rate=0)
+    X[classes == 2, 0] = np.nan
+    X[np.flatnonzero(classes == 2)[:8], 1:3] = np.nan
+    text = gaps_sentences(Fusion(table_of(X)).clustering)
+    assert (
+        "go with the clusters in x0, x1, x2: the missing values range from 0% in C1 to 30% in C3."
+        in text
+    )
+    assert "of the 200 complete rows group as here; 1 cluster would have no row." in text
+    assert text.endswith("8 rows are placed on under half of the features.")
+
+
+def test_the_trial_of_gaps_as_evidence_tells_what_the_option_does():
+    X, classes = blobs(sizes=(150, 150), rate=0)
+    X = np.hstack([X, X + np.random.RandomState(1).normal(size=X.shape)])
+    X[::2, 3:] = np.nan
+    fusion, ticked = Fusion(table_of(X)), Fusion(table_of(X), use_gaps=True).clustering
+    analysis = analyse(fusion.clustering, fusion.summaries)
+    assert_array_equal(analysis.trial.labels, ticked.found.labels)
+    assert (
+        analysis.trial_outcome
+        == "As evidence, they would give 4 clusters in place of 2, and regroup 48% of the rows."
+    )
+    assert gaps_as_evidence(ticked, []) == (None, "")
