@@ -14,12 +14,12 @@ from ..orange.mending.variables import ColumnReader, UnreadableColumn, reader_of
 from ..orange.model import Labeller, SDCModel
 from ..parsing.cells import is_no_answer, quoted
 from ..parsing.numbers import Amounts
+from ..utils.files import whole_or_not_at_all
 from ..utils.limits import UnusableData
 from ..utils.wording import listed
 from .columns import Column
 from .reading import Source
 from .sheet import FileOptions, Notify
-from .writing import whole_or_not_at_all
 
 TRUST = "A model is a pickle, which can run any code: open one only from a source that you trust."
 

@@ -1,29 +1,24 @@
 """Writing the cells that were read, with columns added: whole, or not at all."""
 
 import csv
-import io
-import os
 import re
-import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, time
 from itertools import islice
 from pathlib import Path
-from secrets import token_hex
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-import xlsxwriter
 from Orange.data import Table, Variable
 from Orange.data.io import CSVReader, ExcelReader, FileFormat, TabReader
 from Orange.data.io_base import Flags
-from xlsxwriter.exceptions import FileCreateError
 
 from ..orange.arrays import all_variables, assembled, edited
+from ..orange.workbook import write_workbook
 from ..parsing.numbers import is_amount
+from ..utils.files import whole_or_not_at_all
 from ..utils.limits import UnusableData
 from ..utils.parallel import blocks
 from ..utils.progress import Progress, silent
@@ -35,12 +30,6 @@ from .workbooks import as_text
 _BLOCK_ROWS = 20_000
 _MEAN_DIGITS = 12  # further ones hold the rounding errors of a sum
 _FORMULA = re.compile(r"\s*(=.|[-+@].*[\w(])", re.DOTALL)
-_DATE_FORMATS = {
-    datetime: "yyyy-mm-dd hh:mm:ss",
-    date: "yyyy-mm-dd",
-    time: "hh:mm:ss",
-    timedelta: "[h]:mm:ss",
-}
 
 
 def check_outputs(source: Path, outputs: Sequence[Path], model: Path | None) -> None:
@@ -63,24 +52,6 @@ def _writer_for(path: Path) -> Any:
     raise UnusableData(f"Cannot write {path.name}: end its name with .csv, .tab, .xlsx or .pkl.")
 
 
-@contextmanager
-def whole_or_not_at_all(path: Path) -> Iterator[str]:
-    """The name of a draft, which takes the place of `path` once it is written.
-
-    It lies beside it, since on Windows a file keeps the private rights of a temporary folder.
-    """
-    target = path.resolve()
-    draft = target.with_name(f".{token_hex(4)}-{path.name.lower()[-100:]}")
-    draft.touch(0o600 if target.exists() else 0o666, exist_ok=False)
-    try:
-        yield str(draft)
-        if target.exists():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
 def write_file(
     source: Source, added: Sequence[tuple[Variable, np.ndarray]], path: Path, notify: Notify,
     progress: Progress = silent, is_new: bool = False,
@@ -90,15 +61,14 @@ def write_file(
     `is_new` says that the cells are not those of the file that gave the source its dialect.
     """
     writer = _writer_for(path)
-    if writer in (ExcelReader, TabReader, CSVReader):
-        columns = source.columns() + columns_of(assembled((), (), added), source.decimal)
+    if writer is ExcelReader:
+        return write_workbook(
+            path, {"Sheet1": sheet_rows(source, added)}, progress, len(source.table)
+        )
+    if writer in (TabReader, CSVReader):
+        columns = _all_columns(source, added)
     with whole_or_not_at_all(path) as draft:
-        if writer is ExcelReader:
-            try:
-                Path(draft).write_bytes(_workbook(columns, progress))
-            except FileCreateError as error:  # around the error of one of its temporary files
-                raise error.args[0] from None
-        elif writer is TabReader:
+        if writer is TabReader:
             header = [*zip(*map(_annotated, columns), strict=True)]
             _write_text(header, [c.plain for c in columns], draft, Dialect("\t"), progress)
         elif writer is CSVReader:
@@ -193,28 +163,21 @@ def _has_labels(column: Column) -> bool:
     return any(column.plain[np.isnan(column.values.astype(float))])
 
 
-def _workbook(columns: list[Column], progress: Progress) -> bytes:
-    """Orange's writer would turn "=1+1" into a formula, and numbers and dates into text."""
-    stream = io.BytesIO()
-    with xlsxwriter.Workbook(stream) as workbook:
-        sheet = workbook.add_worksheet()
-        styles = {kind: workbook.add_format({"num_format": f}) for kind, f in _DATE_FORMATS.items()}
-        for j, column in enumerate(columns):
-            progress(j / len(columns))
-            failed = sheet.write_string(0, j, column.typed_name)
-            if column.variable.is_time:
-                sheet.set_column(j, j, 19)  # or Excel shows ####
-            if column.role == "meta" and not _survives_as_numbers(column):
-                column = replace(column, is_number=False)
-            for i in np.flatnonzero(column.plain != "").tolist():
-                value = _native(column, i)
-                write = sheet.write_string if isinstance(value, str) else sheet.write
-                failed |= write(i + 1, j, value, styles.get(type(value)))
-            if failed:
-                raise UnusableData(
-                    f"Column {column.variable.name} does not fit a workbook. Write a CSV."
-                )
-    return stream.getvalue()
+def sheet_rows(
+    source: Source, added: Sequence[tuple[Variable, np.ndarray]]
+) -> Iterator[Sequence[object]]:
+    """The header and the rows for a workbook, with numbers and dates as such."""
+    columns = [
+        replace(c, is_number=False) if c.role == "meta" and not _survives_as_numbers(c) else c
+        for c in _all_columns(source, added)
+    ]
+    yield [c.typed_name for c in columns]
+    for i in range(len(columns[0].plain)):
+        yield [_native(c, i) if c.plain[i] else None for c in columns]
+
+
+def _all_columns(source: Source, added: Sequence[tuple[Variable, np.ndarray]]) -> list[Column]:
+    return source.columns() + columns_of(assembled((), (), added), source.decimal)
 
 
 def _survives_as_numbers(column: Column) -> bool:
