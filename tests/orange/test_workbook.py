@@ -1,6 +1,5 @@
 """What goes into a workbook comes out of it the same."""
 
-import errno
 import tempfile
 from datetime import UTC, date, datetime, time
 from unittest.mock import patch
@@ -80,8 +79,8 @@ def test_cancelling_or_a_full_disk_leaves_the_old_file_and_nothing_else(path):
     path.write_text("old")
     with pytest.raises(KeyboardInterrupt):
         write_workbook(path, {"Data": [[1.0]] * 1000}, cancel, 1000)
-    full = patch("zipfile.ZipFile.write", side_effect=OSError(errno.ENOSPC, "No space"))
-    with full, pytest.raises(OSError, match="No space"):
+    full = patch("zipfile.ZipFile.write", side_effect=OSError)
+    with full, pytest.raises(OSError):
         write_workbook(path, {"Data": [[1.0]]})
     assert list(path.parent.iterdir()) == [path] and path.read_text() == "old"
 

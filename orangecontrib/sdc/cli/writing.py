@@ -62,9 +62,8 @@ def write_file(
     """
     writer = _writer_for(path)
     if writer is ExcelReader:
-        return write_workbook(
-            path, {"Sheet1": sheet_rows(source, added)}, progress, len(source.table)
-        )
+        write_workbook(path, {"Sheet1": sheet_rows(source, added)}, progress, len(source.table))
+        return
     if writer in (TabReader, CSVReader):
         columns = _all_columns(source, added)
     with whole_or_not_at_all(path) as draft:

@@ -67,7 +67,7 @@ def write_workbook(
         try:
             book.close()
         except FileCreateError as error:  # around the error of one of its temporary files
-            raise error.args[0] from None
+            raise OSError(*error.args[0].args) from None
         Path(draft).write_bytes(packed.getbuffer())
 
 
@@ -77,10 +77,9 @@ def _write_cell(sheet: Any, i: int, j: int, value: Any, style: Any) -> int:
         return 0
     if isinstance(value, float | np.floating) and not isinf(value):
         return sheet.write_number(i, j, value, style)
-    is_early = getattr(value, "year", 1900) < 1900  # Excel has no such dates, nor time zones
-    if not (
-        isinstance(value, str | float | np.floating) or is_early or getattr(value, "tzinfo", 0)
-    ):
+    # Excel has no infinities, no dates before 1900 and no time zones.
+    is_foreign = getattr(value, "year", 1900) < 1900 or getattr(value, "tzinfo", None)
+    if not (isinstance(value, str | float | np.floating) or is_foreign):
         return sheet.write(i, j, value, style)
     text = str(value)
     if text.startswith("<r>") and len(text) <= sheet.xls_strmax:
