@@ -6,13 +6,22 @@ from functools import cached_property
 import numpy as np
 
 from ..utils.numbers import mean_ranks
-from ..utils.ordering import crossed, sample_of_each, sizes_of
+from ..utils.ordering import sample_of_each
 from ..utils.parallel import column_blocks
 from ..utils.progress import cancellable
 
 _ROWS = 30_000
 _CELLS = 3_000_000
 _LEAST_EACH = 20
+
+
+def weighted_counts(
+    labels: np.ndarray, bins: np.ndarray, shape: tuple[int, int], weights: np.ndarray
+) -> np.ndarray:
+    """As `crossed`, with each row counting by its weight."""
+    known = (labels >= 0) & (bins >= 0)
+    cells = labels[known].astype(np.intp) * shape[1] + bins[known]
+    return np.bincount(cells, weights[known], shape[0] * shape[1]).reshape(shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +36,8 @@ class StratifiedSample:
         Of the whole clusters.
     is_categorical, by_presence : ndarray of shape (d,)
         The second marks the columns in which having a value or not is informative.
+    row_weights : ndarray of shape (m,), or 1
+        They count in `weights` and `tally`, but not in `importance`. The `sizes` are their sums.
     """
 
     X: np.ndarray
@@ -34,6 +45,7 @@ class StratifiedSample:
     labels: np.ndarray
     sizes: np.ndarray
     by_presence: np.ndarray
+    row_weights: np.ndarray | float = 1.0
 
     @classmethod
     def of(
@@ -43,28 +55,39 @@ class StratifiedSample:
         labels: np.ndarray,
         k: int,
         by_presence: np.ndarray | bool = False,
+        weights: np.ndarray | None = None,
     ) -> "StratifiedSample":
-        sizes = sizes_of(labels, k)
+        sizes = np.bincount(labels + 1, weights, k + 1)[1:]
         size = min(_ROWS, _CELLS // max(X.shape[1], 1))
         each = max(size // max(int(np.count_nonzero(sizes)), 1), _LEAST_EACH)
         rows = sample_of_each(labels, size if len(labels) <= size else each)
         by_presence = np.full(X.shape[1], by_presence)
-        return cls(np.asfortranarray(X[rows]), is_categorical, labels[rows], sizes, by_presence)
+        X, own = np.asfortranarray(X[rows]), 1.0 if weights is None else weights[rows]
+        return cls(X, is_categorical, labels[rows], sizes, by_presence, own)
 
     def only(self, clusters: list[int]) -> "StratifiedSample":
         rows = np.isin(self.labels, clusters)
-        return replace(self, X=self.X[rows], labels=self.labels[rows])
+        return replace(self, X=self.X[rows], labels=self.labels[rows], row_weights=self._own[rows])
 
     @cached_property
     def weights(self) -> np.ndarray:
         """How many rows each sampled row stands for."""
-        return self.sizes[self.labels] / np.bincount(self.labels)[self.labels]
+        return self._expansion[self.labels] * self._own
+
+    @property
+    def _own(self) -> np.ndarray:
+        return np.full(len(self.labels), self.row_weights)
+
+    @cached_property
+    def _expansion(self) -> np.ndarray:
+        """Each cluster's size (k,) against that of its sample."""
+        sampled = np.bincount(self.labels, self._own, len(self.sizes))
+        return self.sizes / np.where(sampled > 0, sampled, 1)
 
     def tally(self, bins: np.ndarray, n_bins: int) -> np.ndarray:
         """Estimated counts (k, n_bins) in the whole table, from `bins` (m,) with -1 for none."""
-        k = len(self.sizes)
-        each = self.sizes / np.maximum(np.bincount(self.labels, minlength=k), 1)
-        return crossed(self.labels, bins, (k, n_bins)) * each[:, None]
+        counts = weighted_counts(self.labels, bins, (len(self.sizes), n_bins), self._own)
+        return counts * self._expansion[:, None]
 
     @cached_property
     def importance(self) -> np.ndarray:

@@ -6,17 +6,19 @@ import numpy as np
 from scipy.special import rel_entr
 from scipy.stats import chi2
 
-from ..cluster.importance import StratifiedSample
+from ..cluster.importance import StratifiedSample, weighted_counts
 from ..preprocessing.log_transforms import choose_log_transforms
 from ..preprocessing.sorted_columns import SortedColumns
 from ..utils.log_transform import LogTransform
-from ..utils.numbers import power_of_two_near, shrink
+from ..utils.numbers import power_of_two_near, shrink, varies
+from ..utils.ordering import relabel, sizes_of
 from ..utils.progress import cancellable
 
 MOST_BARS = 12
 WHOLE_TABLE = -1  # in place of a cluster: all of them together
 
 _BINS = 16
+_MOST_LEVELS = 60
 _BY_CHANCE = 0.01  # that any column's gaps are said to differ where none do
 _NOTABLE = 0.1  # between two clusters' shares of gaps
 
@@ -70,21 +72,53 @@ class Distribution:
         return rows / max(rows.sum(), 1e-9)
 
 
-def typical_values(X: np.ndarray, is_categorical: np.ndarray, medians: bool) -> np.ndarray:
+def typical_values(
+    X: np.ndarray, is_categorical: np.ndarray, medians: bool, weights: np.ndarray
+) -> np.ndarray:
     """Three rows (3, d) for `X` (n, d): each column's mean, median or mode; the mode's share of
-    the known values, or NaN for numbers; and the count of gaps."""
-    n_known = (~np.isnan(X)).sum(axis=0)
+    the known values, or NaN for numbers; and the count of gaps, which alone ignores the `weights`
+    (n,). Those are at most 1."""
+    known = ~np.isnan(X)
+    totals = np.einsum("i,ij->j", weights, known)
     typical, mode_shares = np.full((2, X.shape[1]), np.nan)
-    numeric = np.flatnonzero(~is_categorical & (n_known > 0))
-    if medians:
-        typical[numeric] = 2 * np.nanmedian(X[:, numeric] / 2, axis=0)  # halved against overflow
-    else:
+    numeric = np.flatnonzero(~is_categorical & (totals > 0))
+    if not medians:
         unit = 2 * power_of_two_near(len(X) + 1)  # so that no sum overflows
-        typical[numeric] = np.nansum(X[:, numeric] / unit, axis=0) / n_known[numeric] * unit
-    for j in cancellable(np.flatnonzero(is_categorical & (n_known > 0))):
-        counts = np.bincount(X[~np.isnan(X[:, j]), j].astype(np.intp))
-        typical[j], mode_shares[j] = counts.argmax(), counts.max() / n_known[j]
-    return np.array([typical, mode_shares, len(X) - n_known])
+        sums = np.nansum(X[:, numeric] / unit * weights[:, None], axis=0)
+        typical[numeric] = sums / totals[numeric] * unit
+    elif varies(weights):
+        typical[numeric] = [_weighted_median(X[:, j], weights) for j in cancellable(numeric)]
+    else:
+        typical[numeric] = 2 * np.nanmedian(X[:, numeric] / 2, axis=0)  # halved against overflow
+    for j in cancellable(np.flatnonzero(is_categorical & (totals > 0))):
+        counts = np.bincount(X[known[:, j], j].astype(np.intp), weights[known[:, j]])
+        typical[j], mode_shares[j] = counts.argmax(), counts.max() / totals[j]
+    return np.array([typical, mode_shares, len(X) - known.sum(axis=0)])
+
+
+def _weighted_median(column: np.ndarray, weights: np.ndarray) -> float:
+    """With whole weights, the median of the rows repeated so many times."""
+    order = np.argsort(column)[: np.count_nonzero(~np.isnan(column))]
+    below = weights[order].cumsum()
+    middle = [below.searchsorted(below[-1] / 2, side) for side in ("left", "right")]
+    return (column[order[middle]] / 2).sum()
+
+
+def category_shares(
+    codes: np.ndarray, labels: np.ndarray, k: int, weights: np.ndarray
+) -> dict[int, np.ndarray]:
+    """Each category's exact share (k + 1,) of the known `codes` (n,), in each cluster and in the
+    `WHOLE_TABLE`. Of very many categories, only the commonest."""
+    counts = sizes_of(codes[labels >= 0])
+    kept = np.sort(
+        np.argsort(-counts, kind="stable")[: min(_MOST_LEVELS, np.count_nonzero(counts))]
+    )
+    places = np.full(codes.max(initial=0) + 1, len(kept))  # one bin for all the others
+    places[kept] = np.arange(len(kept))
+    table = weighted_counts(labels, relabel(codes, places), (k, len(kept) + 1), weights)
+    table = np.vstack([table, table.sum(axis=0)]).T
+    shares = table[:-1] / np.where(table.any(axis=0), table.sum(axis=0), np.nan)
+    return dict(zip(kept.tolist(), shares, strict=True))
 
 
 def gaps_differ(gaps: np.ndarray, sizes: np.ndarray) -> np.ndarray:

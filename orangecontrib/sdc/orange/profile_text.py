@@ -4,7 +4,7 @@ import numpy as np
 
 from ..explain.distributions import MOST_BARS, WHOLE_TABLE
 from ..utils.wording import counted, in_a_row, listed
-from .profiles import FeatureRanking, Profiles
+from .profiles import WHOLE_TABLE_NAME, FeatureRanking, Profiles
 from .text import rounded_value
 
 
@@ -21,42 +21,78 @@ def headline(ranking: FeatureRanking) -> str:
 
 
 def legend(ranking: FeatureRanking) -> str:
+    index = ", then · its index, where the whole table is 100" * ranking.profiles.options.indexed
     return (
         f"Colored bars: the {ranking.profiles.noun}’s values. "
         f"Grey line: the {'other one' if ranking.pair else 'whole table'}. "
-        f"Below them: its {_statistic(ranking.profiles)} or commonest value.\n"
+        f"Below them: its {_statistic(ranking.profiles)} or commonest value{index}.\n"
         "Importance: how well a feature tells them apart, from 0 to 1."
+    ) + _tests_legend(ranking)
+
+
+def _tests_legend(ranking: FeatureRanking) -> str:
+    n_tests, noun = np.isfinite(ranking.p_values).sum(), ranking.profiles.noun
+    return bool(n_tests) * (
+        f"\nEffect (0 to 1) and p are for outside columns; p is corrected for "
+        f"{counted(n_tests, 'test')}, and under 0.05 is hardly chance. Columns that made the "
+        f"{noun}s get no p, as they are bound to differ."
     )
 
 
+def effect_text(ranking: FeatureRanking, j: int) -> str:
+    """The effect size and the corrected p, if the variable was tested."""
+    p = ranking.p_values[j]
+    shown = "< 0.001" if p < 0.001 else f"= {p:.3f}"
+    return "" if np.isnan(p) else f"effect {ranking.effects[j]:.2f}, p {shown}"
+
+
+def feature_details(ranking: FeatureRanking, j: int) -> str:
+    """With its test, or why it has none."""
+    profiles = ranking.profiles
+    why = (
+        "too few values are left to compare"
+        if profiles.is_outside[j]
+        else f"it went into the {profiles.noun}s or is tied to them, so a test would be circular"
+    )
+    test = (effect_text(ranking, j) or f"No p, as {why}") * profiles.options.others
+    importance = f"Importance {ranking.importance[j]:.2f}"
+    return ". ".join(filter(None, [*feature_lines(ranking, j), importance, test]))
+
+
 def cluster_name(profiles: Profiles, cluster: int) -> str:
-    return "Whole table" if cluster == WHOLE_TABLE else profiles.options.column.values[cluster]
+    return WHOLE_TABLE_NAME if cluster == WHOLE_TABLE else profiles.options.column.values[cluster]
 
 
 def cluster_title(profiles: Profiles, cluster: int) -> str:
-    return f"{cluster_name(profiles, cluster)}\n{counted(profiles.sizes[cluster], 'row')}"
+    share = _percent(profiles.shares[cluster]) + " by weight" * profiles.is_weighted
+    lines = [cluster_name(profiles, cluster), counted(profiles.sizes[cluster], "row"), share]
+    return "\n".join(lines[:2] if cluster == WHOLE_TABLE else lines)
 
 
 def feature_lines(ranking: FeatureRanking, j: int) -> tuple[str, str, str]:
     """Its name, what its axis shows, and any remarks."""
     profiles = ranking.profiles
-    remarks = [] if profiles.is_used[j] else ["not used for clustering"]
+    unused = "outside" if effect_text(ranking, j) else "not used for clustering"
+    remarks = [] if profiles.is_used[j] else [unused]
     if ranking.gaps_differ[j]:
         remarks.append("gaps differ")
     return profiles.variables[j].name, _axis(profiles, j), "; ".join(remarks)
 
 
 def cell_texts(profiles: Profiles, j: int, cluster: int) -> tuple[str, str]:
-    """The typical value, and the share of gaps if there are any."""
+    """The typical value with any index, and the share of gaps if there are any."""
     variable, value = profiles.variables[j], profiles.typical[cluster, j]
     typical = rounded_value(variable, value, np.fmax.reduce(np.abs(profiles.typical[:, j])))
     if typical == "0":  # beside a far larger one
         typical = rounded_value(variable, round(value, 9))
     if not np.isnan(share := profiles.mode_shares[cluster, j]):
         typical += f" ({share:.0%})"
+    if profiles.options.indexed and cluster != WHOLE_TABLE:
+        measure = profiles.measures(j).get(value if variable.is_discrete else None)
+        if measure and np.isfinite(index := measure[2][cluster]):
+            typical += f" · {index:.0f}"
     gaps = profiles.n_gaps[cluster, j] / max(profiles.sizes[cluster], 1)
-    percent = "<1%" if gaps < 0.005 else f"{gaps:.0%}"
-    return typical, f"{percent} gaps" if gaps else ""
+    return typical, f"{_percent(gaps)} gaps" if gaps else ""
 
 
 def cell_details(profiles: Profiles, j: int, cluster: int) -> str:
@@ -69,6 +105,10 @@ def cell_details(profiles: Profiles, j: int, cluster: int) -> str:
         facts.append(listed(shares, MOST_BARS))
     details = "; ".join(filter(None, [*facts, gaps or "no gaps"]))
     return f"{variable.name} in {cluster_name(profiles, cluster)}: {details}"
+
+
+def _percent(share: float) -> str:
+    return "<1%" if 0 < share < 0.005 else f"{share:.0%}"
 
 
 def _statistic(profiles: Profiles) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from itertools import compress
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from AnyQt.QtWidgets import QComboBox, QGraphicsScene
@@ -12,7 +12,7 @@ from Orange.widgets.settings import Setting
 from Orange.widgets.widget import Msg, Output
 
 from ..orange.model import cluster_ids, labeller_of, looks_like_clusters
-from ..orange.profile_text import headline, legend
+from ..orange.profile_text import effect_text, headline, legend
 from ..orange.profiles import MOST_CLUSTERS, FeatureRanking, ProfileOptions, Profiles
 from ..preprocessing.gaps import codes_among
 from ..utils.progress import Progress
@@ -59,6 +59,7 @@ class OWClusterProfiles(SdcWidget):
         selected_data = Output("Selected Data", Table, dynamic=False)
 
     needs_features = False
+    for_new: ClassVar = {"show_others": True, "indexed": True}
 
     settings_version = 1
     column_name: str = Setting("", schema_only=True)
@@ -68,6 +69,7 @@ class OWClusterProfiles(SdcWidget):
     use_median: bool = Setting(False)
     show_others: bool = Setting(False)
     standardised: bool = Setting(False, schema_only=True)
+    indexed: bool = Setting(False, schema_only=True)
 
     class Warning(SdcWidget.Warning):
         no_column = Msg(
@@ -78,6 +80,8 @@ class OWClusterProfiles(SdcWidget):
         unknown = Msg("Left out, as their cluster is unknown: {}.")
         gaps_differ = Msg("Some clusters have many more gaps than others in {}.")
         gap_codes = Msg("Counted as missing, as they were in the clustering: {}.")
+        weighted = Msg("Shares and profiles use the row weights. Importance and p do not.")
+        examples = Msg("Left out of the tests, as given examples: {}.")
 
     def __init__(self) -> None:
         super().__init__()
@@ -96,7 +100,8 @@ class OWClusterProfiles(SdcWidget):
             box, self, "use_median", ("Means", "Medians"), callback=self.commit.deferred
         )
         for setting, text, tip in (
-            ("show_others", "Target and metas", "They come last, marked as not used."),
+            ("indexed", "Index", "The whole table is 100. Also adds it, and shares, to Profiles."),
+            ("show_others", "Target and metas", "They come last. Outside columns are tested."),
             ("codes_as_gaps", "Codes as gaps", "Leave out the codes for “no answer”."),
         ):
             gui.checkBox(box, self, setting, text, callback=self.commit.deferred, tooltip=tip)
@@ -199,8 +204,9 @@ class OWClusterProfiles(SdcWidget):
             self.clear_results()
             return
         options = ProfileOptions(
-            column, self.show_others, bool(self.use_median), self.codes_as_gaps, self.standardised
-        )
+            column, self.show_others, bool(self.use_median), self.codes_as_gaps, self.standardised,
+            self.indexed,
+        )  # fmt: skip
         selection = self._places(self.selection)
         self.run(profile, self.data, self.result, options, self._pair(), selection)
 
@@ -230,6 +236,10 @@ class OWClusterProfiles(SdcWidget):
         profiles = ranking.profiles
         n_unknown = int((profiles.labels < 0).sum())
         self.Information.unknown(counted(n_unknown, "row"), shown=n_unknown > 0)
+        self.Information.weighted(shown=profiles.is_weighted)
+        self.Information.examples(
+            counted(profiles.n_examples, "row"), shown=profiles.n_examples > 0
+        )
         names = [var.name for var in profiles.variables]
         say(self.Information.gaps_differ, listed([*compress(names, ranking.gaps_differ)]))
         if profiles.options.codes_as_gaps:
@@ -259,4 +269,9 @@ class OWClusterProfiles(SdcWidget):
             ],
         )
         self.report_plot()
+        variables = ranking.profiles.variables
+        if tests := [
+            (variables[j].name, t) for j in ranking.order if (t := effect_text(ranking, j))
+        ]:
+            self.report_facts("Outside columns", tests)
         self.report_messages()

@@ -7,6 +7,7 @@ import numpy as np
 from Orange.data import DiscreteVariable, Variable
 
 from ...explain.cell_rules import cell_rules
+from ...explain.contrasts import is_rating_survey, standardised_differences
 from ...explain.rules import Condition, Rule, RuleFinder
 from ...preprocessing.gaps import codes_among, recodings_among
 from ..graph.partitions import Interval, interval_of
@@ -26,20 +27,33 @@ _MEANINGS = {
     1: ("above the limit", "measured"),
 }
 _LISTED = 3
+_MARKED = 0.3  # standard deviations from the whole table
 _GLANCED_ROWS = 10_000
 _NO_RULE = "no simple rule fits: see the Map"
 
 
 def describe(clustering: Clustering) -> Iterator[tuple[Rule | None, Description]]:
-    """Cluster by cluster. The word on the fit is for the rows that have the rule's columns."""
-    sizes = clustering.result.sizes
+    """Cluster by cluster. The word on the fit is for the rows that have the rule's columns.
+
+    A survey's segments differ a little in many answers, which a rule on two of them hides. So at a
+    glance they get their highs and lows, as does any cluster that no rule fits.
+    """
+    result, sizes = clustering.result, clustering.result.sizes
+    numeric = np.intersect1d(clustering.columns, result.table.numeric)
+    is_survey = is_rating_survey(result.sample.X[:, numeric], len(clustering.columns))
+    differences = standardised_differences(result.table, result.sample, numeric)
+    names = short_names([clustering.features[j] for j in numeric])
     rules = _cell_rules(clustering) if _has_exact_rules(clustering) else _found_rules(clustering)
-    for size, (rule, (conditions, text, glance)) in zip(sizes, rules, strict=True):
+    for size, own, (rule, (conditions, text, glance)) in zip(
+        sizes, differences, rules, strict=True
+    ):
         if not text and len(sizes) == 1:
             text = glance = "all rows"
         f1 = 2 * rule.hits / max(size - rule.n_unknown + rule.matched, 1) if text else 0
         if f1 < _FITS_WELL:
             glance = f"roughly {glance}" if f1 >= _FITS_AT_ALL else _NO_RULE
+        if is_survey or f1 < _FITS_AT_ALL:
+            glance = _highs_and_lows(own, names) or glance
         yield rule if text else None, (conditions, text, glance)
 
 
@@ -53,6 +67,16 @@ def recount(clustering: Clustering, description: Description, label: int) -> Rul
         matched &= Condition(0, *bounds).holds(np.isnan(column) if source == "gap" else column)
     hits = result.labels[matched] == label
     return Rule((), len(hits), int(hits.sum())) if text else None
+
+
+def _highs_and_lows(differences: np.ndarray, names: list[str]) -> str:
+    """The few most marked of each, in the table's order, which keeps a scale's items together."""
+    parts = []
+    for word, signed in (("high", differences), ("low", -differences)):
+        strongest = sorted(np.argsort(-signed.round(6), kind="stable")[:_LISTED])
+        if marked := [names[j] for j in strongest if signed[j] >= _MARKED]:
+            parts.append(f"{word} on {', '.join(marked)}")
+    return "; ".join(parts)
 
 
 def _has_exact_rules(clustering: Clustering) -> bool:

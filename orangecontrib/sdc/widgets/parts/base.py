@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from html import escape, unescape
 from importlib import import_module
-from typing import Any
+from typing import Any, ClassVar
 from weakref import proxy
 
 from AnyQt.QtCore import Qt, QTimer
@@ -87,6 +87,14 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
 
     needs_features = True
     how_to_overrule = "You can overrule this in Density Decision Graph."
+    for_new: ClassVar[dict[str, Any]] = {}
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Any:
+        """One that is new on the canvas, which alone passes `env`, starts with the settings in
+        `for_new`. Saved workflows and programs get the defaults, as they always did."""
+        if cls.for_new and "env" in kwargs and not kwargs.get("stored_settings"):
+            kwargs["stored_settings"] = cls.for_new | {"__version__": cls.settings_version}
+        return super().__new__(cls, *args, **kwargs)
 
     def __init__(self) -> None:
         OWWidget.__init__(self)

@@ -16,7 +16,7 @@ from AnyQt.QtWidgets import (
 )
 
 from ....explain.distributions import WHOLE_TABLE
-from ....orange.profile_text import cell_details, cluster_title, feature_lines
+from ....orange.profile_text import cell_details, cluster_title, feature_details
 from ....orange.profiles import FeatureRanking
 from ..controls import GridModel, styled_as_grid, tooltip
 from ..plotting import faded, ink
@@ -42,8 +42,9 @@ class _FeatureHeader(QHeaderView):
     def viewportEvent(self, event: QEvent) -> bool:
         if event.type() == QEvent.ToolTip and (row := self.logicalIndexAt(event.pos())) >= 0:
             ranking = self.parent().ranking
-            lines = filter(None, feature_lines(ranking, ranking.order[row]))
-            QToolTip.showText(event.globalPos(), tooltip(". ".join(lines)))
+            QToolTip.showText(
+                event.globalPos(), tooltip(feature_details(ranking, ranking.order[row]))
+            )
             return True
         return super().viewportEvent(event)
 
@@ -81,7 +82,7 @@ class ProfileGrid(QTableView):
         self.setHorizontalScrollMode(QTableView.ScrollPerPixel)
         self.verticalHeader().setDefaultSectionSize(3 * self.fontMetrics().height() + 10)
         self.horizontalHeader().setTextElideMode(Qt.ElideNone)  # Qt takes two lines for one
-        self.horizontalHeader().setDefaultAlignment(Qt.AlignLeft)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignLeft | Qt.AlignTop)
         for header in (self.verticalHeader(), self.horizontalHeader()):
             header.setSectionResizeMode(QHeaderView.Fixed)
         self.horizontalHeader().sectionClicked.connect(self._on_clicked)
@@ -141,7 +142,7 @@ class GridPicture(QGraphicsRectItem):
     def __init__(self, grid: ProfileGrid, ranking: FeatureRanking) -> None:
         self._grid, self._ranking = grid, ranking
         n_features, n_clusters = pictured(ranking)
-        left, top = grid.verticalHeader().sizeHint().width(), 2 * grid.fontMetrics().height() + 6
+        left, top = grid.verticalHeader().sizeHint().width(), 3 * grid.fontMetrics().height() + 6
         self._xs = [left + i * grid.columnWidth(0) for i in range(n_clusters + 2)]
         self._ys = [top + i * grid.rowHeight(0) for i in range(n_features + 1)]
         super().__init__(0, 0, self._xs[-1], self._ys[-1])
