@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from Orange.data import ContinuousVariable, DiscreteVariable, Table, TimeVariable
 
 from orangecontrib.sdc.explain.distributions import WHOLE_TABLE
+from orangecontrib.sdc.orange.crosstab import profile_rows
 from orangecontrib.sdc.orange.profile_text import cell_texts, feature_lines
 from orangecontrib.sdc.orange.profiles import FeatureRanking, ProfileOptions, Profiles
 from tests.hard_inputs import CASES
@@ -48,3 +52,66 @@ def test_a_features_range_is_its_own_though_the_picture_leaves_out_a_far_value()
     values = np.append(np.linspace(0, 100, 999), 19_043)
     ranking = FeatureRanking(profiles_of(values[:, None], np.arange(1000) % 2))
     assert feature_lines(ranking, 0)[1].startswith("0 to 19,043, drawn to 99.")
+
+
+def shoppers():
+    X = np.array([[1, -1], [3, 1], [5, -1], [7, 3], [9, 0], [np.nan, 1.0]])
+    data = table_of(X, np.array([0, 0, 1, 1, 1, 1]), ["spend", "change"])
+    return data.add_column(DiscreteVariable("card", ("no", "yes")), [0, 1, 1, 1, 1, np.nan])
+
+
+def test_the_index_is_against_a_row_for_the_whole_table():
+    data = shoppers().add_column(ContinuousVariable("Share"), -np.arange(6.0))
+    options = ProfileOptions(data.domain.class_var, indexed=True)
+    profiles = Profiles(data, options)
+    assert [var.name for var in profiles.table.domain.metas] == [
+        "kind", "Size", "Share (2)", "spend index", "card=no index", "card=yes index",
+    ]  # fmt: skip
+    assert profiles.table[2]["kind"] == "Whole table" and profiles.table[2]["spend"] == 5
+    assert_allclose(
+        profiles.table.metas[:, 1:],
+        [[2, 1 / 3, 40, 250, 62.5], [4, 2 / 3, 140, 0, 125], [6, 1, 100, 100, 100]],
+    )
+    assert [cell_texts(profiles, j, 1)[0] for j in range(3)] == [
+        "7 · 140",
+        "0.75",
+        "yes (100%) · 125",
+    ]
+    assert Profiles(data, replace(options, standardised=True)).table.metas.shape == (2, 2)
+
+
+def test_the_crosstab():
+    data = shoppers().add_column(TimeVariable("when", have_date=1), np.zeros(6))
+    profiles = Profiles(data, ProfileOptions(data.domain.class_var))
+    header, *rows = profile_rows(profiles, [2, 0])
+    assert header == ["", "Whole table", "k0", "k1", "k0 index", "k1 index"]
+    assert [row[0] for row in rows] == ["Size", "Share", "spend", "card=no", "card=yes"]
+    assert_allclose(rows[0][1:], [6, 2, 4, np.nan, np.nan])
+    assert_allclose(rows[2][1:], [5, 2, 7, 40, 140])
+    assert_allclose(rows[4][1:], [0.8, 0.5, 1, 62.5, 125])
+    assert profile_rows(profiles)[-1][:2] == ["when", "1970-01-01"]
+
+
+@pytest.mark.parametrize("options", [{}, {"medians": True}, {"standardised": True}])
+def test_a_weight_counts_as_so_many_copies(options):
+    data = Table("heart_disease").copy()
+    counts = np.random.RandomState(0).randint(4, size=len(data))
+    copies = data[np.arange(len(data)).repeat(counts)]
+    with data.unlocked():
+        data.set_weights(np.where(counts, counts, np.resize([np.nan, -1, 0], len(data))))
+    asked = ProfileOptions(data.domain.class_var, indexed=True, **options)
+    weighted, repeated = Profiles(data, asked), Profiles(copies, asked)
+    assert_allclose(weighted.table.X, repeated.table.X)
+    assert_allclose(weighted.table.metas[:, 2:], repeated.table.metas[:, 2:])
+    assert weighted.sizes[WHOLE_TABLE] == len(data)
+
+
+@pytest.mark.parametrize("weights", [[0] * 6, [0, 0, 1, 1, 1, 1], [0, 0, 0, 0, np.inf, 1e308]])
+def test_weights_that_leave_little(weights):
+    data = shoppers().copy()
+    with data.unlocked():
+        data.set_weights(np.array(weights, dtype=float))
+    for asked in ({"standardised": True}, {"medians": True, "indexed": True}):
+        profiles = Profiles(data, ProfileOptions(data.domain.class_var, **asked))
+        assert profiles.is_weighted == any(weights)
+        assert_allclose(profiles.shares[0], 0 if any(weights) else 1 / 3)

@@ -79,7 +79,16 @@ class TestClusterProfiles(SdcTest):
         assert labels_of(features, "Used").tolist() == [1] * 5 + [0, 0]
         assert features[0]["Importance"] > 0.95
         ranking = self.widget.result
-        assert feature_lines(ranking, ranking.order[5])[2] == "not used for clustering"
+        assert feature_lines(ranking, ranking.order[5])[2].endswith(", p < 0.001")
+        assert [var.name for var in features.domain.attributes[2:]] == [
+            "Effect size",
+            "Corrected p",
+        ]
+        assert np.isnan(features.get_column("Corrected p")[:5]).all()
+        assert "get no p" in self.widget.caption.text()
+        self.widget.create_report_html()
+        assert "Outside columns" in self.widget.report_html
+        assert "p &lt; 0.001" in self.widget.report_html
         assert "kind" not in self.widget.headline.text()
 
     def test_gaps_that_differ_are_named(self):
@@ -141,6 +150,27 @@ class TestClusterProfiles(SdcTest):
         driving.click(grid, driving.cell_centre(grid, 0, 0))
         assert self.output(self.widget, "selected_data") is None
 
+    def test_only_a_new_one_on_the_canvas_starts_with_the_index(self):
+        new = self.create_widget(OWClusterProfiles, env={})
+        saved = self.create_widget(OWClusterProfiles, {"__version__": 1}, env={})
+        assert new.show_others and not saved.show_others
+        assert len(self.feed(saved, blob_table(), "profiles")) == 3
+        assert len(self.feed(new, blob_table(), "profiles")) == 4
+        assert new.grid.model().headerData(1, Qt.Horizontal) == "k0\n120 rows\n40%"
+        assert "whole table is 100" in new.caption.text() and self.reopened(new).indexed
+        new.controls.indexed.click()
+        assert len(self.output(new, "profiles")) == 3
+
+    def test_says_that_weights_are_in_use(self):
+        data = blob_table().copy()
+        with data.unlocked():
+            data.set_weights(1 + data.Y)
+        self.profile(data)
+        assert "use the row weights" in messages(self.widget)
+        assert self.widget.grid.model().headerData(1, Qt.Horizontal).endswith("21% by weight")
+        self.profile(blob_table())
+        assert "weights" not in messages(self.widget)
+
     def test_standardised_for_a_heat_map(self):
         X, classes = blobs()
         data = table_of(np.column_stack([X * [1, 1e3, 1, 1e-3], np.arange(300)]))
@@ -160,6 +190,7 @@ class TestClusterProfiles(SdcTest):
         assert "cluster" not in self.widget.caption.text()
 
     def test_hard_inputs_are_drawn(self):
+        self.widget.indexed = self.widget.show_others = True
         for name, make in CASES.items():
             with self.subTest(name):
                 case = make()

@@ -21,21 +21,20 @@ def headline(ranking: FeatureRanking) -> str:
 
 
 def legend(ranking: FeatureRanking) -> str:
-    index = ", then · its index, where the whole table is 100" * ranking.profiles.options.indexed
+    noun, n_tests = ranking.profiles.noun, int(np.isfinite(ranking.p_values).sum())
     return (
-        f"Colored bars: the {ranking.profiles.noun}’s values. "
+        f"Colored bars: the {noun}’s values. "
         f"Grey line: the {'other one' if ranking.pair else 'whole table'}. "
-        f"Below them: its {_statistic(ranking.profiles)} or commonest value{index}.\n"
-        "Importance: how well a feature tells them apart, from 0 to 1."
-    ) + _tests_legend(ranking)
-
-
-def _tests_legend(ranking: FeatureRanking) -> str:
-    n_tests, noun = np.isfinite(ranking.p_values).sum(), ranking.profiles.noun
-    return bool(n_tests) * (
-        f"\nEffect (0 to 1) and p are for outside columns; p is corrected for "
-        f"{counted(n_tests, 'test')}, and under 0.05 is hardly chance. Columns that made the "
-        f"{noun}s get no p, as they are bound to differ."
+        f"Below them: its {_statistic(ranking.profiles)} or commonest value.\n"
+        + "After the dot: its index, where the whole table is 100. "
+        * ranking.profiles.options.indexed
+        + "Importance: how well a feature tells them apart, from 0 to 1."
+        + bool(n_tests)
+        * (
+            f"\nAt the bottom, outside columns have an effect size, from 0 to 1, and a p corrected "
+            f"for {counted(n_tests, 'test')}; under 0.05 is hardly chance. Columns that made the "
+            f"{noun}s, or come from them, get no p: they are bound to differ."
+        )
     )
 
 
@@ -47,16 +46,15 @@ def effect_text(ranking: FeatureRanking, j: int) -> str:
 
 
 def feature_details(ranking: FeatureRanking, j: int) -> str:
-    """With its test, or why it has none."""
-    profiles = ranking.profiles
-    why = (
-        "too few values are left to compare"
-        if profiles.is_outside[j]
-        else f"it went into the {profiles.noun}s or is tied to them, so a test would be circular"
-    )
-    test = (effect_text(ranking, j) or f"No p, as {why}") * profiles.options.others
-    importance = f"Importance {ranking.importance[j]:.2f}"
-    return ". ".join(filter(None, [*feature_lines(ranking, j), importance, test]))
+    """Its lines, and why it has no test."""
+    profiles, notes = ranking.profiles, [*filter(None, feature_lines(ranking, j))]
+    if profiles.options.others and not effect_text(ranking, j):
+        notes.append(
+            "No p, as too few values are left to compare"
+            if profiles.is_outside[j]
+            else f"No p, as it went into making the {profiles.noun}s or is tied to them"
+        )
+    return ". ".join(notes)
 
 
 def cluster_name(profiles: Profiles, cluster: int) -> str:
@@ -72,11 +70,12 @@ def cluster_title(profiles: Profiles, cluster: int) -> str:
 def feature_lines(ranking: FeatureRanking, j: int) -> tuple[str, str, str]:
     """Its name, what its axis shows, and any remarks."""
     profiles = ranking.profiles
-    unused = "outside" if effect_text(ranking, j) else "not used for clustering"
-    remarks = [] if profiles.is_used[j] else [unused]
+    remarks = [
+        effect_text(ranking, j) or ("" if profiles.is_used[j] else "not used for clustering")
+    ]
     if ranking.gaps_differ[j]:
         remarks.append("gaps differ")
-    return profiles.variables[j].name, _axis(profiles, j), "; ".join(remarks)
+    return profiles.variables[j].name, _axis(profiles, j), "; ".join(filter(None, remarks))
 
 
 def cell_texts(profiles: Profiles, j: int, cluster: int) -> tuple[str, str]:

@@ -18,16 +18,17 @@ _WHOLE_TABLE_RGB = (150, 150, 150)
 def paint_feature(
     painter: QPainter, box: QRectF, ranking: FeatureRanking, j: int, ink: QColor
 ) -> None:
-    """Variable `j`'s name, its axis, its test or importance, and a remark or else a bar."""
+    """Variable `j`'s name, its axis, and its importance with a remark or else as a bar."""
     name, axis, remark = feature_lines(ranking, j)
     metrics, importance = painter.fontMetrics(), ranking.importance[j]
     box, line = box.adjusted(6, 2, -6, -2), metrics.height()
     lines = [QRectF(box.left(), box.top() + i * line, box.width(), line) for i in range(3)]
-    number = effect_text(ranking, j) or f"{'' if remark else 'importance '}{importance:.2f}"
+    number = f"{importance:.2f} " if remark else f"importance {importance:.2f} "
+    number *= not effect_text(ranking, j)  # two measures side by side would be confused
     _write(painter, lines[0], name, ink, elide=Qt.ElideMiddle)
     _write(painter, lines[1], axis, faded(ink, 160))
     _write(painter, lines[2], number, faded(ink, 160))
-    rest = lines[2].adjusted(metrics.horizontalAdvance(number) + 6, 0, 0, 0)
+    rest = lines[2].adjusted(metrics.horizontalAdvance(number), 0, 0, 0)
     if remark:
         _write(painter, rest, remark, _NOTICE)
     else:
@@ -47,8 +48,9 @@ def paint_cell(
     typical, gaps = cell_texts(ranking.profiles, j, cluster)
     if metrics.horizontalAdvance(f"{typical} {gaps}") > line.width() and not ranking.gaps_differ[j]:
         gaps = ""  # the tooltip has all
-    if metrics.horizontalAdvance(typical + gaps) > line.width():
-        typical = re.sub(r" \(\d+%\)(?=( · \d+)?$)", "", typical)
+    for extra in (r" \(\d+%\)(?=( · \d+)?$)", r" · \d+$"):  # the share, then the index
+        if metrics.horizontalAdvance(typical + gaps) > line.width():
+            typical = re.sub(extra, "", typical)
     colour = _NOTICE if ranking.gaps_differ[j] else faded(ink, 150)
     _write(painter, line, gaps, colour, Qt.AlignRight)
     rest = line.adjusted(0, 0, -metrics.horizontalAdvance(gaps), 0)
