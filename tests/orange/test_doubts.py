@@ -2,6 +2,7 @@
 
 import pickle
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -31,7 +32,7 @@ def test_the_list_names_the_value_that_would_settle_a_row_and_keeps_its_promise(
         assert (title, cause, value) == (f"{row + 1} (row {row})", "gaps", "x0")
         assert (own, rival) == (("C1", "C2"), ("C2", "C1"))[result.labels[row]]
         assert sure + chance == pytest.approx(1) and sure >= chance
-    assert np.all(np.diff(result.confidence[doubts.rows]) >= 0)
+    assert np.all(np.diff([line[-1] for line in doubts.cells]) <= 0)
     rows, promised = re.search(
         r"x0 for (\d+) rows would settle about (\d+)\.$", doubts.summary
     ).groups()
@@ -55,14 +56,14 @@ def test_a_sample_stands_for_a_long_list(clustering, monkeypatch):
 
 
 def test_each_cause_of_doubt(clustering):
-    X = np.array([[np.nan, 0.5, 0.5, 0.5], [6, 0.5, 0.5, 0.5], [0, 900, -900, np.nan]])
+    X = np.array([[np.nan, 0.5, 0.5, 0.5], [0, 900, -900, np.nan]])
     model = clustering.result.model
     found = doubts_of(model, X)
-    assert [CAUSES[cause] for cause in found.causes] == ["gaps", "between clusters", "far from all"]
-    assert found.columns.tolist() == [0, -1, -1]
-    disputed = type(model)(
-        **{**vars(model.from_state(model.state())), "rival_odds": np.full((2, 2), 0.5)}
-    )
+    assert [CAUSES[cause] for cause in found.causes] == ["gaps", "far from all"]
+    assert found.columns.tolist() == [0, -1]
+    between = doubts_of(replace(model, outliers=None), np.array([[6, 0.5, 0.5, 0.5]]))
+    assert (CAUSES[between.causes[0]], between.columns[0]) == ("between clusters", -1)
+    disputed = replace(model, rival_odds=np.full((2, 2), 0.5))
     assert CAUSES[doubts_of(disputed, np.zeros((1, 4))).causes[0]] == "uncertain clusters"
 
 
@@ -125,12 +126,12 @@ def test_gaps_that_go_with_a_cluster():
         "go with the clusters in x0, x1, x2: the missing values range from 0% in C1 to 30% in C3."
         in text
     )
-    assert "of the 200 complete rows group as here; 1 cluster would have no row." in text
+    assert "100% of the 220 complete rows group as here; 1 cluster would have no row." in text
     assert text.endswith("8 rows are placed on under half of the features.")
 
 
 def test_the_trial_of_gaps_as_evidence_tells_what_the_option_does():
-    X, classes = blobs(sizes=(150, 150), rate=0)
+    X = blobs(sizes=(150, 150), rate=0)[0]
     X = np.hstack([X, X + np.random.RandomState(1).normal(size=X.shape)])
     X[::2, 3:] = np.nan
     fusion, ticked = Fusion(table_of(X)), Fusion(table_of(X), use_gaps=True).clustering
@@ -138,6 +139,6 @@ def test_the_trial_of_gaps_as_evidence_tells_what_the_option_does():
     assert_array_equal(analysis.trial.labels, ticked.found.labels)
     assert (
         analysis.trial_outcome
-        == "As evidence, they would give 4 clusters in place of 2, and regroup 48% of the rows."
+        == "As evidence, they would give 4 clusters in place of 2, and regroup 44% of the rows."
     )
     assert gaps_as_evidence(ticked, []) == (None, "")

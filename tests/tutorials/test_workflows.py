@@ -53,7 +53,7 @@ def test_first_clusters():
         assert ari(output, "species") > 0.95
         assert workflow.widgets["Scatter Plot"].attr_color.name == "Cluster"
         assert workflow.widgets["Box Plot"].group_var.name == "Cluster"
-        assert len(workflow.output("Cluster Profiles", "Profiles")) == 3
+        assert len(workflow.output("Cluster Profiles", "Profiles")) == 3 + 1  # the whole table
 
 
 def test_reading_the_graph():
@@ -82,7 +82,7 @@ def test_reading_the_graph():
 def test_against_imputation():
     with running(WORKFLOWS[2]) as workflow:
         assert workflow.widgets["Remove Values"].percent == 30
-        assert "Measuring " in workflow.widgets["Partition Fusion"].view.caption.text()
+        assert "Measuring " in workflow.widgets["Partition Fusion"].view.doubts.summary.text()
         for percent in (30, 40):
             workflow.widgets["Remove Values"].controls.percent.setValue(percent)
             workflow.wait()

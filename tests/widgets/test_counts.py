@@ -18,7 +18,7 @@ class TestCounts(Shaping, SdcTest):
         self.widget.resize(1300, 680)  # room for the tree in any font
         QTest.qWait(20)
         tabs = self.widget.view.tabs
-        QTest.mouseClick(tabs, Qt.LeftButton, pos=tabs.tabRect(tabs.count() - 1).center())
+        QTest.mouseClick(tabs, Qt.LeftButton, pos=tabs.tabRect(tabs.count() - 2).center())
         assert self.widget.view.kind == "counts"
 
     def drawn(self, kind):

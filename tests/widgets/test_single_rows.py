@@ -46,7 +46,7 @@ class TestSingleRows(SdcTest):
         return labels_of(self.output(self.fusion))
 
     def drag(self, left, right, modifiers=Qt.NoModifier):
-        """Over the whole height, between these shares of the width. Returns the rows shown there."""
+        """Over the whole height, between these shares of the width. Gives the rows there."""
         picture = self.fusion.picture
         size = picture.viewport().size()
         start, end = (
@@ -59,7 +59,9 @@ class TestSingleRows(SdcTest):
         return self.fusion.result.points.rows[(start.x() <= xs) & (xs <= end.x())].tolist()
 
     def test_rows_of_the_list_are_sent_saved_and_replaced_by_a_cluster(self):
-        assert self.list.isVisible() and self.fusion.view.caption.text().startswith("In doubt: ")
+        assert self.list.isVisible() and self.fusion.view.doubts.summary.text().startswith(
+            "In doubt: "
+        )
         assert "complete rows" in self.fusion.view.doubts.gaps.text()
         assert self.select_lines(0, 2) == sorted(self.listed[:3])
         self.list.sortByColumn(0, Qt.AscendingOrder)
@@ -96,8 +98,8 @@ class TestSingleRows(SdcTest):
 
     def test_given_rows_stay_in_their_cluster_until_that_is_undone(self):
         rows, expected = self.select_lines(0, 5), self.labels.copy()
-        expected[rows] = 1
-        assert self.give("C2").tolist() == expected.tolist() != self.labels.tolist()
+        expected[rows] = to = 1 - self.labels[rows[0]]
+        assert self.give(f"C{to + 1}").tolist() == expected.tolist() != self.labels.tolist()
         assert np.flatnonzero(self.output(self.fusion).get_column("Example")).tolist() == rows
         assert not {*rows} & {*self.fusion.result.doubts.rows}
         assert self.selected() is None and "You gave 6 rows to a cluster" in messages(self.fusion)
@@ -108,7 +110,7 @@ class TestSingleRows(SdcTest):
             == (expected == expected[41]).tolist()
         )
         self.feed(again, self.data[np.arange(300) != rows[0]])
-        assert "give 6 rows to C2 (the table no longer has 1 of them)" in messages(again)
+        assert f"give 6 rows to C{to + 1} (the table no longer has 1 of them)" in messages(again)
         self.fusion.undo_action.trigger()
         assert labels_of(self.output(self.fusion)).tolist() == self.labels.tolist()
         self.fusion.redo_action.trigger()
@@ -137,7 +139,7 @@ class TestSingleRows(SdcTest):
         assert len({*reports}) == 1
         assert all(
             text in reports[0]
-            for text in ("Whole table", "Share", "Index", "Measuring x0", "The gaps do not")
+            for text in ("Whole table", "Share", "its index", "Measuring x0", "The gaps do not")
         )
 
     def save(self, path):

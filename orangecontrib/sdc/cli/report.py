@@ -32,7 +32,7 @@ def account(analysis: Analysis) -> list[str]:
         table_facts(clustering),
         columns_sentence(clustering),
         *summary_lines(summary_table(analysis.summaries)),
-        *filter(None, [analysis.doubts and analysis.doubts.summary, analysis.gaps]),
+        *filter(None, [analysis.doubts.summary if analysis.doubts else "", analysis.gaps]),
     ]
     if not assessment and clustering.result.structure == "weak":
         lines.append("The clusters overlap: rows near a border could go either way.")

@@ -10,6 +10,7 @@ from Orange.data.util import get_unique_names
 from scipy import sparse
 
 from ..utils.limits import check_size
+from ..utils.numbers import power_of_two_near
 from ..utils.progress import cancellable
 
 Column = tuple[Variable, np.ndarray]
@@ -46,14 +47,16 @@ def values_of(labels: np.ndarray) -> np.ndarray:
 
 def shares_of(labels: np.ndarray, k: int, data: Table) -> np.ndarray:
     """Each of k clusters' share of the rows that have one, by the table's weights if it has any."""
-    totals = np.bincount(labels + 1, row_weights(data), k + 1)[1:]
+    totals = np.bincount(labels + 1, row_weights(data, labels)[0], k + 1)[1:]
     return totals / (totals.sum() or np.nan)
 
 
-def row_weights(data: Table) -> np.ndarray | None:
-    """One that is negative or no number counts as 0."""
-    weights = np.ravel(data.W).astype(float)
-    return np.where(np.isfinite(weights), weights, 0).clip(0) if data.has_weights() else None
+def row_weights(data: Table, labels: np.ndarray) -> tuple[np.ndarray, bool]:
+    """Scaled to at most 1 (n,), and whether they are the table's. If none is usable, all are 1."""
+    weights = np.nan_to_num(data.W.ravel().astype(float), posinf=0).clip(min=0)
+    if not (data.has_weights() and weights[labels >= 0].any()):
+        return np.ones(len(data)), False
+    return weights / power_of_two_near(weights.max()) / 2, True
 
 
 def numeric_features(domain: Domain) -> list[Variable]:

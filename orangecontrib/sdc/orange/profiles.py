@@ -28,11 +28,11 @@ from ..explain.significance import effect_and_p, holm
 from ..explain.top_features import top_features
 from ..preprocessing.gaps import mask_gaps
 from ..utils.limits import UnusableData
-from ..utils.numbers import power_of_two_near, varies
+from ..utils.numbers import varies
 from ..utils.ordering import rows_by_label
 from ..utils.progress import Progress, cancellable, silent
 from ..utils.wording import names_apart
-from .arrays import Column, assembled, codes, matrix
+from .arrays import Column, assembled, codes, matrix, row_weights
 from .known import was_example
 from .lineage import before_renaming
 from .model import Labeller, labeller_of
@@ -112,7 +112,7 @@ class Profiles:
             if options.others
             else np.zeros(len(variables), dtype=bool)
         )
-        weights, self.is_weighted = _row_weights(data, labels)
+        weights, self.is_weighted = row_weights(data, labels)
 
         X = matrix(data, variables)
         self.infinite = [variables[j].name for j in np.flatnonzero(np.isinf(X).any(axis=0))]
@@ -281,14 +281,6 @@ def _cluster_labels(data: Table, column: Variable) -> np.ndarray:
     if labels.max() < 0:
         raise UnusableData(f"No row has a value in {column.name}. Choose another column.")
     return labels
-
-
-def _row_weights(data: Table, labels: np.ndarray) -> tuple[np.ndarray, bool]:
-    """Scaled to at most 1 (n,), and whether they are the table's. If none is usable, all are 1."""
-    weights = np.nan_to_num(data.W.ravel().astype(float), posinf=0).clip(min=0)
-    if not (data.has_weights() and weights[labels >= 0].any()):
-        return np.ones(len(data)), False
-    return weights / power_of_two_near(weights.max()) / 2, True
 
 
 def _indices(values: np.ndarray, has_ratios: bool = True) -> np.ndarray:

@@ -19,7 +19,7 @@ def percent(share: float) -> str:
     """Only none is 0%, and only all is 100%. Blank for NaN."""
     if 0 < share < 0.005 or 0.995 <= share < 1:
         return "<1%" if share < 0.5 else ">99%"
-    return f"{share:.0%}" * (share >= 0)
+    return f"{share:.0%}" if share >= 0 else ""
 
 
 def in_a_row(names: Sequence[str]) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from itertools import compress
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from AnyQt.QtCore import Qt
@@ -41,8 +41,6 @@ from .parts.fusion.selection import RowSelection
 from .parts.fusion.side import MOST_CLUSTERS, PAPERS, FusionSide
 from .parts.fusion.view import FusionView
 from .parts.fusion.work import FusionOutput, fusion_output
-
-FOR_PLOTS = {"as_target": True, "telling_first": True}
 
 
 class OWPartitionFusion(SdcWidget):
@@ -91,13 +89,7 @@ class OWPartitionFusion(SdcWidget):
 
     how_to_overrule = "To overrule this, open Columns, and choose “Used as it is”."
     Warning, Information = FusionWarning, FusionInformation
-
-    def __new__(cls, *args: Any, **kwargs: Any) -> Any:
-        """One that is new on the canvas, which alone passes `env`, makes its output ready to plot.
-        Saved workflows and programs get the table as they always did."""
-        if "env" in kwargs and not kwargs.get("stored_settings"):
-            kwargs["stored_settings"] = FOR_PLOTS | {"__version__": cls.settings_version}
-        return super().__new__(cls, *args, **kwargs)
+    for_new: ClassVar = {"as_target": True, "telling_first": True}  # ready to plot
 
     def __init__(self) -> None:
         super().__init__()
@@ -171,7 +163,7 @@ class OWPartitionFusion(SdcWidget):
         )  # fmt: skip
         self.save_action = add(
             "Save Workbook…", "The rows, clusters, profiles and method, for Excel", "Alt+W",
-            lambda: self.result and self.saver.save(self.result),
+            lambda: self.saver.save(self.result) if self.result else None,
         )  # fmt: skip
 
     @classmethod

@@ -72,7 +72,7 @@ def with_assignments(clustering: Clustering, assignments: Iterable[Assignment]) 
     """No other row moves, and the model stays. Kept clusters are expected to lack the rows, and so
     is a table without their columns."""
     data, own, k = clustering.input.source.own, clustering.result.labels, len(clustering.clusters)
-    names, keys = {var.name for var in all_variables(data.domain)}, {}
+    names, keys = {var.name for var in all_variables(data.domain)}, dict[tuple, RowKeys]()
     given, not_applied = np.full(len(own), -1), list[str]()
     for one in (one for one in assignments if {*one.columns} <= names):
         keys[one.columns] = keys.get(one.columns) or RowKeys.of(data, one.columns)

@@ -22,7 +22,7 @@ DOUBT_HEADERS = {
     "In doubt for": "Gaps: more values could settle it. Between clusters: its values fit both. "
     "Uncertain clusters: the searches drew them differently. Far from all: it is an outlier.",
     "Measure next": "The missing value that is likeliest to put its cluster right.",
-    "Would settle it": f"The chance that this value brings its confidence to {SURE}.",
+    "Would settle it": f"The chance that this value brings its confidence to {SURE:.0%}.",
 }
 
 _LISTED_ROWS = 5_000
@@ -31,7 +31,7 @@ _LISTED_ROWS = 5_000
 @dataclass(frozen=True, eq=False)
 class DoubtfulRows:
     """Some `rows` (m,) of the table, with a line of `cells` under the `DOUBT_HEADERS` for each.
-    They go by their value to measure, first the one that settles most, and then by confidence."""
+    They go by their value to measure, first the one that settles most, and then by that chance."""
 
     rows: np.ndarray
     cells: list[tuple]
@@ -51,7 +51,9 @@ def doubtful_rows(clustering: Clustering, progress: Progress = silent) -> Doubtf
     causes, columns, settles = doubts_of(result.refined, X, progress)
     probabilities = probabilities_of(result.refined, X)
     rivals, features = runners_up(probabilities, labels), [*result.table.names, ""]
-    order = np.lexsort((confidence, -columns, -np.bincount(columns + 1, settles)[columns + 1]))
+    order = np.lexsort(
+        (confidence, -settles, -columns, -np.bincount(columns + 1, settles)[columns + 1])
+    )
     titles = row_names(clustering, rows)
     cells = [
         (
@@ -73,7 +75,7 @@ def doubtful_rows(clustering: Clustering, progress: Progress = silent) -> Doubtf
 def _summary(clustering: Clustering, count: int, columns: np.ndarray, settles: np.ndarray) -> str:
     """From those of the listed rows, which stand for `count` in all."""
     if not count:
-        return f"No row is in doubt: each has a confidence of {SURE} or more."
+        return f"No row is in doubt: each has a confidence of {SURE:.0%} or more."
     scale = count / len(columns)
 
     def gain(marks: np.ndarray) -> str:
@@ -86,7 +88,7 @@ def _summary(clustering: Clustering, count: int, columns: np.ndarray, settles: n
     if (best := columns[0]) < 0:
         parts.append("No missing value would settle one.")
     else:
-        others = f"; each one’s named value {gain(columns >= 0)}" * (len({*columns} - {-1}) > 1)
-        name = clustering.result.table.names[best]
-        parts.append(f"Measuring {name} {gain(columns == best)}{others}.")
+        parts.append(f"Measuring {clustering.result.table.names[best]} {gain(columns == best)}.")
+        if len({*columns} - {-1}) > 1:
+            parts.append(f"In all, one value each {gain(columns >= 0)}.")
     return " ".join(filter(None, parts))

@@ -9,7 +9,7 @@ from ...cluster.search.candidates import Search
 from ...cluster.search.sampling import Sample, searched_rows
 from ...explain.distributions import gaps_differ
 from ...preprocessing.table import FITTED_ROWS, affordable_rows
-from ...utils.ordering import matched_share, rows_by_label, seeded_sample, sizes_of
+from ...utils.ordering import matched_share, rows_by_label, seeded_sample
 from ...utils.parallel import single_threaded_blas
 from ...utils.progress import Progress, silent
 from ...utils.wording import counted, listed, percent
@@ -52,22 +52,22 @@ def gaps_sentences(clustering: Clustering) -> str:
 
 
 def _complete_rows_sentence(result: Result, n_gaps: np.ndarray) -> str:
-    """Of one more search, for as many clusters as were found before any cut or edit."""
+    """Of one more search, for as many of the clusters before any cut or edit as those rows are in."""
     table, selection, found = result.table, result.selection, result.search_labels
-    if result.pool or selection is None or found is None:
+    if result.pool or selection is None or found is None or found.max() < 1:
         return ""
     most = np.quantile(n_gaps[table.independent], _MOST_COMPLETE, method="lower")
-    rows, k = table.independent[n_gaps[table.independent] <= most], int(found.max()) + 1
+    rows = table.independent[n_gaps[table.independent] <= most]
     who = "complete rows" if not most else f"rows with at most {counted(int(most), 'gap')}"
+    k = len(np.unique(found[rows]))
     if k < 2 or len(rows) < _LEAST_EACH * k:
-        return ""
+        return f"The {len(rows):,} {who} are {'all in one cluster' if k < 2 else 'too few to check by'}."
     searched = rows[: searched_rows(int(selection.columns.sum()))]
     data = table.encoded.take(searched).with_columns(selection.columns)
     with single_threaded_blas:
         search = Search(Sample.of(table, searched, data, selection.partitions[searched]))
         share = matched_share(found[search.rows], search.best_with(k).labels)
-    # A cluster that only rows with gaps make cannot come back.
-    n_absent = int((sizes_of(found[rows], k) == 0).sum())
+    n_absent = int(found.max()) + 1 - k
     absent = f"; {counted(n_absent, 'cluster')} would have no row" * bool(n_absent)
     return f"Clustered alone, {int(100 * share)}% of the {len(rows):,} {who} group as here{absent}."
 

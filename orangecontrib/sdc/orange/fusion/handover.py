@@ -9,8 +9,9 @@ from Orange.data import Table, Variable
 from ...cluster.least_size import least_rows
 from ...explain.choice import choice_sentence
 from ...utils.wording import counted, listed
+from ..crosstab import profile_rows
 from ..description import in_words
-from ..profiles import ProfileOptions, Profiles, profile_rows
+from ..profiles import ProfileOptions, Profiles
 from ..text import format_value
 from ..workbook import rows_of
 from .account import columns_sentence, headline, table_facts

@@ -109,9 +109,10 @@ def summary_lines(table: Table) -> list[str]:
     lines = []
     for row in table:
         stable, neighbours = stability_text(float(row["Stability"])), row["Runs into"].value
+        short = row["In short"].value
         facts = (
             counted(int(row["Rows"]), "row"),
-            row["Description"].value,
+            short if short.startswith(("high on ", "low on ")) else row["Description"].value,
             stable and f"stability {stable}",
             neighbours and f"runs into {neighbours}",
             f"share {percent(float(row['Share']))}",

@@ -51,5 +51,15 @@ class LineTable(QTableView):
         with QSignalBlocker(self):
             self.selectionModel().select(chosen, QItemSelectionModel.ClearAndSelect)
 
+    def fit_columns(self, most: int) -> None:
+        """To their texts, with no room for a sorting arrow."""
+        for column in range(self.lines.columnCount()):
+            title = self.fontMetrics().horizontalAdvance(
+                self.lines.headerData(column, Qt.Horizontal)
+            )
+            self.setColumnWidth(
+                column, min(max(title + 14, self.sizeHintForColumn(column) + 4), most)
+            )
+
     def index_of(self, line: int) -> QModelIndex:
         return self.model().mapFromSource(self.lines.index(line, 0))

@@ -23,7 +23,7 @@ HEADERS = {
     "Description": "What its rows are like. Point at one for the exact rule.",
     "Typical members": "The rows nearest to its centre.",
 }
-_ROWS, _SHARE, _THEN, _GAPS, _STABILITY, _RUNS_INTO, _DESCRIPTION, _TYPICAL = range(1, 9)
+_THEN, _GAPS, _STABILITY, _RUNS_INTO, _DESCRIPTION, _TYPICAL = range(3, 9)
 _FITTED_ROWS = 150
 
 
@@ -51,15 +51,8 @@ class ClusterTable(LineTable):
         for column in (_THEN, _GAPS, _STABILITY, _RUNS_INTO, _TYPICAL):
             texts = {self._cell(row, column, Qt.DisplayRole) for row in range(len(summaries))}
             self.setColumnHidden(column, texts <= {"", "0"})
-        self.resizeColumnsToContents()
-        for column, most in ((0, 170), (_RUNS_INTO, 110)):
-            self.setColumnWidth(column, min(self.columnWidth(column), most))
-        for column in (_ROWS, _SHARE, _THEN, _GAPS):  # leave no room for a sorting arrow
-            texts = {
-                list(HEADERS)[column],
-                f"{max(s.size for s in summaries):,}" * (column == _ROWS),
-            }
-            self.setColumnWidth(column, max(map(self.fontMetrics().horizontalAdvance, texts)) + 18)
+        self.fit_columns(170)
+        self.setColumnWidth(_RUNS_INTO, min(self.columnWidth(_RUNS_INTO), 110))
         for column in (_DESCRIPTION, _TYPICAL):
             header.setSectionResizeMode(column, header.ResizeMode.Stretch)
         self._row_fitter.start()

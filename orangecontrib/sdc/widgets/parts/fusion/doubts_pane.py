@@ -1,4 +1,4 @@
-"""The list of doubtful rows, above the word on whether the gaps distort the clusters."""
+"""The list of doubtful rows, between its sum and the word on whether the gaps distort the clusters."""
 
 from typing import Any
 
@@ -6,11 +6,14 @@ import numpy as np
 from AnyQt.QtCore import Qt, Signal
 from AnyQt.QtWidgets import QVBoxLayout, QWidget
 
+from ....cluster.model import SURE
 from ....orange.fusion.doubtful_rows import DOUBT_HEADERS, DoubtfulRows
+from ....utils.wording import percent
 from ..controls import add_label, tooltip
 from ..line_table import LineTable
 
-_WIDEST = 190
+_CONFIDENCE = 2
+_WIDEST = 150
 
 
 class DoubtsPane(QWidget):
@@ -22,6 +25,7 @@ class DoubtsPane(QWidget):
         super().__init__()
         QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
         self.table = LineTable("Rows in doubt", DOUBT_HEADERS)
+        self.summary = add_label(self)
         self.layout().addWidget(self.table, 1)
         self.gaps = add_label(self)
         self.table.selected.connect(
@@ -31,9 +35,9 @@ class DoubtsPane(QWidget):
     def show_doubts(self, doubts: DoubtfulRows, gaps: str) -> None:
         self._doubts, table = doubts, self.table
         table.lines.show([""] * len(doubts.rows), [*DOUBT_HEADERS], self._cell)
-        table.resizeColumnsToContents()
-        for column in range(len(DOUBT_HEADERS)):
-            table.setColumnWidth(column, min(table.columnWidth(column), _WIDEST))
+        table.fit_columns(_WIDEST)
+        table.horizontalHeader().setStretchLastSection(True)
+        self.summary.setText(doubts.summary)
         self.gaps.setText(gaps)
         self.gaps.setVisible(bool(gaps))
 
@@ -51,6 +55,6 @@ class DoubtsPane(QWidget):
                 Qt.UserRole: key,
                 Qt.ToolTipRole: value and tooltip(value),
             }.get(role)
-        # Rounded down, so that no doubtful row shows the confidence of a sure one.
-        text = "" if np.isnan(value) else f"{int(100 * value + 1e-4)}%"
+        # No doubtful row is to show the confidence of a sure one.
+        text = percent(min(value, SURE - 0.01) if column == _CONFIDENCE else value)
         return {Qt.DisplayRole: text, Qt.UserRole: float(np.nan_to_num(value))}.get(role)

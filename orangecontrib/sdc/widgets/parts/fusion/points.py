@@ -27,8 +27,8 @@ Box = tuple[np.ndarray, np.ndarray, np.ndarray]  # least and greatest places, an
 @dataclass(frozen=True, eq=False)
 class Points:
     """The `rows` (m,) that are shown, and their `places` (m, 2), which are NaN where a row lacks
-    that axis's column. `frames` give an axis's places, unless they are random. `homes` are the places
-    at which the clusters are named."""
+    that axis's column. `frames` give an axis's places, unless they are random. `homes` are the
+    places at which the clusters are named."""
 
     clustering: Clustering
     rows: np.ndarray
@@ -69,7 +69,7 @@ class Points:
 
     @property
     def is_sample(self) -> bool:
-        return len(self.rows) < self.clustering.result.sizes.sum()
+        return len(self.rows) < int(self.clustering.result.sizes.sum())
 
     @cached_property
     def _all_places(self) -> np.ndarray:
@@ -137,7 +137,8 @@ def _along(frame: Frame | None, column: np.ndarray) -> np.ndarray:
 def lie_in(box: Box, places: np.ndarray) -> np.ndarray:
     """Marks those of the `places` (m, 2) that do."""
     low, high, takes_gaps = box
-    return np.where(np.isnan(places), takes_gaps, (low <= places) & (places <= high)).all(axis=1)
+    x, y = np.where(np.isnan(places), takes_gaps, (low <= places) & (places <= high)).T
+    return x & y
 
 
 def _home(places: np.ndarray) -> np.ndarray:

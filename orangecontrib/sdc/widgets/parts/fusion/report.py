@@ -3,13 +3,20 @@
 from html import escape
 
 from ....explain.choice import choice_sentence
+from ....explain.distributions import WHOLE_TABLE
 from ....orange.fusion.counts import SCORES, score_rows
 from ....orange.fusion.handover import MOST_NAMES, changes_by_hand, data_and_method
 from ....orange.fusion.known_groups import guidance_sentence
+from ....orange.profile_text import cell_texts, cluster_name
+from ....orange.profiles import ProfileOptions, Profiles
+from ....preprocessing.table import FITTED_ROWS, affordable_rows
+from ....utils.ordering import seeded_sample
 from ..base import SdcWidget
 from .cluster_table import HEADERS
 from .view import FusionView
 from .work import FusionOutput
+
+_PROFILED_FEATURES, _PROFILED_CLUSTERS = 10, 16
 
 
 def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> None:
@@ -22,6 +29,8 @@ def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> 
     widget.report_facts(
         "", [(key, HEADERS[key]) for key in ("Stability", "Runs into") if key in rows[0]]
     )
+    if 1 < len(summaries) <= _PROFILED_CLUSTERS:
+        _report_profiles(widget, result)
     with view.plain_picture() as (name, caption):
         widget.report_name(name)
         widget.report_paragraph(escape(caption))
@@ -45,3 +54,21 @@ def report_fusion(widget: SdcWidget, view: FusionView, result: FusionOutput) -> 
         widget.report_paragraph(escape(choice_sentence(assessment)))
         widget.report_facts("", [*SCORES.items()][1:])
     widget.report_messages()
+
+
+def _report_profiles(widget: SdcWidget, result: FusionOutput) -> None:
+    table, cluster = result.table, result.model.domain.class_var
+    rows = seeded_sample(len(table), affordable_rows(FITTED_ROWS, len(table.domain.attributes)))
+    profiles = Profiles(table[rows], ProfileOptions(cluster, indexed=True))
+    clusters = WHOLE_TABLE, *range(len(cluster.values))
+    lines = [
+        [profiles.variables[j].name, *(cell_texts(profiles, j, i)[0] for i in clusters)]
+        for j in profiles.order_by(profiles.sample.importance)[:_PROFILED_FEATURES]
+    ]
+    widget.report_rows(
+        "Most telling features", [["", *(cluster_name(profiles, i) for i in clusters)], *lines]
+    )
+    sample = f" From a sample of {len(rows):,} rows." * (len(rows) < len(table))
+    widget.report_paragraph(
+        f"The mean or commonest value · its index: 100 is the whole table.{sample}"
+    )

@@ -11,8 +11,8 @@ from .points import Box, Points, lie_in
 
 @dataclass(frozen=True, eq=False)
 class RowSelection:
-    """The `rows` of the table with this `stamp`. The map shows only a sample of a long table, so the
-    other rows in its `boxes` are still to be found."""
+    """The `rows` of the table with this `stamp`. The map shows only a sample of a long table, so
+    the other rows in its `boxes` are still to be found."""
 
     stamp: str = ""
     rows: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.intp))

@@ -11,6 +11,7 @@ from AnyQt.QtGui import QColor
 from AnyQt.QtWidgets import QSplitter, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 from Orange.widgets import gui
 
+from ....cluster.model import SURE
 from ....explain.choice import choice_sentence, is_in_doubt
 from ....explain.tree import tree_accuracy
 from ....orange.fusion.account import headline
@@ -39,6 +40,7 @@ PICTURES = {
     "doubts": "Doubts",
 }
 
+_DOUBTS_CAPTION = f"The rows with a confidence under {SURE:.0%}."
 _DIMMED = 85  # the alpha of the clusters that are not selected
 
 
@@ -139,9 +141,7 @@ class FusionView(QWidget):
             return
         self._panes.setCurrentWidget(self.doubts if self.kind == "doubts" else self.picture)
         draw, caption = self._drawing(shown, self._pictured)
-        self.caption.setText(
-            shown.doubts.summary if shown.doubts and self.kind == "doubts" else caption
-        )
+        self.caption.setText(_DOUBTS_CAPTION if self.kind == "doubts" else caption)
         self._show_remark(shown)
         self.picture.show_drawing(draw, self._colours())
 
