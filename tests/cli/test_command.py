@@ -159,7 +159,7 @@ def test_it_prints_the_essentials_and_writes_profiles(run, tmp_path, capsys):
     )
     printed = capsys.readouterr().out
     for words in (
-        "3 clear clusters: gaps part them, and they are very stable.",
+        "3 clear clusters: they lie apart, and are very stable.",
         "90 rows and 4 features",
         "stability 1.00",
         "With --clusters 2: joins",

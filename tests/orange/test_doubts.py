@@ -61,7 +61,9 @@ def test_each_cause_of_doubt(clustering):
     found = doubts_of(model, X)
     assert [CAUSES[cause] for cause in found.causes] == ["gaps", "far from all"]
     assert found.columns.tolist() == [0, -1]
-    between = doubts_of(replace(model, outliers=None), np.array([[6, 0.5, 0.5, 0.5]]))
+    model, across = replace(model, outliers=None), np.full((200, 4), 0.5)
+    across[:, 0] = np.linspace(0, 12, 200)
+    between = doubts_of(model, across[[model.predict(across).confidence.argmin()]])
     assert (CAUSES[between.causes[0]], between.columns[0]) == ("between clusters", -1)
     disputed = replace(model, rival_odds=np.full((2, 2), 0.5))
     assert CAUSES[doubts_of(disputed, np.zeros((1, 4))).causes[0]] == "uncertain clusters"

@@ -189,5 +189,5 @@ def test_hand_cuts_survive_saving_reopening_and_reloading(tmp_path):
 def test_with_no_display_the_example_prints_its_clusters():
     command = [sys.executable, "-m", "orangecontrib.sdc.tutorials"]
     printed = subprocess.check_output(command, env=os.environ | {"PYTHONUTF8": "1"}).decode()
-    assert "3 clear clusters: gaps part them" in printed
+    assert "3 clear clusters: they lie apart" in printed
     assert "C3: " in printed

@@ -70,7 +70,8 @@ class TestCounts(Shaping, SdcTest):
         (one, other), (second, first) = (item for item in pair.items() if item[1])
         assert (one, other) == (first, second) and not self.widget.table.isColumnHidden(4)
         assert (
-            f"no gap shows between {one} and {other}, as with slices" in self.widget.headline.text()
+            f"no empty space shows between {one} and {other}, as with slices"
+            in self.widget.headline.text()
         )
 
     def test_the_overlapping_examples_groups_are_more_stable_than_its_slices(self):

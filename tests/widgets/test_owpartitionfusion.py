@@ -227,7 +227,7 @@ class TestPartitionFusion(SdcTest):
         assert self.output(self.widget, "clusters").get_column("Stability").min() > 0.95
         assert self.output(self.widget) is sent
         assert self.widget.headline.text().startswith(
-            "3 clear clusters: gaps part them, and they are very stable. They differ most in x"
+            "3 clear clusters: they lie apart, and are very stable. They differ most in x"
         )
         assert table.model().index(0, 3).data() == "1.00 very stable"
         header = table.horizontalHeader()

@@ -37,8 +37,8 @@ class TestSingleRows(SdcTest):
         return table and [int(row["ID"].value[4:]) for row in table]
 
     def select_lines(self, first, last):
-        click(self.list, cell_centre(self.list, first))
-        click(self.list, cell_centre(self.list, last), Qt.ShiftModifier)
+        hold_and_move(self.list, cell_centre(self.list, first), cell_centre(self.list, last))
+        release(self.list, cell_centre(self.list, last))
         return self.selected()
 
     def give(self, name):
@@ -47,6 +47,7 @@ class TestSingleRows(SdcTest):
 
     def drag(self, left, right, modifiers=Qt.NoModifier):
         """Over the whole height, between these shares of the width. Gives the rows there."""
+        QTest.qWait(30)  # for the layout
         picture = self.fusion.picture
         size = picture.viewport().size()
         start, end = (

@@ -38,7 +38,7 @@ class CountScores(NamedTuple):
     separation : float
         The score's neighbour agreement.
     distinct : int
-        How many are left if those with no gap between them are joined.
+        How many are left if those with no empty space between them are joined.
     bic, entropy : float
         Of the best mixture with these clusters. A lower BIC is better. The entropy is relative, as
         in latent profile analysis: 1 if every row is sure of its cluster.
@@ -69,7 +69,7 @@ class Assessment:
     stability : ndarray of shape (k,)
         NaN for a cluster whose rows no run has.
     unparted : ndarray of shape (k, k)
-        Marks the neighbours with no gap between them.
+        Marks the neighbours with no empty space between them.
     scores : dict
         By count, ascending. Known groups leave no count to choose.
     """

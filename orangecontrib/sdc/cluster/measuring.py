@@ -25,8 +25,8 @@ _BLOCK_CELLS = 2**20
 
 
 class Outlook(NamedTuple):
-    """For n rows: the table's column to measure, or -1 if none would count; the expected gain in the
-    probability of a right cluster; and the chance that the row is then `SURE`."""
+    """For n rows: the table's column to measure, or -1 if none would count; the expected gain in
+    the probability of a right cluster; and the chance that the row is then `SURE`."""
 
     columns: np.ndarray
     gains: np.ndarray

@@ -37,7 +37,7 @@ def refit(
     model = model_of(table, table.encoder.with_columns(columns), fit.mixture, data, fit.labels)
     # Equal sizes keep the components' order, which owes nothing to the rows' order.
     labels = model.assign(encoded, table.values, progress=progress).labels
-    numbers, n_used = rank_by_size(labels, k), np.count_nonzero(sizes_of(labels))
+    numbers, n_used = rank_by_size(labels, k), int(np.count_nonzero(sizes_of(labels)))
     order, outliers = np.argsort(numbers)[:n_used], model.outliers
     labels = relabel(labels, numbers)
     model = replace(

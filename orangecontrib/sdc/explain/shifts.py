@@ -55,10 +55,11 @@ def _numeric_shifts(encoder: Encoder, X: np.ndarray, names: Sequence[str]) -> It
         shift = min(abs(own.mean()), abs(adjusted.mean()))
         ends = scaler.take(np.array([i])).uncompressed(np.array([[0], [own.mean()]]))[:, 0]
         places = scaler.mean[i] * scaler.magnitude[i] + ends * scaler.unit[i]
+        change = _change(*scaler.log_transform(i).inverse(places))
         yield (
             shift / _NOTABLE_SCORE,
             shift * np.sqrt(len(own) / (1 + max(own.var(), 1))),
-            f"{names[encoder.numeric[i]]} (typically {_change(*scaler.log_transform(i).inverse(places))})",
+            f"{names[encoder.numeric[i]]} (typically {change})",
         )
 
 

@@ -40,7 +40,7 @@ def _reasons(assessment: Assessment, names: list[str]) -> str:
     where = "them" if n_clouds == 1 else f"{sum(map(len, clouds))} of them and their neighbours"
     if n_clouds > 1 and len(clouds) == 1 and len(clouds[0]) <= _MOST_NAMED:
         where = in_a_row(clouds[0])
-    slices = f"no gap shows between {where}, as with slices of one cloud"
+    slices = f"no empty space shows between {where}, as with slices of one cloud"
     if assessment.verdict == "uncertain":
         why = (
             "the searches often chose others"
@@ -54,7 +54,7 @@ def _reasons(assessment: Assessment, names: list[str]) -> str:
         stable = f"{stable} (except {in_a_row(weak)})" if are_few else "not all stable"
     if clouds:
         return f"they are {stable}, {'and' if weak else 'but'} {slices}"
-    return f"gaps part them, and they are {stable}"
+    return f"they lie apart, and are {stable}"
 
 
 def table_facts(clustering: Clustering) -> str:

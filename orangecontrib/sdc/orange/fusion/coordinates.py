@@ -6,6 +6,7 @@ from scipy.linalg import hadamard
 
 from ...cluster.search.embedding import embed
 from ...preprocessing.table import FITTED_ROWS, affordable_rows
+from ...utils.parallel import single_threaded_blas
 from ..arrays import edited, unique_name, values_of
 from ..graph.partitions import interval_of
 from .clustering import Clustering
@@ -23,7 +24,8 @@ def coordinates_table(clustering: Clustering, cluster: Variable) -> Table | None
     rows, placed = np.sort(drawn), drawn[result.labels[drawn] >= 0]
     if not (width and len(placed)):
         return None
-    points = _evenly_spread(embed(result.encoder.encode(result.table.values[placed]))[0])
+    with single_threaded_blas:
+        points = _evenly_spread(embed(result.encoder.encode(result.table.values[placed]))[0])
     X = np.zeros((len(rows), points.shape[1]))
     X[np.searchsorted(rows, placed)] = points
     table = edited(

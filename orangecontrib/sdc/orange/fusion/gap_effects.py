@@ -52,7 +52,7 @@ def gaps_sentences(clustering: Clustering) -> str:
 
 
 def _complete_rows_sentence(result: Result, n_gaps: np.ndarray) -> str:
-    """Of one more search, for as many of the clusters before any cut or edit as those rows are in."""
+    """Searches those rows alone, and compares with the clusters before any cut or edit."""
     table, selection, found = result.table, result.selection, result.search_labels
     if result.pool or selection is None or found is None or found.max() < 1:
         return ""
@@ -61,7 +61,8 @@ def _complete_rows_sentence(result: Result, n_gaps: np.ndarray) -> str:
     who = "complete rows" if not most else f"rows with at most {counted(int(most), 'gap')}"
     k = len(np.unique(found[rows]))
     if k < 2 or len(rows) < _LEAST_EACH * k:
-        return f"The {len(rows):,} {who} are {'all in one cluster' if k < 2 else 'too few to check by'}."
+        why = "all in one cluster" if k < 2 else "too few to check by"
+        return f"The {len(rows):,} {who} are {why}."
     searched = rows[: searched_rows(int(selection.columns.sum()))]
     data = table.encoded.take(searched).with_columns(selection.columns)
     with single_threaded_blas:

@@ -92,7 +92,7 @@ def stability_text(stability: float) -> str:
 def assessed(
     summaries: list[ClusterSummary], assessment: Assessment | None
 ) -> list[ClusterSummary]:
-    """With each cluster's stability, and its neighbours that no gap parts from it."""
+    """With each cluster's stability, and its neighbours that no valley parts from it."""
     if assessment is None or len(summaries) < 2:
         return summaries
     names = [summary.name for summary in summaries]

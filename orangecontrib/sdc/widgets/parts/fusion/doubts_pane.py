@@ -1,4 +1,4 @@
-"""The list of doubtful rows, between its sum and the word on whether the gaps distort the clusters."""
+"""The list of doubtful rows, with its sum above it, and the gaps' effect below."""
 
 from typing import Any
 

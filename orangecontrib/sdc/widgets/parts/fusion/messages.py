@@ -110,7 +110,7 @@ def show_messages(widget: SdcWidget, analysis: Analysis) -> None:
     inform.no_structure(
         "they form one cluster"
         if result.n_clusters == 1
-        else "these are slices, with no gap between them",
+        else "these are slices, with no empty space between them",
         shown=result.structure == "none",
     )
     say(inform.removed_cuts, " ".join(filter(None, removal_sentences(clustering))))
