@@ -20,7 +20,7 @@ from ..utils.files import whole_or_not_at_all
 from ..utils.limits import UnusableData
 from ..utils.parallel import blocks
 from ..utils.progress import Progress, silent
-from .arrays import dense, all_variables
+from .arrays import all_variables, dense
 
 _BLOCK_CELLS = 200_000
 _ROWS_PER_REPORT = 200
