@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 from scipy.optimize import linear_sum_assignment
 
 from orangecontrib.sdc.cluster.constraints import Constraints
@@ -94,6 +95,10 @@ def measuring_summary(runs: pd.DataFrame) -> pd.DataFrame:
     tables = runs.groupby("Table").mean()
     found = {name: (shares.mean(), shares.sem()) for name, shares in tables.items()}
     found |= {f"{a} / {b}": ratio(tables[a], tables[b]) for a, b in RATIOS}
+    for rival in ("Random", "Most telling"):
+        for name, sign in (("more", 1), ("fewer", -1)):
+            wins = sign * (tables["Named"] - tables[rival]) > 0
+            found[f"Tables where Named puts {name} right than {rival}"] = wins.mean(), wins.sem()
     return pd.DataFrame(found, ["Mean", "±"]).T
 
 
@@ -109,13 +114,25 @@ def curve(rows: pd.DataFrame, kind: str) -> pd.DataFrame:
     return pd.DataFrame(found, ["Share of rows", "Mean", "Kept", "±"]).T.rename_axis(kind)
 
 
+def draw(curves: dict[str, pd.DataFrame], path: Path) -> None:
+    axes = Figure((5, 3.8), layout="tight").add_subplot(
+        xlabel="Confidence", ylabel="Rows that keep their cluster", xlim=(0.3, 1.01), ylim=(0.3, 1)
+    )
+    axes.axline((0, 0), slope=1, color="lightgray")
+    for kind, bands in curves.items():
+        axes.errorbar(bands["Mean"], bands["Kept"], bands["±"], marker="o", label=kind)
+    axes.legend()
+    axes.figure.savefig(path)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.doubts", description=__doc__)
     add = parser.add_argument
     add("folders", nargs="*", type=Path, help="CSVs with the class last (default: shipped tables)")
     add("--gaps", choices=list(PROTOCOLS), default="half", help=str(PROTOCOLS))
     add("--seed", type=int, default=7000, help="the first; each further run takes the next")
-    add("--seeds", type=int, default=5, help="runs for each table")
+    add("--seeds", type=int, default=3, help="runs for each table")
+    add("--picture", type=Path, help="where to draw the curves")
     options = parser.parse_args()
     tables = [data for folder in options.folders for data in from_folder(folder)] or [*shipped()]
     found = []
@@ -125,8 +142,11 @@ def main() -> None:
     runs, rows = pd.DataFrame([run for run, _ in found]), pd.concat([kept for _, kept in found])
     print(f"{len(runs)} runs of {runs['Table'].nunique()} tables have clusters.\n")
     print_table(measuring_summary(runs))
-    for kind in ("Calibrated", "Uncalibrated"):
-        print_table(curve(rows.reset_index(), kind))
+    curves = {kind: curve(rows.reset_index(), kind) for kind in ("Calibrated", "Uncalibrated")}
+    for bands in curves.values():
+        print_table(bands)
+    if options.picture:
+        draw(curves, options.picture)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks import gaps
+from benchmarks import doubts, gaps
 from benchmarks.ablations import COLUMNS, SEARCH, changes
 from benchmarks.accuracy import score
 from benchmarks.datasets import FIVE_KINDS, Dataset, from_folder
@@ -10,7 +10,7 @@ from benchmarks.examples import CASES, scores
 from benchmarks.methods import filled_first
 from benchmarks.weights import Pool, out_of_fold
 from orangecontrib.sdc.cluster.search.score import WEIGHTS, Measures
-from tests.samples import blobs
+from tests.samples import blobs, one_telling_column
 
 
 def test_a_folder_of_labelled_tables_is_scored_by_the_protocol(tmp_path):
@@ -48,6 +48,14 @@ def test_five_kinds_of_gaps_against_filling_first():
     found = gaps.summary(runs)
     assert found.loc["SDC", "Kept"] > 0.85 and found.loc["k-means", "Behind the first"] > 0.05
     assert not np.isnan(filled_first(data.with_gaps("half", 0)).X).any()
+
+
+def test_revealing_the_named_value_against_a_random_one():
+    ((shares, kept),) = doubts.trials(Dataset("blobs", *one_telling_column()), "cells", range(1))
+    assert shares["Named"] > 1.5 * shares["Random"] > 0
+    assert shares["Settled"] == pytest.approx(shares["Promised"], abs=0.05)
+    bands = doubts.curve(kept, "Calibrated")
+    assert bands["Kept"].iloc[0] < 0.85 and bands["Kept"].iloc[-1] > 0.95
 
 
 def test_known_rows_are_scored_on_the_others():
