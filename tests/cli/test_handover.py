@@ -31,7 +31,9 @@ def test_then_and_now(run, tmp_path, capsys):
     assert {*sheets["Doubts"]["Measure next"]} == {"=hemo"}
     assert sheets["Clusters"]["Share"].sum() == pytest.approx(1)
 
-    assert run("in.csv", None, *DOUBTS, "--model", model) == 0
+    profiles = "--profiles", str(tmp_path / "profiles.csv"), "--indexed"
+    assert run("in.csv", None, *DOUBTS, "--model", model, *profiles) == 0
+    assert pd.read_csv(profiles[1])["Cluster"].tolist() == ["C1", "C2", "Whole table"]
     assert "Shifted since they were found: no column." in capsys.readouterr().out
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "out.csv"), first)
 
@@ -58,3 +60,13 @@ def test_options_that_cannot_be_met(run, options, capsys):
     assert (
         options[0] if options[1] == "all.csv" else options[-1]
     ) in capsys.readouterr().err.split("error:")[1]
+
+
+def test_the_workbook_profiles_ignored_columns_too_and_is_a_file_of_its_own(run, tmp_path, capsys):
+    book = "--workbook", str(tmp_path / "all.xlsx")
+    content = as_file(one_telling_column(100)[0])
+    assert run("in.csv", content, *book, "--ignore", "d", "--no-stability") == 0
+    assert "d" in pd.read_excel(book[1], "Profiles").iloc[:, 0].tolist()
+    with pytest.raises(SystemExit):
+        run("in.csv", None, *book, output="all.xlsx")
+    assert "--workbook" in capsys.readouterr().err.split("error:")[1]

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from Orange.data import DiscreteVariable, Domain, Table
 
-from orangecontrib.sdc.orange.fusion.assignments import Assignment, RowKeys
+from orangecontrib.sdc.orange.fusion.assignments import Assignment, RowKeys, with_assignments
 from orangecontrib.sdc.orange.fusion.counts import current_count
 from tests.orange.chain import Fusion
-from tests.samples import blobs
+from tests.samples import blobs, one_telling_column
 from tests.tables import table_of
 
 
@@ -43,3 +43,23 @@ def test_without_names_rows_go_by_their_values_and_equal_ones_stay_apart():
     keys = RowKeys.of(table(("a", "b"), ["a", "b", "a", "?"]))
     later = RowKeys.of(table(("b", "a"), ["?", "a", "b"]), keys.columns)
     assert later.places(keys.packed(np.arange(4))).tolist() == [1, 2, -1, 0]
+
+
+def test_a_given_row_needs_no_measuring_and_one_that_cannot_be_placed_stays():
+    data = table_of(*one_telling_column())
+    clustering, keys = Fusion(data).clustering, RowKeys.of(data)
+    before = clustering.result.confidence.copy()
+    row = before.argmin()
+    given = Assignment.of(clustering, keys, np.array([row]), 1 - clustering.result.labels[row])
+    for one, is_named in (clustering, True), (with_assignments(clustering, [given]), False):
+        assert (one.outputs(with_next=True)[0][row]["Measure next"] == "x0") == is_named
+    assert np.array_equal(clustering.result.confidence, before)
+    lost = with_assignments(clustering, [given._replace(anchors="")])
+    assert not len(lost.assigned) and "no cluster now has its rows" in lost.not_applied[0]
+    assert not len(with_assignments(clustering, [given._replace(columns=("gone",))]).assigned)
+
+
+def test_a_text_that_repeats_names_no_row():
+    data = table_of(np.eye(3))
+    assert RowKeys.of(data).columns == ("ID",)
+    assert RowKeys.of(data[[0, 0, 1]]).columns == ("x0", "x1", "x2")

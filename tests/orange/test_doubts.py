@@ -3,12 +3,13 @@
 import pickle
 import re
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from orangecontrib.sdc.cluster.doubts import CAUSES, doubts_of, runners_up
+from orangecontrib.sdc.cluster.doubts import CAUSES, Doubts, doubts_of, runners_up
 from orangecontrib.sdc.orange.fusion.analysis import analyse
 from orangecontrib.sdc.orange.fusion.doubtful_rows import doubtful_rows
 from orangecontrib.sdc.orange.fusion.gap_effects import gaps_as_evidence, gaps_sentences
@@ -55,12 +56,22 @@ def test_a_sample_stands_for_a_long_list(clustering, monkeypatch):
     )
 
 
+def test_the_value_that_settles_most_comes_first(clustering):
+    n = len(doubtful_rows(clustering).rows)
+    columns = np.where(np.arange(n) < 5, 1, np.where(np.arange(n) < 10, -1, 0))
+    found = Doubts(np.full(n, 2), columns, np.choose(columns + 1, [0, 0.5, 1]))
+    with patch("orangecontrib.sdc.orange.fusion.doubtful_rows.doubts_of", return_value=found):
+        doubts = doubtful_rows(clustering)
+    assert [line[6] for line in doubts.cells] == ["x0"] * (n - 10) + ["x1"] * 5 + [""] * 5
+    assert f"In all, one value each for {n - 5} rows would settle about" in doubts.summary
+
+
 def test_each_cause_of_doubt(clustering):
     X = np.array([[np.nan, 0.5, 0.5, 0.5], [0, 900, -900, np.nan]])
     model = clustering.result.model
     found = doubts_of(model, X)
     assert [CAUSES[cause] for cause in found.causes] == ["gaps", "far from all"]
-    assert found.columns.tolist() == [0, -1]
+    assert found.columns.tolist() == [0, -1] and found.settles[1] == 0
     model, across = replace(model, outliers=None), np.full((200, 4), 0.5)
     across[:, 0] = np.linspace(0, 12, 200)
     between = doubts_of(model, across[[model.predict(across).confidence.argmin()]])
@@ -123,9 +134,10 @@ def test_gaps_that_go_with_a_cluster():
     X, classes = blobs(rate=0)
     X[classes == 2, 0] = np.nan
     X[np.flatnonzero(classes == 2)[:8], 1:3] = np.nan
-    text = gaps_sentences(Fusion(table_of(X)).clustering)
+    X[np.flatnonzero(classes == 2)[8:10], 1] = np.nan  # on just half
+    text = gaps_sentences(Fusion(table_of(np.vstack([X, np.full(4, np.nan)]))).clustering)
     assert (
-        "go with the clusters in x0, x1, x2: the missing values range from 0% in C1 to 30% in C3."
+        "go with the clusters in x0, x1, x2: the missing values range from 0% in C1 to 31% in C3."
         in text
     )
     assert "100% of the 220 complete rows group as here; 1 cluster would have no row." in text
@@ -136,11 +148,30 @@ def test_the_trial_of_gaps_as_evidence_tells_what_the_option_does():
     X = blobs(sizes=(150, 150), rate=0)[0]
     X = np.hstack([X, X + np.random.RandomState(1).normal(size=X.shape)])
     X[::2, 3:] = np.nan
-    fusion, ticked = Fusion(table_of(X)), Fusion(table_of(X), use_gaps=True).clustering
+    fusion, ticked = Fusion(table_of(X)), Fusion(table_of(X), use_gaps=True)
     analysis = analyse(fusion.clustering, fusion.summaries)
-    assert_array_equal(analysis.trial.labels, ticked.found.labels)
+    assert_array_equal(analysis.trial.labels, ticked.clustering.found.labels)
     assert (
         analysis.trial_outcome
         == "As evidence, they would give 4 clusters in place of 2, and regroup 44% of the rows."
     )
-    assert gaps_as_evidence(ticked, []) == (None, "")
+    assert gaps_as_evidence(ticked.clustering, []) == (None, "")
+    assert analyse(ticked.clustering, ticked.summaries, analysis).trial is None
+
+
+def test_a_long_table_is_tried_on_a_sample_with_the_least_size_as_a_share():
+    X = blobs(sizes=(150, 150), rate=0)[0]
+    X = np.hstack([X, X + np.random.RandomState(1).normal(size=X.shape)])
+    X[::2, 3:] = np.nan
+    clustering = Fusion(table_of(X), min_size=30).clustering
+    with patch("orangecontrib.sdc.orange.fusion.gap_effects.affordable_rows", return_value=200):
+        trial, outcome = gaps_as_evidence(clustering, [])
+    assert len(trial.labels) == 200 and trial.constraints.min_size == pytest.approx(0.1)
+    assert re.fullmatch(r".* give 4 clusters in place of 2, and regroup 4\d% of the rows.", outcome)
+
+
+def test_the_searches_disagreement_reaches_the_confidence():
+    cloud = np.random.RandomState(0).normal(size=(150, 2))
+    result = Fusion(table_of(cloud), count=3).clustering.result
+    agreed = replace(result.model, rival_odds=np.zeros((3, 3))).predict(cloud)
+    assert (result.confidence >= 0.9).sum() < 0.8 * (agreed.confidence >= 0.9).sum()

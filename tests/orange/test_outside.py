@@ -59,6 +59,15 @@ def test_examples_are_left_out_and_a_pair_is_tested_alone():
     assert_allclose(ranking_of(data, "kind", [1, 2]).p_values[1], kruskal(*groups[1:]).pvalue)
 
 
+def test_p_values_are_corrected_for_their_number():
+    labels, values = np.arange(90) % 3, np.random.RandomState(0).normal(size=90)
+    data = table_of(values[:, None], labels)
+    for name in "yz":
+        data = data.add_column(ContinuousVariable(name), values + labels, to_metas=True)
+    alone = effect_and_p(values + labels, labels, False)[1]
+    assert_allclose(ranking_of(data, "kind").p_values[1:], 2 * alone)
+
+
 def test_rare_categories_are_pooled_and_tiny_clusters_left_out():
     column = np.repeat([0, 1, 2, 0, 1, 3, np.nan, 0], [30, 10, 4, 10, 30, 3, 9, 2])
     expected = chi2_contingency([[30, 10, 4], [10, 30, 3]])
