@@ -45,7 +45,7 @@ def test_the_right_clusters_and_every_cell_as_typed(kind, back, capsys):
 def test_gaps_are_pointed_out_and_used_on_request(back, capsys):
     rows = rows_of(gaps_by_group())
     assert len({row[-1] for row in back(rows)[1:]}) == 2
-    assert "pass --use-gaps" in capsys.readouterr().err
+    assert "Gaps fall into groups" in capsys.readouterr().err
     assert adjusted_rand_score(CLASSES, [row[-1] for row in back(rows, "--use-gaps")[1:]]) > 0.95
     assert "is missing" in capsys.readouterr().out
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.exports import gaps_by_group
 from tests.samples import one_telling_column
 
 DOUBTS = "--probabilities", "--next-to-measure"
@@ -34,7 +35,7 @@ def test_then_and_now(run, tmp_path, capsys):
     profiles = "--profiles", str(tmp_path / "profiles.csv"), "--indexed"
     assert run("in.csv", None, *DOUBTS, "--model", model, *profiles) == 0
     assert pd.read_csv(profiles[1])["Cluster"].tolist() == ["C1", "C2", "Whole table"]
-    assert "Shifted since they were found: no column." in capsys.readouterr().out
+    assert "Shifted since they were found: no used feature," in capsys.readouterr().out
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "out.csv"), first)
 
     later = (X + [0, 0, 2, 0])[40:][(classes[40:] == 0) | (np.arange(260) < 40)]
@@ -48,6 +49,12 @@ def test_then_and_now(run, tmp_path, capsys):
         "Profiles",
         "How it was made",
     ]
+
+
+def test_the_option_for_gaps_is_named_with_what_it_would_change(run, capsys):
+    assert run("in.csv", gaps_by_group().to_csv(index=False).encode()) == 0
+    assert "would give 3 clusters in place of 2" in (notes := capsys.readouterr().err)
+    assert "Pass --use-gaps only to" in notes
 
 
 @pytest.mark.parametrize(

@@ -167,3 +167,13 @@ def test_rival_odds_count_the_rows_that_the_searches_move():
     assert_allclose([odds[0, 1], odds[1, 0]], [5 / 35, 0])
     selection.counts = (3,)  # so they vote with their best of two clusters
     assert 0.9 < _rival_odds(selection, labels, 2)[0, 1] < 1
+
+
+def test_a_one_hot_set_is_open_while_a_gap_may_hide_its_hot_flag():
+    random, classes = np.random.RandomState(0), np.arange(N) % 3
+    X = np.column_stack([random.normal(size=N), np.eye(3)[classes]])
+    table = prepare(X, False)
+    mixture = fit_mixture(table.encoded, one_hot_labels(classes), "diag", 1).mixture
+    model = ClusterModel(table.gap_codes, table.informative, table.encoder, Split(0, mixture))
+    rows = np.array([[0, 0, np.nan, np.nan], [0, np.nan, 1, 0], [0, np.nan, np.nan, 0]])
+    assert best_to_measure(model, rows).columns.tolist() == [2, -1, 1]

@@ -45,14 +45,14 @@ def test_shifts_are_named_with_the_largest_first(model):
     assert shifts(model, X) == [
         "smoker (1: 41% → 85%)",
         "region (North 39% → 69%)",
-        "age (typically 50 → 59)",
+        "age (mean about 50 → 59)",
     ]
 
 
-def test_a_log_scale_is_undone(model):
-    (phrase,) = shifts(model, X := people() * [1, 3, 1, 1])
-    then, now = (float(word.strip(")").replace(",", "")) for word in phrase.split()[2::2])
-    assert now == pytest.approx(np.median(X[:, 1]), rel=0.25) == 3 * then
+def test_a_log_scale_gives_the_direction(model):
+    for factor, way in ((3, "up"), (1 / 3, "down")):
+        (phrase,) = shifts(model, people() * [1, factor, 1, 1])
+        assert phrase.startswith(f"income ({way} 0.") and phrase.endswith("on its log scale)")
 
 
 def test_what_is_slight_or_may_be_chance_is_no_shift(model):
@@ -64,7 +64,7 @@ def test_what_is_slight_or_may_be_chance_is_no_shift(model):
 
 def test_a_model_with_no_mixture_has_its_numbers_compared(model):
     X = people() + np.array([9, np.nan, 0, 0])
-    assert shifts(replace(model, root=None), X) == ["age (typically 50 → 59)"]
+    assert shifts(replace(model, root=None), X) == ["age (mean about 50 → 59)"]
     assert shifts(model_of(np.ones((30, 4))), X) == []
 
 
@@ -82,7 +82,7 @@ def test_a_shift_that_is_adjusted_for_is_none():
     X[:, 0] += 30 * X[:, 4]
     model = model_of(X, adjust_for=frozenset([4]))
     assert shifts(model, X[1000:]) == []
-    assert shifts(model, X + np.array([9, 0, 0, 0, 0])) == ["age (typically 65 → 74)"]
+    assert shifts(model, X + np.array([9, 0, 0, 0, 0])) == ["age (mean about 65 → 74)"]
 
 
 def test_flags_and_gaps_go_by_their_own_columns():

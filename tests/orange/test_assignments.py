@@ -63,3 +63,14 @@ def test_a_text_that_repeats_names_no_row():
     data = table_of(np.eye(3))
     assert RowKeys.of(data).columns == ("ID",)
     assert RowKeys.of(data[[0, 0, 1]]).columns == ("x0", "x1", "x2")
+
+
+def test_kept_clusters_hold_the_same_rows_but_no_strangers_under_their_ids():
+    X, classes = blobs()
+    fusion, rows = Fusion(table_of(X)), np.flatnonzero(classes == 0)[:3]
+    give(fusion, rows, 1)
+    fusion.keeps = True
+    fusion.feed(table_of(X)[np.arange(300) != rows[0]])
+    assert len(fusion.clustering.assigned) == 2 and "1 row changed or left" in fusion.said
+    fusion.feed(table_of(np.random.RandomState(0).permutation(X)))
+    assert not len(fusion.clustering.assigned)

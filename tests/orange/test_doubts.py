@@ -14,7 +14,7 @@ from orangecontrib.sdc.orange.fusion.analysis import analyse
 from orangecontrib.sdc.orange.fusion.doubtful_rows import doubtful_rows
 from orangecontrib.sdc.orange.fusion.gap_effects import gaps_as_evidence, gaps_sentences
 from tests.orange.chain import Fusion
-from tests.samples import blobs, one_telling_column
+from tests.samples import blobs, one_telling_column, with_blank_cells
 from tests.tables import labels_of, table_of
 
 
@@ -30,7 +30,7 @@ def test_the_list_names_the_value_that_would_settle_a_row_and_keeps_its_promise(
     for row, (title, own, sure, rival, chance, cause, value, _) in zip(
         doubts.rows, doubts.cells, strict=True
     ):
-        assert (title, cause, value) == (f"{row + 1} (row {row})", "gaps", "x0")
+        assert (title, cause, value) == (f"row {row}", "gaps", "x0")
         assert (own, rival) == (("C1", "C2"), ("C2", "C1"))[result.labels[row]]
         assert sure + chance == pytest.approx(1) and sure >= chance
     assert np.all(np.diff([line[-1] for line in doubts.cells]) <= 0)
@@ -121,7 +121,7 @@ def test_new_columns_take_no_name_of_the_tables_and_an_empty_row_gets_no_probabi
 
 
 def test_gaps_that_fall_by_chance(clustering):
-    assert gaps_sentences(clustering).startswith("The gaps do not notably go with the clusters")
+    assert gaps_sentences(clustering).startswith("The gaps do not seem to distort the result.")
     assert (
         "Clustered alone, 100% of the 260 complete rows group as here. No row is placed"
         in gaps_sentences(clustering)
@@ -136,10 +136,8 @@ def test_gaps_that_go_with_a_cluster():
     X[np.flatnonzero(classes == 2)[:8], 1:3] = np.nan
     X[np.flatnonzero(classes == 2)[8:10], 1] = np.nan  # on just half
     text = gaps_sentences(Fusion(table_of(np.vstack([X, np.full(4, np.nan)]))).clustering)
-    assert (
-        "go with the clusters in x0, x1, x2: the missing values range from 0% in C1 to 31% in C3."
-        in text
-    )
+    assert text.startswith("The gaps may distort the result. They go with the clusters in x0, x")
+    assert ": 100% of C3 and 0% of C1 lack x0." in text
     assert "100% of the 220 complete rows group as here; 1 cluster would have no row." in text
     assert text.endswith("8 rows are placed on under half of the features.")
 
@@ -153,7 +151,8 @@ def test_the_trial_of_gaps_as_evidence_tells_what_the_option_does():
     assert_array_equal(analysis.trial.labels, ticked.clustering.found.labels)
     assert (
         analysis.trial_outcome
-        == "As evidence, they would give 4 clusters in place of 2, and regroup 44% of the rows."
+        == "Counting the gaps as evidence would give 4 clusters in place of 2, "
+        "and regroup 44% of the rows."
     )
     assert gaps_as_evidence(ticked.clustering, []) == (None, "")
     assert analyse(ticked.clustering, ticked.summaries, analysis).trial is None
@@ -175,3 +174,34 @@ def test_the_searches_disagreement_reaches_the_confidence():
     result = Fusion(table_of(cloud), count=3).clustering.result
     agreed = replace(result.model, rival_odds=np.zeros((3, 3))).predict(cloud)
     assert (result.confidence >= 0.9).sum() < 0.8 * (agreed.confidence >= 0.9).sum()
+
+
+def test_the_column_that_a_split_goes_by_would_settle_the_rows_that_lack_it():
+    fusion = Fusion(table_of(*blobs()))
+    fusion.edit("split", 0, by="x0")
+    lines = doubtful_rows(fusion.clustering).cells
+    assert len(lines) > 5 and {line[5:7] for line in lines} == {("gaps", "x0")}
+
+
+def test_no_runner_up_is_likelier_after_a_merge():
+    fusion = Fusion(table_of(with_blank_cells(blobs(rate=0, spread=4)[0], 0.4)), count=4)
+    fusion.edit("merge", 1, 2)
+    lines = doubtful_rows(fusion.clustering).cells
+    assert lines and all(own >= rival for _, _, own, _, rival, *_ in lines)
+
+
+def test_the_sum_says_where_the_searches_are_the_cause(clustering):
+    model = replace(clustering.result.model, rival_odds=np.full((2, 2), 0.5))
+    result = replace(clustering.result, model=model, prediction=None)
+    assert doubtful_rows(replace(clustering, result=result)).summary.endswith(
+        "300 of 300 rows. Mostly, the searches drew their clusters differently. "
+        "No single missing value is likely to settle one."
+    )
+
+
+def test_a_feature_that_is_called_class_is_asked_about():
+    X, classes = blobs(spread=2)
+    data = table_of(np.column_stack([X, classes]), names=[*"abcd", "Class"])
+    asked = Fusion(data).clustering.questions[0]
+    assert asked.text.startswith("Does Class hold known answers?") and asked.columns == ["Class"]
+    assert not Fusion(data, columns={"Class": asked.change}).clustering.questions

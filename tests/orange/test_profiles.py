@@ -115,3 +115,11 @@ def test_weights_that_leave_little(weights):
         profiles = Profiles(data, ProfileOptions(data.domain.class_var, **asked))
         assert profiles.is_weighted == any(weights)
         assert_allclose(profiles.shares[0], 0 if any(weights) else 1 / 3)
+
+
+def test_a_narrow_column_gets_the_digits_that_tell_its_values_apart():
+    X = np.array([[1.005], [1.01], [1.02], [1.025]]).repeat(5, axis=0)
+    data = table_of(X, np.arange(20) // 10)
+    profiles = Profiles(data, ProfileOptions(data.domain.class_var))
+    assert feature_lines(FeatureRanking(profiles), 0)[1] == "1.005 | 1.01 | 1.02 | 1.025"
+    assert cell_texts(profiles, 0, 1)[0] in ("1.022", "1.023")

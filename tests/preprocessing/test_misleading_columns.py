@@ -233,3 +233,9 @@ def test_tick_boxes_that_happen_to_exclude_each_other_are_not_one_category():
     assert remarks(table.assign(Q5_3=random.randint(2, size=400))) == {}
     whole = pd.get_dummies(random.randint(4, size=400), prefix="is").astype(int)
     assert "is_0" in remarks(whole.assign(is_member=random.randint(2, size=400)))
+
+
+def test_a_flag_is_not_cut_from_a_column_whose_commonest_value_it_divides():
+    grade = np.repeat(np.arange(8.0), [160, *[20] * 7])
+    table = pd.DataFrame({"grade": grade, "ill": 1.0 * (np.arange(300) >= 90)})
+    assert remarks(table.sample(frac=1, random_state=0)) == {}

@@ -129,7 +129,9 @@ class Canvas(RuleBasedStateMachine):
             return
         clusters, variable = self.fusion.result.clustering.clusters, output.domain["Cluster"]
         labels, present = labels_of(output), set(output.ids)
-        assert variable.values == tuple(row[0] for row in self.fusion.table.as_rows()[1:])
+        assert variable.values == tuple(
+            row[0] for row in self.fusion.table.as_rows()[1:] if row[0] != "Whole table"
+        )
         assert len({c.id for c in clusters}) == len({c.number for c in clusters}) == len(clusters)
         assert_array_equal(labels_of(self.graph.data.transform(output.domain)), labels)
         selected = self.test.output(self.fusion, "selected_data")

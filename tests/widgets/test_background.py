@@ -71,7 +71,7 @@ class TestBackground(SdcTest):
         with patch.object(self.fusion.signalManager, "send") as send:
             self.feed(self.fusion, self.data)
         sent = {call.args[1]: call.args[2] for call in send.call_args_list}
-        assert len(sent) == send.call_count == 5
+        assert len(sent) == send.call_count == 6
         assert sent["Clusters"].get_column("Stability").min() > 0.9
         assert sent["Scores by Count"].get_column("Votes")[2] == 2
 

@@ -7,6 +7,7 @@ from AnyQt.QtWidgets import QGraphicsEllipseItem, QGraphicsLineItem, QGraphicsSi
 from Orange.data import Table
 
 from orangecontrib.sdc.tutorials import WORKFLOWS
+from orangecontrib.sdc.widgets.parts.fusion.cluster_table import HEADERS
 from tests.tables import labels_of
 from tests.widgets import driving
 from tests.widgets.driving import SdcTest
@@ -61,14 +62,16 @@ class TestCounts(Shaping, SdcTest):
         assert "Counts" not in map(tabs.tabText, range(tabs.count()))
 
     def test_slices_are_named_wherever_they_are_rated(self):
-        assert self.widget.table.isColumnHidden(4)
+        assert self.widget.table.isColumnHidden([*HEADERS].index("Runs into"))
         assert "\nslices, " in self.count_button(4).text()
         assert self.count_button(3).text().endswith("\nvery stable")
         self.choose_count(4)
         rows = self.output(self.widget, "clusters")
         pair = {row["Cluster"].value: row["Runs into"].value for row in rows}
         (one, other), (second, first) = (item for item in pair.items() if item[1])
-        assert (one, other) == (first, second) and not self.widget.table.isColumnHidden(4)
+        assert (one, other) == (first, second) and not self.widget.table.isColumnHidden(
+            [*HEADERS].index("Runs into")
+        )
         assert (
             f"no empty space shows between {one} and {other}, as with slices"
             in self.widget.headline.text()

@@ -74,8 +74,8 @@ class TestMap(Shaping, SdcTest):
         X = with_blank_cells(blobs(rate=0, spread=6)[0], 0.3)
         output, points = self.feed(self.widget, table_of(X)), self.points()
         assert_array_equal(points.is_gappy, np.isnan(X).sum(axis=1) >= 2)
-        assert_array_equal(points.is_unsure, output.get_column("Confidence") < 0.7)
-        assert "Small: unsure. Hollow: many gaps." in self.widget.view.caption.text()
+        assert_array_equal(points.is_unsure, output.get_column("Confidence") < 0.9)
+        assert "Small: in doubt. Hollow: many gaps." in self.widget.view.caption.text()
 
     def test_slices_of_one_cloud_show_no_gap(self):
         fusion = self.make(CHAIN[2], fix_count=True, n_clusters=2, add_map=True)
@@ -112,7 +112,7 @@ class TestMap(Shaping, SdcTest):
 
 class TestWords(Shaping, SdcTest):
     def column(self, title):
-        header, *rows = self.widget.table.as_rows()
+        header, *rows, _whole = self.widget.table.as_rows()
         return [row[header.index(title)] for row in rows] if title in header else None
 
     def test_descriptions_are_short_and_the_output_exact(self):

@@ -239,7 +239,7 @@ class TestMendColumns(SdcTest):
     def test_gaps_count_as_evidence_once_ticked(self):
         fusion = self.chain[2]
         assert labels_of(self.through(self.chain, as_file_reads(gaps_by_group()))).max() == 1
-        assert "tick “Gaps count as evidence”" in messages(fusion)
+        assert "Tick “Gaps count as evidence”" in messages(fusion)
         fusion.controls.use_gaps.click()
         assert adjusted_rand_score(CLASSES, labels_of(self.output(fusion))) > 0.95
         assert "tick “Gaps" not in messages(fusion)

@@ -229,7 +229,7 @@ class TestPartitionFusion(SdcTest):
         assert self.widget.headline.text().startswith(
             "3 clear clusters: they lie apart, and are very stable. They differ most in x"
         )
-        assert table.model().index(0, 3).data() == "1.00 very stable"
+        assert table.model().index(0, 5).data() == "1.00 very stable"
         header = table.horizontalHeader()
         driving.click(header, QPoint(header.sectionPosition(1) + 15, 8))
         assert [table.model().index(row, 1).data() for row in range(3)] == ["80", "100", "120"]
@@ -243,6 +243,7 @@ class TestPartitionFusion(SdcTest):
             "Map",
             "Questions",
             "Counts",
+            "Doubts",
         ]
         QTest.mouseClick(view.tabs, Qt.LeftButton, pos=view.tabs.tabRect(1).center())
         assert re.fullmatch(r"These questions lead (9\d|100)% of the rows .*", view.caption.text())

@@ -17,7 +17,6 @@ from tests.tables import labels_of, table_of
 from tests.widgets.driving import (
     SdcTest,
     cell_centre,
-    choose,
     click,
     hold_and_move,
     messages,
@@ -42,7 +41,7 @@ class TestSingleRows(SdcTest):
         return self.selected()
 
     def give(self, name):
-        choose(self.fusion.give_combo, name)
+        next(a for a in self.fusion.give_button.menu().actions() if a.text() == name).trigger()
         return labels_of(self.output(self.fusion))
 
     def drag(self, left, right, modifiers=Qt.NoModifier):
@@ -61,7 +60,7 @@ class TestSingleRows(SdcTest):
 
     def test_rows_of_the_list_are_sent_saved_and_replaced_by_a_cluster(self):
         assert self.list.isVisible() and self.fusion.view.doubts.summary.text().startswith(
-            "In doubt: "
+            "In doubt, "
         )
         assert "complete rows" in self.fusion.view.doubts.gaps.text()
         assert self.select_lines(0, 2) == sorted(self.listed[:3])
@@ -75,7 +74,7 @@ class TestSingleRows(SdcTest):
         assert self.selected(again) is None and "selection is dropped" in messages(again)
         click(self.fusion.table, cell_centre(self.fusion.table, 1, 1))
         assert self.selected() == np.flatnonzero(self.labels == 1).tolist()
-        assert not self.list.selection and not self.fusion.give_combo.isVisible()
+        assert not self.list.selection and not self.fusion.give_button.isVisible()
         assert self.select_lines(0, 0) == rows[:1] and not self.fusion.table.selection
 
     def test_boxes_on_the_map_add_up_and_a_click_on_nothing_clears_them(self):
@@ -95,7 +94,7 @@ class TestSingleRows(SdcTest):
         shown = self.drag(0.01, 0.5)
         assert len(shown) < 60
         assert self.selected() == np.flatnonzero(labels == labels[shown[0]]).tolist()
-        assert self.fusion.give_combo.currentText() == f"Give {len(self.selected())} rows to…"
+        assert self.fusion.give_button.text() == f"Give {len(self.selected())} rows to"
 
     def test_given_rows_stay_in_their_cluster_until_that_is_undone(self):
         rows, expected = self.select_lines(0, 5), self.labels.copy()
@@ -111,7 +110,7 @@ class TestSingleRows(SdcTest):
             == (expected == expected[41]).tolist()
         )
         self.feed(again, self.data[np.arange(300) != rows[0]])
-        assert f"give 6 rows to C{to + 1} (the table no longer has 1 of them)" in messages(again)
+        assert f"give 6 rows to C{to + 1} (in part: 1 row changed or left)" in messages(again)
         self.fusion.undo_action.trigger()
         assert labels_of(self.output(self.fusion)).tolist() == self.labels.tolist()
         self.fusion.redo_action.trigger()
@@ -164,6 +163,7 @@ class TestSingleRows(SdcTest):
             "Rows",
             "Clusters",
             "Profiles",
+            "Outside columns",
             "Doubts",
             "Scores by count",
             "How it was made",
@@ -174,10 +174,29 @@ class TestSingleRows(SdcTest):
         assert (book["Clusters"]["A2"].value, book["Clusters"]["A2"].data_type) == ("=1+1", "s")
         assert ("Changes by hand", "Edit 1: rename C1 to “=1+1”") in book["How it was made"].values
 
+    def test_the_workbook_has_the_weights_the_warnings_and_the_rows_numbers(self):
+        data = self.data.copy()
+        with data.unlocked():
+            data.X[-1], data.W = np.nan, 1.0 + np.arange(300)
+        self.fusion.controls.add_probabilities.click()
+        self.feed(self.fusion, data)
+        assert "The shares go by the table’s row weights" in messages(self.fusion)
+        with TemporaryDirectory() as folder:
+            self.save(Path(folder) / "a.xlsx")
+            sheets = {page.title: [*page.values] for page in load_workbook(Path(folder) / "a.xlsx")}
+        number, name = sheets["Doubts"][1][:2]
+        row = dict(zip(sheets["Rows"][0], sheets["Rows"][number], strict=True))
+        assert (row["Row"], row["ID"], row["Row weight"]) == (number, name, number)
+        assert ("Note", "No cluster for 1 row with no value in any feature.") in sheets[
+            "How it was made"
+        ]
+        assert not any("Probability" in str(line[0]) for line in sheets["Profiles"])
+
     def test_kept_clusters_show_their_shares_then_and_now_and_what_has_shifted(self):
         shares = np.bincount(self.labels) / 300
         self.fusion.controls.keep_clusters.click()
         assert "Share then" not in self.output(self.fusion, "clusters").domain
+        assert "found: no used feature" in self.fusion.view.remark.text()
         X, classes = one_telling_column(seed=1)
         later = table_of((X + [0, 0, 2, 0])[40:][(classes[40:] == 0) | (np.arange(260) < 40)])
         for widget in (self.fusion, self.reopened(self.fusion)):

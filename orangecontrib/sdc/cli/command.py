@@ -16,9 +16,9 @@ from ..cluster.model import ClusterModel, Prediction
 from ..explain.adjusting import averaged_sentence
 from ..orange.arrays import all_variables, codes, edited, matrix, named_apart
 from ..orange.doubt_columns import doubt_columns
-from ..orange.fusion.analysis import Analysis, analyse, shifts_in
+from ..orange.fusion.analysis import NO_SHIFT, Analysis, analyse, shifts_in
 from ..orange.fusion.clustering import Clustering
-from ..orange.fusion.handover import MOST_NAMES, Sheets, labelled_sheets, workbook_sheets
+from ..orange.fusion.handover import MOST_NAMES, Sheets, labelled_sheets, numbered, workbook_sheets
 from ..orange.fusion.inputs import FusionInput
 from ..orange.fusion.summaries import summarise
 from ..orange.gravity.output import enhance_table
@@ -166,7 +166,7 @@ def _label(
     )
     table = edited(source.rows, add_metas=named_apart(source.table.domain, added))
     clusters = shares_table(labeller, cluster.values, found.labels, source.rows)
-    shifts = listed(shifts_in(fitted, labeller.features, X), MOST_NAMES) or "no column"
+    shifts = listed(shifts_in(fitted, labeller.features, X), MOST_NAMES) or NO_SHIFT
     facts = [("Clusters", f"those of {options.model.name}"), ("Shifted since then", shifts)]
     _write(source, table, partial(labelled_sheets, clusters=clusters, facts=facts), options, notes)
     print(f"The clusters are those of {options.model}.", *share_lines(clusters), sep="\n")
@@ -192,7 +192,9 @@ def _write(
         if options.output:
             write_file(source, added, options.output, notes.append, progress)
         if options.workbook:
-            sheets = sheets_of(table, cluster) | {"Rows": sheet_rows(source, added)}
+            sheets = sheets_of(table, cluster) | {
+                "Rows": numbered(sheet_rows(source, added), margins[0])
+            }
             write_workbook(options.workbook, sheets, progress, len(table))
     if options.profiles:
         profiles = Profiles(table, ProfileOptions(cluster, indexed=options.indexed))

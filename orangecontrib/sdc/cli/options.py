@@ -98,6 +98,8 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--clusters must be at least 1")
     if options.workbook and options.workbook.suffix.lower() != ".xlsx":
         parser.error("--workbook needs a name that ends with .xlsx")
+    if options.indexed and not options.profiles:
+        parser.error("--indexed adds to the file of --profiles: name one")
     given = {f"--{name.replace('_', '-')}" for name, value in vars(options).items() if value}
     given.add(f"--method {options.method}")
     for option, (meaning, others) in _CLASHES.items():

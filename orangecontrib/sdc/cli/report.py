@@ -14,9 +14,9 @@ from ..orange.fusion.analysis import Analysis
 from ..orange.fusion.counts import alternatives, score_rows
 from ..orange.fusion.known_groups import doubt_sentence, guidance_sentence, spelling_sentence
 from ..orange.fusion.summaries import stability_text, summary_lines, summary_table
-from ..orange.known import marks_examples
 from ..orange.mending.variables import typed_name
 from ..orange.model import Labeller
+from ..orange.outside import is_result
 from ..orange.text import misspelled_categories
 from ..preprocessing.findings import with_cures
 from ..utils.ordering import sizes_of
@@ -73,7 +73,7 @@ def notes_on_columns(data: Table, ignored: Collection[str]) -> Iterator[str]:
     if text := [v.name for v in data.domain.metas if v.name not in ignored and not typed_name(v)]:
         yield f"not used, being text or metas: {listed(text)}."
     yield misspelled_categories(data)
-    if old := [v.name for v in data.domain.attributes if v.name == "Cluster" or marks_examples(v)]:
+    if old := [v.name for v in data.domain.attributes if v.name == "Cluster" or is_result(v)]:
         yield f"used, though it looks like an earlier result: {listed(old)}. See --ignore."
 
 

@@ -33,7 +33,8 @@ def doubts_of(model: ClusterModel, X: np.ndarray, progress: Progress = silent) -
         replace(model, rival_odds=odds).predict(X)
         for odds in (model.rival_odds if model.rival_odds is None else 0 * model.rival_odds, None)
     )
-    is_for_gaps = (columns >= 0) & ((untempered.confidence >= SURE) | (gains > _WORTH_MEASURING))
+    would_help = (untempered.confidence >= SURE) | (gains > _WORTH_MEASURING) | (settles > 0.5)
+    is_for_gaps = (columns >= 0) & would_help
     causes = np.select([agreed.is_outlier, agreed.confidence >= SURE, is_for_gaps], range(3), 3)
     columns = np.where(causes == CAUSES.index("gaps"), columns, -1)
     return Doubts(causes, columns, np.where(columns < 0, 0, settles))

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import softmax
 
 from ..preprocessing.encoded import EncodedData
+from ..preprocessing.encoding import categories_of
 from ..preprocessing.gaps import mask_gaps
 from ..utils.parallel import blocks, map_parallel
 from ..utils.progress import Progress, silent
@@ -40,7 +41,9 @@ def best_to_measure(model: ClusterModel, X: np.ndarray, progress: Progress = sil
     if not (model.root and model.root.mixture and model.n_clusters > 1):
         return found
     columns = model.encoder.columns
-    is_open = np.isnan(X[:, columns]) & ~model.encoder.is_presence
+    is_open, sets = np.isnan(X[:, columns]) & ~model.encoder.is_presence, model.encoder.one_hot_sets
+    for j in sets.keys() & set(model.encoder.categorical):
+        is_open[:, np.argmax(columns == j)] = np.isnan(categories_of(X, j, sets))
     gappy = np.flatnonzero(is_open.any(axis=1))
 
     def fill(part: slice) -> None:
@@ -53,6 +56,9 @@ def best_to_measure(model: ClusterModel, X: np.ndarray, progress: Progress = sil
 
     row_cost = len(model.root.mixture) * len(columns) * _LEAST_OUTCOMES
     map_parallel(fill, blocks(len(gappy), _BLOCK_CELLS // max(row_cost, 1)), progress)
+    for j, (flags, _) in sets.items():  # a set goes by one flag, but another may be missing
+        rows = np.flatnonzero(found.columns == j)
+        found.columns[rows] = np.take(flags, np.isnan(X[np.ix_(rows, flags)]).argmax(axis=1))
     return found
 
 

@@ -117,8 +117,8 @@ class ClusterModel(Stored, kind="model"):
     steps : tuple
         They follow the root one after another, so none moves a row that it is not about.
     rival_odds : ndarray of shape (k, k), optional
-        For each of the root's clusters, how often the searches put its rows in each other one,
-        against leaving them. A model without these is not calibrated.
+        For each of the root's clusters, the odds that another run would put its rows in each other
+        one. A model without these is not calibrated.
     """
 
     gap_codes: GapCodes
@@ -216,6 +216,11 @@ class ClusterModel(Stored, kind="model"):
             self.calibrated(first, gap_shares(data)),
             lambda split: split.probabilities(data, X, self.hand_cuts),
         )
+        if self.steps and self.rival_odds is not None:  # merged rivals must not outweigh its own
+            own = probabilities[labels, np.arange(len(X))]
+            is_over = (probabilities > own) & np.less(known, 0)
+            probabilities = np.where(is_over, 0.99 * own, probabilities)
+            probabilities /= probabilities.sum(axis=0)
         equal = (1 - _OUTLIER_WEIGHT) / len(probabilities)
         probabilities[:, is_outlier] = _OUTLIER_WEIGHT * probabilities[:, is_outlier] + equal
         return labels, probabilities, is_outlier
@@ -231,7 +236,7 @@ class ClusterModel(Stored, kind="model"):
             return probabilities
         odds = (probabilities / probabilities.max(axis=0)) ** (1 / temperature(gaps))
         odds = np.maximum(odds, self.rival_odds[probabilities.argmax(axis=0)].T * (odds > 0))
-        return odds / odds.sum(axis=0)
+        return np.where(gaps < 1, odds / odds.sum(axis=0), probabilities)
 
     def through_steps(
         self,

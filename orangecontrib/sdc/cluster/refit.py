@@ -40,18 +40,22 @@ def refit(
     numbers, n_used = rank_by_size(labels, k), int(np.count_nonzero(sizes_of(labels)))
     order, outliers = np.argsort(numbers)[:n_used], model.outliers
     labels = relabel(labels, numbers)
+    is_whole = len(table) == len(selection.partitions)  # and no sample, to score a count on
     model = replace(
         model,
         root=Split(0, fit.mixture.renumbered(np.where(numbers < max(n_used, 1), numbers, -1))),
         outliers=outliers and (outliers[0][order], outliers[1][order], outliers[2]),
-        rival_odds=_rival_odds(selection, labels, max(n_used, 1)),
+        rival_odds=_rival_odds(selection, labels, max(n_used, 1)) if is_whole else None,
     )
     return Result(table, model, labels, encoded)
 
 
 def _rival_odds(selection: Selection, labels: np.ndarray, k: int) -> np.ndarray:
     """See `ClusterModel`. A search's cluster stands for the one that has most of its rows. At a
-    count that was not their choice, the searches vote with their best of that count."""
+    count that was not their choice, the searches vote with their best of that count.
+
+    The odds are squared, as a minority of the searches seldom carries the consensus.
+    """
     votes = [(b.best[k][b.nearest], 1.0) for b in selection.ballots if k in b.best]
     if k == selection.counts[0]:
         votes = [vote for ballot in selection.ballots for vote in ballot.votes]
@@ -59,7 +63,7 @@ def _rival_odds(selection: Selection, labels: np.ndarray, k: int) -> np.ndarray:
     for theirs, weight in votes:
         both = crossed(labels[selection.search.rows], theirs, (k, theirs.max() + 1))  # type: ignore[union-attr]
         moves += weight * both @ np.eye(k)[both.argmax(axis=0)]
-    return (moves / moves.diagonal()[:, None]).clip(max=_MOST_ODDS).astype(np.float32)
+    return np.square(moves / moves.diagonal()[:, None]).clip(max=_MOST_ODDS).astype(np.float32)
 
 
 def model_of(

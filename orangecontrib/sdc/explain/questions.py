@@ -40,6 +40,11 @@ def questions_on(
     return found
 
 
+def on_a_class(name: str) -> Question:
+    text = f"Does {name} hold known answers? As a feature, it shapes the clusters."
+    return Question(text, "Do Not Use It", [name], {"use": "off"})
+
+
 def _on_cells(table: PreparedTable, rows: np.ndarray) -> Iterator[Question]:
     said = {*table.choices.always_use, *table.choices.missing_values, *table.choices.blanks}
     columns = {table.names[j]: table.values[rows, j] for j in table.numeric if j not in said}

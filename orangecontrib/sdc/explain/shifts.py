@@ -43,8 +43,8 @@ def shifted_columns(
 
 
 def _numeric_shifts(encoder: Encoder, X: np.ndarray, names: Sequence[str]) -> Iterator[Shift]:
-    """Scores had the mean 0, with censored values at their limits. On a log scale, or with wild
-    values drawn in, that is no mean of the user's values, hence "typically"."""
+    """Scores had the mean 0, with censored values at their limits. With wild values drawn in, that
+    is only about the user's mean; and on a log scale, no figure that they would know."""
     scaler = encoder.scaler
     scores = scaler.transform(X[:, encoder.numeric])
     residuals = scores.copy()
@@ -55,11 +55,14 @@ def _numeric_shifts(encoder: Encoder, X: np.ndarray, names: Sequence[str]) -> It
         shift = min(abs(own.mean()), abs(adjusted.mean()))
         ends = scaler.take(np.array([i])).uncompressed(np.array([[0], [own.mean()]]))[:, 0]
         places = scaler.mean[i] * scaler.magnitude[i] + ends * scaler.unit[i]
-        change = _change(*scaler.log_transform(i).inverse(places))
+        change = f"mean about {_change(*places)}"
+        if scaler.log_transform(i).width:
+            way = "up" if own.mean() > 0 else "down"
+            change = f"{way} {abs(own.mean()):.1f} standard deviations on its log scale"
         yield (
             shift / _NOTABLE_SCORE,
             shift * np.sqrt(len(own) / (1 + max(own.var(), 1))),
-            f"{names[encoder.numeric[i]]} (typically {change})",
+            f"{names[encoder.numeric[i]]} ({change})",
         )
 
 

@@ -13,7 +13,10 @@ from .lineage import before_renaming, lineage_finder
 from .model import labeller_of, looks_like_clusters
 
 # Results that have no lineage: those read from a file, and those of Orange's own widgets.
-_RESULT = re.compile(r"(Confidence|Outlier|Map [xy]|Silhouette|Selected|SDC)( \(.*\))?")
+_RESULT = re.compile(
+    r"(Confidence|Outlier|Map [xy]|Probability of .+|Runner-up|Measure next"
+    r"|Silhouette|Selected|SDC)( \(.*\))?"
+)
 
 
 def are_outside(variables: Sequence[Variable], column: Variable, domain: Domain) -> np.ndarray:
@@ -23,10 +26,15 @@ def are_outside(variables: Sequence[Variable], column: Variable, domain: Domain)
     return np.array(
         [
             inside.isdisjoint(source.name for source in sources(var))
-            and not (_RESULT.fullmatch(var.name) or looks_like_clusters(var) or marks_examples(var))
+            and not (is_result(var) or looks_like_clusters(var))
             for var in variables
         ]
     )
+
+
+def is_result(variable: Variable) -> bool:
+    """Whether it is one of the columns that come with clusters."""
+    return bool(_RESULT.fullmatch(variable.name) or marks_examples(variable))
 
 
 def _inputs(column: Variable, domain: Domain) -> list[Variable]:

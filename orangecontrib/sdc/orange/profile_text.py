@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..explain.distributions import MOST_BARS, WHOLE_TABLE
-from ..utils.wording import counted, in_a_row, listed
+from ..utils.wording import counted, in_a_row, listed, percent
 from .profiles import WHOLE_TABLE_NAME, FeatureRanking, Profiles
 from .text import rounded_value
 
@@ -62,7 +62,7 @@ def cluster_name(profiles: Profiles, cluster: int) -> str:
 
 
 def cluster_title(profiles: Profiles, cluster: int) -> str:
-    share = _percent(profiles.shares[cluster]) + " by weight" * profiles.is_weighted
+    share = percent(profiles.shares[cluster]) + " by weight" * profiles.is_weighted
     lines = [cluster_name(profiles, cluster), counted(profiles.sizes[cluster], "row"), share]
     return "\n".join(lines[:2] if cluster == WHOLE_TABLE else lines)
 
@@ -81,7 +81,7 @@ def feature_lines(ranking: FeatureRanking, j: int) -> tuple[str, str, str]:
 def cell_texts(profiles: Profiles, j: int, cluster: int) -> tuple[str, str]:
     """The typical value with any index, and the share of gaps if there are any."""
     variable, value = profiles.variables[j], profiles.typical[cluster, j]
-    typical = rounded_value(variable, value, np.fmax.reduce(np.abs(profiles.typical[:, j])))
+    typical = _shown(profiles, j, value, np.fmax.reduce(np.abs(profiles.typical[:, j])))
     if typical == "0":  # beside a far larger one
         typical = rounded_value(variable, round(value, 9))
     if not np.isnan(share := profiles.mode_shares[cluster, j]):
@@ -91,7 +91,7 @@ def cell_texts(profiles: Profiles, j: int, cluster: int) -> tuple[str, str]:
         if measure and np.isfinite(index := measure[2][cluster]):
             typical += f" · {index:.0f}"
     gaps = profiles.n_gaps[cluster, j] / max(profiles.sizes[cluster], 1)
-    return typical, f"{_percent(gaps)} gaps" if gaps else ""
+    return typical, f"{percent(gaps)} gaps" if gaps else ""
 
 
 def cell_details(profiles: Profiles, j: int, cluster: int) -> str:
@@ -100,14 +100,15 @@ def cell_details(profiles: Profiles, j: int, cluster: int) -> str:
     facts = [f"{_statistic(profiles)} {typical}"] if variable.is_continuous else []
     if distribution.has_bars:
         bars = zip(distribution.marks, distribution.shares(cluster), strict=True)
-        shares = [f"{rounded_value(variable, mark)}: {share:.0%}" for mark, share in bars if share]
+        shares = [f"{_shown(profiles, j, mark)}: {share:.0%}" for mark, share in bars if share]
         facts.append(listed(shares, MOST_BARS))
     details = "; ".join(filter(None, [*facts, gaps or "no gaps"]))
     return f"{variable.name} in {cluster_name(profiles, cluster)}: {details}"
 
 
-def _percent(share: float) -> str:
-    return "<1%" if 0 < share < 0.005 else f"{share:.0%}"
+def _shown(profiles: Profiles, j: int, value: float, beside: float = 0) -> str:
+    low, high = profiles.extremes[:, j].tolist()
+    return rounded_value(profiles.variables[j], value, beside, high - low)
 
 
 def _statistic(profiles: Profiles) -> str:
@@ -116,12 +117,12 @@ def _statistic(profiles: Profiles) -> str:
 
 def _axis(profiles: Profiles, j: int) -> str:
     """The bars' values; or the column's range, and where the histogram ends well short of it."""
-    variable, distribution = profiles.variables[j], profiles.distribution(j)
-    marks = [rounded_value(variable, mark) for mark in distribution.marks]
+    distribution = profiles.distribution(j)
+    marks = [_shown(profiles, j, mark) for mark in distribution.marks]
     if distribution.has_bars:
         return " | ".join(marks) or "no values"
     extremes = profiles.extremes[:, j]
-    parts = [" to ".join(rounded_value(variable, value) for value in extremes)]
+    parts = [" to ".join(_shown(profiles, j, value) for value in extremes)]
     halves = distribution.marks / 2  # so that no difference overflows
     is_short = np.abs(extremes / 2 - halves) > np.ptp(halves) / distribution.rows.shape[1]
     if is_short.any():

@@ -35,8 +35,9 @@ def format_value(variable: Variable, value: float) -> str:
     return f"{value:.15g}"
 
 
-def rounded_value(variable: Variable, value: float, beside: float = 0) -> str:
-    """To three digits, or to the decimals that three digits of a larger value `beside` it take."""
+def rounded_value(variable: Variable, value: float, beside: float = 0, span: float = np.inf) -> str:
+    """To three digits, or to the decimals that three digits of a larger value `beside` it take.
+    More if two digits of its column's `span` take them."""
     if np.isnan(value):
         return "?"
     if variable.is_discrete:
@@ -46,6 +47,7 @@ def rounded_value(variable: Variable, value: float, beside: float = 0) -> str:
     size = max(abs(value), beside)
     if not 1e-4 < size < 1e12:
         return f"{value:.3g}"
+    size = min(size, 10 * span) if span > 1e-9 * size else size
     decimals = max(2 - int(np.floor(np.log10(size))), 0)
     text = f"{round(value, decimals) + 0.0:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text

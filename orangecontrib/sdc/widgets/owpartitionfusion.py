@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 from AnyQt.QtCore import Qt
-from AnyQt.QtWidgets import QComboBox
+from AnyQt.QtWidgets import QMenu, QPushButton
 from Orange.base import Model
 from Orange.data import Table
 from Orange.widgets import gui
@@ -145,11 +145,11 @@ class OWPartitionFusion(SdcWidget):
         )
         self.split_combo = VariableCombo(row, "The feature to split by", "by all features")
         self.split_combo.setMaximumWidth(190)
-        self.give_combo = QComboBox(
-            accessibleName="Give to", activated=self._on_given, maximumWidth=190
-        )
-        self.give_combo.setToolTip("Hold the selected rows in a cluster, as rows that you know.")
-        row.layout().addWidget(self.give_combo)
+        # A combo box would give them at a turn of the wheel.
+        self.give_button = QPushButton(autoDefault=False)
+        self.give_button.setMenu(QMenu(self, triggered=self._on_given))
+        self.give_button.setToolTip("Hold the selected rows in a cluster, as rows that you know.")
+        row.layout().addWidget(self.give_button)
         gui.rubber(row)
         self.afresh_action = add(
             "Cluster Afresh", "Search again, and carry your edits over", "Alt+L",
@@ -162,7 +162,7 @@ class OWPartitionFusion(SdcWidget):
             lambda: self._note(self.memory.automatic(self.data)),
         )  # fmt: skip
         self.save_action = add(
-            "Save Workbook…", "The rows, clusters, profiles and method, for Excel", "Alt+W",
+            "Save Workbook…", "The rows, clusters, profiles and method, for Excel", "Alt+B",
             lambda: self.saver.save(self.result) if self.result else None,
         )  # fmt: skip
 
@@ -326,12 +326,14 @@ class OWPartitionFusion(SdcWidget):
         self.split_combo.setVisible(self.split_action.isEnabled())
         self.rename_action.setEnabled(n_selected == 1)
         self.save_action.setEnabled(self.result is not None)
-        self.give_combo.setVisible(can_edit and bool(self.rows))
-        self.give_combo.setEnabled(not self.rows.boxes)
+        self.give_button.setVisible(can_edit and bool(self.rows))
+        self.give_button.setEnabled(not self.rows.boxes)
         if self.result and self.rows:
-            self.give_combo.clear()
             what = "rows" if self.rows.boxes else counted(len(self.rows.rows), "row")
-            self.give_combo.addItems([f"Give {what} to…", *self.result.clustering.names])
+            self.give_button.setText(f"Give {what} to")
+            self.give_button.menu().clear()
+            for name in self.result.clustering.names:
+                self.give_button.menu().addAction(name.replace("&", "&&"))
         is_stored = bool(self.result and self.result.clustering.is_stored)
         self.afresh_action.setEnabled(is_stored and not self.keep_clusters)
         self._afresh_button.setVisible(self.afresh_action.isEnabled())
@@ -365,10 +367,11 @@ class OWPartitionFusion(SdcWidget):
         self._enable_controls()
         self.commit.deferred()
 
-    def _on_given(self, index: int) -> None:
-        if self.result and index:
+    def _on_given(self, action: Any) -> None:
+        if self.result and self.rows:
+            place = self.give_button.menu().actions().index(action)
             keys = self.result.row_keys or RowKeys.of(self.result.given.source.own)
-            given = Assignment.of(self.result.clustering, keys, self.rows.rows, index - 1)
+            given = Assignment.of(self.result.clustering, keys, self.rows.rows, place)
             self.history.note(replace(self.memory, assignments=(*self.memory.assignments, given)))
             self._select([], RowSelection())
 

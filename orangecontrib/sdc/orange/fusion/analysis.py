@@ -11,10 +11,13 @@ from ...cluster.model import ClusterModel
 from ...cluster.result import Result
 from ...explain.shifts import shifted_columns
 from ...utils.progress import Progress, silent, stages
+from ...utils.wording import listed
 from .clustering import Clustering
 from .doubtful_rows import DoubtfulRows, doubtful_rows
 from .gap_effects import gaps_as_evidence, gaps_sentences
 from .summaries import ClusterSummary, assessed
+
+NO_SHIFT = "no used feature, to a notable degree"
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,15 @@ class Analysis:
     trial: Result | None = None
     trial_outcome: str = ""
     shifts: tuple[str, ...] = ()
+
+    @property
+    def on_gaps(self) -> str:
+        return f"{self.gaps} {self.trial_outcome}".strip()
+
+    def shifted(self, most_names: int) -> str:
+        """Nothing unless refined clusters are kept."""
+        is_compared = self.clustering.result.refined and not self.clustering.found
+        return listed(self.shifts, most_names) or NO_SHIFT * bool(is_compared)
 
 
 def analyse(

@@ -16,6 +16,7 @@ from ..arrays import all_variables
 from .clustering import Clustering
 
 _ANCHORS = 50
+_SAME_ROWS = 0.9  # of the anchors in one kept cluster; with fewer, other rows have taken their IDs
 
 
 class RowKeys(NamedTuple):
@@ -69,8 +70,8 @@ class Assignment(NamedTuple):
 
 
 def with_assignments(clustering: Clustering, assignments: Iterable[Assignment]) -> Clustering:
-    """No other row moves, and the model stays. Kept clusters are expected to lack the rows, and so
-    is a table without their columns."""
+    """No other row moves, and the model stays. A table without their columns is expected to lack
+    the rows, and so is a new one for kept clusters."""
     data, own, k = clustering.input.source.own, clustering.result.labels, len(clustering.clusters)
     names, keys = {var.name for var in all_variables(data.domain)}, dict[tuple, RowKeys]()
     given, not_applied = np.full(len(own), -1), list[str]()
@@ -78,6 +79,7 @@ def with_assignments(clustering: Clustering, assignments: Iterable[Assignment]) 
         keys[one.columns] = keys.get(one.columns) or RowKeys.of(data, one.columns)
         rows, anchors = map(keys[one.columns].places, (one.rows, one.anchors))
         votes, tried = sizes_of(own[anchors[anchors >= 0]], k), given.copy()
+        votes *= bool(clustering.found or votes.max() >= _SAME_ROWS * votes.sum())
         tried[rows[rows >= 0]] = votes.argmax()
         if not clustering.result.refined:
             why = "only refined clusters take rows"
@@ -87,8 +89,10 @@ def with_assignments(clustering: Clustering, assignments: Iterable[Assignment]) 
             why = "a cluster would have no row left: merge it instead"
         else:
             given, n_lost = tried, int((rows < 0).sum())
-            why = f"the table no longer has {n_lost:,} of them" * bool(n_lost)
-        not_applied += [f"{one.words} ({why})"] * bool(why and clustering.found)
+            why = f"in part: {counted(n_lost, 'row')} changed or left" * bool(n_lost)
+            is_by_values = data.domain[one.columns[0]].is_primitive()
+            why += "; IDs in a text meta would follow changes" * bool(why and is_by_values)
+        not_applied += [f"{one.words} ({why})"] * bool(why and (clustering.found or votes.any()))
     return replace(
         clustering,
         result=clustering.result.overruled(given),

@@ -13,7 +13,7 @@ from ...cluster.model import Prediction
 from ...cluster.result import Result
 from ...cluster.splits import split_by_column, split_by_search
 from ...explain.projection import Projection
-from ...explain.questions import Question, questions_on
+from ...explain.questions import Question, on_a_class, questions_on
 from ...explain.top_features import top_features
 from ...pipeline import edit
 from ...preprocessing.findings import findings_on, remark_texts
@@ -166,7 +166,9 @@ class Clustering:
             {var.name: matrix(data, [var])[:, 0] for var in columns if is_kind(var)}
             for is_kind in (attrgetter("is_discrete"), attrgetter("is_time"))
         )
-        return questions_on(self.result, categories, dates) if self.found else []
+        used = (self.features[j].name for j in self.columns)
+        answers = [on_a_class(name) for name in used if _CLASS_NAME.search(name)]
+        return [*answers, *questions_on(self.result, categories, dates)] if self.found else []
 
     @property
     def set_aside(self) -> set[str]:

@@ -30,8 +30,9 @@ _LISTED_ROWS = 5_000
 
 @dataclass(frozen=True, eq=False)
 class DoubtfulRows:
-    """Some `rows` (m,) of the table, with a line of `cells` under the `DOUBT_HEADERS` for each.
-    They go by their value to measure, first the one that settles most, and then by that chance."""
+    """Some `rows` (m,) of the table, with a line of `cells` under the `DOUBT_HEADERS` for each,
+    of which the first is its name, if it has one. They go by their value to measure, first the one
+    that settles most, and then by that chance."""
 
     rows: np.ndarray
     cells: list[tuple]
@@ -57,7 +58,7 @@ def doubtful_rows(clustering: Clustering, progress: Progress = silent) -> Doubtf
     titles = row_names(clustering, rows)
     cells = [
         (
-            f"{rows[i] + 1:,}" + f" ({titles[i]})" * bool(titles[i]),
+            titles[i],
             names[labels[i]],
             confidence[i],
             names[rivals[i]],
@@ -68,11 +69,13 @@ def doubtful_rows(clustering: Clustering, progress: Progress = silent) -> Doubtf
         )
         for i in order
     ]
-    summary = _summary(clustering, len(doubtful), columns[order], settles[order])
+    summary = _summary(clustering, len(doubtful), causes, columns[order], settles[order])
     return DoubtfulRows(rows[order], cells, summary)
 
 
-def _summary(clustering: Clustering, count: int, columns: np.ndarray, settles: np.ndarray) -> str:
+def _summary(
+    clustering: Clustering, count: int, causes: np.ndarray, columns: np.ndarray, settles: np.ndarray
+) -> str:
     """From those of the listed rows, which stand for `count` in all."""
     if not count:
         return f"No row is in doubt: each has a confidence of {SURE:.0%} or more."
@@ -83,11 +86,15 @@ def _summary(clustering: Clustering, count: int, columns: np.ndarray, settles: n
         outcome = f"about {settled:,}" if settled else "none by itself"
         return f"for {'about ' * (scale > 1)}{counted(rows, 'row')} would settle {outcome}"
 
-    parts = [f"In doubt: {count:,} of {counted(int(clustering.result.sizes.sum()), 'row')}."]
+    whole = counted(int(clustering.result.sizes.sum()), "row")
+    parts = [f"In doubt, with a confidence under {SURE:.0%}: {count:,} of {whole}."]
+    if (causes == CAUSES.index("uncertain clusters")).mean() > 0.5:
+        parts.append("Mostly, the searches drew their clusters differently.")
     parts.append(f"A sample of {len(columns):,} is listed." * (scale > 1))
-    if (best := columns[0]) < 0:
-        parts.append("No missing value would settle one.")
+    if scale * settles.sum() < 0.5:
+        parts.append("No single missing value is likely to settle one.")
     else:
+        best = columns[0]
         parts.append(f"Measuring {clustering.result.table.names[best]} {gain(columns == best)}.")
         if len({*columns} - {-1}) > 1:
             parts.append(f"In all, one value each {gain(columns >= 0)}.")

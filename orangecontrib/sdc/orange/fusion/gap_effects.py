@@ -18,7 +18,8 @@ from .inputs import FusionInput
 
 _MOST_COMPLETE = 1 / 3  # of the rows, at least
 _LEAST_EACH = 5  # rows to a cluster, for a search to mean anything
-_NAMED_COLUMNS = 4
+_SAME = 0.9  # of those rows
+_NAMED_COLUMNS = 3
 
 
 def gaps_sentences(clustering: Clustering) -> str:
@@ -29,40 +30,46 @@ def gaps_sentences(clustering: Clustering) -> str:
     if not (result.refined and k > 1 and is_gap.any()):
         return ""
     gaps = np.array([is_gap[rows].sum(axis=0) for rows in rows_by_label(result.labels, k)])
-    shares = gaps.mean(axis=1) / np.where(result.sizes > 0, result.sizes, np.nan)
-    most, least = (
-        f"{percent(shares[i])} in {clustering.names[i]}"
-        for i in (np.nanargmax(shares), np.nanargmin(shares))
-    )
-    uneven = [table.names[j] for j in columns[gaps_differ(gaps, result.sizes)]]
-    verdict = (
-        f"go with the clusters in {listed(uneven, _NAMED_COLUMNS)}"
-        if uneven
-        else "do not notably go with the clusters"
-    )
+    shares = gaps / np.where(result.sizes > 0, result.sizes, np.nan)[:, None]
+    uneven = np.flatnonzero(gaps_differ(gaps, result.sizes))
+    uneven = uneven[np.argsort(-np.ptp(shares[result.sizes > 0], axis=0)[uneven], kind="stable")]
+    where = "They do not notably go with the clusters."
+    if names := [table.names[j] for j in columns[uneven]]:
+        own = shares[:, uneven[0]]
+        most, least = (
+            f"{percent(own[i])} of {clustering.names[i]}"
+            for i in (np.nanargmax(own), np.nanargmin(own))
+        )
+        where = (
+            f"They go with the clusters in {listed(names, _NAMED_COLUMNS)}: "
+            f"{most} and {least} lack {names[0]}."
+        )
     n_gaps = is_gap.sum(axis=1)
-    n_thin = int((2 * n_gaps > len(columns)).sum())
+    n_thin = int((2 * n_gaps[~clustering.is_known] > len(columns)).sum())
     thin = f"{counted(n_thin, 'row') if n_thin else 'No row'} {'are' if n_thin > 1 else 'is'}"
+    alone, differ = _complete_rows_alone(result, n_gaps)
     sentences = (
-        f"The gaps {verdict}: the missing values range from {least} to {most}.",
-        _complete_rows_sentence(result, n_gaps),
+        f"The gaps {'may' if names or differ else 'do not seem to'} distort the result.",
+        where,
+        alone,
         f"{thin} placed on under half of the features.",
     )
     return " ".join(filter(None, sentences))
 
 
-def _complete_rows_sentence(result: Result, n_gaps: np.ndarray) -> str:
-    """Searches those rows alone, and compares with the clusters before any cut or edit."""
+def _complete_rows_alone(result: Result, n_gaps: np.ndarray) -> tuple[str, bool]:
+    """A sentence on one more search, of the most complete rows; and whether it differs from the
+    clusters before any cut or edit."""
     table, selection, found = result.table, result.selection, result.search_labels
     if result.pool or selection is None or found is None or found.max() < 1:
-        return ""
+        return "", False
     most = np.quantile(n_gaps[table.independent], _MOST_COMPLETE, method="lower")
     rows = table.independent[n_gaps[table.independent] <= most]
     who = "complete rows" if not most else f"rows with at most {counted(int(most), 'gap')}"
     k = len(np.unique(found[rows]))
     if k < 2 or len(rows) < _LEAST_EACH * k:
         why = "all in one cluster" if k < 2 else "too few to check by"
-        return f"The {len(rows):,} {who} are {why}."
+        return f"The {len(rows):,} {who} are {why}.", k < 2
     searched = rows[: searched_rows(int(selection.columns.sum()))]
     data = table.encoded.take(searched).with_columns(selection.columns)
     with single_threaded_blas:
@@ -70,7 +77,8 @@ def _complete_rows_sentence(result: Result, n_gaps: np.ndarray) -> str:
         share = matched_share(found[search.rows], search.best_with(k).labels)
     n_absent = int(found.max()) + 1 - k
     absent = f"; {counted(n_absent, 'cluster')} would have no row" * bool(n_absent)
-    return f"Clustered alone, {int(100 * share)}% of the {len(rows):,} {who} group as here{absent}."
+    text = f"Clustered alone, {int(100 * share)}% of the {len(rows):,} {who} group as here{absent}."
+    return text, share < _SAME or n_absent > 0
 
 
 def gaps_as_evidence(
@@ -93,7 +101,8 @@ def gaps_as_evidence(
     trial = FusionInput.of(data, request, previous).fit(previous, progress)
     moved = 1 - matched_share(found.labels[rows], trial.labels)
     if not moved:
-        return trial, "As evidence, they would change nothing."
+        return trial, "Counting the gaps as evidence would change nothing."
     count = counted(trial.n_clusters, "cluster")
     count += f" in place of {found.n_clusters:,}" * (trial.n_clusters != found.n_clusters)
-    return trial, f"As evidence, they would give {count}, and regroup {percent(moved)} of the rows."
+    outcome = f"give {count}, and regroup {percent(moved)} of the rows"
+    return trial, f"Counting the gaps as evidence would {outcome}."

@@ -104,9 +104,11 @@ def _as_copy(sample: RowSample, a: int, b: int, n_columns: int) -> Remarks:
         y = -y
     order = np.lexsort((y, x))
     along, is_tied = np.diff(y[order]), np.diff(x[order]) == 0
-    # Rounding may put one value of a fine source on both sides of a border; not of a coarse one.
+    # Rounding may put one value of a fine source on both sides of a border; not of a coarse one,
+    # nor one that many rows have.
     allowed = _MOST_TYPOS * len(y) * (len(sizes) > _MOST_LEVELS)
-    n_split = ((along > 0) & is_tied).sum() * (n_levels[source] < 3 * len(sizes))
+    is_common = np.bincount(levels[source])[levels[source][order][1:]] > len(y) / 3
+    n_split = ((along > 0) & is_tied & (is_common | (n_levels[source] < 3 * len(sizes)))).sum()
     if (along < 0).sum() + n_split > allowed or log_odds < _LEAST_LOG_ODDS + 2 * np.log(n_columns):
         return {}
     ascending = sample.values[known, source][order]

@@ -269,15 +269,17 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         cells = [[escape(str(cell)) for cell in row] for row in rows]
         self.report_table(escape(title), cells, header_rows=1)
 
-    def report_messages(self) -> None:
-        """Without their cures, which are for someone who has the widget open."""
+    def notes(self) -> list[str]:
+        """The messages without their cures, which are for someone who has the widget open."""
         passing = [getattr(g, name, None) for g in self.message_groups for name in _OF_LAST_CLICK]
         active = (message for group in self.message_groups for message in group.active)
-        notes = [str(message) for message in active if not any(message is m for m in passing)]
-        if notes:
+        return [str(own).split("\n")[0] for own in active if not any(own is m for m in passing)]
+
+    def report_messages(self) -> None:
+        if notes := self.notes():
             self.report_name("Notes")
         for note in notes:
-            self.report_paragraph(escape(note.split("\n")[0]))
+            self.report_paragraph(escape(note))
 
     def onDeleteWidget(self) -> None:
         self.cancel()

@@ -12,8 +12,8 @@ from ....utils.wording import percent
 from ..controls import add_label, tooltip
 from ..line_table import LineTable
 
-_CONFIDENCE = 2
-_WIDEST = 150
+_CONFIDENCE, _SETTLES = 2, 7
+_WIDEST = 130
 
 
 class DoubtsPane(QWidget):
@@ -47,9 +47,11 @@ class DoubtsPane(QWidget):
             self.table.select(lines)
 
     def _cell(self, line: int, column: int, role: int) -> Any:
-        value = self._doubts.cells[line][column]
+        value = key = self._doubts.cells[line][column]
+        if column == 0:
+            key = int(self._doubts.rows[line]) + 1
+            value = f"{key:,}" + f" ({value})" * bool(value)
         if isinstance(value, str):
-            key = int(self._doubts.rows[line]) if column == 0 else value
             return {
                 Qt.DisplayRole: value,
                 Qt.UserRole: key,
@@ -57,4 +59,5 @@ class DoubtsPane(QWidget):
             }.get(role)
         # No doubtful row is to show the confidence of a sure one.
         text = percent(min(value, SURE - 0.01) if column == _CONFIDENCE else value)
-        return {Qt.DisplayRole: text, Qt.UserRole: float(np.nan_to_num(value))}.get(role)
+        text = "not alone" if column == _SETTLES and value < 0.005 else text
+        return {Qt.DisplayRole: text, Qt.UserRole: float(np.nan_to_num(value, nan=-1))}.get(role)

@@ -5,6 +5,7 @@ from Orange.widgets.widget import Msg
 
 from ....cluster.least_size import too_small_sentence
 from ....explain.adjusting import adjusting_sentences
+from ....orange.arrays import row_weights
 from ....orange.fusion.account import removal_sentences
 from ....orange.fusion.analysis import Analysis
 from ....orange.fusion.known_groups import doubt_sentence, spelling_sentence
@@ -58,6 +59,7 @@ class FusionInformation(SdcWidget.Information):
         "by what they lack."
     )
     assigned = Msg("You gave {} to a cluster, which the Example column marks. No other row moved.")
+    weighted = Msg("The shares go by the table’s row weights. The sizes and the clusters do not.")
     saved = Msg("The workbook is saved as {}.")
 
 
@@ -75,6 +77,7 @@ def show_messages(widget: SdcWidget, analysis: Analysis) -> None:
     widget.show_findings(findings)
     inform.gap_pattern(findings["gap_pattern"], analysis.trial_outcome, shown=bool(analysis.trial))
     inform.assigned(counted(n_given := len(clustering.assigned), "row"), shown=n_given > 0)
+    inform.weighted(shown=row_weights(given.source.own, result.labels)[1])
     inform.saved.clear()
     say(warn.not_own, given.source.warning)
     n_empty, n_outliers = int((result.labels < 0).sum()), int(result.is_outlier.sum())

@@ -62,6 +62,7 @@ class Points:
         is_gap = np.isnan(values[:, clustering.columns]) & ~table.is_tick[clustering.columns]
         gap_shares = is_gap.sum(axis=1) / max(len(clustering.columns), 1)
         confidence = np.ones(len(rows)) if result.confidence is None else result.confidence[rows]
+        confidence[clustering.is_known[rows]] = 1
         labels = np.where(np.isnan(places).any(axis=1), -1, result.labels[rows])
         groups = enumerate(rows_by_label(labels, result.n_clusters))
         homes = {cluster: _home(places[own]) for cluster, own in groups if len(own)}

@@ -14,8 +14,8 @@ from ..tasks import as_task
 from .work import FusionOutput
 
 
-def _save(result: FusionOutput, path: Path, progress: Progress) -> str:
-    sheets = workbook_sheets(result, result.table, result.model.domain.class_var)
+def _save(result: FusionOutput, notes: list[str], path: Path, progress: Progress) -> str:
+    sheets = workbook_sheets(result, result.table, result.model.domain.class_var, notes)
     write_workbook(path, sheets, progress, len(result.table))
     return path.name
 
@@ -45,7 +45,7 @@ class WorkbookSaver(QProgressDialog, ConcurrentMixin):
             widget.Warning.not_saved.clear()
             widget.Information.saved.clear()
             self.setValue(0)
-            self.start(as_task, _save, (result, path))
+            self.start(as_task, _save, (result, widget.notes(), path))
             self.task.progress_changed.connect(lambda done: self.setValue(min(int(done), 99)))
 
     def on_done(self, name: str) -> None:

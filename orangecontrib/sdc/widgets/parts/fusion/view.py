@@ -11,13 +11,11 @@ from AnyQt.QtGui import QColor
 from AnyQt.QtWidgets import QSplitter, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 from Orange.widgets import gui
 
-from ....cluster.model import SURE
 from ....explain.choice import choice_sentence, is_in_doubt
 from ....explain.tree import tree_accuracy
 from ....orange.fusion.account import headline
 from ....orange.fusion.counts import alternatives
 from ....orange.fusion.known_groups import guidance_sentence
-from ....utils.wording import listed
 from ..controls import add_label, clicked, colours
 from ..plotting import faded
 from ..question import QuestionBar
@@ -40,7 +38,7 @@ PICTURES = {
     "doubts": "Doubts",
 }
 
-_DOUBTS_CAPTION = f"The rows with a confidence under {SURE:.0%}."
+_DOUBTS_CAPTION = "Select rows to send them on, or to give them to a cluster."
 _DIMMED = 85  # the alpha of the clusters that are not selected
 
 
@@ -95,7 +93,7 @@ class FusionView(QWidget):
         self._shown, clustering = shown, shown.clustering
         self.table.show_clusters(shown.summaries, colours(clustering.clusters))
         if shown.doubts:
-            self.doubts.show_doubts(shown.doubts, shown.gaps)
+            self.doubts.show_doubts(shown.doubts, shown.on_gaps)
         self.headline.setText(headline(clustering, shown.assessment))
         self.counts.offer(alternatives(clustering, shown.assessment))
         has = {
@@ -122,7 +120,9 @@ class FusionView(QWidget):
         clustering, assessment = shown.clustering, shown.assessment
         is_asked = assessment and (self.kind == "counts" or is_in_doubt(assessment))
         why = choice_sentence(assessment) if assessment and is_asked else ""
-        shifts = f"Shifted since they were found: {listed(shown.shifts, 5)}." * bool(shown.shifts)
+        shifts = (
+            f"Shifted since they were found: {shifted}." if (shifted := shown.shifted(5)) else ""
+        )
         remarks = guidance_sentence(clustering, assessment), why, clustering.news, shifts
         self.remark.setText(" ".join(filter(None, remarks)))
         self.remark.setVisible(bool(self.remark.text()))
@@ -141,6 +141,7 @@ class FusionView(QWidget):
             return
         self._panes.setCurrentWidget(self.doubts if self.kind == "doubts" else self.picture)
         draw, caption = self._drawing(shown, self._pictured)
+        caption += " Drag to select." * (self.kind == "map")
         self.caption.setText(_DOUBTS_CAPTION if self.kind == "doubts" else caption)
         self._show_remark(shown)
         self.picture.show_drawing(draw, self._colours())

@@ -43,10 +43,13 @@ def paint_cell(
     """Variable `j`'s distribution in a cluster, above its typical value and its gaps."""
     metrics, box = painter.fontMetrics(), box.adjusted(5, 4, -5, -1)
     plot = box.adjusted(0, 0, 0, -metrics.height() - 1)
-    _paint_distribution(painter, plot, ranking, j, cluster, ink)
     line = box.adjusted(0, plot.height() + 1, 0, 0)
     typical, gaps = cell_texts(ranking.profiles, j, cluster)
-    if metrics.horizontalAdvance(f"{typical} {gaps}") > line.width() and not ranking.gaps_differ[j]:
+    if ranking.gaps_differ[j] and box.width() < metrics.horizontalAdvance(f"{typical} 99% gaps"):
+        _write(painter, box.adjusted(0, -3, 0, 0), gaps, _NOTICE, Qt.AlignRight)
+        plot, gaps = plot.adjusted(0, metrics.height() - 3, 0, 0), ""
+    _paint_distribution(painter, plot, ranking, j, cluster, ink)
+    if metrics.horizontalAdvance(f"{typical} {gaps}") > line.width():
         gaps = ""  # the tooltip has all
     for extra in (r" \(\d+%\)(?=( · \d+)?$)", r" · \d+$"):  # the share, then the index
         if metrics.horizontalAdvance(typical + gaps) > line.width():

@@ -72,6 +72,7 @@ class ProfileGrid(QTableView):
     def __init__(self) -> None:
         super().__init__()
         self.selection: list[int] = []
+        self.ranking: Any = None
         self.setVerticalHeader(_FeatureHeader(Qt.Vertical, self))
         self.setModel(GridModel(self))
         styled_as_grid(self, "Features by clusters", whole_rows=False)
@@ -121,6 +122,8 @@ class ProfileGrid(QTableView):
 
     def _fit_columns(self) -> None:
         least, most = (n * self.fontMetrics().horizontalAdvance("x") for n in _CELL_CHARACTERS)
+        if self.ranking and self.ranking.profiles.options.indexed:
+            least += self.fontMetrics().horizontalAdvance("100")
         margins = self.verticalHeader().sizeHint() + self.verticalScrollBar().sizeHint()
         width = (self.width() - margins.width() - 6) // max(self.model().columnCount(), 1)
         self.horizontalHeader().setDefaultSectionSize(min(max(width, least), most))
@@ -155,7 +158,7 @@ class GridPicture(QGraphicsRectItem):
         painter.setPen(black)
         for cluster, (left, right) in columns:
             box = QRectF(left + 5, 0, right - left - 5, self._ys[0])
-            painter.drawText(box, cluster_title(ranking.profiles, cluster))
+            painter.drawText(box, 0, cluster_title(ranking.profiles, cluster))
         for j, (top, bottom) in zip(ranking.order, pairwise(self._ys), strict=False):
             paint_feature(painter, QRectF(0, top, self._xs[0], bottom - top), ranking, j, black)
             for cluster, (left, right) in columns:
