@@ -26,7 +26,8 @@ MOST_ROWS = 2_000
 BANDS = (0, 0.5, 0.7, 0.85, 0.95, 0.99, 1)
 RATIOS = (
     ("Named", "Random"), ("Most telling", "Random"), ("Named", "Most telling"),
-    ("Settled", "Promised"),
+    ("Named, of several", "Random, of several"),
+    ("Most telling, of several", "Random, of several"), ("Settled", "Promised"),
 )  # fmt: skip
 
 
@@ -52,9 +53,12 @@ def revealing(
     }
     was_right, can_tell = before.labels == right, ~np.isnan(whole[range(len(X)), outlook.columns])
     is_asked = (before.confidence < SURE) & can_tell
+    gains = {name: 1.0 * (own.labels == right) - was_right for name, own in after.items()}
+    has_choice = is_gap.sum(axis=1) > 1
     return {
         "Wrong before": 1 - was_right.mean(),
-        **{name: (own.labels == right).mean() - was_right.mean() for name, own in after.items()},
+        **{name: gain.mean() for name, gain in gains.items()},
+        **{f"{name}, of several": (gains[name] * has_choice).mean() for name in gains},
         "Promised": (outlook.settles * is_asked).mean(),
         "Settled": ((after["Named"].confidence >= SURE) & is_asked).mean(),
     }

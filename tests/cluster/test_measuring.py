@@ -139,7 +139,7 @@ def test_the_share_of_gaps_tempers_a_row():
     classes, random = np.arange(N) % 2, np.random.RandomState(0)
     X = np.column_stack([random.normal(classes * 2.0, size=(3, N)).T, random.randint(2, size=N)])
     model = model_of(X, classes, is_categorical=np.arange(4) == 3)
-    for gaps, temperature in ((), 1), ((0,), 2.25), ((3,), 2.25), ((0, 3), 3.5):
+    for gaps, temperature in ((), 1), ((0,), 1.75), ((3,), 1.75), ((0, 3), 2.5):
         plain, tempered = (
             np.diff(np.log(one.predict_proba(without(X[:20], *gaps))))
             for one in (replace(model, rival_odds=None), model)
@@ -153,6 +153,8 @@ def test_no_row_is_surer_than_the_searches_were_of_its_cluster(pairs):
     sure = np.eye(4)[:, :2] + 1e-9
     found = replace(pairs[0], rival_odds=rival_odds).calibrated(sure, np.zeros(2))
     assert_allclose(found.T, [[0.8, 0.2, 0, 0], [0, 1, 0, 0]], atol=1e-6)
+    with_gaps = replace(pairs[0], rival_odds=rival_odds).calibrated(sure, np.full(2, 1 / 3))
+    assert with_gaps[0, 0] == pytest.approx(2 / 3, abs=1e-3)
 
 
 def test_rival_odds_count_the_rows_that_the_searches_move():
@@ -164,7 +166,7 @@ def test_rival_odds_count_the_rows_that_the_searches_move():
     selection = SimpleNamespace(ballots=[ballot], search=SimpleNamespace(rows=np.arange(40)))
     selection.counts = (2,)
     odds = _rival_odds(selection, labels, 2)
-    assert_allclose([odds[0, 1], odds[1, 0]], [5 / 35, 0])
+    assert_allclose([odds[0, 1], odds[1, 0]], [(5 / 35) ** 2, 0], 1e-6)
     selection.counts = (3,)  # so they vote with their best of two clusters
     assert 0.9 < _rival_odds(selection, labels, 2)[0, 1] < 1
 

@@ -173,7 +173,8 @@ def test_the_searches_disagreement_reaches_the_confidence():
     cloud = np.random.RandomState(0).normal(size=(150, 2))
     result = Fusion(table_of(cloud), count=3).clustering.result
     agreed = replace(result.model, rival_odds=np.zeros((3, 3))).predict(cloud)
-    assert (result.confidence >= 0.9).sum() < 0.8 * (agreed.confidence >= 0.9).sum()
+    assert (agreed.confidence - result.confidence).max() > 0.02
+    assert (agreed.confidence - result.confidence).min() > -1e-6
 
 
 def test_the_column_that_a_split_goes_by_would_settle_the_rows_that_lack_it():

@@ -47,7 +47,7 @@ class Canvas(RuleBasedStateMachine):
         return place % len(clusters)
 
     def pick(self, *places):
-        self.fusion.view.select(sorted({*map(self.shown, places)}))
+        self.fusion.view.select(sorted({*map(self.shown, places)}), np.empty(0))
         self.fusion.view.selected.emit(sorted({*map(self.shown, places)}))
 
     def pass_on(self, wait):

@@ -196,6 +196,7 @@ class TestSingleRows(SdcTest):
         shares = np.bincount(self.labels) / 300
         self.fusion.controls.keep_clusters.click()
         assert "Share then" not in self.output(self.fusion, "clusters").domain
+        self.feed(self.fusion, self.data[::3])
         assert "found: no used feature" in self.fusion.view.remark.text()
         X, classes = one_telling_column(seed=1)
         later = table_of((X + [0, 0, 2, 0])[40:][(classes[40:] == 0) | (np.arange(260) < 40)])

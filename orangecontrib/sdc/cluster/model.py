@@ -19,7 +19,7 @@ from .outliers import OutlierThreshold, outlier_scores
 
 SURE = 0.9  # the least confidence of a row that is not in doubt
 
-_GAP_TEMPERATURE = 5.0
+_GAP_TEMPERATURE = 3.0
 _OUTLIER_WEIGHT = 0.1  # of an outlier's own probabilities, beside equal ones
 
 
@@ -229,13 +229,14 @@ class ClusterModel(Stored, kind="model"):
         """The root's probabilities (k, n), for rows with these shares of `gaps` (n,). The likeliest
         cluster stays so.
 
-        A mixture overrates what a row's few values tell of the rest, so they are tempered. And no
-        row is surer of its cluster than the searches were.
+        No row is surer of its cluster than the searches were. And as a mixture overrates what a
+        row's few values tell of the rest, the odds are tempered. An empty row keeps the priors.
         """
         if self.rival_odds is None:
             return probabilities
-        odds = (probabilities / probabilities.max(axis=0)) ** (1 / temperature(gaps))
-        odds = np.maximum(odds, self.rival_odds[probabilities.argmax(axis=0)].T * (odds > 0))
+        floors = self.rival_odds[probabilities.argmax(axis=0)].T * (probabilities > 0)
+        odds = np.maximum(probabilities / probabilities.max(axis=0), floors)
+        odds **= 1 / temperature(gaps)
         return np.where(gaps < 1, odds / odds.sum(axis=0), probabilities)
 
     def through_steps(

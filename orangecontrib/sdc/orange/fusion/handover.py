@@ -153,4 +153,4 @@ def _rounded(cell: object) -> object:
     """To four digits, but for whole ones."""
     if not isinstance(cell, float | np.floating):
         return cell
-    return float(f"{cell:.4g}" if abs(cell) < 1000 else f"{cell:.0f}")
+    return float(f"{cell:.4g}" if -1000 < cell < 1000 else f"{cell:.0f}")

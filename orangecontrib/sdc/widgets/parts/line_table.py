@@ -1,6 +1,7 @@
 """A table that sorts, and in which whole lines are selected."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
 from AnyQt.QtCore import (
@@ -18,6 +19,19 @@ from Orange.widgets.utils.itemselectionmodel import ranges
 from .controls import GridModel, styled_as_grid
 
 
+class _Sorter(QSortFilterProxyModel):
+    """Qt would ask for a cell anew at each comparison, which takes seconds for a long list."""
+
+    def __init__(self, lines: GridModel) -> None:
+        super().__init__(lines.parent())
+        self._key = cache(lambda row, column: lines.index(row, column).data(Qt.UserRole))
+        lines.modelAboutToBeReset.connect(self._key.cache_clear)
+        self.setSourceModel(lines)
+
+    def lessThan(self, one: QModelIndex, other: QModelIndex) -> bool:
+        return self._key(one.row(), column := one.column()) < self._key(other.row(), column)
+
+
 class LineTable(QTableView):
     """Lines go by their places in `lines`, however the table is sorted, which is by `Qt.UserRole`.
     `headers` holds each column's tooltip."""
@@ -29,7 +43,7 @@ class LineTable(QTableView):
     ) -> None:
         super().__init__(minimumHeight=60)
         self.lines = GridModel(self, first_flags, list(headers.values()))
-        self.setModel(QSortFilterProxyModel(self, sortRole=Qt.UserRole, sourceModel=self.lines))
+        self.setModel(_Sorter(self.lines))
         styled_as_grid(self, name, whole_rows=True)
         self.horizontalHeader().setSortIndicator(-1, Qt.AscendingOrder)
         self.setSortingEnabled(True)
