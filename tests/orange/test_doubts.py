@@ -206,3 +206,12 @@ def test_a_feature_that_is_called_class_is_asked_about():
     asked = Fusion(data).clustering.questions[0]
     assert asked.text.startswith("Does Class hold known answers?") and asked.columns == ["Class"]
     assert not Fusion(data, columns={"Class": asked.change}).clustering.questions
+
+
+def test_many_rows_with_few_values_may_distort_even_by_chance():
+    X = blobs(rate=0)[0]
+    X[::3, 1:] = np.nan
+    assert gaps_sentences(Fusion(table_of(X)).clustering).startswith(
+        "The gaps may distort the result. They do not notably go with the clusters. Clustered "
+        "alone, 100%"
+    )

@@ -19,6 +19,7 @@ from .inputs import FusionInput
 _MOST_COMPLETE = 1 / 3  # of the rows, at least
 _LEAST_EACH = 5  # rows to a cluster, for a search to mean anything
 _SAME = 0.9  # of those rows
+_MANY_THIN = 1 / 4  # of all rows, being placed on under half of the features
 _NAMED_COLUMNS = 3
 
 
@@ -48,8 +49,9 @@ def gaps_sentences(clustering: Clustering) -> str:
     n_thin = int((2 * n_gaps[~clustering.is_known] > len(columns)).sum())
     thin = f"{counted(n_thin, 'row') if n_thin else 'No row'} {'are' if n_thin > 1 else 'is'}"
     alone, differ = _complete_rows_alone(result, n_gaps)
+    may_distort = names or differ or n_thin > _MANY_THIN * len(n_gaps)
     sentences = (
-        f"The gaps {'may' if names or differ else 'do not seem to'} distort the result.",
+        f"The gaps {'may' if may_distort else 'do not seem to'} distort the result.",
         where,
         alone,
         f"{thin} placed on under half of the features.",
