@@ -277,7 +277,7 @@ class SDC(ClusterMixin, BaseEstimator):
         -------
         DataFrame
             By count: its `votes` among the searches; its mean `stability`; its `separation`; how
-            many clusters are `distinct`, with a gap between them; the `bic`; the relative
+            many clusters are `distinct`, with a valley between them; the `bic`; the relative
             `entropy`; and the rows in the `smallest` cluster. ``attrs["choice"]`` says why the
             automatic count won.
         """

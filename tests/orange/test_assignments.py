@@ -65,6 +65,17 @@ def test_a_text_that_repeats_names_no_row():
     assert RowKeys.of(data[[0, 0, 1]]).columns == ("x0", "x1", "x2")
 
 
+def test_another_table_with_the_same_ids_is_left_alone():
+    data, fusion = table_of(blobs()[0]), Fusion(table_of(blobs()[0]))
+    give(fusion, [0], 1)
+    fusion.feed(other := table_of(blobs(seed=1)[0], names=list("abcd")))
+    assert not len(fusion.clustering.assigned) and "give" not in fusion.said
+    assert fusion.memory.automatic(other).assignments
+    assert not fusion.memory.automatic(data).assignments
+    fusion.feed(data.transform(Domain(data.domain.attributes)))
+    assert "give 1 row to C2 (they are known by ID, which is gone)" in fusion.said
+
+
 def test_kept_clusters_hold_the_same_rows_but_no_strangers_under_their_ids():
     X, classes = blobs()
     fusion, rows = Fusion(table_of(X)), np.flatnonzero(classes == 0)[:3]

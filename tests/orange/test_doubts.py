@@ -215,3 +215,9 @@ def test_many_rows_with_few_values_may_distort_even_by_chance():
         "The gaps may distort the result. They do not notably go with the clusters. Clustered "
         "alone, 100%"
     )
+
+
+def test_nearly_all_rows_being_complete_needs_no_search():
+    assert "the clusters. 95% of the rows are complete. No row" in gaps_sentences(
+        Fusion(table_of(*blobs(rate=0.05))).clustering
+    )

@@ -54,28 +54,39 @@ class RowKeys(NamedTuple):
 
 class Assignment(NamedTuple):
     """The `rows` go to the cluster that has most of the `anchors`, which are some of its rows.
-    So they stay with it, whatever its number or name. Both are packed `RowKeys` by `columns`."""
+    So they stay with it, whatever its number or name. Both are packed `RowKeys` by `columns`.
+    Some of its table's `features` tell that from another."""
 
     columns: tuple[str, ...]
     rows: str
     anchors: str
     words: str
+    features: tuple[str, ...]
 
     @classmethod
     def of(cls, clustering: Clustering, keys: RowKeys, rows: np.ndarray, to: int) -> "Assignment":
         members = np.flatnonzero(clustering.revisions[-1].labels == to)
         anchors = members[seeded_sample(len(members), _ANCHORS)]
         words = f"give {counted(len(rows), 'row')} to {clustering.names[to]}"
-        return cls(keys.columns, keys.packed(rows), keys.packed(anchors), words)
+        features = tuple(
+            var.name for var in clustering.features[: clustering.input.n_own][:_ANCHORS]
+        )
+        return cls(keys.columns, keys.packed(rows), keys.packed(anchors), words, features)
+
+    def is_about(self, data: Table) -> bool:
+        names = {var.name for var in all_variables(data.domain)}
+        return 2 * len(names & {*self.features}) >= len(self.features)
 
 
 def with_assignments(clustering: Clustering, assignments: Iterable[Assignment]) -> Clustering:
-    """No other row moves, and the model stays. A table without their columns is expected to lack
-    the rows, and so is a new one for kept clusters."""
+    """No other row moves, and the model stays. A new table for kept clusters is expected to lack
+    the rows."""
     data, own, k = clustering.input.source.own, clustering.result.labels, len(clustering.clusters)
-    names, keys = {var.name for var in all_variables(data.domain)}, dict[tuple, RowKeys]()
-    given, not_applied = np.full(len(own), -1), list[str]()
-    for one in (one for one in assignments if {*one.columns} <= names):
+    given, not_applied, keys = np.full(len(own), -1), list[str](), dict[tuple, RowKeys]()
+    for one in (one for one in assignments if one.is_about(data)):
+        if lacking := [name for name in one.columns if name not in data.domain]:
+            not_applied.append(f"{one.words} (they are known by {lacking[0]}, which is gone)")
+            continue
         keys[one.columns] = keys.get(one.columns) or RowKeys.of(data, one.columns)
         rows, anchors = map(keys[one.columns].places, (one.rows, one.anchors))
         votes, tried = sizes_of(own[anchors[anchors >= 0]], k), given.copy()

@@ -92,7 +92,9 @@ def _summary(
         parts.append("Mostly, the searches drew their clusters differently.")
     parts.append(f"A sample of {len(columns):,} is listed." * (scale > 1))
     if scale * settles.sum() < 0.5:
-        parts.append("No single missing value is likely to settle one.")
+        parts.append(
+            "No single missing value is likely to settle one." * bool(clustering.is_gap.any())
+        )
     else:
         best = columns[0]
         parts.append(f"Measuring {clustering.result.table.names[best]} {gain(columns == best)}.")

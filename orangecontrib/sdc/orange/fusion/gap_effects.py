@@ -72,6 +72,8 @@ def _complete_rows_alone(result: Result, n_gaps: np.ndarray) -> tuple[str, bool]
     if k < 2 or len(rows) < _LEAST_EACH * k:
         why = "all in one cluster" if k < 2 else "too few to check by"
         return f"The {len(rows):,} {who} are {why}.", k < 2
+    if not most and len(rows) >= _SAME * len(table.independent):  # a search would only show chance
+        return f"{int(100 * (n_gaps == 0).mean())}% of the rows are complete.", False
     searched = rows[: searched_rows(int(selection.columns.sum()))]
     data = table.encoded.take(searched).with_columns(selection.columns)
     with single_threaded_blas:

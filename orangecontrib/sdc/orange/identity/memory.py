@@ -124,6 +124,7 @@ class Memory:
                 for r in self.records
             ),
             columns=self.columns,
+            assignments=tuple(one for one in self.assignments if not one.is_about(data)),
         )
 
     def turned_to(self, data: Table) -> "Memory | None":
