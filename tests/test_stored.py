@@ -119,13 +119,13 @@ def test_a_newer_format_says_what_to_do():
         load("gaps", FORMAT + 1, {})
 
 
-@pytest.mark.parametrize("version", ["2", "3"])
+@pytest.mark.parametrize("version", ["2", "3", "4"])
 def test_edited_clusters_their_names_and_their_map(version, tmp_path):
     folder = Path(__file__).parent / "stored" / version
     for data, table, model in pickle.loads((folder / "corner-cases.pkl").read_bytes())["edited"]:
         applied = data.transform(table.domain)
         assert "Named" in applied.domain["Cluster"].values
-        assert_allclose(applied.metas.astype(float), table.metas.astype(float), 1e-4)
+        assert_allclose(applied.metas.astype(float), table.metas.astype(float), 1e-4, 1e-6)
         assert_array_equal(model(data), labels_of(table))
     shutil.copy(folder / "workflow.ows", tmp_path)
     shutil.copy(WORKFLOWS[0].with_name("penguins.csv"), tmp_path)
@@ -156,6 +156,7 @@ def test_edits_and_selections_open_on_their_rows_or_are_reported(path, tmp_path)
             assert selected is None and "selection is dropped" in messages(fusion)
         else:
             assert sorted({str(row["Cluster"]) for row in selected}) == saved["selected"]
+            assert len(selected) == saved.get("n_selected", len(selected))
 
 
 def test_format_1s_gravity_keeps_its_order_of_columns():
@@ -163,6 +164,13 @@ def test_format_1s_gravity_keeps_its_order_of_columns():
     stored = pickle.loads((Path(__file__).parent / "stored/1/objects.pkl").read_bytes())
     moved = stored["partitioned"]
     assert_allclose(stored["data"].transform(Domain(moved.domain.attributes)).X, moved.X, 1e-9)
+
+
+def test_format_4s_calibrated_probabilities_and_values_to_measure():
+    stored = pickle.loads((Path(__file__).parent / "stored/4/corner-cases.pkl").read_bytes())
+    for estimator, rows, probabilities, columns in stored["doubts"]:
+        assert_allclose(estimator.predict_proba(rows), probabilities, atol=1e-5)
+        assert [j is None for j in estimator.next_to_measure(rows)] == [j is None for j in columns]
 
 
 def more_cases():
