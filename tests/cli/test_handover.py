@@ -19,7 +19,7 @@ def test_then_and_now(run, tmp_path, capsys):
     model, book = str(tmp_path / "model.pkcls"), str(tmp_path / "all.xlsx")
     assert run("in.csv", as_file(X), *DOUBTS, "--save-model", model, "--workbook", book) == 0
     said, first = capsys.readouterr().out, pd.read_csv(tmp_path / "out.csv")
-    assert "Measuring =hemo for" in said and "complete rows group as here" in said
+    assert "Measuring =hemo for" in said and "complete rows puts" in said
     assert [*first][4:] == [
         "Probability of C1",
         "Probability of C2",

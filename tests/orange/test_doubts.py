@@ -123,7 +123,7 @@ def test_new_columns_take_no_name_of_the_tables_and_an_empty_row_gets_no_probabi
 def test_gaps_that_fall_by_chance(clustering):
     assert gaps_sentences(clustering).startswith("The gaps do not seem to distort the result.")
     assert (
-        "Clustered alone, 100% of the 260 complete rows group as here. No row is placed"
+        "Clustering only the 260 complete rows puts 100% as here. No row is placed"
         in gaps_sentences(clustering)
     )
     assert gaps_as_evidence(clustering, []) == (None, "")
@@ -138,7 +138,7 @@ def test_gaps_that_go_with_a_cluster():
     text = gaps_sentences(Fusion(table_of(np.vstack([X, np.full(4, np.nan)]))).clustering)
     assert text.startswith("The gaps may distort the result. They go with the clusters in x0, x")
     assert ": 100% of C3 and 0% of C1 lack x0." in text
-    assert "100% of the 220 complete rows group as here; 1 cluster would have no row." in text
+    assert "the 220 complete rows puts 100% as here; 1 cluster would have no row." in text
     assert text.endswith("8 rows are placed on under half of the features.")
 
 
@@ -212,8 +212,8 @@ def test_many_rows_with_few_values_may_distort_even_by_chance():
     X = blobs(rate=0)[0]
     X[::3, 1:] = np.nan
     assert gaps_sentences(Fusion(table_of(X)).clustering).startswith(
-        "The gaps may distort the result. They do not notably go with the clusters. Clustered "
-        "alone, 100%"
+        "The gaps may distort the result. They do not notably go with the clusters. Clustering "
+        "only the 200 complete rows puts 100%"
     )
 
 

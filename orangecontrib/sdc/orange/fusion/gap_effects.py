@@ -81,7 +81,7 @@ def _complete_rows_alone(result: Result, n_gaps: np.ndarray) -> tuple[str, bool]
         share = matched_share(found[search.rows], search.best_with(k).labels)
     n_absent = int(found.max()) + 1 - k
     absent = f"; {counted(n_absent, 'cluster')} would have no row" * bool(n_absent)
-    text = f"Clustered alone, {int(100 * share)}% of the {len(rows):,} {who} group as here{absent}."
+    text = f"Clustering only the {len(rows):,} {who} puts {int(100 * share)}% as here{absent}."
     return text, share < _SAME or n_absent > 0
 
 
