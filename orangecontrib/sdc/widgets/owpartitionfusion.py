@@ -122,6 +122,10 @@ class OWPartitionFusion(SdcWidget):
         self.columns_action = self.add_action(
             side.columns, "Columns", COLUMNS_TIP, "Alt+U", self.columns_dialog.open_at
         )
+        self.save_action = self.add_action(
+            side.saving, "Save Workbook", "The rows, clusters, profiles and method, for Excel",
+            "Alt+B", lambda: self.saver.save(self.result) if self.result else None,
+        )  # fmt: skip
 
     def _add_views(self) -> None:
         self.view = view = FusionView()
@@ -160,10 +164,6 @@ class OWPartitionFusion(SdcWidget):
         self.automatic_action = add(
             "Automatic", "Drop your edits and your count", "Alt+A",
             lambda: self._note(self.memory.automatic(self.data)),
-        )  # fmt: skip
-        self.save_action = add(
-            "Save Workbook…", "The rows, clusters, profiles and method, for Excel", "Alt+B",
-            lambda: self.saver.save(self.result) if self.result else None,
         )  # fmt: skip
 
     @classmethod

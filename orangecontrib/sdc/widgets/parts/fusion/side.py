@@ -75,6 +75,7 @@ class FusionSide:
         tick(gui.vBox(box), "add_confidence", "add_probabilities", "add_next")
         tick(right := gui.vBox(box), "add_map", "add_outliers")
         gui.rubber(right)
+        self.saving = gui.hBox(area)
         self.columns_box = gui.vBox(widget.controlArea, "Features")
         self.details = add_label(self.columns_box)
 
