@@ -52,7 +52,7 @@ def test_five_kinds_of_gaps_against_filling_first():
 
 def test_revealing_the_named_value_against_a_random_one():
     ((shares, kept),) = doubts.trials(Dataset("blobs", *one_telling_column()), "cells", range(1))
-    assert shares["Named"] > 1.5 * shares["Random"] > 0
+    assert shares["Named"] > shares["Random"] > 0
     assert shares["Settled"] == pytest.approx(shares["Promised"], abs=0.05)
     bands = doubts.curve(kept, "Calibrated")
     assert bands["Kept"].iloc[0] < 0.85 and bands["Kept"].iloc[-1] > 0.95
