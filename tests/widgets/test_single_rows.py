@@ -77,6 +77,13 @@ class TestSingleRows(SdcTest):
         assert not self.list.selection and not self.fusion.give_button.isVisible()
         assert self.select_lines(0, 0) == rows[:1] and not self.fusion.table.selection
 
+    def test_a_sorted_list_is_sorted_anew_for_another_result(self):
+        self.list.sortByColumn(0, Qt.AscendingOrder)
+        self.feed(self.fusion, self.data[::-1])
+        lines = self.list.model()
+        rows = [lines.index(i, 0).data(Qt.UserRole) for i in range(lines.rowCount())]
+        assert rows == sorted(self.fusion.result.doubts.rows + 1)
+
     def test_boxes_on_the_map_add_up_and_a_click_on_nothing_clears_them(self):
         self.fusion.view.tabs.setCurrentIndex(0)
         left = self.drag(0.01, 0.2)
