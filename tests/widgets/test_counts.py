@@ -23,6 +23,7 @@ class TestCounts(Shaping, SdcTest):
         assert self.widget.view.kind == "counts"
 
     def drawn(self, kind):
+        """Hold none over a redraw: PyQt would return it for a new item at the same address."""
         return [item for item in self.widget.picture.canvas.items() if isinstance(item, kind)]
 
     def click_count(self, count):
@@ -37,8 +38,8 @@ class TestCounts(Shaping, SdcTest):
     def test_a_click_switches_the_count_and_undo_takes_it_back(self):
         self.open_counts()
         assert self.widget.view.remark.text().startswith("2 of 2 searches chose 3 clusters.")
-        discs = self.drawn(QGraphicsEllipseItem)
-        assert len(discs) == sum(range(11)) and len({d.brush().color().rgb() for d in discs}) == 3
+        colours = [disc.brush().color().rgb() for disc in self.drawn(QGraphicsEllipseItem)]
+        assert len(colours) == sum(range(11)) and len(set(colours)) == 3
         assert len(self.drawn(QGraphicsLineItem)) >= sum(range(2, 11))
         assert self.click_count(7) == 7 and self.widget.fix_count
         assert self.widget.view.kind == "counts"
