@@ -5,15 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..utils.parallel import blocks
-from ..utils.progress import Progress, cancellable, silent
+from ..utils.progress import Progress, silent
 from .measuring import best_to_measure
 from .model import SURE, ClusterModel
 
 CAUSES = ("far from all", "uncertain clusters", "gaps", "between clusters")
 
 _WORTH_MEASURING = 0.02  # the expected gain
-_BLOCK_ROWS = 20_000
 
 
 class Doubts(NamedTuple):
@@ -38,12 +36,6 @@ def doubts_of(model: ClusterModel, X: np.ndarray, progress: Progress = silent) -
     causes = np.select([agreed.is_outlier, agreed.confidence >= SURE, is_for_gaps], range(3), 3)
     columns = np.where(causes == CAUSES.index("gaps"), columns, -1)
     return Doubts(causes, columns, np.where(columns < 0, 0, settles))
-
-
-def probabilities_of(model: ClusterModel, X: np.ndarray) -> np.ndarray:
-    """As `predict_proba`, which cannot be cancelled."""
-    parts = cancellable(blocks(len(X), _BLOCK_ROWS) or [slice(0)])
-    return np.vstack([model.predict_proba(X[rows]) for rows in parts])
 
 
 def runners_up(probabilities: np.ndarray, labels: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from ..preprocessing.encoding import Encoder
 from ..preprocessing.gaps import GapCodes, is_nonempty_row, mask_gaps
 from ..stored import Stored
 from ..utils.parallel import blocks, map_parallel
-from ..utils.progress import Progress, silent
+from ..utils.progress import Progress, cancellable, silent
 from .mixture.model import Mixture, posterior, sum_by_cluster
 from .outliers import OutlierThreshold, outlier_scores
 
@@ -164,9 +164,8 @@ class ClusterModel(Stored, kind="model"):
         """Rows by clusters; an empty row gets the clusters' weights."""
         X = mask_gaps(X, self.gap_codes)
         data = self.encoder.encode(X)
-        found = np.hstack(
-            [self._assign(data.take(p), X[p])[1] for p in self.blocks(data, len(X)) or [slice(0)]]
-        )
+        parts = cancellable(self.blocks(data, len(X)) or [slice(0)])
+        found = np.hstack([self._assign(data.take(rows), X[rows])[1] for rows in parts])
         return (found / found.sum(axis=0, dtype=float)).T
 
     def assign(

@@ -17,7 +17,6 @@ from ..preprocessing.table import FITTED_ROWS, PreparedTable
 from ..utils.ordering import crossed, rank_by_size, relabel, sizes_of
 from ..utils.progress import Progress, cancellable, silent
 from .constraints import Constraints
-from .doubts import probabilities_of
 from .importance import StratifiedSample
 from .known_groups.pool import Pool
 from .model import ClusterModel, Prediction, Split, Step
@@ -215,7 +214,7 @@ class Result:
             np.where(given < 0, self.labels, given),
             self._prediction.confidence.copy(),
         )
-        probabilities = probabilities_of(self.refined, self.table.given[rows])
+        probabilities = self.refined.predict_proba(self.table.given[rows])
         confidence[rows] = probabilities[range(len(rows)), given[rows]]
         return replace(
             self, labels=labels, prediction=Prediction(labels, confidence, self.is_outlier)

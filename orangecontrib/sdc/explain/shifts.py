@@ -53,12 +53,13 @@ def _numeric_shifts(encoder: Encoder, X: np.ndarray, names: Sequence[str]) -> It
     for i in np.flatnonzero(~np.isnan(scores).all(axis=0)):
         own, adjusted = (part[~np.isnan(scores[:, i]), i] for part in (scores, residuals))
         shift = min(abs(own.mean()), abs(adjusted.mean()))
-        ends = scaler.take(np.array([i])).uncompressed(np.array([[0], [own.mean()]]))[:, 0]
-        places = scaler.mean[i] * scaler.magnitude[i] + ends * scaler.unit[i]
-        change = f"mean about {_change(*places)}"
         if scaler.log_transform(i).width:
             way = "up" if own.mean() > 0 else "down"
             change = f"{way} {abs(own.mean()):.1f} standard deviations on its log scale"
+        else:
+            ends = scaler.take(np.array([i])).uncompressed(np.array([[0], [own.mean()]]))[:, 0]
+            means = scaler.mean[i] * scaler.magnitude[i] + ends * scaler.unit[i]
+            change = f"mean about {_change(*means)}"
         yield (
             shift / _NOTABLE_SCORE,
             shift * np.sqrt(len(own) / (1 + max(own.var(), 1))),

@@ -27,9 +27,9 @@ def matrix(data: Table, variables: Sequence[Variable]) -> np.ndarray:
     if tuple(variables) == data.domain.attributes and all(
         var.values == data.domain[var].values for var in variables if var.is_discrete
     ):
-        return np.array(dense(data.X), dtype=float, order="F")
+        return np.array(as_dense(data.X), dtype=float, order="F")
     if data.is_sparse() or not all(var in data.domain for var in variables):
-        return np.array(dense(data.transform(Domain(variables)).X), dtype=float, order="F")
+        return np.array(as_dense(data.transform(Domain(variables)).X), dtype=float, order="F")
     X = np.empty((len(data), len(variables)), order="F")
     for j, variable in enumerate(cancellable(variables)):
         X[:, j] = data.get_column(variable)
@@ -95,7 +95,7 @@ def glance(data: Table) -> str:
     rows = slice(None, None, len(data) * len(variables) // _GLANCED_CELLS + 1)
     numbers = [j for j, var in enumerate(data.domain.metas) if var.is_primitive()]
     parts = (data.X[rows], data.Y[rows], data.metas[rows][:, numbers])
-    values = (np.nan_to_num(dense(part).astype(float), nan=np.pi) for part in parts)
+    values = (np.nan_to_num(as_dense(part).astype(float), nan=np.pi) for part in parts)
     return fingerprint([var.name for var in variables], len(data), *values)
 
 
@@ -121,7 +121,7 @@ def edited(
             else []
         )
         if changes:
-            block = np.array(dense(block), order="F").reshape(n_rows, len(variables), order="F")
+            block = np.array(as_dense(block), order="F").reshape(n_rows, len(variables), order="F")
         for j, (variable, values) in changes:
             variables[j], block[:, j] = variable, values
         return variables, block
@@ -130,13 +130,13 @@ def edited(
     class_vars, Y = replaced(domain.class_vars, data.Y)
     metas, M = replaced(domain.metas, data.metas)
     if target:
-        old = dense(Y).reshape(n_rows, len(class_vars)).T
+        old = as_dense(Y).reshape(n_rows, len(class_vars)).T
         add_metas = [*zip(class_vars, old, strict=True), *add_metas]
         class_vars, Y = [target[0]], target[1]
     if drop_metas or add_metas:
         kept = [j for j, var in enumerate(domain.metas) if var not in drop_metas]
         metas = [metas[j] for j in kept] + [variable for variable, _ in add_metas]
-        columns = [*(dense(M[:, j]).ravel() for j in kept), *(values for _, values in add_metas)]
+        columns = [*(as_dense(M[:, j]).ravel() for j in kept), *(values for _, values in add_metas)]
         M = _block(list(zip(metas, columns, strict=True)), n_rows)
 
     result = Table()
@@ -187,5 +187,5 @@ def _block(columns: Sequence[Column], n_rows: int) -> np.ndarray:
     return block
 
 
-def dense(block: np.ndarray) -> np.ndarray:
+def as_dense(block: np.ndarray) -> np.ndarray:
     return block.toarray() if sparse.issparse(block) else block  # type: ignore[attr-defined]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from Orange.data import ContinuousVariable, DiscreteVariable, Table, Variable
 
-from ..cluster.doubts import doubts_of, probabilities_of, runners_up
+from ..cluster.doubts import doubts_of, runners_up
 from ..cluster.model import SURE, ClusterModel, Prediction
 from ..stored import Stored
 from ..utils.ordering import places_among
@@ -37,7 +37,7 @@ class Doubter(Stored, kind="doubter"):
             is_doubtful, columns = found.confidence < SURE, np.full(len(X), -1)
             columns[is_doubtful] = doubts_of(self.model, X[is_doubtful]).columns
             return [values_of(places_among(self.model.columns, columns))]
-        probabilities = probabilities_of(self.model, X)
+        probabilities = self.model.predict_proba(X)
         rivals = values_of(runners_up(probabilities, found.labels))
         return [*np.where(found.labels < 0, np.nan, probabilities.T), rivals]
 

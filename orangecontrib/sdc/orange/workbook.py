@@ -20,7 +20,7 @@ from ..utils.files import whole_or_not_at_all
 from ..utils.limits import UnusableData
 from ..utils.parallel import blocks
 from ..utils.progress import Progress, silent
-from .arrays import all_variables, dense
+from .arrays import all_variables, as_dense
 
 _BLOCK_CELLS = 200_000
 _ROWS_PER_REPORT = 200
@@ -107,7 +107,7 @@ def rows_of(table: Table) -> Iterator[Sequence[object]]:
     for part in blocks(len(table), _BLOCK_CELLS // max(len(variables), 1)):
         # Slicing the table itself would lose its infinite values.
         arrays = table.X[part], table.Y[part], table.metas[part]
-        block = np.column_stack([dense(array).astype(object) for array in arrays])
+        block = np.column_stack([as_dense(array).astype(object) for array in arrays])
         yield from (list(map(_cell, variables, row)) for row in block.tolist())
 
 

@@ -16,6 +16,7 @@ from ..arrays import all_variables
 from .clustering import Clustering
 
 _ANCHORS = 50
+_NAMED_FEATURES = 50
 _SAME_ROWS = 0.9  # of the anchors in one kept cluster; with fewer, other rows have taken their IDs
 
 
@@ -69,7 +70,7 @@ class Assignment(NamedTuple):
         anchors = members[seeded_sample(len(members), _ANCHORS)]
         words = f"give {counted(len(rows), 'row')} to {clustering.names[to]}"
         features = tuple(
-            var.name for var in clustering.features[: clustering.input.n_own][:_ANCHORS]
+            var.name for var in clustering.features[: clustering.input.n_own][:_NAMED_FEATURES]
         )
         return cls(keys.columns, keys.packed(rows), keys.packed(anchors), words, features)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...cluster.doubts import CAUSES, doubts_of, probabilities_of, runners_up
+from ...cluster.doubts import CAUSES, doubts_of, runners_up
 from ...cluster.model import SURE
 from ...preprocessing.table import affordable_rows
 from ...utils.ordering import seeded_sample
@@ -50,7 +50,7 @@ def doubtful_rows(clustering: Clustering, progress: Progress = silent) -> Doubtf
     ]
     X, labels, confidence = result.table.given[rows], result.labels[rows], result.confidence[rows]
     causes, columns, settles = doubts_of(result.refined, X, progress)
-    probabilities = probabilities_of(result.refined, X)
+    probabilities = result.refined.predict_proba(X)
     rivals, features = runners_up(probabilities, labels), [*result.table.names, ""]
     order = np.lexsort(
         (confidence, -settles, -columns, -np.bincount(columns + 1, settles)[columns + 1])

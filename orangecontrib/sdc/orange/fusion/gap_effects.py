@@ -18,7 +18,8 @@ from .inputs import FusionInput
 
 _MOST_COMPLETE = 1 / 3  # of the rows, at least
 _LEAST_EACH = 5  # rows to a cluster, for a search to mean anything
-_SAME = 0.9  # of those rows
+_SAME = 0.9  # of those rows, to be placed alike
+_NEARLY_ALL = 0.9  # of the rows; with so many complete, a search would only show chance
 _MANY_THIN = 1 / 4  # of all rows, being placed on under half of the features
 _NAMED_COLUMNS = 3
 
@@ -72,7 +73,7 @@ def _complete_rows_alone(result: Result, n_gaps: np.ndarray) -> tuple[str, bool]
     if k < 2 or len(rows) < _LEAST_EACH * k:
         why = "all in one cluster" if k < 2 else "too few to check by"
         return f"The {len(rows):,} {who} are {why}.", k < 2
-    if not most and len(rows) >= _SAME * len(table.independent):  # a search would only show chance
+    if not most and len(rows) >= _NEARLY_ALL * len(table.independent):
         return f"{int(100 * (n_gaps == 0).mean())}% of the rows are complete.", False
     searched = rows[: searched_rows(int(selection.columns.sum()))]
     data = table.encoded.take(searched).with_columns(selection.columns)

@@ -8,6 +8,7 @@ from AnyQt.QtCore import Qt, QTimer, Signal
 from AnyQt.QtGui import QColor
 
 from ....orange.fusion.summaries import ClusterSummary, stability_text
+from ....orange.profiles import WHOLE_TABLE_NAME
 from ....utils.wording import percent
 from ..controls import tooltip
 from ..line_table import LineTable
@@ -62,7 +63,7 @@ class ClusterTable(LineTable):
         is_shown = [not self.isColumnHidden(column) for column in range(len(HEADERS))]
         size, incomplete = np.sum([(s.size, s.incomplete) for s in self._summaries], axis=0)
         whole = [
-            "Whole table",
+            WHOLE_TABLE_NAME,
             f"{size:,}",
             "100%",
             "100%",
