@@ -6,22 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from ..utils.numbers import mean_ranks
-from ..utils.ordering import sample_of_each
+from ..utils.ordering import crossed, sample_of_each, sizes_of
 from ..utils.parallel import column_blocks
 from ..utils.progress import cancellable
 
 _ROWS = 30_000
 _CELLS = 3_000_000
 _LEAST_EACH = 20
-
-
-def weighted_counts(
-    labels: np.ndarray, bins: np.ndarray, shape: tuple[int, int], weights: np.ndarray
-) -> np.ndarray:
-    """As `crossed`, with each row counting by its weight."""
-    known = (labels >= 0) & (bins >= 0)
-    cells = labels[known].astype(np.intp) * shape[1] + bins[known]
-    return np.bincount(cells, weights[known], shape[0] * shape[1]).reshape(shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +48,7 @@ class StratifiedSample:
         by_presence: np.ndarray | bool = False,
         weights: np.ndarray | None = None,
     ) -> "StratifiedSample":
-        sizes = np.bincount(labels + 1, weights, k + 1)[1:]
+        sizes = sizes_of(labels, k, weights)
         size = min(_ROWS, _CELLS // max(X.shape[1], 1))
         each = max(size // max(int(np.count_nonzero(sizes)), 1), _LEAST_EACH)
         rows = sample_of_each(labels, size if len(labels) <= size else each)
@@ -86,7 +77,7 @@ class StratifiedSample:
 
     def tally(self, bins: np.ndarray, n_bins: int) -> np.ndarray:
         """Estimated counts (k, n_bins) in the whole table, from `bins` (m,) with -1 for none."""
-        counts = weighted_counts(self.labels, bins, (len(self.sizes), n_bins), self._own)
+        counts = crossed(self.labels, bins, (len(self.sizes), n_bins), self._own)
         return counts * self._expansion[:, None]
 
     @cached_property

@@ -15,7 +15,7 @@ from ..preprocessing.gaps import is_nonempty_row
 from ..preprocessing.remarks import Remarks
 from ..preprocessing.table import FITTED_ROWS, PreparedTable
 from ..utils.ordering import crossed, rank_by_size, relabel, sizes_of
-from ..utils.progress import Progress, cancellable, silent
+from ..utils.progress import cancellable
 from .constraints import Constraints
 from .importance import StratifiedSample
 from .known_groups.pool import Pool
@@ -92,12 +92,11 @@ class Result:
 
     @classmethod
     def by(
-        cls, model: ClusterModel, table: PreparedTable, known: np.ndarray | None = None,
-        encoded: EncodedData | None = None, progress: Progress = silent,
-    ) -> "Result":  # fmt: skip
+        cls, model: ClusterModel, table: PreparedTable, known: np.ndarray | None = None
+    ) -> "Result":
         """The table as the model labels it."""
-        encoded = model.encoder.encode(table.values) if encoded is None else encoded
-        prediction = model.assign(encoded, table.values, known, progress)
+        encoded = model.encoder.encode(table.values)
+        prediction = model.assign(encoded, table.values, known)
         return cls(table, model, prediction.labels, encoded, known, prediction)
 
     @property

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.special import rel_entr
 from scipy.stats import chi2
 
-from ..cluster.importance import StratifiedSample, weighted_counts
+from ..cluster.importance import StratifiedSample
 from ..preprocessing.log_transforms import choose_log_transforms
 from ..preprocessing.sorted_columns import SortedColumns
 from ..utils.log_transform import LogTransform
 from ..utils.numbers import power_of_two_near, shrink, varies
-from ..utils.ordering import relabel, sizes_of
+from ..utils.ordering import crossed, places_among, relabel, sizes_of
 from ..utils.progress import cancellable
 
 MOST_BARS = 12
@@ -44,9 +44,7 @@ class Distribution:
         bins = np.full(len(column), -1)
         if sample.is_categorical[j] or len(values) <= MOST_BARS:
             kept = np.sort(np.argsort(-counts, kind="stable")[:MOST_BARS])
-            places = np.full(len(values), -1)
-            places[kept] = np.arange(len(kept))
-            bins[known] = places[inverse]
+            bins[known] = places_among(kept, inverse)
             return cls(sample.tally(bins, len(kept)), values[kept], True)
         ascending = SortedColumns.of(column[:, None])
         found = choose_log_transforms(ascending, np.zeros(1, dtype=np.intp))
@@ -115,7 +113,7 @@ def category_shares(
     )
     places = np.full(codes.max(initial=0) + 1, len(kept))  # one bin for all the others
     places[kept] = np.arange(len(kept))
-    table = weighted_counts(labels, relabel(codes, places), (k, len(kept) + 1), weights)
+    table = crossed(labels, relabel(codes, places), (k, len(kept) + 1), weights)
     table = np.vstack([table, table.sum(axis=0)]).T
     shares = table[:-1] / np.where(table.any(axis=0), table.sum(axis=0), np.nan)
     return dict(zip(kept.tolist(), shares, strict=True))

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ..utils.limits import check_size
 from ..utils.numbers import power_of_two_near
+from ..utils.ordering import sizes_of
 from ..utils.progress import cancellable
 
 Column = tuple[Variable, np.ndarray]
@@ -47,7 +48,7 @@ def values_of(labels: np.ndarray) -> np.ndarray:
 
 def shares_of(labels: np.ndarray, k: int, data: Table) -> np.ndarray:
     """Each of k clusters' share of the rows that have one, by the table's weights if it has any."""
-    totals = np.bincount(labels + 1, row_weights(data, labels)[0], k + 1)[1:]
+    totals = sizes_of(labels, k, row_weights(data, labels)[0])
     return totals / (totals.sum() or np.nan)
 
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..utils.ordering import sizes_of
+
 GAP_WORDS = frozenset(
     {"", "?", "-", "--", "---", "–", "—", ".", "..", "~", "na", "n/a", "n.a.", "nan", "null"}
     | {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
@@ -47,7 +49,7 @@ class Cells:
 
     @property
     def counts(self) -> np.ndarray:
-        return np.bincount(self.places + 1, minlength=len(self.words) + 1)[1:]
+        return sizes_of(self.places, len(self.words))
 
     def rows(self, rows: slice | np.ndarray) -> "Cells":
         places = self.places[rows]

@@ -114,10 +114,12 @@ def dense(labels: np.ndarray) -> np.ndarray:
     return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
 
 
-def crossed(one: np.ndarray, other: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+def crossed(
+    one: np.ndarray, other: np.ndarray, shape: tuple[int, int], weights: np.ndarray | None = None
+) -> np.ndarray:
     """The contingency table of two labellings (n,). A row with -1 for either is left out."""
-    cells = (one.astype(np.int64) * shape[1] + other)[(one >= 0) & (other >= 0)]
-    return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+    cells = np.where((one >= 0) & (other >= 0), one.astype(np.int64) * shape[1] + other, -1)
+    return sizes_of(cells, shape[0] * shape[1], weights).reshape(shape)
 
 
 def matched_share(one: np.ndarray, other: np.ndarray) -> float:
@@ -165,9 +167,9 @@ def one_hot_labels(labels: np.ndarray) -> np.ndarray:
     return (labels == np.flatnonzero(sizes_of(labels))[:, None]).astype(np.float32)
 
 
-def sizes_of(labels: np.ndarray, count: int = 0) -> np.ndarray:
-    """The rows of each label but -1, for at least `count` labels."""
-    return np.bincount(labels + 1, minlength=count + 1)[1:]
+def sizes_of(labels: np.ndarray, count: int = 0, weights: np.ndarray | None = None) -> np.ndarray:
+    """The rows of each label but -1, or the sum of their `weights`, for at least `count` labels."""
+    return np.bincount(labels + 1, weights, count + 1)[1:]
 
 
 def places_among(known: np.ndarray, values: np.ndarray) -> np.ndarray:

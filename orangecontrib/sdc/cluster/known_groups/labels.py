@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...utils.limits import UnusableData
-from ...utils.ordering import relabel
+from ...utils.ordering import relabel, sizes_of
 
 MOST_GROUPS = 200
 
@@ -41,7 +41,7 @@ class KnownGroups:
                 f"The known groups have {len(places):,} different names. Choose a column that "
                 "names a few groups, not single rows."
             )
-        counts, names = np.bincount(codes + 1, minlength=len(texts) + 1)[1:], dict[str, str]()
+        counts, names = sizes_of(codes, len(texts)), dict[str, str]()
         for _, text, key in sorted(zip(-counts, texts, keys, strict=True)):
             names.setdefault(key, text)
         return cls(

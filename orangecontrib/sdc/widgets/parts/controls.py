@@ -1,6 +1,6 @@
 """Small controls whose state is names, so that saved workflows hold plain literals."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from html import escape
 from typing import Any
 
@@ -100,21 +100,11 @@ class CheckList(QListWidget):
         """Low, so that two of them fit in a control area."""
         return QSize(super().sizeHint().width(), 4 * self.fontMetrics().height())
 
-    def offer(
-        self,
-        variables: Sequence[Variable],
-        checked: Collection[str],
-        notes: Mapping[str, str] | None = None,
-    ) -> None:
-        """`notes` follow the names."""
+    def offer(self, variables: Sequence[Variable], checked: Collection[str]) -> None:
         self.clear()
         for variable in variables:
-            note = (notes or {}).get(variable.name)
-            text = f"{variable.name}:\n{note}" if note else variable.name
-            item = QListWidgetItem(gui.attributeIconDict[variable], text)
+            item = QListWidgetItem(gui.attributeIconDict[variable], variable.name)
             item.setData(Qt.UserRole, variable.name)
-            if note:
-                item.setToolTip(tooltip(text))
             item.setCheckState(Qt.Checked if variable.name in checked else Qt.Unchecked)
             self.addItem(item)
 
