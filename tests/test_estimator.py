@@ -214,3 +214,13 @@ def test_as_published_new_rows_are_moved_before_they_are_cut():
     j, (cut,) = next((j, cuts) for j, cuts in model.cuts_.items() if cuts)
     assert not same_partition(model.labels_, X[:, j] > cut)  # gravity took some across
     assert np.array_equal(model.predict(X), model.labels_)
+
+
+def test_a_subclass_may_take_fewer_parameters():
+    class WithoutFirst(SDC):
+        def __init__(self):
+            super().__init__(feature_weights={0: 0})
+
+    noise = np.random.RandomState(0).normal(size=(90, 3))
+    X = noise + 20 * np.column_stack([np.arange(90) % 2, *[np.arange(90) >= 60] * 2])
+    assert WithoutFirst().fit_predict(X).tolist() == [0] * 60 + [1] * 30

@@ -10,7 +10,7 @@ import orangecontrib.sdc
 ROOT = Path(orangecontrib.sdc.__file__).parent
 WITHOUT_ORANGE = [
     "utils", "stored", "parsing", "evaluation", "paper", "preprocessing", "cuts", "cluster",
-    "explain", "pipeline", "estimator",
+    "explain", "pipeline", "parameters", "estimator",
 ]  # fmt: skip
 LAYERS = [
     *WITHOUT_ORANGE,

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -26,19 +25,15 @@ from .cuts.valley_cuts import AppliedCuts
 from .explain.adjusting import adjusting_sentences, averaged_sentence
 from .explain.choice import choice_sentence
 from .explain.questions import questions_on
+from .parameters import check_n_clusters, column_choices, hand_cuts_of, known_groups_of
 from .pipeline import fit, prepare
 from .preprocessing.findings import findings_on, remark_texts, with_cures
 from .preprocessing.frames import (
     FrameReader,
-    as_numbers,
     as_table,
-    by_position,
-    column_position,
     in_fitted_order,
-    positions,
 )
 from .preprocessing.gaps import as_read, mask_gaps
-from .preprocessing.remarks import ColumnChoices
 from .stored import FORMAT, State, built, plain, upgraded
 from .utils.ordering import sizes_of
 from .utils.wording import counted, names_apart
@@ -173,9 +168,9 @@ class SDC(ClusterMixin, BaseEstimator):
         """
         table = as_table(X)
         self._check_features(table, reset=True)
-        self._check_n_clusters(len(table))
+        check_n_clusters(self.n_clusters, len(table), self.refine)
         self._reader = reader = FrameReader.fit(table, self.categorical_features)
-        self._known_groups = self._checked(examples, len(table))
+        self._known_groups = known_groups_of(examples, len(table), self.refine)
         values = reader.read(table)
         result = self._fit(values.copy() if self._known_groups else values)
         self._previous = (result,) if self._known_groups else ()
@@ -298,10 +293,10 @@ class SDC(ClusterMixin, BaseEstimator):
         labels, previous, least = self._reader.labels, self._previous, self.min_cluster_size
         constraints = Constraints(
             n_clusters=self.n_clusters if self.refine else None,
-            hand_cuts=self._hand_cuts(),
+            hand_cuts=hand_cuts_of(self.cuts, self._reader),
             known_groups=self._known_groups,
             min_size=max(least * share, 1) if least and share < 1 <= least else least,
-            columns=self._choices(),
+            columns=column_choices(self, self._reader),
             refine=self.refine,
             valleys_only=self.valleys_only,
             gravity=self.gravity,
@@ -311,40 +306,6 @@ class SDC(ClusterMixin, BaseEstimator):
             X, self._reader.is_categorical, names, constraints.columns, [r.table for r in previous]
         )
         return fit(table, constraints, previous=previous)
-
-    def _choices(self) -> ColumnChoices:
-        reader, labels = self._reader, self._reader.labels
-        numeric = np.flatnonzero(~reader.is_categorical).tolist()
-        gaps = by_position(self.missing_values, labels, "missing_values", range(len(labels)))
-        return ColumnChoices(
-            always_use=frozenset(positions(self.always_use, labels, "always_use")),
-            use_gaps=bool(self.use_gaps and self.refine),
-            adjust_for=frozenset(positions(self.adjust_for, labels, "adjust_for")),
-            missing_values={j: reader.read_values(j, values) for j, values in gaps.items()},
-            blanks=by_position(self.blanks, labels, "blanks", numeric),
-            weights=by_position(self.feature_weights, labels, "feature_weights"),
-        )
-
-    def _checked(self, examples: Any, n_rows: int) -> KnownGroups | None:
-        if examples is None:
-            return None
-        cells = np.asarray(examples, dtype=object)
-        if np.ma.isMaskedArray(examples):
-            cells = np.ma.filled(examples.astype(object), np.nan)
-        if cells.shape != (n_rows,):
-            raise ValueError(
-                f"examples must hold a name or None for each of the {n_rows:,} rows, "
-                f"but its shape is {cells.shape}."
-            )
-        if not self.refine:
-            raise ValueError("The cuts alone take no examples. Leave refine=True.")
-        if not (found := KnownGroups.of(cells)):
-            warnings.warn("examples names no row's group, so it is not used.", stacklevel=3)
-        if "-1" in found.names:
-            warnings.warn(
-                "-1 is taken for a group. Mark unknown rows with None or NaN.", stacklevel=3
-            )
-        return found or None
 
     def _report(self, result: Result) -> None:
         labels, aside = self._reader.labels, result.set_aside
@@ -373,31 +334,6 @@ class SDC(ClusterMixin, BaseEstimator):
         if sentence := averaged_sentence(self._model, values, self._reader.labels):
             warnings.warn(sentence, stacklevel=3)
         return values
-
-    def _hand_cuts(self) -> dict[int, list[float]]:
-        if not isinstance(self.cuts, Mapping | None):
-            raise ValueError("cuts must be a dict of the form {column: [thresholds]}.")
-        hand_cuts = {}
-        for column, thresholds in (self.cuts or {}).items():
-            j = column_position(column, self._reader.labels, "cuts")
-            if self._reader.is_categorical[j]:
-                raise ValueError(f"Column {column!r} is categorical, so it cannot have cuts.")
-            cuts = np.unique(as_numbers(thresholds, column))
-            if not np.isfinite(cuts).all():
-                raise ValueError(f"The cuts of column {column!r} must be finite numbers.")
-            hand_cuts[j] = cuts.tolist()
-        return hand_cuts
-
-    def _check_n_clusters(self, n_samples: int) -> None:
-        if self.n_clusters is None:
-            return
-        if not isinstance(self.n_clusters, Integral) or not 1 <= self.n_clusters <= n_samples:
-            raise ValueError(
-                f"n_clusters must be None or a whole number from 1 to n_samples={n_samples}, "
-                f"not {self.n_clusters!r}."
-            )
-        if not self.refine:
-            warnings.warn("n_clusters is ignored with refine=False: the cuts decide.", stacklevel=3)
 
     def _check_features(self, table: Any, reset: bool) -> None:
         if hasattr(validation, "validate_data"):
