@@ -7,6 +7,7 @@ from Orange.data import DiscreteVariable, Domain, Table
 
 from orangecontrib.sdc.orange.fusion.assignments import Assignment, RowKeys, with_assignments
 from orangecontrib.sdc.orange.fusion.counts import current_count
+from orangecontrib.sdc.orange.fusion.outputs import table_and_model
 from tests.orange.chain import Fusion
 from tests.samples import blobs, one_telling_column
 from tests.tables import table_of
@@ -52,7 +53,7 @@ def test_a_given_row_needs_no_measuring_and_one_that_cannot_be_placed_stays():
     row = before.argmin()
     given = Assignment.of(clustering, keys, np.array([row]), 1 - clustering.result.labels[row])
     for one, is_named in (clustering, True), (with_assignments(clustering, [given]), False):
-        assert (one.outputs(with_next=True)[0][row]["Measure next"] == "x0") == is_named
+        assert (table_and_model(one, with_next=True)[0][row]["Measure next"] == "x0") == is_named
     assert np.array_equal(clustering.result.confidence, before)
     lost = with_assignments(clustering, [given._replace(anchors="")])
     assert not len(lost.assigned) and "no cluster now has its rows" in lost.not_applied[0]

@@ -12,13 +12,14 @@ from sklearn.metrics import silhouette_score
 
 from orangecontrib.sdc.orange.arrays import edited
 from orangecontrib.sdc.orange.fusion.coordinates import coordinates_table
+from orangecontrib.sdc.orange.fusion.outputs import table_and_model
 from tests.orange.chain import Fusion
 from tests.samples import blobs
 from tests.tables import blob_table, labels_of, table_of
 
 
 def coordinates(fusion):
-    _, model = fusion.clustering.outputs()
+    _, model = table_and_model(fusion.clustering)
     return coordinates_table(fusion.clustering, model.domain.class_var)
 
 

@@ -13,6 +13,7 @@ from orangecontrib.sdc.cluster.doubts import CAUSES, Doubts, doubts_of, runners_
 from orangecontrib.sdc.orange.fusion.analysis import analyse
 from orangecontrib.sdc.orange.fusion.doubtful_rows import doubtful_rows
 from orangecontrib.sdc.orange.fusion.gap_effects import gaps_as_evidence, gaps_sentences
+from orangecontrib.sdc.orange.fusion.outputs import table_and_model
 from tests.orange.chain import Fusion
 from tests.samples import blobs, one_telling_column, with_blank_cells
 from tests.tables import labels_of, table_of
@@ -86,7 +87,9 @@ def test_a_runner_up_is_another_cluster_that_is_possible():
 
 
 def test_the_columns_agree_with_the_list_and_are_computed_alike_for_new_rows(clustering):
-    table = clustering.outputs(with_confidence=True, with_probabilities=True, with_next=True)[0]
+    table = table_and_model(
+        clustering, with_confidence=True, with_probabilities=True, with_next=True
+    )[0]
     names = [
         "Probability of C1",
         "Probability of C2",
@@ -109,8 +112,8 @@ def test_the_columns_agree_with_the_list_and_are_computed_alike_for_new_rows(clu
 def test_new_columns_take_no_name_of_the_tables_and_an_empty_row_gets_no_probability():
     X = np.vstack([blobs()[0], np.full(4, np.nan)])
     data = table_of(X, names=["Runner-up", "b", "c", "d"])
-    table = Fusion(data).clustering.outputs(
-        name="Measure next", with_probabilities=True, with_next=True
+    table = table_and_model(
+        Fusion(data).clustering, name="Measure next", with_probabilities=True, with_next=True
     )[0]
     assert [v.name for v in table.domain.metas[-3:]] == [
         "Runner-up (1)",

@@ -9,6 +9,7 @@ from Orange.data import ContinuousVariable, DiscreteVariable, Domain, StringVari
 from Orange.preprocess import Normalize
 from Orange.projection import PCA
 
+from orangecontrib.sdc.orange.fusion.outputs import table_and_model
 from orangecontrib.sdc.orange.mending.survey import TextSurvey
 from orangecontrib.sdc.tutorials import WORKFLOWS
 from tests.orange.chain import Fusion
@@ -224,7 +225,7 @@ def test_kept_clusters_send_a_mended_column_as_they_read_it(is_mended):
     fusion.keeps, before = True, fusion.names
     assert_array_equal(fusion.feed(weights("lb", 2.20462, is_mended)), before)
     if is_mended:
-        output = fusion.clustering.outputs()[0]
+        output = table_and_model(fusion.clustering)[0]
         assert output.get_column("weight") == pytest.approx(first.get_column("weight"), abs=0.01)
 
 
@@ -315,7 +316,7 @@ def test_cluster_columns_are_equal_only_if_they_label_and_name_alike():
     def column(*edit, **how):
         fusion = Fusion(Table("iris"), count=1)
         fusion.edit(*edit, **how)
-        return fusion.clustering.outputs()[0].domain["Cluster"]
+        return table_and_model(fusion.clustering)[0].domain["Cluster"]
 
     by_length, by_width = (column("split", 0, by=f"petal {side}") for side in ("length", "width"))
     assert by_length == column("split", 0, by="petal length") != by_width

@@ -7,6 +7,7 @@ from scipy.stats import chi2_contingency, kruskal
 from orangecontrib.sdc.explain.significance import effect_and_p, holm
 from orangecontrib.sdc.orange.fusion.clustering import Clustering
 from orangecontrib.sdc.orange.fusion.inputs import FusionInput
+from orangecontrib.sdc.orange.fusion.outputs import table_and_model
 from orangecontrib.sdc.orange.profile_text import feature_details
 from orangecontrib.sdc.orange.profiles import FeatureRanking, ProfileOptions, Profiles
 from orangecontrib.sdc.orange.source import Request
@@ -28,7 +29,7 @@ def test_only_columns_that_had_no_part_are_tested():
     X = np.hstack([X, X[:, :1] * 10, np.random.RandomState(0).normal(size=(300, 2))])
     data = table_of(X, classes, [*"abcd", "dropped", "off", "adjusted"])
     given = FusionInput.of(data, Request({"off": {"use": "off"}, "adjusted": {"use": "adjust"}}))
-    data = Clustering.of(given, given.fit()).outputs("Group", True, True)[0]
+    data = table_and_model(Clustering.of(given, given.fit()), "Group", True, True)[0]
     domain = data.domain
     made = [
         ContinuousVariable(f"twice {name}", compute_value=Normalizer(domain[name], 0, 2))

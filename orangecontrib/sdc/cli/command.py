@@ -18,8 +18,10 @@ from ..orange.arrays import all_variables, codes, edited, matrix, named_apart
 from ..orange.doubt_columns import doubt_columns
 from ..orange.fusion.analysis import NO_SHIFT, Analysis, analyse, shifts_in
 from ..orange.fusion.clustering import Clustering
-from ..orange.fusion.handover import MOST_NAMES, Sheets, labelled_sheets, numbered, workbook_sheets
+from ..orange.fusion.handover import MOST_NAMES
 from ..orange.fusion.inputs import FusionInput
+from ..orange.fusion.outputs import table_and_model
+from ..orange.fusion.sheets import Sheets, labelled_sheets, numbered, workbook_sheets
 from ..orange.fusion.summaries import summarise
 from ..orange.gravity.output import enhance_table
 from ..orange.model import SDCModel
@@ -99,7 +101,8 @@ def _cluster(source: Source, options: Namespace, notes: list[str]) -> None:
         analysis = Analysis(clustering, summarise(clustering, stage(progress, 0.7, 0.8)))
         if not options.no_stability:
             analysis = analyse(clustering, analysis.summaries, None, stage(progress, 0.8, 1))
-    table, model = clustering.outputs(
+    table, model = table_and_model(
+        clustering,
         with_confidence=options.confidence,
         with_outliers=options.outliers,
         with_probabilities=options.probabilities,

@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 from AnyQt.QtCore import Qt
-from AnyQt.QtWidgets import QMenu, QPushButton
 from Orange.base import Model
 from Orange.data import Table
 from Orange.widgets import gui
@@ -29,10 +28,10 @@ from ..orange.identity.memory import Memory
 from ..orange.known import known_columns
 from ..orange.source import Request
 from ..utils.history import History
-from ..utils.wording import counted
 from .parts.base import SdcWidget
 from .parts.columns_dialog import COLUMNS_TIP, ColumnsDialog
 from .parts.controls import VariableCombo
+from .parts.fusion.give_button import GiveButton
 from .parts.fusion.messages import FusionInformation, FusionWarning, show_messages
 from .parts.fusion.points import Box
 from .parts.fusion.report import report_fusion
@@ -149,10 +148,7 @@ class OWPartitionFusion(SdcWidget):
         )
         self.split_combo = VariableCombo(row, "The feature to split by", "by all features")
         self.split_combo.setMaximumWidth(190)
-        # A combo box would give them at a turn of the wheel.
-        self.give_button = QPushButton(autoDefault=False)
-        self.give_button.setMenu(QMenu(self, triggered=self._on_given))
-        self.give_button.setToolTip("Hold the selected rows in a cluster, as rows that you know.")
+        self.give_button = GiveButton(chosen=self._on_given)
         row.layout().addWidget(self.give_button)
         gui.rubber(row)
         self.afresh_action = add(
@@ -326,14 +322,8 @@ class OWPartitionFusion(SdcWidget):
         self.split_combo.setVisible(self.split_action.isEnabled())
         self.rename_action.setEnabled(n_selected == 1)
         self.save_action.setEnabled(self.result is not None)
+        self.give_button.offer(self.rows, self.result.clustering.names if self.result else [])
         self.give_button.setVisible(can_edit and bool(self.rows))
-        self.give_button.setEnabled(not self.rows.boxes)
-        if self.result and self.rows:
-            what = "rows" if self.rows.boxes else counted(len(self.rows.rows), "row")
-            self.give_button.setText(f"Give {what} to")
-            self.give_button.menu().clear()
-            for name in self.result.clustering.names:
-                self.give_button.menu().addAction(name.replace("&", "&&"))
         is_stored = bool(self.result and self.result.clustering.is_stored)
         self.afresh_action.setEnabled(is_stored and not self.keep_clusters)
         self._afresh_button.setVisible(self.afresh_action.isEnabled())
@@ -367,9 +357,8 @@ class OWPartitionFusion(SdcWidget):
         self._enable_controls()
         self.commit.deferred()
 
-    def _on_given(self, action: Any) -> None:
+    def _on_given(self, place: int) -> None:
         if self.result and self.rows:
-            place = self.give_button.menu().actions().index(action)
             keys = self.result.row_keys or RowKeys.of(self.result.given.source.own)
             given = Assignment.of(self.result.clustering, keys, self.rows.rows, place)
             self.history.note(replace(self.memory, assignments=(*self.memory.assignments, given)))

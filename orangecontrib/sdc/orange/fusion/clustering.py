@@ -1,4 +1,4 @@
-"""The pipeline's result for an Orange table: named clusters, edits, and the outputs."""
+"""The pipeline's result for an Orange table: named clusters, and their edits."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -7,9 +7,8 @@ from functools import cached_property
 from operator import attrgetter
 
 import numpy as np
-from Orange.data import ContinuousVariable, Table, Variable
+from Orange.data import Variable
 
-from ...cluster.model import Prediction
 from ...cluster.result import Result
 from ...cluster.splits import split_by_column, split_by_search
 from ...explain.projection import Projection
@@ -22,13 +21,9 @@ from ...utils.ordering import same_partition
 from ...utils.progress import cancellable
 from ...utils.thresholds import Thresholds
 from ...utils.wording import names_apart
-from ..arrays import Column, edited, fingerprint, matrix, named_apart, shares_of, with_first
-from ..derived import Derived
-from ..doubt_columns import doubt_columns
-from ..graph.output import NOTE
-from ..graph.partitions import as_spent, interval_of, on_own_values
-from ..known import example_column
-from ..model import Labeller, Mapper, SDCModel, as_labelled, looks_like_clusters
+from ..arrays import matrix, shares_of
+from ..graph.partitions import interval_of
+from ..model import looks_like_clusters
 from ..text import time_step
 from .inputs import FusionInput, cut_features
 from .revisions import JOINED, Cluster, Edit, Obstacle, Revision, bearers_of_name, new_id
@@ -261,57 +256,3 @@ class Clustering:
             labels=result.labels,
         )
         return replace(self, result=result, revisions=(*self.revisions, replace(last, edit=None)))
-
-    def outputs(
-        self,
-        name: str = "Cluster",
-        with_confidence: bool = False,
-        with_outliers: bool = False,
-        with_map: bool = False,
-        keep_partitions: bool = False,
-        as_target: bool = False,
-        best_pair_first: bool = False,
-        with_probabilities: bool = False,
-        with_next: bool = False,
-    ) -> tuple[Table, SDCModel]:
-        """The user's own table with the new columns, and the model."""
-        table, result, ids = self.input.source.own, self.result, tuple(c.id for c in self.clusters)
-        split_by = [
-            revision.edit.by for revision in self.revisions if revision.edit and revision.edit.by
-        ]
-        labeller = Labeller(
-            fingerprint(self.input.stamp, self.method, result.labels, ids, self.names, split_by),
-            tuple(map(on_own_values, self.features)),
-            () if result.refined else tuple(map(on_own_values, self.input.partitions)),
-            result.model,
-            ids,
-            result.structure == "none",
-            tuple(self.fitted_shares),
-        )
-        working, added = [var for var in table.domain.metas if interval_of(var)], list[Column]()
-        if self.is_known.any():
-            added.append(example_column(self.is_known, result.doubtful))
-        if with_map and self.projection:
-            mapper = Mapper(labeller, self.projection)
-            points = self.projection.transform(result.table.values)
-            for part, axis in enumerate(("Map x", "Map y")):
-                variable = ContinuousVariable(axis, compute_value=Derived(mapper, part))
-                added.append((variable, points[:, part]))
-        if result.confidence is not None:
-            # A known row needs no more values.
-            sure = np.where(self.is_known, 1, result.confidence)
-            found = Prediction(result.labels, sure, result.is_outlier)
-            added += doubt_columns(
-                labeller, self.names, result.table.given, found, with_probabilities, with_next
-            )
-        labelled = as_labelled(result.labels, result.confidence, result.is_outlier)
-        added += labeller.columns(labelled, name, self.names, with_confidence, with_outliers)
-        added = named_apart(table.domain, added)
-        model, target = SDCModel(labeller, added[-1][0]), added.pop() if as_target else None
-        if keep_partitions:
-            added[:0] = zip(map(as_spent, working), matrix(table, working).T, strict=True)
-        table = edited(table, drop_metas=working, add_metas=added, target=target)
-        table.attributes.pop(NOTE, None)
-        return with_first(
-            table, self.projection.best_pair if best_pair_first and self.projection else ()
-        ), model

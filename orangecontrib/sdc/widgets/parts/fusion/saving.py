@@ -6,7 +6,7 @@ from AnyQt.QtCore import Qt
 from AnyQt.QtWidgets import QFileDialog, QProgressDialog
 from Orange.widgets.utils.concurrent import ConcurrentMixin
 
-from ....orange.fusion.handover import workbook_sheets
+from ....orange.fusion.sheets import workbook_sheets
 from ....orange.workbook import write_workbook
 from ....utils.progress import Progress
 from ..base import SdcWidget

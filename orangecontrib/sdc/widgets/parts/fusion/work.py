@@ -15,6 +15,7 @@ from ....orange.fusion.analysis import Analysis, analyse
 from ....orange.fusion.assignments import RowKeys
 from ....orange.fusion.coordinates import coordinates_table
 from ....orange.fusion.inputs import FusionInput
+from ....orange.fusion.outputs import table_and_model
 from ....orange.fusion.summaries import question_tree
 from ....orange.identity.memory import Memory
 from ....orange.identity.opening import finish, open_clusters
@@ -40,7 +41,7 @@ class FusionOutput(Analysis):
     old_selection : list of str
         The ids that format 2's selection stands for.
     options : dict
-        The arguments of `Clustering.outputs`, which gave the `table` and the `model`.
+        The arguments of `table_and_model`, which gave the `table` and the `model`.
     rows, row_keys
         The single rows that are selected, and if there are any, what would assign them.
     """
@@ -97,7 +98,7 @@ def fusion_output(
         selection = selection or output.old_selection
     clustering = output.clustering
     if output.options != options:
-        table, model = clustering.outputs(**options)
+        table, model = table_and_model(clustering, **options)
         if (own := colours(clustering.clusters)) != colours_of(variable := model.domain.class_var):
             variable.colors = np.array([colour.getRgb()[:3] for colour in own], dtype=np.uint8)
         coordinates = coordinates_table(clustering, variable)
