@@ -21,9 +21,10 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 N = 2000
 
 
-def model_of(X, classes, covariance="diag", is_categorical=False):
+def model_of(X, classes, covariance="diag", is_categorical=False, choices=None):
     """Fitted from the true classes, which spares the search."""
-    table = prepare(X, is_categorical, choices=ColumnChoices(frozenset(range(X.shape[1]))))
+    choices = choices or ColumnChoices(frozenset(range(X.shape[1])))
+    table = prepare(X, is_categorical, choices=choices)
     mixture = fit_mixture(table.encoded, one_hot_labels(classes), covariance, 1).mixture
     k = len(mixture)
     return ClusterModel(
@@ -113,6 +114,63 @@ def test_a_split_by_a_column_is_settled_by_that_column(pairs):
     model = replace(model, steps=(Split(0, by_column=(3, -np.inf, 0, True, 0.6)),))
     outlook = best_to_measure(model, without(X[(classes == 0) & (X[:, 0] < -2)], 3))
     assert (outlook.columns == 3).all() and outlook.settles.min() > 0.9
+
+
+def test_the_halves_of_a_split_are_told_apart(pairs):
+    _, X, classes = pairs
+    model, own = model_of(X, classes // 2), classes < 2
+    halves = fit_mixture(model.encoder.encode(X[own]), one_hot_labels(classes[own]), "diag", 1)
+    model = replace(model, steps=(Split(0, halves.mixture),))
+    outlook = best_to_measure(model, without(X[own], 0, 1))
+    assert (outlook.columns == 0).all() and np.median(outlook.gains) > 0.3
+
+
+def test_a_cluster_across_a_hand_cut_is_no_outcome():
+    classes, X = np.arange(N) % 3, np.random.RandomState(0).normal(size=(N, 2))
+    X[:, 1] += np.array([-3, 3, 0])[classes]
+    model = model_of(X, classes)
+    root = replace(model.root, boxes=np.array([[0], [0], [1]]), owners=np.arange(3))
+    model = replace(model, root=root, hand_cuts={0: [0.0]})
+    outlook = best_to_measure(model, np.array([[-1, np.nan], [1, np.nan]]))
+    assert outlook.settles.min() > 0.97 and outlook.gains[1] < 0.01 < 0.4 < outlook.gains[0]
+
+
+def test_a_value_that_decides_gains_all_of_the_tempered_doubt():
+    classes, X = np.arange(N) % 2, np.random.RandomState(0).normal(size=(N, 2))
+    X += np.outer(classes, [2, 12])
+    model, hidden = model_of(X, classes), without(X[:50], 1)
+    doubt = 1 - model.predict(hidden).confidence
+    assert_allclose(best_to_measure(model, hidden).gains, doubt, atol=0.02)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_where_no_value_would_move_a_row_the_more_telling_one_is_named(seed):
+    classes, random = np.arange(N) % 2, np.random.RandomState(seed)
+    number, idle = random.normal(classes * 2.0), random.randint(2, size=N)
+    X = np.column_stack([number, idle, random.rand(N) < 0.4 + 0.2 * classes])
+    model = model_of(X, classes, is_categorical=np.arange(3) > 0)
+    outlook = best_to_measure(model, np.array([[-1, np.nan, np.nan], [3, np.nan, np.nan]]))
+    assert outlook.gains.max() < 0.01 and outlook.columns.tolist() == [2, 2]
+
+
+def test_a_blank_tick_box_is_an_answer_and_not_to_be_measured():
+    classes, random = np.arange(N) % 2, np.random.RandomState(0)
+    ticks = np.where(random.rand(N) < 0.2 + 0.6 * classes, 1, np.nan)
+    X = np.column_stack([random.normal(classes * 2.0), ticks])
+    model = model_of(X, classes, choices=ColumnChoices())
+    assert model.presence_columns.tolist() == [1]
+    rows = np.array([[1, np.nan], [np.nan, np.nan]])
+    assert best_to_measure(model, rows).columns.tolist() == [-1, 0]
+
+
+def test_the_gain_is_right_beside_censored_values():
+    classes, X = np.arange(N) % 2, np.random.RandomState(0).normal(size=(N, 3))
+    X[:, 1] += 3 * classes
+    X[X[:, 0] < 0, 0] = np.nan
+    model = model_of(X, classes, "tied", choices=ColumnChoices(blanks={0: "low"}))
+    low = X[np.isnan(X[:, 0])]
+    _, columns, promised, found = promised_and_found(model, low, without(low, 1, 2))
+    assert (columns == 1).all() and promised[0] == pytest.approx(found[0], abs=0.05)
 
 
 def test_a_gap_code_is_a_gap_and_nothing_is_named_without_a_gap_or_a_rival(pairs):
