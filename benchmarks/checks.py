@@ -53,7 +53,7 @@ def _steadiness(data: Dataset, seed: int) -> dict:
         again = fitted(replace(data, X=data.X[order[n_left_out:]]))
         found[name] = adjusted_rand_score(result.labels[order[n_left_out:]], again.labels_)
         found[f"{name}, same count"] = again.n_clusters_ == result.n_clusters
-    found[f"5%, under {UNSTEADY}"] = found["5%"] < UNSTEADY
+        found[f"{name}, under {UNSTEADY}"] = found[name] < UNSTEADY
     if len(order) > HALVED_ROWS:
         halves = (fitted(replace(data, X=data.X[rows])) for rows in np.array_split(order, 2))
         found["Halves"] = adjusted_rand_score(*(half.predict(data.X) for half in halves))
