@@ -66,6 +66,17 @@ def test_a_fact_said_twice_is_named(kind, reason):
     mostly(lambda random: remarks(cloud(random).assign(x=DERIVED[kind])) == {"x": reason})
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_rate_is_named_wherever_it_stands_though_some_counts_are_zero():
+    random = np.random.RandomState(0)
+    people, cases = random.randint(1000, 9000, 200), random.randint(50, 300, 200)
+    cases[::20] = 0
+    table = pd.DataFrame(
+        {"rate": (1000 * cases / people).round(2), "cases": cases, "people": people}
+    )
+    assert remarks(table) == {"rate": "a ratio of cases, people"}
+
+
 def test_body_mass_index_makes_no_groups():
     def holds(random):
         table = body(random).assign(bmi=lambda t: (t.weight / (t.height / 100) ** 2).round(1))

@@ -224,6 +224,7 @@ def _by_digits(
     `values` (n, m) are complete, and `could_be` (m,) marks the candidates. The most coarsely
     rounded column is right in any case, so that alone tells nothing.
     """
+    values = values[values.all(axis=1)] if is_product else values  # 0 has no logarithm
     sizes = np.abs(values)
     totals = (np.log(sizes) if is_product else values) @ weights
     errors = np.abs(totals - np.median(totals))[:, None] / np.abs(weights)
