@@ -4,10 +4,9 @@ Samples and jitter that go by these keys stay as they are when another row is ad
 """
 
 import numpy as np
-import pandas as pd
 
 from ..utils.numbers import shrink
-from ..utils.ordering import hashed
+from ..utils.ordering import cumcount, hashed
 from ..utils.parallel import column_blocks
 from ..utils.progress import cancellable
 
@@ -30,5 +29,4 @@ def row_keys(X: np.ndarray, codes: np.ndarray) -> np.ndarray:
         places = np.nan_to_num((values - low) / np.fmax(high - low, 1e-300) * _PLACES, nan=-1)
         least = np.sort(np.hstack([least, hashed(places + _PLACES)]))[:, :_CELLS]
     sums = least.sum(axis=1)
-    n_before = pd.Series(sums).groupby(sums, sort=False).cumcount().to_numpy(np.uint64)
-    return hashed(sums + n_before) | np.uint64(1)
+    return hashed(sums + cumcount(sums).astype(np.uint64)) | np.uint64(1)

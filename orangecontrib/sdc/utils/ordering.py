@@ -172,6 +172,11 @@ def sizes_of(labels: np.ndarray, count: int = 0, weights: np.ndarray | None = No
     return np.bincount(labels + 1, weights, count + 1)[1:]
 
 
+def cumcount(values: np.ndarray) -> np.ndarray:
+    """For each of the `values` (n,), how many equal ones stand before it."""
+    return pd.Series(values).groupby(values, sort=False).cumcount().to_numpy()
+
+
 def places_among(known: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Where each value first is among the `known` ones, or -1. Hashing beats sorting here."""
     codes = pd.factorize(np.append(known, values))[0] + 1

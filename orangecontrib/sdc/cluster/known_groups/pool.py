@@ -4,11 +4,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from ...preprocessing.encoded import EncodedData
 from ...preprocessing.table import PreparedTable
-from ...utils.ordering import distinct_rows, hashed, rows_by_label, seeded_sample
+from ...utils.ordering import (
+    cumcount,
+    distinct_rows,
+    hashed,
+    rows_by_label,
+    seeded_sample,
+    sizes_of,
+)
 from ..search.candidates import ranked
 from ..search.embedding import Embedding, embed
 from ..search.ppca import nearest_rows
@@ -85,8 +91,7 @@ def with_known(
         known.append(rows[seeded_sample(len(rows), max(int(share * len(rows)), _LEAST_OF_A_GROUP))])
     taken = np.concatenate(known)
     kinds, known_kinds = np.split(_kinds(data, np.append(others, taken)), [len(others)])
-    n_before = pd.Series(kinds).groupby(kinds).cumcount().to_numpy()
-    return n_before >= np.bincount(known_kinds, minlength=kinds.max(initial=0) + 1)[kinds], taken
+    return cumcount(kinds) >= sizes_of(known_kinds, kinds.max(initial=0) + 1)[kinds], taken
 
 
 def _kinds(data: EncodedData, rows: np.ndarray) -> np.ndarray:

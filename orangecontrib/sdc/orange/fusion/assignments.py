@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from Orange.data import Table
 
-from ...utils.ordering import hashed, places_among, seeded_sample, sizes_of
+from ...utils.ordering import cumcount, hashed, places_among, seeded_sample, sizes_of
 from ...utils.progress import cancellable
 from ...utils.wording import counted
 from ..arrays import all_variables
@@ -42,8 +42,7 @@ class RowKeys(NamedTuple):
             elif variable.is_continuous:
                 cells = np.nan_to_num(cells.astype(float), nan=np.pi) + 0.0
             keys = hashed(keys + pd.util.hash_array(cells))
-        repeats = pd.Series(keys).groupby(keys).cumcount().to_numpy(np.uint64)
-        return cls(tuple(columns), hashed(keys + repeats))
+        return cls(tuple(columns), hashed(keys + cumcount(keys).astype(np.uint64)))
 
     def packed(self, rows: np.ndarray) -> str:
         return b64encode(self.keys[rows].astype("<u8").tobytes()).decode()
