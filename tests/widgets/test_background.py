@@ -35,6 +35,27 @@ class TestBackground(SdcTest):
         gc.collect()
         assert [reference() for reference in past] == [None] * len(past)
 
+    def test_a_cancelled_task_lasts_until_qt_has_told_it_and_no_longer(self):
+        """To collect it while Qt delivers that event would crash Orange."""
+        started, cancelled = threading.Event(), threading.Event()
+
+        def work(progress):
+            started.set()
+            cancelled.wait(30)
+            progress(1)
+
+        self.fusion.run(work)
+        watcher = weakref.ref(self.fusion.task.watcher)
+        assert started.wait(30)
+        self.fusion.cancel()
+        cancelled.set()
+        self.fusion.shutdown()  # the worker lets go of it
+        gc.collect()
+        assert watcher() is not None
+        QTest.qWait(10)
+        gc.collect()
+        assert watcher() is None
+
     def test_profiles_drops_the_work_on_the_column_that_was_left(self):
         profiles, gate = (
             self.make(owclusterprofiles.OWClusterProfiles, auto_commit=False),

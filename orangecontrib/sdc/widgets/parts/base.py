@@ -27,7 +27,7 @@ from ...preprocessing.findings import OVERRULABLE
 from ...utils.history import History
 from ...utils.limits import UnusableData, check_size
 from .plain_report import show_plain_report
-from .tasks import as_task
+from .tasks import start_task
 
 _OF_LAST_CLICK = ("lost_selection", "bad_name", "saved", "not_saved")  # messages that no report has
 
@@ -204,8 +204,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
         """Call `work(*args, progress)` in the background, in place of any work under way."""
         self.Error.clear()
         self.Warning.stopped.clear()
-        self.start(as_task, work, args)
-        self.task.setParent(None)  # or the widget would hold every past input and result
+        start_task(self, work, *args)
         self._stop_timer.start()
 
     def on_done(self, result: Any) -> None:

@@ -5,15 +5,25 @@ from concurrent.futures import CancelledError
 from time import monotonic
 from typing import Any
 
-from Orange.widgets.utils.concurrent import TaskState
+from Orange.widgets.utils.concurrent import ConcurrentMixin, TaskState
 
 from ...utils.progress import cancel_check
 
 _PROGRESS_SECONDS = 0.1  # each report repaints the widget and the canvas
 
 
-def as_task(work: Callable[..., Any], args: tuple, state: TaskState) -> Any:
-    """Call `work(*args, progress)` as a task of Orange's."""
+def start_task(owner: ConcurrentMixin, work: Callable[..., Any], *args: Any) -> None:
+    """Call `work(*args, progress)` as a task of Orange's.
+
+    Orange would keep every past task, with its input and result. Qt must be the one to delete
+    it: the garbage collector could free a cancelled task while Qt is calling it, and crash.
+    """
+    owner.start(_run, work, args)
+    owner.task.watcher.setParent(owner.task)
+    owner.task.watcher.done.connect(owner.task.deleteLater)
+
+
+def _run(work: Callable[..., Any], args: tuple, state: TaskState) -> Any:
     reported_at = monotonic()
 
     def check() -> None:

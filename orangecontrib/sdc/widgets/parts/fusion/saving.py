@@ -10,7 +10,7 @@ from ....orange.fusion.sheets import workbook_sheets
 from ....orange.workbook import write_workbook
 from ....utils.progress import Progress
 from ..base import SdcWidget
-from ..tasks import as_task
+from ..tasks import start_task
 from .work import FusionOutput
 
 
@@ -45,7 +45,7 @@ class WorkbookSaver(QProgressDialog, ConcurrentMixin):
             widget.Warning.not_saved.clear()
             widget.Information.saved.clear()
             self.setValue(0)
-            self.start(as_task, _save, (result, widget.notes(), path))
+            start_task(self, _save, result, widget.notes(), path)
             self.task.progress_changed.connect(lambda done: self.setValue(min(int(done), 99)))
 
     def on_done(self, name: str) -> None:
