@@ -35,6 +35,24 @@ class TestBackground(SdcTest):
         gc.collect()
         assert [reference() for reference in past] == [None] * len(past)
 
+    def test_the_last_result_is_freed_with_the_input(self):
+        self.send_signal(self.fusion.Inputs.data, self.data, widget=self.fusion)
+        self.output(self.fusion)
+        result = weakref.ref(self.fusion.result)
+        self.send_signal(self.fusion.Inputs.data, None, widget=self.fusion)
+        QTest.qWait(10)
+        gc.collect()
+        assert result() is None
+
+    def test_a_deleted_widget_leaves_no_event_for_its_task(self):
+        """The task may be collected with the widget while Qt delivers it, and crash Orange."""
+        told = []
+        self.fusion.run(lambda _progress: None)
+        self.fusion.task.watcher.done.connect(told.append)
+        self.fusion.onDeleteWidget()
+        QTest.qWait(10)
+        assert not told
+
     def test_a_cancelled_task_lasts_until_qt_has_told_it_and_no_longer(self):
         """To collect it while Qt delivers that event would crash Orange."""
         started, cancelled = threading.Event(), threading.Event()

@@ -7,7 +7,7 @@ from unittest.mock import patch
 import numpy as np
 from AnyQt.QtCore import QPoint, Qt
 from AnyQt.QtTest import QTest
-from AnyQt.QtWidgets import QFileDialog
+from AnyQt.QtWidgets import QFileDialog, QPushButton
 from openpyxl import load_workbook
 
 from orangecontrib.sdc.widgets.owpartitionfusion import OWPartitionFusion
@@ -149,11 +149,25 @@ class TestSingleRows(SdcTest):
             for text in ("Whole table", "Share", "its index", "Measuring x0", "The gaps do not")
         )
 
-    def save(self, path):
+    def start_saving(self, path):
         with patch.multiple(QFileDialog, exec=lambda _: True, selectedFiles=lambda _: [str(path)]):
             self.fusion.save_action.trigger()
+
+    def save(self, path):
+        self.start_saving(path)
         while self.fusion.saver.task:
             QTest.qWait(5)
+
+    def test_a_late_report_does_not_bring_back_a_cancelled_saving(self):
+        saver = self.fusion.saver
+        saver.setMinimumDuration(0)
+        with patch("orangecontrib.sdc.widgets.parts.fusion.saving._save"):
+            self.start_saving("a.xlsx")
+        saver.task.set_progress_value(40)  # still on its way at the click
+        QTest.mouseClick(saver.findChild(QPushButton), Qt.LeftButton)
+        QTest.qWait(20)
+        assert not saver.isVisible() and "saved" not in messages(self.fusion)
+        assert not self.fusion.findChildren(QFileDialog)
 
     def test_one_action_saves_the_workbook(self):
         self.fusion.table.renamed.emit(0, "=1+1")

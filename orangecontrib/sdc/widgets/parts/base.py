@@ -27,7 +27,7 @@ from ...preprocessing.findings import OVERRULABLE
 from ...utils.history import History
 from ...utils.limits import UnusableData, check_size
 from .plain_report import show_plain_report
-from .tasks import start_task
+from .tasks import drop_task_events, start_task
 
 _OF_LAST_CLICK = ("lost_selection", "bad_name", "saved", "not_saved")  # messages that no report has
 
@@ -283,6 +283,7 @@ class SdcWidget(OWWidget, ConcurrentWidgetMixin, openclass=True):  # type: ignor
     def onDeleteWidget(self) -> None:
         self.cancel()
         self.shutdown()
+        drop_task_events(self)
         super().onDeleteWidget()
 
     def _show(self) -> None:

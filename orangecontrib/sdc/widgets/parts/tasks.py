@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from concurrent.futures import CancelledError
+from contextvars import Context
 from time import monotonic
 from typing import Any
 
-from Orange.widgets.utils.concurrent import ConcurrentMixin, TaskState
+from AnyQt.QtCore import QCoreApplication, QObject
+from Orange.widgets.utils.concurrent import ConcurrentMixin, FutureWatcher, TaskState
 
 from ...utils.progress import cancel_check
 
@@ -18,9 +20,15 @@ def start_task(owner: ConcurrentMixin, work: Callable[..., Any], *args: Any) -> 
     Orange would keep every past task, with its input and result. Qt must be the one to delete
     it: the garbage collector could free a cancelled task while Qt is calling it, and crash.
     """
-    owner.start(_run, work, args)
+    owner.start(Context().run, _run, work, args)  # or the thread would hold the last result
     owner.task.watcher.setParent(owner.task)
     owner.task.watcher.done.connect(owner.task.deleteLater)
+
+
+def drop_task_events(owner: QObject) -> None:
+    """After a shutdown, as the tasks may be collected with their owner while Qt calls them."""
+    for watcher in owner.findChildren(FutureWatcher):
+        QCoreApplication.removePostedEvents(watcher)
 
 
 def _run(work: Callable[..., Any], args: tuple, state: TaskState) -> Any:

@@ -46,7 +46,12 @@ class WorkbookSaver(QProgressDialog, ConcurrentMixin):
             widget.Information.saved.clear()
             self.setValue(0)
             start_task(self, _save, result, widget.notes(), path)
-            self.task.progress_changed.connect(lambda done: self.setValue(min(int(done), 99)))
+            self.task.progress_changed.connect(self._advance)
+        dialog.deleteLater()
+
+    def _advance(self, done: float) -> None:
+        if self.task is not None:  # a report that follows Cancel would show the dialog again
+            self.setValue(min(int(done), 99))
 
     def on_done(self, name: str) -> None:
         self.reset()
