@@ -1,9 +1,11 @@
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from AnyQt.QtCore import Qt
+from AnyQt.QtCore import QRectF, Qt
+from AnyQt.QtGui import QColor, QFont, QImage, QPainter
 from AnyQt.QtTest import QTest
 from numpy.testing import assert_allclose, assert_array_equal
 from Orange.clustering import KMeans
@@ -12,6 +14,7 @@ from Orange.widgets.visualize.owheatmap import OWHeatMap
 
 from orangecontrib.sdc.orange.profile_text import feature_lines
 from orangecontrib.sdc.widgets.owclusterprofiles import OWClusterProfiles
+from orangecontrib.sdc.widgets.parts.profiles.cells import paint_cell
 from tests.hard_inputs import CASES
 from tests.samples import blobs
 from tests.tables import blob_table, labels_of, table_of
@@ -196,6 +199,19 @@ class TestClusterProfiles(SdcTest):
                 case = make()
                 assert self.profile(table_of(case.X, case.classes.clip(0))) is not None
                 assert not self.widget.grab().isNull()
+
+    def test_a_narrow_cell_drops_a_figure_and_does_not_cut_it(self):
+        self.widget.controls.indexed.click()
+        self.profile(self.clustered(Table("zoo")))
+        image, texts = QImage(200, 60, QImage.Format_RGB32), set()
+        with QPainter(image) as painter:
+            painter.drawText = lambda _box, _align, text: texts.add(text)
+            for size, width, cluster in product(range(8, 13), range(50, 140), range(3)):
+                painter.setFont(QFont("DejaVu Sans", size))
+                box = QRectF(0, 0, width, 60)
+                paint_cell(painter, box, self.widget.grid.ranking, 0, cluster, QColor("black"))
+        assert any("%) · " in text for text in texts)
+        assert not [text for text in texts if "…" in text]
 
     def test_says_what_it_needs(self):
         assert self.profile(table_of(blobs()[0])) is None

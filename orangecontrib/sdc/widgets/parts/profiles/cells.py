@@ -52,7 +52,8 @@ def paint_cell(
     if metrics.horizontalAdvance(f"{typical} {gaps}") > line.width():
         gaps = ""  # the tooltip has all
     for extra in (r" \(\d+%\)(?=( · \d+)?$)", r" · \d+$"):  # the share, then the index
-        if metrics.horizontalAdvance(typical + gaps) > line.width():
+        # Widths are rounded, so a text that seems just to fit may be elided.
+        if metrics.horizontalAdvance(typical + gaps) >= line.width():
             typical = re.sub(extra, "", typical)
     colour = _NOTICE if ranking.gaps_differ[j] else faded(ink, 150)
     _write(painter, line, gaps, colour, Qt.AlignRight)
