@@ -96,7 +96,7 @@ class TestSingleRows(SdcTest):
 
     def test_a_box_also_takes_the_rows_that_the_map_leaves_out(self):
         self.fusion.view.tabs.setCurrentIndex(0)
-        with patch("orangecontrib.sdc.orange.fusion.members.affordable_rows", lambda *_: 60):
+        with patch("orangecontrib.sdc.orange.fusion.clustering.affordable_rows", lambda *_: 60):
             labels = labels_of(self.feed(self.fusion, table_of(*blobs((150, 100), rate=0))))
         shown = self.drag(0.01, 0.5)
         assert len(shown) < 60

@@ -16,8 +16,9 @@ from ...explain.questions import Question, on_a_class, questions_on
 from ...explain.top_features import top_features
 from ...pipeline import edit
 from ...preprocessing.findings import findings_on, remark_texts
+from ...preprocessing.table import affordable_rows
 from ...utils.limits import UnusableData
-from ...utils.ordering import same_partition
+from ...utils.ordering import same_partition, sample_of_each, seeded_sample
 from ...utils.progress import cancellable
 from ...utils.thresholds import Thresholds
 from ...utils.wording import names_apart
@@ -28,6 +29,8 @@ from ..text import time_step
 from .inputs import FusionInput, cut_features
 from .revisions import JOINED, Cluster, Edit, Obstacle, Revision, bearers_of_name, new_id
 
+_SHOWN_ROWS = 3_000
+_LEAST_OF_EACH = 10
 _CLASS_NAME = re.compile(r"^(class|label|target)$", re.IGNORECASE)
 
 
@@ -102,6 +105,14 @@ class Clustering:
         known, marks = self.input.constraints.known_groups, np.zeros(len(self.result.labels), bool)
         marks[self.assigned] = True
         return marks | (known.codes >= 0) if known and self.result.refined else marks
+
+    @cached_property
+    def shown_rows(self) -> np.ndarray:
+        """A sample of the rows that have a cluster, with some of each."""
+        labels, size = self.result.labels, affordable_rows(_SHOWN_ROWS, len(self.features))
+        rows = np.flatnonzero(labels >= 0)
+        each = sample_of_each(labels, min(_LEAST_OF_EACH, size // self.result.n_clusters))
+        return np.union1d(rows[seeded_sample(len(rows), size)], each)
 
     @property
     def is_stored(self) -> bool:

@@ -4,27 +4,16 @@ import re
 
 import numpy as np
 
-from ...preprocessing.table import affordable_rows
-from ...utils.ordering import one_hot_labels, sample_of_each, seeded_sample
+from ...utils.ordering import one_hot_labels
 from .clustering import Clustering
 
-_SHOWN_ROWS = 3_000
-_LEAST_OF_EACH = 10
 _TYPICAL = 3
 _MOST = 0.8  # of the rows
 
 
-def shown_rows(clustering: Clustering) -> np.ndarray:
-    """A sample of the rows that have a cluster, with some of each."""
-    labels, size = clustering.result.labels, affordable_rows(_SHOWN_ROWS, len(clustering.features))
-    rows = np.flatnonzero(labels >= 0)
-    each = sample_of_each(labels, min(_LEAST_OF_EACH, size // clustering.result.n_clusters))
-    return np.union1d(rows[seeded_sample(len(rows), size)], each)
-
-
 def row_names(clustering: Clustering, rows: np.ndarray) -> list[str]:
     """From a meta that differs from row to row, such as an ID, but one of words if there is any."""
-    table, shown, found = clustering.input.source.own, shown_rows(clustering), []
+    table, shown, found = clustering.input.source.own, clustering.shown_rows, []
     for variable in table.domain.metas:
         if variable.is_string or len(getattr(variable, "values", ())) > _MOST * len(shown):
             texts = map(variable.str_val, table.get_column(variable)[np.append(shown, rows)])
@@ -41,7 +30,7 @@ def _are_words(names: list[str]) -> bool:
 
 def typical_members(clustering: Clustering) -> list[list[str]]:
     """For each cluster, the names of the rows nearest its centre; none for mere IDs."""
-    result, rows = clustering.result, shown_rows(clustering)
+    result, rows = clustering.result, clustering.shown_rows
     found: list[list[str]] = [[] for _ in range(result.n_clusters)]
     if not _are_words(names := row_names(clustering, rows)):
         return found

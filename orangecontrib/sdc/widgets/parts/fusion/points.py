@@ -8,7 +8,7 @@ import numpy as np
 from ....cluster.model import SURE
 from ....explain.projection import Projection
 from ....orange.fusion.clustering import Clustering
-from ....orange.fusion.members import row_names, shown_rows
+from ....orange.fusion.members import row_names
 from ....orange.text import format_value
 from ....utils.log_transform import IDENTITY
 from ....utils.numbers import roundest
@@ -43,7 +43,7 @@ class Points:
     @classmethod
     def of(cls, clustering: Clustering, projection: Projection) -> "Points":
         result, table = clustering.result, clustering.result.table
-        rows, frames = shown_rows(clustering), list[Frame | None]()
+        rows, frames = clustering.shown_rows, list[Frame | None]()
         values, names = table.values[rows], row_names(clustering, rows)
         places, axes = projection.transform(values), list[Axis]()
         for i, column in enumerate(places.T):
