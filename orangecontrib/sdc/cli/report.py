@@ -63,10 +63,12 @@ def shares_table(
 def share_lines(clusters: Table) -> Iterator[str]:
     """A `shares_table` as text."""
     for (size, share, then), (name,) in zip(clusters.X, clusters.metas, strict=True):
-        shares = f"; share {percent(share)}" * bool(
-            percent(share)
-        ) + f", then {percent(then)}" * bool(percent(then))
-        yield f"{name}: {counted(int(size), 'row')}{shares}"
+        line = f"{name}: {counted(int(size), 'row')}"
+        if not np.isnan(share):
+            line += f"; share {percent(share)}"
+        if not np.isnan(then):
+            line += f", then {percent(then)}"
+        yield line
 
 
 def notes_on_columns(data: Table, ignored: Collection[str]) -> Iterator[str]:

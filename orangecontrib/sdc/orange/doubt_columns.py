@@ -60,9 +60,9 @@ def doubt_columns(
     with_probabilities: bool, with_next: bool,
 ) -> list[Column]:  # fmt: skip
     """For the rows (n, d) that were `found` to be in clusters of these `names`."""
-    doubters = [Doubter(labeller, False)] * with_probabilities + [
-        Doubter(labeller, True)
-    ] * with_next
+    doubters = [Doubter(labeller, measures=False)] if with_probabilities else []
+    if with_next:
+        doubters.append(Doubter(labeller, measures=True))
     return [
         column
         for doubter in doubters
