@@ -7,7 +7,7 @@ import numpy as np
 
 from ..paper.fusion import CutsByColumn, fit_fusion, partition, partitions_by
 from ..preprocessing.table import PreparedTable
-from ..utils.ordering import adjusted_rand
+from ..utils.ordering import adjusted_rand, top_k
 from ..utils.progress import cancellable
 from ..utils.thresholds import Thresholds
 from .importance import StratifiedSample
@@ -47,9 +47,7 @@ class _CutSearch:
         self._order = table.numeric[table.order].tolist()
         X = self._values[:, self._order]
         sample = StratifiedSample.of(X, np.zeros(X.shape[1], bool), self._labels, self._count)
-        columns = np.take(
-            self._order, np.argsort(-sample.importance.round(3), kind="stable")[:_COLUMNS]
-        )
+        columns = np.take(self._order, top_k(sample.importance.round(3), _COLUMNS))
         self._edges = {j: _edges(self._values[:, j]) for j in columns.tolist()}
 
     def improved(self, cuts: frozenset[Cut]) -> tuple[float, frozenset[Cut]]:

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from ..paper.fusion import CutsByColumn, partition
 from ..preprocessing.encoded import EncodedData
 from ..preprocessing.encoding import Encoder
-from ..utils.ordering import crossed
+from ..utils.ordering import crossed, top_k
 from .result import RemovedCut, Result
 
 _MOSTLY = 0.7  # of a cluster's rows, to say that it lies on one side
@@ -77,6 +77,6 @@ def _differing_columns(
 
     def differing(a: int, b: int) -> list[int]:
         effects = np.abs(means[a] - means[b]) / np.sqrt((variances[a] + variances[b]) / 2)
-        return columns[np.argsort(-effects, kind="stable")[: (effects > _DIFFERENT).sum()]].tolist()
+        return columns[top_k(effects, (effects > _DIFFERENT).sum())].tolist()
 
     return differing

@@ -11,7 +11,7 @@ from ..preprocessing.log_transforms import choose_log_transforms
 from ..preprocessing.sorted_columns import SortedColumns
 from ..utils.log_transform import LogTransform
 from ..utils.numbers import power_of_two_near, shrink, varies
-from ..utils.ordering import crossed, places_among, relabel, sizes_of
+from ..utils.ordering import crossed, places_among, relabel, sizes_of, top_k
 from ..utils.progress import cancellable
 
 MOST_BARS = 12
@@ -43,7 +43,7 @@ class Distribution:
         values, inverse, counts = np.unique(column[known], return_inverse=True, return_counts=True)
         bins = np.full(len(column), -1)
         if sample.is_categorical[j] or len(values) <= MOST_BARS:
-            kept = np.sort(np.argsort(-counts, kind="stable")[:MOST_BARS])
+            kept = np.sort(top_k(counts, MOST_BARS))
             bins[known] = places_among(kept, inverse)
             return cls(sample.tally(bins, len(kept)), values[kept], True)
         ascending = SortedColumns.of(column[:, None])
@@ -108,9 +108,7 @@ def category_shares(
     """Each category's exact share (k + 1,) of the known `codes` (n,), in each cluster and in the
     `WHOLE_TABLE`. Of very many categories, only the commonest."""
     counts = sizes_of(codes[labels >= 0])
-    kept = np.sort(
-        np.argsort(-counts, kind="stable")[: min(_MOST_LEVELS, np.count_nonzero(counts))]
-    )
+    kept = np.sort(top_k(counts, min(_MOST_LEVELS, int(np.count_nonzero(counts)))))
     places = np.full(codes.max(initial=0) + 1, len(kept))  # one bin for all the others
     places[kept] = np.arange(len(kept))
     table = crossed(labels, relabel(codes, places), (k, len(kept) + 1), weights)

@@ -10,7 +10,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 from ..cluster.importance import StratifiedSample
 from ..utils.numbers import mean_ranks
-from ..utils.ordering import sample_of_each
+from ..utils.ordering import sample_of_each, top_k
 from ..utils.progress import cancellable
 from ..utils.thresholds import Thresholds
 
@@ -62,7 +62,7 @@ def fit_tree(
     leaves as clusters, and pruned. Its branches are counted on `X` (n, d) and `labels` (n,).
     """
     k = len(sample.sizes)
-    asked = columns[np.argsort(-sample.importance[columns], kind="stable")[:_ASKED_COLUMNS]]
+    asked = columns[top_k(sample.importance[columns], _ASKED_COLUMNS)]
     # The tree takes time in the number of clusters for each row and threshold.
     some = sample_of_each(sample.labels, max(_GROWN_ROWS // max(k, 1), _LEAST_OF_EACH))
     sample = replace(sample, X=sample.X[some], labels=sample.labels[some])
@@ -122,7 +122,7 @@ def _features(sample: StratifiedSample, j: int) -> Iterator[tuple[int, int | Non
         yield j, None, is_gap
     if sample.is_categorical[j]:
         values, counts = np.unique(column[~is_gap], return_counts=True)
-        for value in values[np.argsort(-counts, kind="stable")[:_ASKED_VALUES]]:
+        for value in values[top_k(counts, _ASKED_VALUES)]:
             yield j, int(value), np.where(is_gap, np.nan, column == value)
     else:
         yield j, None, mean_ranks(column[:, None])[:, 0]

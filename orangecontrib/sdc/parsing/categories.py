@@ -8,6 +8,7 @@ from itertools import compress
 
 import numpy as np
 
+from ..utils.ordering import top_k
 from ..utils.progress import cancellable
 from ..utils.wording import counted
 from .cells import GAP_WORDS, Cells
@@ -53,7 +54,7 @@ class Categories(Reading):
 
     @classmethod
     def of(cls, cells: Cells) -> "Categories":
-        commonest = np.argsort(-cells.counts, kind="stable")[:MOST_CATEGORIES]
+        commonest = top_k(cells.counts, MOST_CATEGORIES)
         words = [cells.words[i] for i in commonest]
         return cls(in_natural_order(set(words) - gaps_among(words)))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..utils.censoring import Tails
+from ..utils.ordering import top_k
 from ..utils.parallel import blocks
 from ..utils.progress import cancellable
 from .encoded import EncodedData
@@ -50,7 +51,7 @@ class Adjustment:
         levels = {}
         for j in categorical.tolist():
             values, counts = np.unique(X[~np.isnan(X[:, j]), j], return_counts=True)
-            levels[j] = values[np.argsort(-counts, kind="stable")[:_MOST_LEVELS]]
+            levels[j] = values[top_k(counts, _MOST_LEVELS)]
         unfitted = cls(numeric, scaler, levels, *np.zeros((3, 1)))
         unfitted = replace(unfitted, centre=np.nan_to_num(np.nanmean(unfitted._terms(X), axis=0)))
         design = unfitted._design(X)

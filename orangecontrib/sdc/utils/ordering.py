@@ -99,6 +99,11 @@ def scrambled_rows(X: np.ndarray, size: int) -> np.ndarray:
     return np.append(order[~is_copy], copies[seeded_sample(len(copies), size)])[:size]
 
 
+def top_k(values: np.ndarray, k: int | np.integer) -> np.ndarray:
+    """The places of the `k` largest `values` (n,), largest first; of equal ones, the earlier."""
+    return np.argsort(-values, kind="stable")[:k]
+
+
 def rank_by_size(labels: np.ndarray, count: int) -> np.ndarray:
     """For each of `count` labels, its new number: 0 for the largest group."""
     return np.argsort(np.argsort(-sizes_of(labels, count), kind="stable"))

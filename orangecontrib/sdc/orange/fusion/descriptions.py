@@ -10,6 +10,7 @@ from ...explain.cell_rules import cell_rules
 from ...explain.contrasts import is_rating_survey, standardised_differences
 from ...explain.rules import Condition, Rule, RuleFinder
 from ...preprocessing.gaps import codes_among, recodings_among
+from ...utils.ordering import top_k
 from ..graph.partitions import Interval, interval_of
 from ..gravity.restoration import without_gravity
 from ..text import format_value, presence_words, short_names
@@ -73,7 +74,7 @@ def _highs_and_lows(differences: np.ndarray, names: list[str]) -> str:
     """The few most marked of each, in the table's order, which keeps a scale's items together."""
     parts = []
     for word, signed in (("high", differences), ("low", -differences)):
-        strongest = sorted(np.argsort(-signed.round(6), kind="stable")[:_LISTED])
+        strongest = sorted(top_k(signed.round(6), _LISTED))
         if marked := [names[j] for j in strongest if signed[j] >= _MARKED]:
             parts.append(f"{word} on {', '.join(marked)}")
     return "; ".join(parts)

@@ -13,7 +13,7 @@ from ...cuts.valley_cuts import ValleyCuts
 from ...paper.density import density_on_line, safe_magnitude
 from ...paper.fusion import partition
 from ...paper.valleys import ValleyScan, smooth_curve
-from ...utils.ordering import crossed, places_among, seeded_sample, sizes_of
+from ...utils.ordering import crossed, places_among, seeded_sample, sizes_of, top_k
 from ...utils.progress import Progress, silent
 from ..arrays import codes
 
@@ -105,7 +105,7 @@ class Feature:
         if self.variable.is_continuous and (ratings := self._ratings) is not None:
             return {value: f"{value:.0f}" for value in ratings}, partition(self.own, ratings)
         names, values = self.variable.values, codes(self.own)
-        kept = np.sort(np.argsort(-sizes_of(values, len(names)), kind="stable")[:MOST_BARS])
+        kept = np.sort(top_k(sizes_of(values, len(names)), MOST_BARS))
         return dict(enumerate(names[i] for i in kept)), places_among(kept, values)
 
     def mountains(self, groups: np.ndarray, count: int) -> Curve:

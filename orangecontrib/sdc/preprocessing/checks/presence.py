@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...utils.numbers import unit_columns
+from ...utils.ordering import top_k
 from ...utils.progress import cancellable
 from ..gaps import is_nonempty_row
 from ..remarks import Remark, Remarks
@@ -47,7 +48,7 @@ def find_gap_patterns(
     columns = np.flatnonzero(
         is_on & sample.whole.varies & (np.abs(shares - 0.5) <= 0.5 - _LEAST_SHARE)
     )
-    columns = columns[np.argsort(-shares[columns], kind="stable")[:_MOST_COMPARED]]
+    columns = columns[top_k(shares[columns], _MOST_COMPARED)]
     patterned = np.zeros(len(is_on), dtype=bool)
     patterned[columns] = _are_correlated(
         is_gap[is_used][:, columns], [sample.names[j] for j in columns]

@@ -8,6 +8,7 @@ from AnyQt.QtGui import QBrush, QPainterPath, QPalette, QPen
 
 from ....orange.fusion.clustering import Clustering
 from ....orange.graph.partitions import interval_of
+from ....utils.ordering import top_k
 from ....utils.wording import counted
 from ..plotting import ink
 from .picture import MARGIN, FusionPicture
@@ -123,7 +124,7 @@ def _add_column(picture: FusionPicture, column: Column, box: QRectF, are_cluster
     picture.add_text([title], QRectF(box.left(), MARGIN, box.width(), line), ink(picture), title)
     heights = sizes / sizes.sum() * box.height()
     tops = box.top() + np.cumsum(heights) - heights
-    for i in np.sort(np.argsort(-sizes, kind="stable")[:_MOST_BLOCKS]):
+    for i in sorted(top_k(sizes, _MOST_BLOCKS)):
         group, rect = int(groups[i]), QRectF(box.left(), tops[i], box.width(), heights[i])
         rows = counted(sizes[i], "row")
         tip = f"{title}: {names[group]} ({rows})"

@@ -7,6 +7,7 @@ from AnyQt.QtGui import QBrush, QPen
 from ....explain.tree import Branch
 from ....orange.fusion.clustering import Clustering
 from ....orange.fusion.summaries import branch_in_words
+from ....utils.ordering import top_k
 from ....utils.wording import counted, listed
 from ..plotting import ink
 from .picture import MARGIN, FusionPicture
@@ -58,7 +59,7 @@ def draw_tree(tree: list[Branch], clustering: Clustering, picture: FusionPicture
 
 
 def _make_up(branch: Branch, names: list[str]) -> str:
-    largest_first = np.argsort(-branch.counts, kind="stable")[: np.count_nonzero(branch.counts)]
+    largest_first = top_k(branch.counts, np.count_nonzero(branch.counts))
     return listed([f"{branch.counts[i]:,} in {names[i]}" for i in largest_first])
 
 
